@@ -1,0 +1,111 @@
+"""Assemble an OpenSearch server from Maven Central, once per machine.
+
+Maven has the bare server and each module's jars, but no full distribution.
+"""
+
+import hashlib
+import shutil
+import tempfile
+import zipfile
+from pathlib import Path
+
+from .machine import cache_folder, locked, on_path, require, say
+from .processes import Supervisor
+
+VERSION = "2.19.6"
+SERVER = f"org.opensearch.distribution.integ-test-zip:opensearch:{VERSION}:zip"
+MAVEN_PLUGIN = "org.apache.maven.plugins:maven-dependency-plugin:3.6.1"
+
+# The modules that InvenioRDM needs: folder -> (artifact, class).
+MODULES = {
+    "lang-painless": ("lang-painless", "painless.PainlessPlugin"),
+    "analysis-common": ("analysis-common", "analysis.common.CommonAnalysisPlugin"),
+    "mapper-extras": ("mapper-extras-client", "index.mapper.MapperExtrasPlugin"),
+    "geo": ("geo", "geo.GeoModulePlugin"),
+    "percolator": ("percolator-client", "percolator.PercolatorPlugin"),
+    "parent-join": ("parent-join-client", "join.ParentJoinPlugin"),
+    "reindex": ("reindex-client", "index.reindex.ReindexPlugin"),
+}
+
+POM = """\
+<project>
+  <modelVersion>4.0.0</modelVersion>
+  <groupId>local</groupId><artifactId>{name}</artifactId><version>1</version>
+  <packaging>pom</packaging>
+  {body}
+</project>
+"""
+DEPENDENCY = """\
+<dependencies><dependency>
+  <groupId>org.opensearch.plugin</groupId>
+  <artifactId>{artifact}</artifactId><version>{version}</version>
+</dependency></dependencies>
+"""
+DESCRIPTOR = """\
+name={name}
+description={name}
+version={version}
+opensearch.version={version}
+java.version=11
+classname=org.opensearch.{plugin}
+extended.plugins={extends}
+has.native.controller=false
+"""
+PAINLESS_POLICY = """\
+grant {
+  permission java.lang.RuntimePermission "createClassLoader";
+  permission java.lang.RuntimePermission "getClassLoader";
+};
+"""
+
+
+def distribution(supervisor: Supervisor) -> Path:
+    """The server's home folder. Nothing writes to it, so servers can share it."""
+    recipe = repr((MODULES, DESCRIPTOR, PAINLESS_POLICY)).encode()
+    cache = cache_folder()
+    home = cache / f"opensearch-{VERSION}-{hashlib.sha256(recipe).hexdigest()[:8]}"
+    with locked(cache / "opensearch.lock"):
+        if not home.exists():
+            require({"maven": on_path("mvn")})
+            say(f"Assembling OpenSearch {VERSION} in {home}")
+            with tempfile.TemporaryDirectory(dir=cache) as work:
+                _download(supervisor, Path(work), cache / "maven.log")
+                _assemble(Path(work)).rename(home)
+    return home
+
+
+def _download(supervisor: Supervisor, work: Path, log: Path) -> None:
+    for name, (artifact, _) in MODULES.items():
+        (work / name).mkdir()
+        body = DEPENDENCY.format(artifact=artifact, version=VERSION)
+        (work / name / "pom.xml").write_text(POM.format(name=name, body=body))
+    modules = "".join(f"<module>{name}</module>" for name in MODULES)
+    body = f"<modules>{modules}</modules>"
+    (work / "pom.xml").write_text(POM.format(name="all", body=body))
+    for arguments in (
+        ["-N", f"{MAVEN_PLUGIN}:copy", f"-Dartifact={SERVER}"],
+        [f"{MAVEN_PLUGIN}:copy-dependencies", "-DincludeScope=runtime"],
+    ):
+        supervisor.run("Maven", ["mvn", "-B", *arguments], log=log, cwd=work)
+
+
+def _assemble(work: Path) -> Path:
+    with zipfile.ZipFile(next(work.glob("target/dependency/*.zip"))) as archive:
+        archive.extractall(work / "server")
+    home = next((work / "server").iterdir())
+    for script in (home / "bin").iterdir():
+        script.chmod(0o755)
+    for name, (_, plugin) in MODULES.items():
+        module = home / "modules" / name
+        module.mkdir()
+        for jar in (work / name).glob("target/dependency/*.jar"):
+            if not (home / "lib" / jar.name).exists():
+                shutil.copyfile(jar, module / jar.name)
+        extends = "lang-painless" if name == "analysis-common" else ""
+        (module / "plugin-descriptor.properties").write_text(
+            DESCRIPTOR.format(
+                name=name, version=VERSION, plugin=plugin, extends=extends
+            )
+        )
+    (home / "modules/lang-painless/plugin-security.policy").write_text(PAINLESS_POLICY)
+    return home

@@ -1,0 +1,155 @@
+"""Launch one PostgreSQL, Redis or OpenSearch on a free loopback port.
+
+Each launcher takes a folder that the server user can reach, and returns at once.
+"""
+
+import os
+import shutil
+import signal
+import subprocess
+import urllib.request
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from . import opensearch
+from .machine import as_server_user, give_to_server_user, on_path, require
+from .processes import LOOPBACK, Child, Supervisor, accepts_connections, free_port
+
+
+@dataclass
+class Server:
+    url: str
+    child: Child
+    ready: Callable[[], bool]
+
+
+def answers(url: str) -> bool:
+    """Whether a GET succeeds, asked without any proxy of the environment."""
+    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    try:
+        opener.open(url, timeout=30).close()
+    except OSError:
+        return False
+    return True
+
+
+def _postgres_programs() -> Path | None:
+    """Debian keeps the server's programs off the PATH, in a folder per version."""
+    if initdb := shutil.which("initdb"):
+        return Path(initdb).resolve().parent
+    found = Path("/usr/lib/postgresql").glob("*/bin/initdb")
+    return max(
+        (p.parent for p in found), key=lambda p: float(p.parent.name), default=None
+    )
+
+
+def launch_postgres(supervisor: Supervisor, folder: Path) -> Server:
+    require({"postgresql": _postgres_programs})
+    programs, data, port = _postgres_programs(), folder / "data", str(free_port())
+    give_to_server_user(folder)
+    options = {"log": folder / "server.log", "cwd": folder, **as_server_user()}
+    if not (data / "PG_VERSION").exists():
+        initdb = [programs / "initdb", "-D", data, "-U", "postgres", "-A", "trust"]
+        initdb += ["--encoding=UTF8", "--no-locale", "--no-sync"]
+        supervisor.run("initdb", initdb, **options)
+    child = supervisor.start(
+        "PostgreSQL",
+        [
+            *(programs / "postgres", "-D", data, "-h", LOOPBACK, "-p", port),
+            "--unix_socket_directories=",
+            "--fsync=off",
+            "--max_connections=300",
+            "--timezone=UTC",
+        ],
+        stop_signal=signal.SIGINT,  # SIGTERM would wait for every client to leave.
+        **options,
+    )
+    probe = [
+        programs / "pg_isready",
+        "-q",
+        "-h",
+        LOOPBACK,
+        "-p",
+        port,
+        "-U",
+        "postgres",
+    ]
+    return Server(
+        f"postgresql://postgres@{LOOPBACK}:{port}/postgres",
+        child,
+        lambda: subprocess.run(probe).returncode == 0,
+    )
+
+
+def launch_redis(supervisor: Supervisor, folder: Path) -> Server:
+    require({"redis-server": on_path("redis-server")})
+    give_to_server_user(folder)
+    port = free_port()
+    child = supervisor.start(
+        "Redis",
+        [
+            *("redis-server", "--bind", LOOPBACK, "--port", str(port)),
+            *("--dir", folder, "--databases", "64"),
+            # With a save point, Redis also saves on exit: queued events survive.
+            *("--save", "3600 1"),
+        ],
+        log=folder / "server.log",
+        cwd=folder,
+        **as_server_user(),
+    )
+    return Server(
+        f"redis://{LOOPBACK}:{port}", child, lambda: accepts_connections(LOOPBACK, port)
+    )
+
+
+def launch_opensearch(supervisor: Supervisor, folder: Path) -> Server:
+    require({"default-jre-headless": on_path("java")})
+    home = opensearch_home(supervisor)
+    heap = os.environ.get("STATS_OPENSEARCH_HEAP", "1g")
+    port, config = free_port(), folder / "config"
+    shutil.copytree(home / "config", config, dirs_exist_ok=True)
+    (folder / "tmp").mkdir(exist_ok=True)
+    # The stock options write logs into the shared home folder.
+    (config / "jvm.options").write_text(
+        f"-Xms{heap}\n-Xmx{heap}\n-XX:+UseG1GC\n"
+        "-Djava.io.tmpdir=${OPENSEARCH_TMPDIR}\n"
+        "-Djava.net.preferIPv4Stack=true\n"
+        "18-23:-Djava.security.manager=allow\n"
+    )
+    settings = {
+        "discovery.type": "single-node",
+        "network.host": LOOPBACK,
+        "http.port": port,
+        "transport.port": 0,
+        "path.data": folder / "data",
+        "path.logs": folder / "logs",
+        "cluster.max_shards_per_node": 5000,
+        "cluster.routing.allocation.disk.threshold_enabled": "false",
+    }
+    (config / "opensearch.yml").write_text(
+        "".join(f'{key}: "{value}"\n' for key, value in settings.items())
+    )
+    give_to_server_user(folder)
+    child = supervisor.start(
+        "OpenSearch",
+        [home / "bin" / "opensearch"],
+        log=folder / "server.log",
+        cwd=folder,
+        env={
+            "PATH": os.environ["PATH"],
+            "OPENSEARCH_JAVA_HOME": os.environ.get("OPENSEARCH_JAVA_HOME")
+            or Path(shutil.which("java")).resolve().parent.parent,
+            "OPENSEARCH_PATH_CONF": config,
+            "OPENSEARCH_TMPDIR": folder / "tmp",
+        },
+        **as_server_user(),
+    )
+    url = f"http://{LOOPBACK}:{port}"
+    health = f"{url}/_cluster/health?wait_for_status=yellow&timeout=5s"
+    return Server(url, child, lambda: answers(health))
+
+
+def opensearch_home(supervisor: Supervisor) -> Path:
+    given = os.environ.get("STATS_OPENSEARCH_HOME")
+    return Path(given) if given else opensearch.distribution(supervisor)

@@ -1,0 +1,1 @@
+"""Tests on a real InvenioRDM with PostgreSQL, Redis and OpenSearch."""

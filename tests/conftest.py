@@ -1,0 +1,61 @@
+"""One InvenioRDM for the whole session, emptied before each test that uses it.
+
+pytest-invenio builds an application for each module and rolls each test back. The
+package acts after real commits, so `base_app` and `app` are replaced here, and its
+`db`, `database` and `search` fixtures are not used.
+"""
+
+import pytest
+
+pytest.register_assert_rewrite("tests.support")
+
+
+@pytest.fixture(scope="session")
+def servers():
+    from .support.servers import claim_servers
+
+    with claim_servers() as claimed:
+        yield claimed
+
+
+@pytest.fixture(scope="session")
+def base_app(servers, tmp_path_factory):
+    from .support.instance import build_app
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("INVENIO_INSTANCE_PATH", str(tmp_path_factory.mktemp("instance")))
+        yield build_app(servers)
+
+
+@pytest.fixture(scope="session")
+def installed_site(base_app, servers, tmp_path_factory, UserFixture):
+    from .support.instance import install
+    from .support.site import Site
+
+    users = install(base_app, tmp_path_factory.mktemp("files"), UserFixture)
+    return Site(base_app, servers, users)
+
+
+@pytest.fixture(scope="session")
+def app(installed_site):
+    return installed_site.app
+
+
+@pytest.fixture
+def site(installed_site):
+    """An empty site whose clock stands at 1 March 2025."""
+    installed_site.reset()
+    with installed_site.app.app_context():
+        yield installed_site
+    installed_site.clock.release()
+
+
+@pytest.fixture(scope="module")
+def module_site(installed_site):
+    """The same, emptied only once, for a module whose tests just read.
+
+    Such a module must not use `site` too.
+    """
+    installed_site.reset()
+    yield installed_site
+    installed_site.clock.release()

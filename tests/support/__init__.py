@@ -1,0 +1,1 @@
+"""The test site, its driver and the brute-force model."""

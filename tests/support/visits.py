@@ -1,0 +1,116 @@
+"""Views and downloads: through the host's emitters and queue, or stored directly."""
+
+from contextlib import contextmanager
+from itertools import count
+
+from flask import session
+from invenio_rdm_records.records.api import RDMDraft, RDMRecord
+from invenio_stats.processors import anonymize_user, hash_id
+from invenio_stats.proxies import current_stats
+from invenio_stats.tasks import process_events
+from opensearchpy.helpers import bulk
+
+from .clock import moment, step
+
+BROWSER = "Mozilla/5.0 (X11; Linux x86_64; rv:128.0) Gecko/20100101 Firefox/128.0"
+# Looked up in the host's own GeoIP file, never contacted.
+ADDRESSES = {
+    None: "192.0.2.1",
+    "BR": "200.160.2.3",
+    "DE": "141.20.1.1",
+    "JP": "133.11.0.1",
+    "US": "18.9.22.69",
+}
+VIEWS = "events-stats-record-view"
+DOWNLOADS = "events-stats-file-download"
+_numbers = count()
+
+
+def _stranger():
+    return f"stranger-{next(_numbers)}"
+
+
+class Visits:
+    """A hit without a `visitor` comes from somebody new."""
+
+    @contextmanager
+    def _request(self, visitor=None, country=None, referrer=None, agent=BROWSER):
+        headers = {"User-Agent": agent} | ({"Referer": referrer} if referrer else {})
+        environ = {"REMOTE_ADDR": ADDRESSES[country]}
+        with self.app.test_request_context(headers=headers, environ_base=environ):
+            session["sid_s"] = visitor or _stranger()
+            yield
+
+    @step
+    def view(self, record, times=1, via_api=False, **who):
+        emit = current_stats.get_event_emitter("record-view")
+        for _ in range(times):
+            with self._request(**who):
+                emit(self.app, record=RDMRecord.pid.resolve(record.id), via_api=via_api)
+
+    @step
+    def download(self, record, name=None, times=1, draft=False, via_api=False, **who):
+        """Download the file `name`, by default the record's first."""
+        emit = current_stats.get_event_emitter("file-download")
+        for _ in range(times):
+            with self._request(**who):
+                cls = RDMDraft if draft else RDMRecord
+                found = cls.pid.resolve(record.id, registered_only=False)
+                obj = found.files[name or next(iter(record.files))].object_version
+                emit(self.app, record=found, obj=obj, via_api=via_api)
+
+    @step
+    def index_events(self):
+        """The host's half-hourly task that empties the queues into the indices."""
+        return process_events(["record-view", "file-download"])
+
+    def plain_view(self, record, at, visitor=None, **fields):
+        """An event for `store`, as a site without the package would have made it."""
+        timestamp = moment(at).replace(tzinfo=None, microsecond=0).isoformat()
+        with self.app.app_context():
+            event = anonymize_user(
+                {"timestamp": timestamp, "session_id": visitor or _stranger()}
+            )
+        return event | {
+            "recid": record.id,
+            "parent_recid": record.parent,
+            "unique_id": f"ui_{record.id}",
+            "country": None,
+            "referrer": None,
+            "via_api": False,
+            "is_robot": False,
+            "is_machine": False,
+            **fields,
+        }
+
+    def plain_download(self, record, at, name=None, visitor=None, **fields):
+        name = name or next(iter(record.files))
+        with self.app.app_context():
+            found = RDMRecord.pid.resolve(record.id).files[name].object_version
+            bucket, file = str(found.bucket_id), str(found.file_id)
+        return self.plain_view(record, at, visitor) | {
+            "bucket_id": bucket,
+            "file_id": file,
+            "file_key": name,
+            "size": record.files[name],
+            "unique_id": f"{bucket}_{file}",
+            **fields,
+        }
+
+    @step
+    def store(self, events, suffix=None, stamped=True):
+        """Write events straight into their months' indices, as arriving now.
+
+        `suffix` names another index; `stamped=False` leaves `updated_timestamp` out.
+        """
+        stamp = {"updated_timestamp": self.clock.now.isoformat()} if stamped else {}
+        actions = [
+            {
+                "_index": f"{self.prefix}{DOWNLOADS if 'file_id' in event else VIEWS}"
+                f"-{suffix or event['timestamp'][:7]}",
+                "_id": hash_id(event["timestamp"], {"unique_id": "?"} | event),
+                "_source": event | stamp,
+            }
+            for event in events
+        ]
+        bulk(self.search, actions, refresh=True)

@@ -1,0 +1,110 @@
+import PropTypes from "prop-types";
+import React, { useMemo, useState } from "react";
+import { chipText } from "./controls/labels";
+import { createClient } from "./data/client";
+import { labelOf, progress } from "./data/questions";
+import { useAnswer } from "./data/useAnswer";
+import { Frame } from "./frame/Frame";
+import { readLayout } from "./frame/layout";
+import { freshnessOf, loadFilterLabels } from "./frame/status";
+import { DashboardContext, useDashboard } from "./state/context";
+import { allDimensions } from "./state/dimensions";
+import { useChoice } from "./state/useChoice";
+import { resolveView } from "./state/view";
+
+/** Everything that an answer depends on, and the means to ask. */
+function scopeOf(view, config, ask) {
+  const { start, end, granularity, basis, previous } = view;
+  return {
+    ask,
+    start,
+    end,
+    granularity,
+    basis,
+    previous,
+    community: config.community,
+    today: config.today,
+    filters: { ...view.filters, ...view.fixedFilters },
+    trims: view.rangeName === "all",
+    exploreOnly: config.testData,
+    visitorDimensions: Object.values(config.dimensions)
+      .filter(({ logs }) => !logs.includes("records"))
+      .map(({ name }) => name),
+  };
+}
+
+/** Adds to the context what must itself be loaded: the chips' labels and the freshness. */
+function LoadedFrame() {
+  const dashboard = useDashboard();
+  const { config, view, choose } = dashboard;
+  const { dimensions } = config;
+  const [picked, setPicked] = useState({});
+  const labels = useAnswer(loadFilterLabels, { filters: view.filters, dimensions });
+  const reach = useAnswer(progress);
+
+  const chips = Object.entries(view.filters).flatMap(([by, ids]) =>
+    ids.map((id) => {
+      const key = `${by} ${id}`;
+      const label = picked[key] ?? labels.data?.[key] ?? labelOf(by, { id });
+      return { by, id, label, text: chipText(dimensions[by].label, label) };
+    })
+  );
+
+  function toggleFilter(by, { id, label }) {
+    if (view.fixedFilters[by]) return;
+    const ids = view.filters[by] ?? [];
+    const next = ids.includes(id) ? ids.filter((other) => other !== id) : [...ids, id];
+    setPicked({ ...picked, [`${by} ${id}`]: label });
+    choose({ filters: { ...view.filters, [by]: next } });
+  }
+
+  const freshness = freshnessOf(reach.data, config.today);
+  return (
+    <DashboardContext.Provider value={{ ...dashboard, chips, toggleFilter, freshness }}>
+      <Frame />
+    </DashboardContext.Provider>
+  );
+}
+
+export function Dashboard({ settings, transport, accent, ordinal = 1 }) {
+  const config = useMemo(() => {
+    const dimensions = allDimensions(settings.breakdowns);
+    return {
+      ...settings,
+      ordinal,
+      dimensions,
+      tabs: readLayout(settings.layout, dimensions),
+    };
+  }, [settings, ordinal]);
+  const { ask } = useMemo(() => createClient(transport), [transport]);
+  const [exporters] = useState(() => new Set());
+  const [attempt, setAttempt] = useState(0);
+  // A second dashboard on the page keeps its state under "d2.", and so on.
+  const { choice, choose, linkTo } = useChoice(ordinal > 1 ? `d${ordinal}.` : "");
+  const view = useMemo(() => resolveView(choice, config), [choice, config]);
+  const dashboard = {
+    config,
+    view,
+    scope: scopeOf(view, config, ask),
+    choose,
+    linkTo,
+    accent,
+    exporters,
+    attempt,
+    retry: () => setAttempt(attempt + 1),
+  };
+  return (
+    <DashboardContext.Provider value={dashboard}>
+      <LoadedFrame />
+    </DashboardContext.Provider>
+  );
+}
+
+Dashboard.propTypes = {
+  /** What the macro wrote into the page. */
+  settings: PropTypes.object.isRequired,
+  transport: PropTypes.func.isRequired,
+  accent: PropTypes.string.isRequired,
+  /** Which dashboard of the page this is, from 1. */
+  ordinal: PropTypes.number,
+};

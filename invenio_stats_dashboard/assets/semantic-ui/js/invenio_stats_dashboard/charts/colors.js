@@ -1,0 +1,48 @@
+// Okabe and Ito's palette, made to stay distinct under colour blindness, less its
+// yellow, which is too faint on white. Lines also differ by symbol.
+export const PALETTE = [
+  "#0072b2",
+  "#e69f00",
+  "#009e73",
+  "#cc79a7",
+  "#56b4e9",
+  "#d55e00",
+];
+export const SYMBOLS = [
+  "circle",
+  "rect",
+  "triangle",
+  "diamond",
+  "emptyCircle",
+  "emptyRect",
+];
+export const MUTED = "#8a929b";
+export const TEXT = "#4a5159";
+export const RULE = "#e8eaed";
+
+const channels = (color) => (color.match(/[\d.]+/g) ?? []).map(Number);
+
+/** A share of an "rgb(…)" colour over white. */
+export function tint(color, share) {
+  const mixed = channels(color).map((c) => Math.round(255 - (255 - c) * share));
+  return `rgb(${mixed.slice(0, 3).join(", ")})`;
+}
+
+function standsOutOnWhite(color) {
+  const [red, green, blue, alpha = 1] = channels(color);
+  const linear = (c) => ((c / 255 + 0.055) / 1.055) ** 2.4;
+  const light = 0.2126 * linear(red) + 0.7152 * linear(green) + 0.0722 * linear(blue);
+  return alpha === 1 && 1.05 / (light + 0.05) >= 3;
+}
+
+/** The primary colour of the site or of a themed community, unless it is too pale. */
+export function themeAccent(container) {
+  const probe = document.createElement("span");
+  probe.className = "ui primary button";
+  container.appendChild(probe);
+  const color = window.getComputedStyle(probe).backgroundColor;
+  probe.remove();
+  return color.startsWith("rgb") && standsOutOnWhite(color)
+    ? color
+    : "rgb(0, 114, 178)";
+}

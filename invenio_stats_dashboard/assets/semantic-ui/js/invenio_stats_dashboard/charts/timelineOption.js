@@ -1,0 +1,105 @@
+import { pointStatus } from "../export/tables";
+import { formatBucket, formatPoint, formatTick, formatValue } from "../format";
+import { MUTED, PALETTE, RULE, SYMBOLS, TEXT, tint } from "./colors";
+import { tooltip } from "./tooltip";
+
+const FEW_POINTS = 32;
+
+export const lineColor = (chart, i, accent) => (chart.split ? PALETTE[i] : accent);
+
+function bars({ label, points }, color, stack) {
+  const unfinished = {
+    color: "#fff",
+    borderColor: color,
+    borderWidth: 1.5,
+    borderType: "dashed",
+    decal: { color, dashArrayX: [1, 0], dashArrayY: [1, 5], rotation: -Math.PI / 4 },
+  };
+  const data = points.map((point) => ({
+    value: point.value,
+    ...(point.unfinished && point.value && { itemStyle: unfinished }),
+  }));
+  return [{ type: "bar", name: label, color, stack, barMaxWidth: 44, data }];
+}
+
+// A line is two series: solid while its intervals are finished, then dashed.
+function curve({ label, points }, color, symbol, filled) {
+  const base = { type: "line", name: label, color, symbol, symbolSize: 7 };
+  const area = (share) =>
+    filled && { areaStyle: { color: tint(color, share), opacity: 0.6 } };
+  const tail = (point, i) => {
+    if (point.unfinished) return { value: point.value, symbol: "emptyCircle" };
+    return points[i + 1]?.unfinished ? { value: point.value, symbol: "none" } : null;
+  };
+  return [
+    {
+      ...base,
+      ...area(0.2),
+      showSymbol: points.length <= FEW_POINTS,
+      data: points.map((point) => (point.unfinished ? null : point.value)),
+    },
+    { ...base, ...area(0.1), lineStyle: { type: "dashed" }, data: points.map(tail) },
+  ];
+}
+
+export function timelineOption(chart, { type, accent, stacks, beforeLabel }) {
+  const { what, lines, before, points, unit, split } = chart;
+  const color = (i) => lineColor(chart, i, accent);
+  const series = lines.flatMap((line, i) =>
+    type === "bar"
+      ? bars(line, color(i), stacks ? "all" : undefined)
+      : curve(line, color(i), SYMBOLS[i], !split)
+  );
+  if (before) {
+    series.push({
+      type: "line",
+      name: beforeLabel,
+      color: MUTED,
+      lineStyle: { width: 1.5 },
+      symbol: "circle",
+      symbolSize: 4,
+      showSymbol: points.length <= FEW_POINTS,
+      data: points.map((_, i) => before[i]?.value ?? null),
+    });
+  }
+  const describe = ([{ dataIndex: at }]) => {
+    const rows = lines.map((line, i) => ({
+      color: color(i),
+      label: line.label,
+      value: formatValue(line.points[at].value, what),
+    }));
+    if (before?.[at]) {
+      const value = formatValue(before[at].value, what);
+      rows.push({ color: MUTED, label: formatPoint(before[at], unit), value });
+    }
+    return {
+      title: formatPoint(points[at], unit),
+      note: pointStatus(points[at]),
+      rows,
+    };
+  };
+  return {
+    animation: false,
+    grid: { top: 12, right: 12, bottom: 4, left: 4, outerBoundsMode: "same" },
+    tooltip: tooltip("axis", describe),
+    xAxis: {
+      type: "category",
+      data: points.map((point) => point.start),
+      axisTick: { show: false },
+      axisLine: { lineStyle: { color: MUTED } },
+      axisLabel: {
+        color: TEXT,
+        hideOverlap: true,
+        formatter: (start) => formatBucket({ start }, unit),
+      },
+    },
+    yAxis: {
+      type: "value",
+      minInterval: 1,
+      splitNumber: 4,
+      splitLine: { lineStyle: { color: RULE } },
+      axisLabel: { color: TEXT, formatter: (value) => formatTick(value, what) },
+    },
+    series,
+  };
+}

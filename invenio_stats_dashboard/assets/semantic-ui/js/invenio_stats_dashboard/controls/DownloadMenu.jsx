@@ -1,0 +1,54 @@
+import { i18next } from "@translations/invenio_stats_dashboard/i18next";
+import PropTypes from "prop-types";
+import React, { useState } from "react";
+import { Popover } from "./Popover";
+
+/** A popover of actions that take a while, and that say so when they fail. */
+export function DownloadMenu({ actions, ...button }) {
+  const [{ busy, error }, setStatus] = useState({});
+
+  async function perform({ run }, close) {
+    if (busy) return;
+    setStatus({ busy: true });
+    try {
+      await run();
+      setStatus({});
+      close();
+    } catch (failure) {
+      setStatus({ error: failure });
+    }
+  }
+
+  return (
+    <Popover {...button}>
+      {(close) => (
+        <>
+          {actions.map((action) => (
+            <button
+              type="button"
+              className="stats-menu-item"
+              key={action.label}
+              onClick={() => perform(action, close)}
+            >
+              {action.label}
+            </button>
+          ))}
+          {busy && <p role="status">{i18next.t("Preparing the file…")}</p>}
+          {error && (
+            <p role="alert" className="stats-error">
+              {i18next.t("The file could not be made: {{cause}}", {
+                cause: error.message,
+              })}
+            </p>
+          )}
+        </>
+      )}
+    </Popover>
+  );
+}
+
+DownloadMenu.propTypes = {
+  actions: PropTypes.arrayOf(
+    PropTypes.shape({ label: PropTypes.string, run: PropTypes.func })
+  ).isRequired,
+};

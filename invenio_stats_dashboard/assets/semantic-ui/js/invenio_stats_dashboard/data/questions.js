@@ -1,0 +1,158 @@
+// The three questions that widgets ask. Each takes the page's `scope` (community, range,
+// filters) and picks the queries that answer it: the daily series where they can, and
+// explore queries under a filter. A question asks for everything before its first
+// `await`, so that a tab is one request.
+
+import { countryName, localized } from "../format";
+import { buckets, earlier, endOf, startOf } from "../state/periods";
+import { measure } from "./metrics";
+
+const MAX_PAGE = 1000;
+const FIRST_PAGE = 50;
+
+const sum = (values) => values.reduce((a, b) => a + b, 0);
+
+const usesSeries = (scope) => !scope.exploreOnly && !Object.keys(scope.filters).length;
+
+export const progress = (scope) =>
+  scope.ask("community-stats-progress", { community_id: scope.community });
+
+function explore(scope, kind, { log, explore: metrics }, cumulative, params = {}) {
+  const period =
+    cumulative && log === "usage"
+      ? { period: "all", date: scope.end }
+      : { period: "custom", date: `${scope.start},${scope.end}` };
+  return scope.ask(`community-explore-${kind}`, {
+    ...scope.filters,
+    community_id: scope.community,
+    ...period,
+    ...(log === "records" && { basis: scope.basis }),
+    metrics,
+    ...params,
+  });
+}
+
+async function seriesValues(scope, { log, read }, cumulative) {
+  const kind = cumulative ? "snapshots" : "deltas";
+  const key = log === "usage" ? `usage_${kind}` : `record_${kind}_${scope.basis}`;
+  const answer = await scope.ask("community-stats", {
+    community_id: scope.community,
+    start_date: scope.start,
+    end_date: scope.end,
+    granularity: scope.granularity,
+    series: [key],
+    subcounts: [],
+    distinct: false,
+  });
+  return answer[key].map((doc) => [
+    doc.snapshot_date ?? doc.period_start,
+    doc.pending ? null : read(doc),
+  ]);
+}
+
+async function exploreValues(scope, what, cumulative) {
+  const running = cumulative && what.log === "usage";
+  const [{ results }, atEnd] = await Promise.all([
+    explore(scope, "timeseries", what, false, {
+      interval: scope.granularity,
+      pageSize: MAX_PAGE,
+    }),
+    running && explore(scope, "aggregate", what, true),
+  ]);
+  const values = results.map((row) => row[what.explore]);
+  let soFar = running && atEnd.results[what.explore] - sum(values);
+  return results.map(({ date }, i) => [
+    date.slice(0, 10),
+    running ? (soFar += values[i]) : values[i],
+  ]);
+}
+
+/** How far the runs have counted this log, and whether that reaches the range. */
+async function reach(scope, { log }) {
+  const { through, first_day: firstDay } = (await progress(scope))[log];
+  return { through, firstDay, pending: !through || through < scope.start };
+}
+
+/**
+ * One point for each interval: { start, end, value, pending, unfinished }. A value is
+ * null where it is not yet counted, or where the filters do not apply to the metric.
+ */
+export async function timeline(scope, { metric, cumulative = false }) {
+  const what = measure(metric, cumulative);
+  const [{ through, firstDay, pending }, pairs] = await Promise.all([
+    reach(scope, what),
+    (usesSeries(scope) ? seriesValues : exploreValues)(scope, what, cumulative),
+  ]);
+  const unit = scope.granularity;
+  const values = new Map(pairs.map(([day, value]) => [startOf(day, unit), value]));
+  const points = buckets(scope, unit).map(({ start, end }) => {
+    const waits = !through || start > through;
+    const open = end === scope.today || (end > through && !waits);
+    return {
+      start,
+      end: waits ? end : earlier(end, through),
+      value: waits ? null : values.get(startOf(start, unit)) ?? null,
+      pending: waits,
+      unfinished: !waits && open,
+      clipped: start !== startOf(start, unit) || end !== endOf(start, unit),
+    };
+  });
+  return { points, pending, firstDay };
+}
+
+/** One figure: { value, pending, end }, where `end` is the last day that it covers. */
+export async function total(scope, { metric, cumulative = false }) {
+  const what = measure(metric, cumulative);
+  const fromSeries = async () => {
+    const pairs = await seriesValues(scope, what, cumulative);
+    const values = pairs.map(([, value]) => value).filter((value) => value !== null);
+    return cumulative ? values.pop() ?? null : sum(values);
+  };
+  const fromExplore = async () =>
+    (await explore(scope, "aggregate", what, cumulative)).results[what.explore];
+  const addsUp = cumulative || !what.distinct;
+  const [{ through, pending }, value] = await Promise.all([
+    reach(scope, what),
+    usesSeries(scope) && addsUp ? fromSeries() : fromExplore(),
+  ]);
+  if (pending) return { value: null, pending, end: scope.end };
+  return { value, pending, end: earlier(scope.end, through) };
+}
+
+export const labelOf = (by, { id, label }) =>
+  by === "country" ? countryName(id) : localized(label) || String(id);
+
+/**
+ * The values of a dimension, largest first: { rows: [{ id, label, value }], count }.
+ * `rows` holds at least `atLeast` of the `count` values; Infinity fetches them all.
+ */
+export async function ranking(scope, { by, metric, cumulative = false, atLeast = 1 }) {
+  const what = measure(metric, cumulative);
+  const pageSize = atLeast <= FIRST_PAGE ? FIRST_PAGE : MAX_PAGE;
+  const fetchPage = (page) =>
+    explore(scope, "breakdown", what, cumulative, { by, page, pageSize });
+  const [{ pending }, first] = await Promise.all([reach(scope, what), fetchPage(1)]);
+  const found = [...first.results];
+  const pages = Math.ceil(Math.min(atLeast, first.meta.total) / pageSize);
+  for (let page = 2; page <= pages; page++) {
+    found.push(...(await fetchPage(page)).results);
+  }
+  const rows = found
+    .filter((row) => row[what.explore] > 0)
+    .map((row) => ({
+      id: String(row.id),
+      label: labelOf(by, row),
+      value: row[what.explore],
+    }));
+  const count = rows.length < found.length ? rows.length : first.meta.total;
+  return { rows, count, pending };
+}
+
+/** Whether the page's filters leave a metric without meaning: records by country. */
+export const isInapplicable = (scope, metric) =>
+  measure(metric).log === "records" &&
+  Object.keys(scope.filters).some((by) => scope.visitorDimensions.includes(by));
+
+/** The same scope over the range that it is compared with; null without one. */
+export const previousScope = (scope) =>
+  scope.previous && { ...scope, ...scope.previous, previous: null };

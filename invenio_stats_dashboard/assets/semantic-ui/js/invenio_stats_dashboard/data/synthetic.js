@@ -1,0 +1,73 @@
+// Made-up answers to explore queries, for STATS_DASHBOARD_USE_TEST_DATA. A day's value
+// depends only on the day, the metric and the filters, so that figures add up.
+
+import { i18next } from "@translations/invenio_stats_dashboard/i18next";
+import { add, buckets, countBuckets, later } from "../state/periods";
+
+const COUNTRIES = ["US", "DE", "BR", "IN", "GB", "FR", "JP", "NG", "AU", "CA"];
+const SHARES = [0.3, 0.2, 0.14, 0.1, 0.08, 0.06, 0.05, 0.04, 0.02, 0.01];
+const A_DAY = {
+  uploads: 4,
+  uploaded_files: 9,
+  uploaded_volume: 3e8,
+  uploaders: 0.5,
+  unique_views: 300,
+  unique_downloads: 110,
+  download_volume: 4e9,
+};
+const RUNNING = {
+  records: "uploads",
+  files: "uploaded_files",
+  volume: "uploaded_volume",
+  depositors: "uploaders",
+};
+
+const idsOf = (by) => (by === "country" ? COUNTRIES : SHARES.map((_, i) => `${i + 1}`));
+
+export function syntheticTransport(today) {
+  const first = add(today, -5, "year");
+
+  function count(metric, { start, end }, filters) {
+    const from = RUNNING[metric] ? first : later(start, first);
+    const share = Object.entries(filters)
+      .filter(([, ids]) => Array.isArray(ids))
+      .map(([by, ids]) => ids.map((id) => SHARES[idsOf(by).indexOf(id)] ?? 0.01))
+      .reduce((product, shares) => product * shares.reduce((a, b) => a + b), 1);
+    const number = (day) => countBuckets({ start: first, end: day }, "day");
+    const rate = share * A_DAY[RUNNING[metric] ?? metric];
+    let result = 0;
+    for (let n = number(from), last = number(end); n <= last; n++) {
+      const season = 1 + 0.3 * Math.sin(n / 58) + 0.25 * Math.sin(n * 0.9);
+      result += Math.round(rate * season * (0.3 + n / 1500));
+    }
+    return result;
+  }
+
+  function answer({ stat, params }) {
+    if (stat === "community-stats-progress") {
+      const reach = { through: today, updated: null, first_day: first };
+      return { records: reach, usage: reach };
+    }
+    const { metrics, by, period, date, interval } = params;
+    const [start, end] = period === "all" ? [first, date] : date.split(",");
+    const row = (range, filters) =>
+      Object.fromEntries(metrics.split(",").map((m) => [m, count(m, range, filters)]));
+    let results = row({ start, end }, params);
+    if (interval) {
+      results = buckets({ start, end }, interval).map((range) => ({
+        date: range.start,
+        ...row(range, params),
+      }));
+    } else if (by) {
+      results = (params[by] ?? idsOf(by)).map((id) => ({
+        id,
+        label: i18next.t("Example {{id}}", { id }),
+        ...row({ start, end }, { ...params, [by]: [id] }),
+      }));
+    }
+    return { results, meta: { total: results.length ?? 1 } };
+  }
+
+  return async (body) =>
+    Object.fromEntries(Object.entries(body).map(([label, q]) => [label, answer(q)]));
+}

@@ -1,0 +1,40 @@
+export class ApiError extends Error {
+  constructor(status, message) {
+    super(message);
+    this.status = status;
+  }
+}
+
+function cookie(name) {
+  const pair = document.cookie.split("; ").find((c) => c.startsWith(`${name}=`));
+  return pair && pair.slice(name.length + 1).replace(/^"|"$/g, "");
+}
+
+/** A function that posts labelled queries to the statistics API. */
+export function httpTransport({ url, authenticated, csrfCookie, csrfHeader }) {
+  // The host wants a CSRF token with any cookie, so an anonymous reader sends none.
+  const post = (body, token) =>
+    fetch(url, {
+      method: "POST",
+      credentials: authenticated ? "same-origin" : "omit",
+      headers: {
+        "Accept": "application/json",
+        "Accept-Language": document.documentElement.lang,
+        "Content-Type": "application/json",
+        ...(authenticated && token && { [csrfHeader]: token }),
+      },
+      body: JSON.stringify(body),
+    });
+
+  return async (body) => {
+    const token = cookie(csrfCookie);
+    let response = await post(body, token);
+    // The host hands out a missing or expired token with its refusal.
+    if (authenticated && response.status === 400 && cookie(csrfCookie) !== token) {
+      response = await post(body, cookie(csrfCookie));
+    }
+    if (response.ok) return response.json();
+    const { message } = await response.json().catch(() => ({}));
+    throw new ApiError(response.status, message ?? `HTTP ${response.status}`);
+  };
+}

@@ -1,0 +1,140 @@
+// Reads a layout into tabs, rows and cells. A mistake becomes a `problem` in its place,
+// so that the rest still draws.
+
+import { i18next } from "@translations/invenio_stats_dashboard/i18next";
+import { findComponent } from "../components_map";
+import { METRICS } from "../data/metrics";
+import { localized } from "../format";
+import { findDimension } from "../state/dimensions";
+import { VIEWS } from "../widgets/MultiDisplay";
+
+const COLUMNS = 16;
+
+const isObject = (value) =>
+  Boolean(value) && typeof value === "object" && !Array.isArray(value);
+const isText = (value) => typeof value === "string";
+const isPositive = (value) => typeof value === "number" && value > 0;
+const isSize = (value) => isPositive(value) || isText(value);
+
+const oneOf = (values) => [(value) => values.includes(value), values.join(", ")];
+const listOf = ([test, expected]) => [
+  (value) => Array.isArray(value) && value.length > 0 && value.every(test),
+  `[${expected}]`,
+];
+
+/** For each prop of the built-in widgets: a test, and what it expects. */
+function propRules(base, dimensions) {
+  const text = [isText, i18next.t("text")];
+  const size = [isSize, i18next.t("a number of pixels")];
+  const dimension = [
+    (name) => Boolean(findDimension(dimensions, name)),
+    Object.keys(dimensions).join(", "),
+  ];
+  const metric = oneOf(
+    base === "StatsMap" ? ["views", "downloads"] : Object.keys(METRICS)
+  );
+  const isPlace = (value) =>
+    Array.isArray(value) && value.length === 2 && value.every(Number.isFinite);
+  const areDimensions = (value) =>
+    typeof value === "object" &&
+    (Array.isArray(value) ? value : Object.keys(value)).every(dimension[0]);
+  return {
+    title: text,
+    icon: text,
+    height: size,
+    minHeight: size,
+    metric,
+    metrics: listOf(metric),
+    by: dimension,
+    display_subcounts: [areDimensions, `[${dimension[1]}]`],
+    cumulative: oneOf([true, false]),
+    chart_type: oneOf(["bar", "line"]),
+    available_views: listOf(oneOf(Object.keys(VIEWS))),
+    default_view: oneOf(Object.keys(VIEWS)),
+    pageSize: [(value) => Number.isInteger(value) && value > 0, "1, 2, 3, …"],
+    zoom: [isPositive, i18next.t("a number above 0")],
+    center: [isPlace, i18next.t("[latitude, longitude]")],
+  };
+}
+
+const wrong = (key, value, expected) =>
+  i18next.t("“{{key}}” is {{value}}. Expected: {{expected}}.", {
+    key,
+    value: JSON.stringify(value) ?? i18next.t("missing"),
+    expected,
+  });
+
+function propProblem(base, props, dimensions) {
+  const needed = { MultiDisplay: { by: undefined }, StatsMap: { by: "country" } }[base];
+  const given = { ...needed, ...props };
+  const broken = Object.entries(propRules(base, dimensions)).find(
+    ([key, [test]]) => key in given && !test(given[key])
+  );
+  return broken && wrong(broken[0], given[broken[0]], broken[1][1]);
+}
+
+function readCell(entry, dimensions) {
+  if (!isObject(entry)) {
+    return { width: COLUMNS, problem: wrong("components", entry, '{"component": …}') };
+  }
+  const { component: name, width = COLUMNS, props: own, ...further } = entry;
+  if (!Number.isInteger(width) || width < 1 || width > COLUMNS) {
+    return { name, width: COLUMNS, problem: wrong("width", width, "1–16") };
+  }
+  const definition = findComponent(name);
+  if (!definition) {
+    const expected = i18next.t("the name of a widget");
+    return { width, problem: wrong("component", name, expected) };
+  }
+  if (own && !isObject(own))
+    return { name, width, problem: wrong("props", own, "{…}") };
+  const set = Object.entries({ ...further, ...own }).filter(
+    ([, value]) => value !== null
+  );
+  const props = { ...definition.props, ...Object.fromEntries(set) };
+  if (isObject(props.title)) props.title = localized(props.title);
+  const problem = definition.base && propProblem(definition.base, props, dimensions);
+  return { ...definition, name, width, props, problem };
+}
+
+function readRow(row, dimensions) {
+  const cells = Array.isArray(row?.components)
+    ? row.components.map((entry) => readCell(entry, dimensions))
+    : [{ width: COLUMNS, problem: wrong("components", row?.components, "[…]") }];
+  return cells.map((cell, i) => ({ ...cell, key: i }));
+}
+
+function readTab(tab, index, all, dimensions) {
+  const rows = Array.isArray(tab?.rows)
+    ? tab.rows.map((row) => readRow(row, dimensions))
+    : [[{ key: 0, width: COLUMNS, problem: wrong("rows", tab?.rows, "[…]") }]];
+  const named = isText(tab?.name) && tab.name;
+  const distinct = named && all.findIndex((other) => other?.name === named) === index;
+  if (!distinct) {
+    const expected = i18next.t("a name that no other tab has");
+    rows.unshift([
+      { key: 0, width: COLUMNS, problem: wrong("name", tab?.name, expected) },
+    ]);
+  }
+  const cells = rows.flat().filter((cell) => !cell.problem);
+  const drawn = cells.filter((cell) => cell.base !== "DateRangeSelector");
+  return {
+    name: distinct ? named : `#${index + 1}`,
+    label: localized(tab?.label) || named || `#${index + 1}`,
+    icon: isText(tab?.icon) ? tab.icon : null,
+    phrase: localized(tab?.date_range_phrase),
+    showsBasis: Boolean(tab?.date_basis_selector),
+    placesRange: drawn.length < cells.length,
+    cumulative: drawn.length > 0 && drawn.every((cell) => cell.props.cumulative),
+    rows: rows.map((row, key) => ({ key, cells: row })),
+  };
+}
+
+export function readLayout(layout, dimensions) {
+  const tabs = layout?.tabs;
+  if (Array.isArray(tabs) && tabs.length) {
+    return tabs.map((tab, i) => readTab(tab, i, tabs, dimensions));
+  }
+  const cells = [{ key: 0, width: COLUMNS, problem: wrong("tabs", tabs, "[{…}]") }];
+  return [{ name: "#1", label: "#1", rows: [{ key: 0, cells }] }];
+}

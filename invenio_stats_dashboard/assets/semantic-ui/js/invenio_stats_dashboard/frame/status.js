@@ -1,0 +1,45 @@
+// What the frame says about the page as a whole: its filters, and how fresh it is.
+
+import { i18next } from "@translations/invenio_stats_dashboard/i18next";
+import { labelOf } from "../data/questions";
+import { formatDay, formatMoment, formatValue } from "../format";
+
+/** The labels of the filters' values, which a pasted link does not carry. */
+export async function loadFilterLabels(scope, { filters, dimensions }) {
+  const labels = Object.entries(filters).map(async ([by, ids]) => {
+    if (by === "country") return [];
+    const { results } = await scope.ask("community-explore-breakdown", {
+      community_id: scope.community,
+      period: "all",
+      by,
+      [by]: ids,
+      metrics: dimensions[by].logs.includes("records")
+        ? "uploads,unique_views"
+        : "unique_views,unique_downloads",
+    });
+    return results.map((row) => [`${by} ${row.id}`, labelOf(by, row)]);
+  });
+  return Object.fromEntries((await Promise.all(labels)).flat());
+}
+
+export function freshnessOf(progress, today) {
+  if (!progress) return [];
+  const logs = [progress.records, progress.usage];
+  const setup = progress.setup ?? logs.find((log) => log.setup)?.setup;
+  const [through] = logs.map((log) => log.through ?? "").sort();
+  const [updated] = logs.map((log) => log.updated ?? "").sort();
+  return [
+    setup &&
+      i18next.t("Statistics are being set up: {{done}} of {{all}} done in this step.", {
+        done: formatValue(setup.done),
+        all: formatValue(setup.total),
+      }),
+    !through && i18next.t("The first count has not finished."),
+    through &&
+      through < today &&
+      i18next.t("Counted through {{day}}.", { day: formatDay(through) }),
+    through &&
+      updated &&
+      i18next.t("Updated {{time}}", { time: formatMoment(updated) }),
+  ].filter(Boolean);
+}

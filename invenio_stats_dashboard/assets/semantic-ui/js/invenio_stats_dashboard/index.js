@@ -1,0 +1,46 @@
+import React from "react";
+import ReactDOM from "react-dom";
+import { OverridableContext, overrideStore } from "react-overridable";
+import { themeAccent, tint } from "./charts/colors";
+import { Dashboard } from "./Dashboard";
+import { httpTransport } from "./data/transport";
+
+async function mount(element, index) {
+  const settings = JSON.parse(element.dataset.statsDashboard);
+  const transport = settings.testData
+    ? (await import("./data/synthetic")).syntheticTransport(settings.today)
+    : httpTransport(settings.api);
+  const accent = themeAccent(element);
+  element.style.setProperty("--stats-accent", accent);
+  element.style.setProperty("--stats-accent-tint", tint(accent, 0.12));
+  ReactDOM.render(
+    <OverridableContext.Provider value={overrideStore.getAll()}>
+      <Dashboard
+        settings={settings}
+        transport={transport}
+        accent={accent}
+        ordinal={index + 1}
+      />
+    </OverridableContext.Provider>,
+    element
+  );
+}
+
+const elements = () => document.querySelectorAll("[data-stats-dashboard]");
+const mountAll = () => elements().forEach(mount);
+
+// The site's overrides and other packages' widgets come later in the page.
+if (document.readyState === "loading") {
+  document.addEventListener("DOMContentLoaded", mountAll);
+} else {
+  mountAll();
+}
+
+// The browser may keep a page that it left, and show it again after a log-out.
+window.addEventListener("pagehide", () =>
+  elements().forEach((element) => ReactDOM.unmountComponentAtNode(element))
+);
+window.addEventListener(
+  "pageshow",
+  (event) => event.persisted && window.location.reload()
+);

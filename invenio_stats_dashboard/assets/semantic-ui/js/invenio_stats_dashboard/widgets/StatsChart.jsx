@@ -1,0 +1,190 @@
+import { i18next } from "@translations/invenio_stats_dashboard/i18next";
+import PropTypes from "prop-types";
+import React, { useMemo, useState } from "react";
+import { Chart } from "../charts/Chart";
+import { MUTED } from "../charts/colors";
+import { lineColor, timelineOption } from "../charts/timelineOption";
+import { Select, Switch } from "../controls/inputs";
+import { loadChart } from "../data/loaders";
+import { METRICS, measure } from "../data/metrics";
+import { useAnswer } from "../data/useAnswer";
+import { timelineTable } from "../export/tables";
+import { formatValue } from "../format";
+import { useDashboard } from "../state/context";
+import { findDimension } from "../state/dimensions";
+import { FilterButton } from "./FilterButton";
+import { stateOf } from "./states";
+import { TimelineTable } from "./TimelineTable";
+import { Widget, size } from "./Widget";
+
+const TYPES = [
+  { value: "bar", icon: "chart bar", label: i18next.t("Bar chart") },
+  { value: "line", icon: "chart line", label: i18next.t("Line chart") },
+  { value: "table", icon: "table", label: i18next.t("Data table") },
+];
+
+// A record has one value of these, so their bars may be stacked.
+const EXCLUSIVE = [
+  "resource_types",
+  "access_statuses",
+  "publishers",
+  "periodicals",
+  "country",
+  "referrer",
+];
+
+function splitsFor(dimensions, wanted, log) {
+  const names = wanted && (Array.isArray(wanted) ? wanted : Object.keys(wanted));
+  const offered = names
+    ? names.map((name) => findDimension(dimensions, name))
+    : Object.values(dimensions).filter((dimension) => dimension.offered);
+  return offered.filter((dimension) => dimension?.logs.includes(log));
+}
+
+function Legend({ chart, type, beforeLabel }) {
+  const { accent } = useDashboard();
+  const { lines, before, split, count, points } = chart;
+  const swatch = (background) => (
+    <span className="stats-swatch" style={{ background }} />
+  );
+  const unfinished =
+    type === "bar" ? i18next.t("Hatched: unfinished") : i18next.t("Dashed: unfinished");
+  return (
+    <ul className="stats-legend">
+      {lines.map((line, i) => (
+        <li key={String(line.id)}>
+          {swatch(lineColor(chart, i, accent))}
+          <FilterButton by={split} row={line} />
+        </li>
+      ))}
+      {before && (
+        <li>
+          {swatch(MUTED)}
+          {beforeLabel}
+        </li>
+      )}
+      {count > lines.length && (
+        <li>
+          {i18next.t("The {{shown}} largest of {{all}} values", {
+            shown: formatValue(lines.length),
+            all: formatValue(count),
+          })}
+        </li>
+      )}
+      {points.some((point) => point.unfinished && point.value) && <li>{unfinished}</li>}
+      {points.some((point) => point.pending) && (
+        <li>{i18next.t("Blank: not counted yet")}</li>
+      )}
+    </ul>
+  );
+}
+
+Legend.propTypes = {
+  chart: PropTypes.object.isRequired,
+  type: PropTypes.string.isRequired,
+  beforeLabel: PropTypes.string.isRequired,
+};
+
+export function StatsChart({
+  metrics = Object.keys(METRICS),
+  cumulative = false,
+  display_subcounts: displaySubcounts,
+  chart_type: chartType = cumulative ? "line" : "bar",
+  title = i18next.t("Over time"),
+  icon,
+  height = 280,
+}) {
+  const { config, view, scope, accent } = useDashboard();
+  const [metric, setMetric] = useState(metrics[0]);
+  const [wantedSplit, setSplit] = useState("");
+  const [wantedType, setType] = useState();
+  const what = measure(metric, cumulative);
+  const splits = splitsFor(config.dimensions, displaySubcounts, what.log).filter(
+    ({ name }) => !view.fixedFilters[name]
+  );
+  const by = splits.some(({ name }) => name === wantedSplit) ? wantedSplit : "";
+  const params = { metric, cumulative, by };
+  const answer = useAnswer(loadChart, params);
+  const chart = stateOf(answer) === "ready" ? answer.data : null;
+  const type = wantedType ?? (chart?.split ? "line" : chartType);
+  const beforeLabel =
+    view.compare === "year" ? i18next.t("Year before") : i18next.t("Previous period");
+  const option = useMemo(() => {
+    if (!chart) return undefined;
+    const stacks = EXCLUSIVE.includes(chart.split) && !chart.what.distinct;
+    return timelineOption(chart, { type, accent, stacks, beforeLabel });
+  }, [chart, type, accent, beforeLabel]);
+  const label = `${title}: ${what.label}`;
+
+  const tools = (
+    <>
+      {metrics.length > 1 && (
+        <Select
+          label={i18next.t("Metric")}
+          value={metric}
+          options={metrics.map((m) => ({
+            value: m,
+            label: measure(m, cumulative).label,
+          }))}
+          onChange={setMetric}
+        />
+      )}
+      {splits.length > 0 && (
+        <Select
+          label={i18next.t("Split by")}
+          value={by}
+          options={[
+            { value: "", label: i18next.t("Split by…") },
+            ...splits.map(({ name, label: text }) => ({ value: name, label: text })),
+          ]}
+          onChange={setSplit}
+        />
+      )}
+      <Switch
+        label={i18next.t("Show as")}
+        value={type}
+        options={TYPES}
+        onChange={setType}
+      />
+    </>
+  );
+  return (
+    <Widget
+      title={title}
+      icon={icon}
+      help={what.help}
+      height={height}
+      answer={answer}
+      tools={tools}
+      image={option}
+      fullTitle={label}
+      table={async () => timelineTable(title, await loadChart(scope, params))}
+    >
+      {() =>
+        type === "table" ? (
+          <TimelineTable
+            chart={chart}
+            label={label}
+            beforeLabel={beforeLabel}
+            height={height}
+          />
+        ) : (
+          <>
+            <Chart option={option} label={label} height={height} />
+            <Legend chart={chart} type={type} beforeLabel={beforeLabel} />
+          </>
+        )
+      }
+    </Widget>
+  );
+}
+
+StatsChart.propTypes = {
+  metrics: PropTypes.arrayOf(PropTypes.string),
+  cumulative: PropTypes.bool,
+  display_subcounts: PropTypes.oneOfType([PropTypes.array, PropTypes.object]),
+  chart_type: PropTypes.string,
+  title: PropTypes.string,
+  icon: PropTypes.string,
+  height: size,
+};

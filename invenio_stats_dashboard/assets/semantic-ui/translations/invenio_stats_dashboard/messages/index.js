@@ -1,0 +1,5 @@
+import de from "./de/translations.json";
+
+export const translations = {
+  de: { translation: de },
+};

@@ -1,0 +1,123 @@
+"""What the macro hands to the dashboard's script."""
+
+import json
+import math
+from collections.abc import Iterable, Mapping
+from datetime import UTC, datetime
+from typing import Any
+
+from flask import current_app, request
+from flask_login import current_user
+from invenio_i18n import gettext
+from jinja2 import pass_context
+from jinja2.runtime import Context
+
+from ..settings import breakdowns
+
+
+def dashboard_settings(
+    dashboard_config: Any = None,
+    community: Any = None,
+    filters: Mapping[str, Any] | None = None,
+    variants: Iterable[Mapping[str, Any]] | None = None,
+    options: Mapping[str, Any] | None = None,
+) -> str:
+    """Describe one dashboard as JSON.
+
+    The layout passes unchecked: the script knows the widgets, and names each mistake
+    where it stands.
+    """
+    config = current_app.config
+    kind = "community" if community else "global"
+    ui = {**config["STATS_DASHBOARD_UI_CONFIG"][kind], **(options or {})}
+    scope, subject = _identify(community)
+    settings = {
+        "community": scope,
+        "subject": ui.get("subject") or subject,
+        "title": ui["title"],
+        "description": ui["description"] if ui["show_description"] else None,
+        "showTitle": ui["show_title"],
+        "headingLevel": ui.get("heading_level", 2),
+        "maxHistoryYears": max(1, int(ui["maxHistoryYears"])),
+        "defaultGranularity": ui["default_granularity"],
+        "defaultComparison": ui["default_comparison"],
+        "defaultRanges": config["STATS_DASHBOARD_DEFAULT_RANGE_OPTIONS"],
+        "layout": _layout(dashboard_config, kind),
+        "filters": _as_lists(filters),
+        "variants": [
+            {**variant, "filters": _as_lists(variant.get("filters"))}
+            for variant in variants or ()
+        ],
+        "breakdowns": _breakdowns(),
+        "today": datetime.now(UTC).date(),
+        "testData": config["STATS_DASHBOARD_USE_TEST_DATA"],
+        "recordsUrl": f"{request.script_root}/records/",
+        "api": {
+            "url": f"{request.script_root}/api/stats",
+            "authenticated": current_user.is_authenticated,
+            "csrfCookie": config.get("CSRF_COOKIE_NAME", "csrftoken"),
+            "csrfHeader": config.get("CSRF_HEADER", "X-CSRFToken"),
+        },
+    }
+    return json.dumps(_plain(settings), separators=(",", ":"))
+
+
+@pass_context
+def renders_page(context: Context, template: str) -> bool:
+    """Tell a template that is being drawn from one imported for its macro."""
+    return context.name != template or context.get("stats_page_template") == template
+
+
+def _identify(community: Any) -> tuple[str, str]:
+    """Give the scope and the name of a community, its id or slug, or of the site."""
+    if not community:
+        return "global", gettext(str(current_app.config["THEME_SITENAME"]))
+    if isinstance(community, str):
+        return community, community
+    data = community.to_dict() if hasattr(community, "to_dict") else community
+    scope = str(data.get("id") or community.id)
+    return scope, data.get("metadata", {}).get("title", scope)
+
+
+def _layout(dashboard_config: Any, kind: str) -> Any:
+    layouts = dashboard_config or current_app.config["STATS_DASHBOARD_LAYOUT"]
+    if not isinstance(layouts, Mapping):
+        return None
+    default = current_app.config["STATS_DASHBOARD_LAYOUT"]
+    sources = [layouts, default if isinstance(default, Mapping) else {}]
+    found = (source.get(key) for source in sources for key in (kind, "global"))
+    return next(filter(None, found), None)
+
+
+def _breakdowns() -> list[dict[str, Any]]:
+    entries = current_app.config["STATS_DASHBOARD_UI_SUBCOUNTS"]
+    combined = {
+        key for entry in entries.values() if entry for key in entry.get("combine", ())
+    }
+    return [
+        {
+            "name": breakdown.name,
+            "label": breakdown.label,
+            "logs": ["records"] * breakdown.in_records + ["usage"] * breakdown.in_usage,
+            "offered": entries.get(breakdown.key, breakdown.key not in combined)
+            not in (None, False),
+        }
+        for breakdown in breakdowns()
+    ]
+
+
+def _as_lists(filters: Mapping[str, Any] | None) -> dict[str, list[str]]:
+    return {
+        name: [str(v) for v in (ids if isinstance(ids, list | tuple | set) else [ids])]
+        for name, ids in (filters or {}).items()
+    }
+
+
+def _plain(value: Any) -> Any:
+    """Translate lazy strings, and turn whatever else JSON cannot hold into text."""
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | set):
+        return [_plain(item) for item in value]
+    finite = isinstance(value, float) and math.isfinite(value)
+    return value if finite or isinstance(value, int | None) else str(value)

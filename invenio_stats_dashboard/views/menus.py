@@ -1,0 +1,44 @@
+"""The main menu's item and the community's tab."""
+
+from flask import Flask, current_app, g, request
+from flask_menu import current_menu
+from invenio_base.utils import obj_or_import_string
+from invenio_i18n import lazy_gettext as _
+
+from ..proxies import current_community_stats_service as service
+
+
+def _may_read(scope: str | None) -> bool:
+    """Decide whether to show a link. The menus are on pages that must not break."""
+    try:
+        return scope is not None and service.can_read(g.identity, scope)
+    except Exception:
+        current_app.logger.exception("Could not check who may read statistics.")
+        return False
+
+
+def _shown_community() -> str | None:
+    return getattr(request, "community", {}).get("id")
+
+
+def register_menus(app: Flask) -> None:
+    current_menu.submenu("communities").submenu("stats").register(
+        endpoint="invenio_stats_dashboard.community_stats_dashboard",
+        text=_("Statistics"),
+        order=35,
+        expected_args=["pid_value"],
+        visible_when=lambda: _may_read(_shown_community()),
+        icon="chart bar",
+        permissions="can_read",
+    )
+    if not app.config["STATS_DASHBOARD_MENU_ENABLED"]:
+        return
+    if custom := app.config["STATS_DASHBOARD_MENU_REGISTRATION_FUNCTION"]:
+        obj_or_import_string(custom)(app)
+        return
+    current_menu.submenu("main.stats").register(
+        endpoint=app.config["STATS_DASHBOARD_MENU_ENDPOINT"],
+        text=app.config["STATS_DASHBOARD_MENU_TEXT"],
+        order=app.config["STATS_DASHBOARD_MENU_ORDER"],
+        visible_when=lambda: _may_read("global"),
+    )

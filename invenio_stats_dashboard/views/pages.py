@@ -1,0 +1,68 @@
+"""The global page and the community page."""
+
+from typing import Any
+
+from flask import Blueprint, current_app, g, render_template
+from flask.blueprints import BlueprintSetupState
+from invenio_communities.errors import CommunityDeletedError
+from invenio_communities.views.communities import (
+    HEADER_PERMISSIONS,
+    render_community_theme_template,
+)
+from invenio_communities.views.decorators import pass_community
+from invenio_communities.views.ui import (
+    not_found_error,
+    record_permission_denied_error,
+    record_tombstone_error,
+)
+from invenio_pidstore.errors import PIDDeletedError, PIDDoesNotExistError
+from invenio_records_resources.services.errors import PermissionDeniedError
+
+from ..proxies import current_community_stats_service as service
+
+blueprint = Blueprint(
+    "invenio_stats_dashboard", __name__, template_folder="../templates"
+)
+
+# The host's handlers belong to its own blueprint, and do not reach these pages.
+blueprint.register_error_handler(PermissionDeniedError, record_permission_denied_error)
+blueprint.register_error_handler(CommunityDeletedError, record_tombstone_error)
+blueprint.register_error_handler(PIDDeletedError, record_tombstone_error)
+blueprint.register_error_handler(PIDDoesNotExistError, not_found_error)
+
+
+def global_dashboard() -> str:
+    service.resolve_scope(g.identity, "global")
+    template = current_app.config["STATS_DASHBOARD_TEMPLATES"]["global"]
+    return render_template(
+        template,
+        stats_page_template=template,
+        dashboard_config=current_app.config["STATS_DASHBOARD_LAYOUT"],
+    )
+
+
+@pass_community(serialize=True)
+def community_dashboard(pid_value: str, community: Any, community_ui: dict) -> str:
+    service.resolve_scope(g.identity, community.id)
+    return render_community_theme_template(
+        current_app.config["STATS_DASHBOARD_TEMPLATES"]["community"],
+        theme=community_ui.get("theme", {}),
+        community=community,
+        community_ui=community_ui,
+        permissions=community.has_permissions_to(HEADER_PERMISSIONS),
+        dashboard_config=current_app.config["STATS_DASHBOARD_LAYOUT"],
+    )
+
+
+@blueprint.record
+def _add_routes(state: BlueprintSetupState) -> None:
+    routes = state.app.config["STATS_DASHBOARD_ROUTES"]
+    state.add_url_rule(routes["global"], "global_stats_dashboard", global_dashboard)
+    # The host's community menu and its decorator know the argument as pid_value.
+    rule = routes["community"].replace("community_id>", "pid_value>")
+    if "pid_value>" not in rule:
+        raise ValueError(
+            f"STATS_DASHBOARD_ROUTES['community'] is {rule!r}, "
+            "and must contain <community_id> or <pid_value>."
+        )
+    state.add_url_rule(rule, "community_stats_dashboard", community_dashboard)

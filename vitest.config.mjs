@@ -1,0 +1,22 @@
+import { fileURLToPath } from "node:url";
+import { defineConfig } from "vitest/config";
+
+const assets = (path) =>
+  fileURLToPath(new URL(`invenio_stats_dashboard/assets/semantic-ui/${path}`, import.meta.url));
+
+export default defineConfig({
+  resolve: {
+    alias: {
+      "@js/invenio_stats_dashboard": assets("js/invenio_stats_dashboard"),
+      "@translations/invenio_stats_dashboard": assets("translations/invenio_stats_dashboard"),
+    },
+  },
+  test: {
+    environment: "jsdom",
+    globals: true,
+    include: ["invenio_stats_dashboard/assets/**/*.test.{js,jsx}"],
+    // West of Greenwich, where a UTC day read as a local one shows as the day before.
+    env: { TZ: "America/Los_Angeles" },
+    testTimeout: 30000,
+  },
+});

@@ -1,3 +1,31 @@
 """Exact growth and usage statistics, with dashboards, for InvenioRDM."""
 
+from importlib import import_module
+from typing import Any
+
+from .counting.shapes import SERIES
+
 __version__ = "0.1.0"
+
+#: The public names and their modules, which are imported on first use: most need Invenio.
+_HOMES = {
+    "InvenioStatsDashboard": "ext",
+    "blueprint": "views",
+    "CommunityStatsService": "services",
+    "current_community_stats_service": "proxies",
+    "CommunityStatsResultsQuery": "queries",
+    "UsageEventFactory": "usage.factory",
+    "RecordCommunityEventComponent": "membership.components",
+    "RecordCommunityEventTrackingComponent": "membership.components",
+    "CommunityAcceptedEventComponent": "membership.components",
+    "CommunityEventsIndexAggregator": "aggregations",
+    **{series.aggregator_class: "aggregations" for series in SERIES.values()},
+}
+
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)

@@ -1,18 +1,40 @@
-"""The Flask extension."""
+"""The Flask extension. Nothing here talks to OpenSearch, so start-up never waits for it."""
 
 from flask import Flask
+
+from . import registration
+from .resources.guard import check_stats_request
+from .services import CommunityStatsService
+from .settings import breakdowns, load_defaults
 
 
 class InvenioStatsDashboard:
     """Registers the package with an InvenioRDM application."""
 
-    def __init__(self, app: Flask) -> None:
+    def __init__(self, app: Flask | None = None) -> None:
+        self.service = CommunityStatsService()
+        if app:
+            self.init_app(app)
+
+    def init_app(self, app: Flask) -> None:
+        load_defaults(app)
         app.extensions["invenio-stats-dashboard"] = self
+        if app.config["COMMUNITY_STATS_ENABLED"]:
+            breakdowns(app)  # A mistake in them should show now, not in a worker's log.
+            registration.register_events(app)
+            registration.register_aggregations_and_queries(app)
+            registration.register_schedule(app)
 
 
 def finalize_app(app: Flask) -> None:
-    """Finish the UI application."""
+    if app.config["COMMUNITY_STATS_ENABLED"]:
+        from .views import init_ui
+
+        registration.register_components(app)
+        init_ui(app)
 
 
 def api_finalize_app(app: Flask) -> None:
-    """Finish the API application."""
+    if app.config["COMMUNITY_STATS_ENABLED"]:
+        registration.register_components(app)
+        app.before_request(check_stats_request)

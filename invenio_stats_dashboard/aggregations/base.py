@@ -1,0 +1,134 @@
+"""What invenio-stats expects of an aggregator, on top of a shared sweep."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import Any, ClassVar
+
+import orjson
+from flask import current_app
+from invenio_search import current_search_client
+from invenio_stats.bookmark import BookmarkAPI
+
+from ..counting.shapes import Json, Series
+from ..days import DAY, as_day, now, optional_day
+from ..errors import LockHeldError
+from ..locks import aggregation_lock
+from ..search_indices import state
+from ..search_indices.bulk import encode, write
+from ..search_indices.client import (
+    IF_ANY,
+    SLOW,
+    client,
+    on_days,
+    prefixed,
+    refresh,
+    where,
+)
+from ..search_indices.install import ensure_templates
+from ..settings import daily_from_year
+from . import bookmarks
+from .job import Job
+from .writer import place
+
+
+class Aggregator:
+    """An entry of ``STATS_AGGREGATIONS``."""
+
+    def __init__(self, name: str, **params: Any) -> None:
+        self.name = name
+
+    @classmethod
+    def sweep(cls, aggregators: Sequence[Any], job: Job) -> dict[str, int]:
+        """Do a job for several aggregators in one read; count the writes of each."""
+        raise NotImplementedError
+
+    def run(
+        self,
+        start_date: date | str | None = None,
+        end_date: date | str | None = None,
+        update_bookmark: bool = True,
+    ) -> int | None:
+        """Aggregate what is outstanding; count the writes, or give None if locked out."""
+        job = Job(
+            start=optional_day(start_date),
+            end=optional_day(end_date),
+            update_bookmark=update_bookmark,
+        )
+        try:
+            with aggregation_lock():
+                ensure_templates()
+                return self.sweep([self], job)[self.name]
+        except LockHeldError as error:
+            current_app.logger.warning("%s was skipped. %s", self.name, error)
+            return None
+
+    def list_bookmarks(
+        self, start_date: Any = None, end_date: Any = None, limit: int | None = None
+    ) -> Any:
+        api = BookmarkAPI(current_search_client, self.name, "day")
+        return api.list_bookmarks(start_date, end_date, limit)
+
+    def delete(self, start_date: Any = None, end_date: Any = None) -> None:
+        """Forget the bookmarks from a day on, or all."""
+        with aggregation_lock():
+            bookmarks.delete(self.name, optional_day(start_date))
+
+
+class SeriesAggregator(Aggregator):
+    """Writes one of the eight series."""
+
+    series: ClassVar[Series]
+
+    def __init__(self, name: str | None = None, **params: Any) -> None:
+        super().__init__(name or self.series.aggregation, **params)
+
+    def documents(self, job: Job) -> Iterator[tuple[date, Json]]:
+        """Count a job's days from the log, and write nothing."""
+        raise NotImplementedError
+
+    def agg_iter(
+        self,
+        start_date: date | str | None = None,
+        end_date: date | str | None = None,
+        community_id: str | None = None,
+    ) -> Iterator[Json]:
+        """Yield a range's documents as bulk actions, and store none of them."""
+        job = Job(
+            scopes=[community_id] if community_id else None,
+            start=optional_day(start_date),
+            end=optional_day(end_date),
+        )
+        stamps = dict.fromkeys(("timestamp", "updated_timestamp"), now().isoformat())
+        for day, document in self.documents(job):
+            scope = document["community_id"]
+            if day >= (job.start or day) and scope in (job.scopes or [scope]):
+                index, id_ = place(self.series, scope, day, daily_from_year())
+                source = orjson.loads(encode(document)) | stamps
+                yield {"_index": prefixed(index), "_id": id_, "_source": source}
+
+    def delete(self, start_date: Any = None, end_date: Any = None) -> None:
+        """Delete a range, or all. It reads as pending until a run has rebuilt it."""
+        first, last = optional_day(start_date), optional_day(end_date)
+        with aggregation_lock():
+            ensure_templates()
+            progress = state.read_progress([self.series])[self.series]
+            progress.scopes = {}
+            if first is None or progress.through is None:
+                progress.through = None
+            else:
+                progress.through = min(
+                    as_day(progress.through), first - DAY
+                ).isoformat()
+            # Without a fingerprint the next run counts everything again.
+            progress.fingerprint = None
+            write([progress.saving(self.series)])
+            super().delete(first)
+            alias = prefixed(self.series.alias)
+            refresh(alias)
+            client().delete_by_query(
+                index=alias,
+                body={"query": where(on_days(self.series.date_field, first, last))},
+                refresh=True,
+                request_timeout=SLOW,
+                **IF_ANY,
+            )

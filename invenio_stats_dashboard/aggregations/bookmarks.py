@@ -1,0 +1,62 @@
+"""Our entries among invenio-stats's bookmarks: when each aggregator last looked."""
+
+from collections.abc import Iterable
+from datetime import date, datetime, timedelta
+
+from invenio_stats.bookmark import BookmarkAPI
+
+from ..days import as_moment
+from ..search_indices import names
+from ..search_indices.bulk import action
+from ..search_indices.client import IF_ANY, SLOW, aggregate, client, prefixed, where
+
+#: A write may become visible this much later than the time that it carries.
+OVERLAP = timedelta(seconds=60)
+
+
+def read(aggregations: Iterable[str], now: datetime) -> dict[str, datetime]:
+    """Give each aggregator's latest bookmark, less the overlap, where it has one.
+
+    A bookmark from the future, left by a wrong clock, would hide changes; it is ignored.
+    """
+    wanted = list(aggregations)
+    index = prefixed(names.BOOKMARKS)
+    found = aggregate(
+        index,
+        where(
+            {"terms": {"aggregation_type": wanted}},
+            {"range": {"date": {"lte": (now + OVERLAP).isoformat()}}},
+        ),
+        names={
+            "terms": {"field": "aggregation_type", "size": len(wanted)},
+            "aggs": {"latest": {"max": {"field": "date"}}},
+        },
+    )["names"]
+    if not found:
+        # The host's index is strict, and has no template to be made from.
+        client().indices.create(index=index, body=BookmarkAPI.MAPPINGS, ignore=400)
+    return {
+        bucket["key"]: as_moment(bucket["latest"]["value_as_string"]) - OVERLAP
+        for bucket in found.get("buckets", ())
+    }
+
+
+def setting(aggregation: str, moment: datetime) -> bytes:
+    """Make the write for a bookmark; ``read`` must have been called before."""
+    stamp = moment.isoformat()
+    body = {"date": stamp, "aggregation_type": aggregation}
+    return action("index", prefixed(names.BOOKMARKS), f"{aggregation}:{stamp}", body)
+
+
+def delete(aggregation: str, since: date | None) -> None:
+    query = where(
+        {"term": {"aggregation_type": aggregation}},
+        *([{"range": {"date": {"gte": since.isoformat()}}}] if since else []),
+    )
+    client().delete_by_query(
+        index=prefixed(names.BOOKMARKS),
+        body={"query": query},
+        refresh=True,
+        request_timeout=SLOW,
+        **IF_ANY,
+    )

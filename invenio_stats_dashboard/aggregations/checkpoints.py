@@ -1,0 +1,86 @@
+"""Stored running totals, from which the usage snapshots go on."""
+
+import base64
+import zlib
+from collections.abc import Iterable
+from datetime import date
+
+from flask import current_app
+
+from ..counting.running import RunningTotals
+from ..days import DAY
+from ..search_indices import names
+from ..search_indices.bulk import action, write
+from ..search_indices.client import get_many, hits, prefixed, where
+from ..settings import breakdowns, top_limit
+
+_PART_BYTES = 3 << 20
+
+
+def is_worth_keeping(day: date, today: date) -> bool:
+    """Thin checkpoints out with age: a late event replays from the one before it."""
+    age = (today - day).days
+    if (day + DAY).day != 1 or age < 1:
+        return age in (1, 2)
+    return age <= 62 or (day.month % 3 == 0 and age <= 400) or day.month == 12
+
+
+def fresh_totals() -> RunningTotals:
+    return RunningTotals({b.name for b in breakdowns() if b.keeps_all}, top_limit())
+
+
+class Checkpoints:
+    """The totals at the ends of some days, each stored in numbered parts."""
+
+    def __init__(self) -> None:
+        self._index = prefixed(names.CHECKPOINTS)
+        self._parts: dict[date, int] = {}
+        for hit in hits(self._index, {"query": where(), "_source": False}):
+            text, _, part = hit["_id"].partition(":")
+            day = date.fromisoformat(text)
+            self._parts[day] = max(self._parts.get(day, 0), int(part) + 1)
+
+    def _ids(self, day: date) -> list[str]:
+        return [f"{day}:{part}" for part in range(self._parts[day])]
+
+    def latest_before(self, first: date) -> tuple[date | None, RunningTotals]:
+        """Give the last sound checkpoint before a day, or else empty totals."""
+        for day in sorted((day for day in self._parts if day < first), reverse=True):
+            totals = fresh_totals()
+            parts = (
+                get_many(self._index, [id_]).get(id_, {}) for id_ in self._ids(day)
+            )
+            try:
+                totals.load(
+                    b"".join(base64.b64decode(p.get("data", "")) for p in parts)
+                )
+            except zlib.error:
+                current_app.logger.warning("The checkpoint of %s is incomplete.", day)
+            else:
+                return day, totals
+        return None, fresh_totals()
+
+    def save(self, day: date, totals: RunningTotals) -> None:
+        self._delete([day] if day in self._parts else [])
+        dumped = totals.dumps()
+        starts = range(0, len(dumped), _PART_BYTES)
+        self._parts[day] = len(starts)
+        for part, (id_, start) in enumerate(zip(self._ids(day), starts, strict=True)):
+            data = base64.b64encode(dumped[start : start + _PART_BYTES]).decode()
+            body = {"day": day, "part": part, "data": data}
+            write([action("index", self._index, id_, body)])
+
+    def discard_from(self, first: date) -> None:
+        self._delete([day for day in self._parts if day >= first])
+
+    def thin_out(self, today: date) -> None:
+        older = sorted(self._parts)[:-2]
+        self._delete([day for day in older if not is_worth_keeping(day, today)])
+
+    def _delete(self, days: Iterable[date]) -> None:
+        days = list(days)
+        write(
+            action("delete", self._index, id_) for day in days for id_ in self._ids(day)
+        )
+        for day in days:
+            del self._parts[day]

@@ -1,0 +1,135 @@
+"""One whole run: index what is queued, then every aggregator, under the lock."""
+
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import groupby
+from typing import Any
+
+from flask import current_app
+from invenio_db import db
+from invenio_stats.proxies import current_stats
+
+from ..counting.shapes import Json
+from ..days import midnight, now
+from ..errors import InterruptedRunError, LockHeldError
+from ..locks import aggregation_lock
+from ..search_indices import names, state
+from ..search_indices.install import ensure_templates
+from .base import Aggregator
+from .job import Job
+
+LAST_RUN = "last-run"
+INDEXING = "index-queued-events"
+
+
+def run_all(job: Job) -> Json:
+    """Report each step's ``seconds``, ``written`` and ``error``, or that it was skipped."""
+    try:
+        with aggregation_lock():
+            report = {
+                "skipped": False,
+                "began": job.began.isoformat(),
+                "steps": _run(job),
+            }
+            _remember(report)
+            return report
+    except LockHeldError as error:
+        current_app.logger.warning("The statistics run was skipped. %s", error)
+        return {"skipped": True, "reason": str(error), "steps": {}}
+
+
+def _run(job: Job) -> Json:
+    steps = _attempt([INDEXING], _index_queued_events)
+    interruption = None
+    for group in _groups():
+        own = [aggregator.name for aggregator in group]
+        if interruption:
+            steps |= {name: {**interruption, "seconds": 0.0} for name in own}
+            continue
+        found = _attempt(own, _sweeping(group, job))
+        first = found[own[0]]
+        if first["interrupted"]:
+            interruption = first
+        elif first["error"] and len(group) > 1:
+            # Those that shared the read may well succeed apart.
+            for aggregator in group:
+                found |= _attempt([aggregator.name], _sweeping([aggregator], job))
+        steps |= found
+    return steps
+
+
+def _index_queued_events() -> dict[str, int]:
+    stored, errors = 0, []
+    for event_type in names.EVENT_TYPES.values():
+        entry = current_stats.events[event_type]
+        try:
+            stored += entry.cls(**entry.params).run()[0]
+        except Exception as error:
+            errors.append(error)
+    if errors:
+        raise errors[0]
+    return {INDEXING: stored}
+
+
+def _shared_sweep(aggregator: Any) -> Any:
+    """Give the sweep that an aggregator can share; one with its own ``run`` has none."""
+    is_stock = (
+        isinstance(aggregator, Aggregator) and type(aggregator).run is Aggregator.run
+    )
+    return aggregator.sweep.__func__ if is_stock else None
+
+
+def _groups() -> Iterator[list[Any]]:
+    entries = [
+        current_stats.aggregations[name]
+        for name in current_app.config["COMMUNITY_STATS_AGGREGATIONS"]
+        if name in current_stats.aggregations
+    ]
+    aggregators = [entry.cls(name=entry.name, **entry.params) for entry in entries]
+    for _, group in groupby(aggregators, lambda a: _shared_sweep(a) or a):
+        yield list(group)
+
+
+def _sweeping(group: Sequence[Any], job: Job) -> Callable[[], Mapping[str, Any]]:
+    def sweep() -> Mapping[str, Any]:
+        first = group[0]
+        if _shared_sweep(first) is None:
+            start, end = (day and midnight(day) for day in (job.start, job.end))
+            return {first.name: first.run(start, end, job.update_bookmark)}
+        ensure_templates()
+        # Each sweep covers whatever the steps before it have stored.
+        return dict(first.sweep(group, replace(job, began=now())))
+
+    return sweep
+
+
+def _attempt(step_names: list[str], work: Callable[[], Mapping[str, Any]]) -> Json:
+    """Do some steps' shared work; each is reported with the time that all took."""
+    began = time.monotonic()
+    written: Mapping[str, Any] = {}
+    failure = None
+    try:
+        written = work()
+    except Exception as error:
+        current_app.logger.exception("Statistics: %s failed.", ", ".join(step_names))
+        db.session.rollback()
+        failure = error
+    return {
+        name: {
+            "seconds": round(time.monotonic() - began, 3),
+            "shared_by": len(step_names),
+            "written": count if isinstance(count := written.get(name), int) else None,
+            "error": failure and f"{type(failure).__name__}: {failure}",
+            "interrupted": isinstance(failure, InterruptedRunError),
+        }
+        for name in step_names
+    }
+
+
+def _remember(report: Json) -> None:
+    try:
+        ensure_templates()
+        state.save(LAST_RUN, report)
+    except Exception:
+        current_app.logger.exception("The statistics run's report could not be stored.")

@@ -1,0 +1,193 @@
+"""The two usage series, from one read of the changed days."""
+
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
+from typing import Any
+
+from ..counting.catalogue import Catalogue
+from ..counting.running import RunningTotals
+from ..counting.shapes import Json, series_of
+from ..counting.usage import count_day, delta_documents
+from ..days import DAY, days_between
+from ..locks import check_leases
+from ..meters import meter
+from ..search_indices import state
+from ..search_indices.bulk import BulkWriter, write
+from ..search_indices.client import prefixed, refresh, where
+from ..settings import earliest_event_day, page_size
+from ..usage import log
+from ..usage.reader import UsageReader
+from .base import SeriesAggregator
+from .checkpoints import Checkpoints, fresh_totals, is_worth_keeping
+from .job import Job
+from .usage_plan import UsagePlan, first_day, plan_usage
+from .writer import SeriesWriter
+
+#: A window of days is read at once; it ends when it has this many pages of events.
+_WINDOW_PAGES = 8
+_WINDOW_DAYS = 366
+_COMMIT_SECONDS = 60
+
+
+class UsageAggregator(SeriesAggregator):
+    @classmethod
+    def sweep(cls, aggregators: Sequence[Any], job: Job) -> dict[str, int]:
+        refresh(log.alias())
+        with BulkWriter() as bulk:
+            return _Sweep(plan_usage(aggregators, job), job, bulk).run()
+
+    def documents(self, job: Job) -> Iterator[tuple[date, Json]]:
+        refresh(log.alias())
+        totals = fresh_totals()
+        first = job.start if self.series.is_delta else None
+        sizes = log.events_by_day(
+            log.between(first or earliest_event_day(), job.last_day)
+        )
+        reader = UsageReader(totals.catalogue, job.began, None)
+        for window in _windows(sorted(sizes), sizes, set()):
+            for day, views, downloads in reader.read(window):
+                counts = count_day(totals.catalogue, views, downloads)
+                if self.series.is_delta:
+                    made = delta_documents(totals.catalogue, day, counts)
+                else:
+                    totals.add(counts)
+                    made = totals.documents(day, counts)
+                yield from ((day, document) for document in made)
+
+
+class CommunityUsageDeltaAggregator(UsageAggregator):
+    """Each day's views and downloads."""
+
+    series = series_of("usage", "delta")
+
+
+class CommunityUsageSnapshotAggregator(UsageAggregator):
+    """The views and downloads up to each day."""
+
+    series = series_of("usage", "snapshot")
+
+
+def _windows(
+    days: list[date], sizes: Mapping[date, int], ends: set[date]
+) -> Iterator[list[date]]:
+    window: list[date] = []
+    total, most = 0, _WINDOW_PAGES * page_size()
+    for day in days:
+        window.append(day)
+        total += sizes.get(day, 0)
+        if total >= most or len(window) >= _WINDOW_DAYS or day in ends:
+            yield window
+            window, total = [], 0
+    if window:
+        yield window
+
+
+class _Sweep:
+    """Reads the planned days in order, and feeds each series its share."""
+
+    def __init__(self, plans: list[UsagePlan], job: Job, bulk: BulkWriter) -> None:
+        self._plans, self._job, self._bulk = plans, job, bulk
+        self._writers = {p.name: SeriesWriter(p.series, bulk, job.began) for p in plans}
+        self._totals: RunningTotals | None = None
+        self._checkpoints: Checkpoints | None = None
+        #: The days to add to the running totals, and those after which to store them.
+        self._replayed: set[date] = set()
+        self._stored_after: set[date] = set()
+        self._has_unsaved = False
+
+    def run(self) -> dict[str, int]:
+        self._resume_totals()
+        days = sorted(self._replayed.union(*(plan.days for plan in self._plans)))
+        if days:
+            self._count(days)
+        self._commit(date.max)
+        if self._checkpoints and self._job.moves_bookmark:
+            self._checkpoints.thin_out(self._job.began.date())
+        return {name: writer.written for name, writer in self._writers.items()}
+
+    def _resume_totals(self) -> None:
+        plans = [
+            p for p in self._plans if not p.series.is_delta and (p.days or p.deferred)
+        ]
+        if not plans:
+            return
+        today = self._job.began.date()
+        first = min(min(plan.days | plan.deferred) for plan in plans)
+        if any(plan.is_full for plan in plans):
+            first = date.min
+        self._checkpoints = Checkpoints()
+        self._checkpoints.discard_from(first)
+        if wanted := set().union(*(plan.days for plan in plans)):
+            day, self._totals = self._checkpoints.latest_before(first)
+            start = day + DAY if day else first_day(plans[0].series, today)
+            self._replayed = set(days_between(min(start, *wanted), max(wanted)))
+        if self._replayed and self._job.moves_bookmark:
+            self._stored_after = {
+                d for d in self._replayed if is_worth_keeping(d, today)
+            }
+            self._stored_after |= {max(self._replayed)} - {today}
+
+    def _count(self, days: list[date]) -> None:
+        sizes = log.events_by_day(where(log.between(days[0], days[-1])))
+        catalogue = self._totals.catalogue if self._totals else Catalogue()
+        reader = UsageReader(catalogue, self._job.began, self._bulk)
+        committed = time.monotonic()
+        with meter(
+            "Usage series", sum(sizes.get(d, 0) for d in days), "events"
+        ) as advance:
+            for window in _windows(days, sizes, self._stored_after):
+                self._count_window(window, [d for d in window if d in sizes], reader)
+                advance(sum(sizes.get(day, 0) for day in window))
+                check_leases()
+                if window[-1] in self._stored_after and self._has_unsaved:
+                    assert self._checkpoints and self._totals
+                    self._checkpoints.save(window[-1], self._totals)
+                    self._has_unsaved = False
+                if time.monotonic() - committed > _COMMIT_SECONDS:
+                    self._commit(window[-1])
+                    committed = time.monotonic()
+
+    def _count_window(
+        self, window: list[date], used: list[date], reader: UsageReader
+    ) -> None:
+        scopes = self._job.scopes
+        own = [{"terms": {"community_id": list(scopes)}}] if scopes is not None else []
+        plans = [plan for plan in self._plans if not plan.days.isdisjoint(window)]
+        for plan in plans:
+            days = [day.isoformat() for day in window if day in plan.days]
+            self._writers[plan.name].begin(
+                {"terms": {plan.series.date_field: days}}, *own
+            )
+        for day, views, downloads in reader.read(used) if used else ():
+            counts = count_day(reader.catalogue, views, downloads)
+            if self._totals and day in self._replayed:
+                self._totals.add(counts)
+                self._has_unsaved = True
+            for plan in (plan for plan in plans if day in plan.days):
+                if plan.series.is_delta:
+                    made = delta_documents(reader.catalogue, day, counts)
+                else:
+                    assert self._totals
+                    made = self._totals.documents(day, counts)
+                for document in made:
+                    if scopes is None or document["community_id"] in scopes:
+                        self._writers[plan.name].put(day, document)
+        for plan in plans:
+            self._writers[plan.name].finish()
+
+    def _commit(self, done: date) -> None:
+        """Record the progress, in an order in which a crash loses no dirty day."""
+        self._bulk.flush()
+        if any(plan.days for plan in self._plans):
+            written = [prefixed(plan.series.alias) for plan in self._plans]
+            refresh(",".join([*written, log.alias()]))
+        check_leases()
+        taken = []
+        if self._job.moves_bookmark:
+            taken = [id_ for plan in self._plans for id_ in plan.notes]
+            write(encoded for plan in self._plans for encoded in plan.noting(done))
+        advancing = [
+            encoded for plan in self._plans for encoded in plan.advancing(done)
+        ]
+        write([*advancing, *map(state.removing, taken)])

@@ -1,0 +1,128 @@
+"""Which days each usage series must count, and the record of those that are done."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from functools import cache
+from typing import Any
+
+from ..counting.shapes import Series
+from ..days import DAY, days_between, optional_day
+from ..search_indices import state
+from ..search_indices.client import aggregate, prefixed, where
+from ..settings import counting_fingerprint, earliest_event_day
+from ..usage import dirty, log
+from . import bookmarks
+from .job import Job
+
+
+@dataclass
+class UsagePlan:
+    """One series' share of a sweep."""
+
+    name: str
+    series: Series
+    job: Job
+    progress: state.Progress
+    #: The days to write now, and those that the job leaves for a later run.
+    days: set[date]
+    deferred: set[date]
+    last_day: date
+    #: Everything is counted again, so no checkpoint is to be trusted.
+    is_full: bool
+    #: The notes of dirty days that this plan has taken over.
+    notes: list[str]
+
+    def noting(self, done: date | None) -> Iterator[bytes]:
+        """Make the write that notes what is still to do after a day."""
+        left = {day for day in self.days | self.deferred if done is None or day > done}
+        # Days beyond the series' reach need no note: every run looks there.
+        left = {day for day in left if day <= self._furthest_reach()}
+        self.notes = []
+        if left:
+            id_, encoded = dirty.noting(self.series, left)
+            self.notes = [id_]
+            yield encoded
+
+    def _furthest_reach(self) -> date:
+        reaches = [self.progress.through or "", *self.progress.scopes.values()]
+        return optional_day(max(reaches)) or date.min
+
+    def advancing(self, done: date) -> Iterator[bytes]:
+        """Make the writes that say that the series is right up to a day."""
+        job, progress = self.job, self.progress
+        progress.advance(min(done, self.last_day), job.scopes)
+        if (job.scopes is None and done >= self.last_day) or not progress.updated:
+            progress.updated = job.began.isoformat()
+        if job.moves_bookmark:
+            progress.fingerprint = counting_fingerprint()
+            yield bookmarks.setting(self.name, job.began)
+        yield progress.saving(self.series)
+
+
+def plan_usage(aggregators: Sequence[Any], job: Job) -> list[UsagePlan]:
+    progress = state.read_progress(a.series for a in aggregators)
+    since = bookmarks.read((a.name for a in aggregators), job.began)
+    notes = dirty.read_notes()
+    today = job.began.date()
+    plausible = log.between(earliest_event_day(), today)
+
+    @cache
+    def changed_since(moment: datetime) -> set[date]:
+        return set(log.events_by_day(where(plausible, log.stored("gte", moment))))
+
+    plans = []
+    for aggregator in aggregators:
+        series, own = aggregator.series, progress[aggregator.series]
+        reached = own.reach()
+        is_full = (
+            (job.ignore_bookmark and not job.start)
+            or aggregator.name not in since
+            or own.fingerprint != counting_fingerprint()
+        )
+        if is_full or reached is None:
+            oldest = first_day(series, today)
+            days = set(days_between(oldest, today))
+            reached = max(reached or date.min, oldest - DAY)
+        else:
+            days = changed_since(since[aggregator.name]).union(
+                *notes[series.key].values()
+            )
+            days.update(days_between(reached + DAY, today))
+            if job.start:
+                start = max(job.start, first_day(series, today))
+                days.update(days_between(start, job.last_day))
+        days = {day for day in days if earliest_event_day() <= day <= today}
+        if days and not series.is_delta:
+            days = set(days_between(min(days), today))
+        last_day = job.stop_after(reached)
+        deferred = {day for day in days if day > last_day}
+        taken = list(notes[series.key])
+        plans.append(
+            UsagePlan(
+                aggregator.name,
+                series,
+                job,
+                own,
+                days - deferred,
+                deferred,
+                last_day,
+                is_full,
+                taken,
+            )
+        )
+    return plans
+
+
+def first_day(series: Series, today: date) -> date:
+    """Give the first day that has an event, or a document of the series."""
+    plausible = where(log.between(earliest_event_day(), today))
+    found = [
+        aggregate(index, query, day={"min": {"field": field, "format": "strict_date"}})
+        for index, query, field in (
+            (log.alias(), plausible, "timestamp"),
+            (prefixed(series.alias), where(), series.date_field),
+        )
+    ]
+    days = [optional_day(each["day"].get("value_as_string")) for each in found]
+    return min(today, *filter(None, days), today)

@@ -1,0 +1,58 @@
+"""Stores a series' documents: only those that differ, and none without cause."""
+
+import hashlib
+from datetime import date, datetime
+
+from ..counting.shapes import Json, Series
+from ..search_indices.bulk import BulkWriter, action, encode
+from ..search_indices.client import hits, prefixed, where
+from ..settings import daily_from_year
+
+
+def place(series: Series, scope: str, day: date, from_year: int) -> tuple[str, str]:
+    """Give a document's index, without the prefix, and its id."""
+    is_early = series.basis == "published" and day.year < from_year
+    year = from_year - 1 if is_early else day.year
+    return f"{series.alias}-{year:04}", f"{scope}-{day}"
+
+
+class SeriesWriter:
+    """Replaces one part of a series at a time."""
+
+    def __init__(self, series: Series, bulk: BulkWriter, moment: datetime) -> None:
+        self.series = series
+        self.written = 0
+        self._bulk = bulk
+        self._stamp = moment.isoformat().encode()
+        self._prefix = prefixed("")
+        self._from_year = daily_from_year()
+        self._stored: dict[tuple[str, str], str] = {}
+
+    def begin(self, *part: Json) -> None:
+        """Start on the documents that these filters match."""
+        body = {"query": where(*part), "_source": False, "docvalue_fields": ["digest"]}
+        self._stored = {
+            (hit["_index"], hit["_id"]): hit.get("fields", {}).get("digest", [""])[0]
+            for hit in hits(prefixed(self.series.alias), body)
+        }
+
+    def put(self, day: date, document: Json) -> None:
+        index, id_ = place(self.series, document["community_id"], day, self._from_year)
+        index = self._prefix + index
+        body = encode(document)
+        digest = hashlib.sha1(body, usedforsecurity=False).hexdigest()
+        if self._stored.pop((index, id_), None) != digest:
+            head = b'{"timestamp":"%b","updated_timestamp":"%b","digest":"%b",' % (
+                self._stamp,
+                self._stamp,
+                digest.encode(),
+            )
+            self._bulk.add(action("index", index, id_, head + body[1:]))
+            self.written += 1
+
+    def finish(self) -> None:
+        """Remove what the part held and was not put again."""
+        for index, id_ in self._stored:
+            self._bulk.add(action("delete", index, id_))
+            self.written += 1
+        self._stored = {}

@@ -1,0 +1,16 @@
+"""``invenio community-stats``."""
+
+import click
+
+from .community_events import community_events
+from .series import aggregate, read
+from .usage_events import usage_events
+
+
+@click.group("community-stats")
+def community_stats() -> None:
+    """Statistics on the growth and use of the site and its communities."""
+
+
+for command in (aggregate, read, community_events, usage_events):
+    community_stats.add_command(command)

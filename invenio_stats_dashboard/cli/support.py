@@ -1,0 +1,113 @@
+"""What the commands share: option types, progress bars, and errors in plain words."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import date
+from functools import wraps
+from typing import Any
+
+import click
+from flask.cli import with_appcontext
+from invenio_communities.errors import CommunityDeletedError
+from invenio_pidstore.errors import PIDDeletedError, PIDDoesNotExistError
+from opensearchpy import OpenSearchException
+from redis import RedisError
+from tqdm import tqdm
+
+from ..errors import InvalidInputError, StatsError
+from ..meters import Advance, watching
+from ..queries.base import UnavailableError
+from ..queries.parameters import parse_day
+from ..settings import require_enabled
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+class DayType(click.ParamType):
+    name = "YYYY-MM-DD"
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> date:
+        try:
+            return parse_day(value)
+        except InvalidInputError as error:
+            self.fail(str(error), param, ctx)
+
+
+DAY = DayType()
+
+
+class ListsCommand(click.Command):
+    """Takes ``--record-ids a b c`` as well as a repeated ``--record-ids``."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        repeatable = {name for p in self.params if p.multiple for name in p.opts}
+        spelled: list[str] = []
+        option = None
+        for arg in args:
+            if arg.startswith("-"):
+                option = name if (name := arg.partition("=")[0]) in repeatable else None
+            elif option and spelled[-1] != option:
+                spelled.append(option)
+            spelled.append(arg)
+        return super().parse_args(ctx, spelled)
+
+
+def options(*decorators: Decorator) -> Decorator:
+    """Join options that several commands take."""
+
+    def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+communities_option = click.option(
+    "--community-id",
+    "community_ids",
+    multiple=True,
+    help="A community's UUID or slug, or 'global'. May be repeated.",
+)
+
+created_options = options(
+    click.option(
+        "--start-date", type=DAY, help="Records created on or after this day."
+    ),
+    click.option("--end-date", type=DAY, help="Records created on or before this day."),
+)
+
+
+@contextmanager
+def _progress_bar(title: str, total: int, unit: str) -> Iterator[Advance]:
+    with tqdm(desc=title, total=total, unit=f" {unit}", mininterval=0.5) as bar:
+        yield bar.update
+
+
+def stats_command(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Run in the application, with progress bars, and report errors without a traceback."""
+
+    @with_appcontext
+    @wraps(function)
+    def run(*args: Any, show_progress: bool = True, **kwargs: Any) -> Any:
+        try:
+            require_enabled()
+            with watching(_progress_bar if show_progress else None):
+                return function(*args, **kwargs)
+        except InvalidInputError as error:
+            raise click.UsageError(str(error)) from error
+        except StatsError as error:
+            raise click.ClickException(str(error)) from error
+        except PIDDoesNotExistError as error:
+            raise click.UsageError(
+                f"There is no community {error.pid_value!r}."
+            ) from error
+        except (CommunityDeletedError, PIDDeletedError) as error:
+            raise click.ClickException("That community has been deleted.") from error
+        except (OpenSearchException, UnavailableError) as error:
+            cause = error.__cause__ or error
+            raise click.ClickException(f"OpenSearch failed: {cause}") from error
+        except RedisError as error:
+            raise click.ClickException(f"Redis failed: {error}") from error
+
+    return run

@@ -1,0 +1,4 @@
+"""Default settings. A dict that a site sets in part keeps the other defaults."""
+
+from .dashboard import *  # noqa: F403
+from .statistics import *  # noqa: F403

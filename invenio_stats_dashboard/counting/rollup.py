@@ -1,0 +1,99 @@
+"""From stored documents to the figures and lists of a longer period."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .catalogue import Numbering
+from .distinct import Numbers, unique, unpack
+from .shapes import USAGE_DISTINCT, Json, Series
+
+Row = list[Any]
+#: An id and its row.
+Item = tuple[str, Row]
+
+
+class Tally:
+    """One breakdown's rows, added up over days."""
+
+    def __init__(self, width: int) -> None:
+        self._ids: Numbering[str] = Numbering()
+        self._rows: Numbers = np.zeros((0, width), np.int64)
+
+    def add(self, subcount: Json) -> None:
+        places = [self._ids[id_] for id_ in subcount["ids"]]
+        if len(self._ids) > len(self._rows):
+            self._rows = np.pad(self._rows, ((0, len(self._ids)), (0, 0)))
+        if places:
+            self._rows[places] += np.array(subcount["rows"], np.int64)
+
+    def ranked(self, series: Series, ranking: str, limit: int | None) -> list[Item]:
+        """List the largest items by one of the series' rankings, ties by id."""
+        ids, rows = self._ids.names, self._rows[: len(self._ids)]
+        scores = rows[:, [series.items.index(c) for c in series.rankings[ranking]]].sum(
+            1
+        )
+        places = np.arange(len(ids))
+        if ranking:
+            # A value that was never downloaded has no place among the downloaded.
+            used = series.items.index(f"{ranking.removeprefix('by_')}.total_events")
+            places = np.flatnonzero(rows[:, used])
+        if limit is not None and len(places) > limit > 0:
+            places = places[scores[places] >= np.sort(scores[places])[-limit]]
+        score_of = scores.tolist()
+        best = sorted(places.tolist(), key=lambda p: (-score_of[p], ids[p]))[:limit]
+        return [(ids[place], rows[place].tolist()) for place in best]
+
+    def lists(
+        self, series: Series, limit: int | None
+    ) -> list[Item] | dict[str, list[Item]]:
+        """Give the items that the series shows; no limit means an ``all_`` list."""
+        ranked = {name: self.ranked(series, name, limit) for name in series.rankings}
+        if len(ranked) == 1:
+            return ranked[""]
+        if limit is not None and not series.is_delta:
+            return ranked
+        together = dict(item for items in ranked.values() for item in items)
+        columns = [series.items.index(c) for (c,) in series.rankings.values()]
+        return sorted(
+            together.items(), key=lambda i: (*(-i[1][c] for c in columns), i[0])
+        )
+
+
+class Period:
+    """A bucket's deltas added up, or the one snapshot that stands for it."""
+
+    def __init__(self, series: Series, breakdowns: Sequence[str]) -> None:
+        self._series = series
+        self.sums: Row = [0] * len(series.totals)
+        self.tallies = {name: Tally(len(series.items)) for name in breakdowns}
+        self.updated: str | None = None
+        self._sets: list[list[Numbers]] = [[] for _ in series.distinct]
+
+    def add(self, totals: Row, updated: str, source: Json) -> None:
+        self.sums = [a + b for a, b in zip(self.sums, totals, strict=True)]
+        self.updated = max(self.updated or "", updated)
+        for name, subcount in source.get("subcounts", {}).items():
+            if name in self.tallies:
+                self.tallies[name].add(subcount)
+        for sets, packed in zip(self._sets, source.get("distinct", ()), strict=False):
+            sets.append(unpack(packed))
+            if len(sets) > 32:
+                sets[:] = [unique(np.concatenate(sets))]
+
+    def totals_over_days(self, with_distinct: bool) -> Row:
+        """Give the sums, with each distinct figure as the size of its days' union."""
+        totals = list(self.sums)
+        for column, sets in zip(self._series.distinct, self._sets, strict=True):
+            size = len(unique(np.concatenate(sets))) if sets else 0
+            totals[self._series.totals.index(column)] = size if with_distinct else None
+        return totals
+
+
+def without_distinct(series: Series, row: Row) -> Row:
+    """Blank the figures of an item that cannot be added over days."""
+    return [
+        None if c in USAGE_DISTINCT else n
+        for c, n in zip(series.items, row, strict=True)
+    ]

@@ -1,0 +1,38 @@
+"""The errors that this package raises on purpose."""
+
+
+class StatsError(Exception):
+    """Base class; the message is fit to show to whoever asked."""
+
+
+class InvalidInputError(StatsError, ValueError):
+    """A parameter or an option cannot be used."""
+
+
+class ConfigurationError(StatsError):
+    """A setting cannot be used."""
+
+
+class DisabledError(StatsError):
+    """The package is installed, but switched off."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            "Community statistics are switched off (COMMUNITY_STATS_ENABLED is False)."
+        )
+
+
+class SearchEngineError(StatsError):
+    """OpenSearch answered in part, or refused a write."""
+
+
+class LockHeldError(StatsError):
+    """Another process holds the lock."""
+
+
+class InterruptedRunError(StatsError):
+    """A run must stop here; the next one takes up what is left."""
+
+
+class LockLostError(InterruptedRunError):
+    """The lock expired or was taken away during a run."""

@@ -1,0 +1,112 @@
+"""Owned, renewed leases in Redis, so that a dead worker frees its lock by itself."""
+
+import os
+import socket
+import threading
+import time
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+
+from flask import current_app
+from invenio_cache import current_cache
+from redis import Redis, RedisError
+from redis.exceptions import LockError
+
+from .errors import LockHeldError, LockLostError
+
+LEASE_SECONDS: float = 120
+
+_held: ContextVar[tuple["Lease", ...]] = ContextVar("leases", default=())
+
+
+def _redis_and_key(name: str) -> tuple[Redis, str]:
+    """Use the cache's own connection, which knows about sentinels and clusters."""
+    client = getattr(current_cache.cache, "_write_client", None)
+    config = current_app.config
+    prefix = (
+        f"{config.get('CACHE_KEY_PREFIX') or ''}{config['SEARCH_INDEX_PREFIX'] or ''}"
+    )
+    return client or Redis.from_url(config["CACHE_REDIS_URL"]), f"{prefix}lock:{name}"
+
+
+class Lease:
+    """A lock that only its owner can renew or release."""
+
+    def __init__(self, name: str, max_seconds: float | None = None) -> None:
+        client, key = _redis_and_key(name)
+        self.name = name
+        self._lock = client.lock(key, timeout=LEASE_SECONDS, thread_local=False)
+        self._deadline = time.monotonic() + (max_seconds or float("inf"))
+        self._released = threading.Event()
+
+    def acquire(self, wait: float = 0) -> None:
+        owner = f"{socket.gethostname()}:{os.getpid()}:{uuid.uuid4().hex[:8]}"
+        if not self._lock.acquire(bool(wait), wait or None, token=owner):
+            raise LockHeldError(
+                f"The lock {self.name} is held by {holder(self.name) or 'another run'}."
+            )
+        threading.Thread(target=self._renew, daemon=True).start()
+
+    def _renew(self) -> None:
+        while not self._released.wait(LEASE_SECONDS / 4):
+            if time.monotonic() > self._deadline:
+                return
+            # `check` reports a lease that these failures have let run out.
+            with suppress(RedisError):
+                self._lock.reacquire()
+
+    def check(self) -> None:
+        if time.monotonic() > self._deadline:
+            raise LockLostError("The run reached its lock_timeout, and stopped.")
+        if not self._lock.owned():
+            raise LockLostError(f"The lock {self.name} was lost, and the run stopped.")
+
+    def release(self) -> None:
+        self._released.set()
+        with suppress(LockError, RedisError):
+            self._lock.release()
+
+
+@contextmanager
+def held(
+    name: str, wait: float = 0, max_seconds: float | None = None
+) -> Iterator[None]:
+    """Hold a lease, re-entrantly, or raise ``LockHeldError``."""
+    if any(lease.name == name for lease in _held.get()):
+        yield
+        return
+    lease = Lease(name, max_seconds)
+    lease.acquire(wait)
+    token = _held.set((*_held.get(), lease))
+    try:
+        yield
+    finally:
+        _held.reset(token)
+        lease.release()
+
+
+@contextmanager
+def aggregation_lock() -> Iterator[None]:
+    """Hold the lock of ``STATS_DASHBOARD_LOCK_CONFIG``, where that is enabled."""
+    config = current_app.config["STATS_DASHBOARD_LOCK_CONFIG"]
+    if not config["enabled"]:
+        yield
+        return
+    with held(config["lock_name"], max_seconds=config["lock_timeout"]):
+        yield
+
+
+def check_leases() -> None:
+    """Raise ``LockLostError`` unless this run still owns every lock that it took."""
+    for lease in _held.get():
+        lease.check()
+
+
+def holder(name: str | None = None) -> str | None:
+    """Name the host and process that hold a lock, by default the aggregation's."""
+    name = name or current_app.config["STATS_DASHBOARD_LOCK_CONFIG"]["lock_name"]
+    client, key = _redis_and_key(name)
+    owner = client.get(key)
+    return owner.decode() if isinstance(owner, bytes) else None

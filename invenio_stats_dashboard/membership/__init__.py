@@ -1,0 +1,1 @@
+"""The membership log: when each record entered and left each scope."""

@@ -1,0 +1,143 @@
+"""What the log should say about a work, given what it says and what the database does."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import date, datetime
+
+from ..counting.shapes import GLOBAL, Json
+from ..days import as_moment
+from ..records import Version, Work
+
+#: When a stay began, and when it ended by a removal.
+Span = tuple[datetime, datetime | None]
+
+
+def event_id(event: Json) -> str:
+    """Give the id that any process would, so that no event is written twice."""
+    return "{record_id}:{community_id}:{stay}:{event_type}".format_map(event)
+
+
+def spans_of(events: Iterable[Json]) -> dict[tuple[str, str], list[Span]]:
+    """Give the logged stays, in order, by record and scope."""
+    moments: dict[tuple[str, str, int], Json] = defaultdict(dict)
+    for event in events:
+        stay = (event["record_id"], event["community_id"], event["stay"])
+        moments[stay][event["event_type"]] = as_moment(event["event_date"])
+    spans = defaultdict(list)
+    for (record, scope, _), found in sorted(moments.items(), key=lambda item: item[0]):
+        spans[record, scope].append(
+            (found.get("add") or found["remove"], found.get("remove"))
+        )
+    return spans
+
+
+def expected_events(
+    work: Work,
+    logged: list[Json],
+    now: datetime,
+    watched_since: datetime | None,
+    daily_from_year: int,
+) -> Iterator[Json]:
+    """Yield every event of a work: the logged ones brought up to date, and new ones.
+
+    ``watched_since`` is when the log was last known to be complete, if ever.
+    """
+    spans = spans_of(logged)
+    # A change of membership updates the parent, which dates it better than the clock
+    # does after an outage; unless the log has seen that update already.
+    written = max((as_moment(event["timestamp"]) for event in logged), default=None)
+    seen = work.updated if written is None or work.updated > written else now
+    born = work.versions[0].created
+    is_backfill = not logged and (watched_since is None or born < watched_since)
+    for scope in sorted({GLOBAL, *work.communities, *(scope for _, scope in spans)}):
+        is_member = scope == GLOBAL or scope in work.communities
+        lasts = [own[-1] for (_, s), own in spans.items() if s == scope]
+        joined = min((start for start, end in lasts if end is None), default=None)
+        if joined is None:
+            joined = work.communities.get(scope) or (
+                born if scope == GLOBAL or is_backfill else seen
+            )
+            is_open = False
+        else:
+            is_open = True
+        for version in work.versions:
+            own = list(spans.get((version.id, scope), ()))
+            is_unlogged = (version.id, GLOBAL) not in spans
+            if not own and is_open and is_unlogged and version.created < seen:
+                # Published, unseen, while the work was still a member.
+                own.append((max(joined, version.created), None))
+            is_in = bool(own) and own[-1][1] is None
+            if is_member and not is_in:
+                left = own[-1][1] if own else None
+                own.append((max(joined, version.created, left or joined), None))
+            elif is_in and not is_member:
+                own[-1] = (own[-1][0], max(seen, own[-1][0]))
+            yield from _events(work, version, scope, own, daily_from_year)
+
+
+def _events(
+    work: Work, version: Version, scope: str, spans: list[Span], daily_from_year: int
+) -> Iterator[Json]:
+    files_by_type: dict[str, list[int]] = {}
+    if not version.description.is_restricted:
+        for file in version.files:
+            if file.type:
+                count, size = files_by_type.get(file.type, (0, 0))
+                files_by_type[file.type] = [count + 1, size + file.size]
+    described = {
+        "community_id": scope,
+        "record_id": version.id,
+        "parent_id": work.id,
+        "owner": work.owner,
+        "record_created_date": _text(version.created),
+        "record_published_date": _text(version.published),
+        "is_deleted": version.deleted is not None,
+        "deleted_date": _text(version.deleted),
+        "is_restricted": version.description.is_restricted,
+        "creators": version.description.creators,
+        "values": version.description.values,
+        "file_count": len(version.files),
+        "data_volume": sum(file.size for file in version.files),
+        "files_by_type": files_by_type,
+    }
+    for number, (added, removed) in enumerate(spans):
+        end = min(filter(None, (removed, version.deleted)), default=None)
+        yield {
+            **described,
+            "stay": number,
+            "event_type": "add",
+            "event_date": _text(added),
+            "start_day": _start_days(version, number, added, end, daily_from_year),
+            "end_day": _text(end and end.date()),
+        }
+        if removed:
+            yield {
+                **described,
+                "stay": number,
+                "event_type": "remove",
+                "event_date": _text(removed),
+            }
+
+
+def _start_days(
+    version: Version, number: int, added: datetime, end: datetime | None, from_year: int
+) -> Json:
+    """Give a stay's first day by basis, but not where it ends before it starts."""
+    starts = dict.fromkeys(("created", "added", "published"), added)
+    days = {}
+    if number == 0:
+        starts["created"] = version.created
+        del starts["published"]
+        published = version.published or version.created.date()
+        if published.year < from_year:
+            published = published.replace(month=1, day=1)
+        if end is None or published <= end.date():
+            days["published"] = _text(published)
+    for basis, start in starts.items():
+        if end is None or start <= end:
+            days[basis] = _text(start.date())
+    return days
+
+
+def _text(value: date | None) -> str | None:
+    return value.isoformat() if value else None

@@ -1,0 +1,85 @@
+"""Reading the membership log."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date, datetime
+
+from ..breakdowns import FILE_TYPES, Breakdown
+from ..counting.records import Stay
+from ..counting.shapes import BASES, GLOBAL, Json
+from ..days import optional_day
+from ..search_indices import names
+from ..search_indices.client import aggregate, fetch_all, groups, hits, prefixed, where
+from ..settings import page_size
+
+IS_ADD = {"term": {"event_type": "add"}}
+IS_GLOBAL = {"term": {"community_id": GLOBAL}}
+
+
+def alias() -> str:
+    return prefixed(names.MEMBERSHIP)
+
+
+def events_of(field: str, ids: Iterable[str]) -> list[Json]:
+    """Give the hits for the events with one of these ``parent_id`` or ``record_id``."""
+    return fetch_all(alias(), where({"terms": {field: list(ids)}}))
+
+
+def scope_sizes(query: Json) -> dict[str, int]:
+    """Count the matching events of each scope that has any."""
+    found = groups(alias(), query, {"terms": {"field": "community_id"}})
+    return {bucket["key"]: bucket["doc_count"] for bucket in found}
+
+
+def changed_since(moment: datetime) -> Json:
+    return {"range": {"updated_timestamp": {"gte": moment.isoformat()}}}
+
+
+def starts_or_ends(after: date, last: date) -> Json:
+    days = {"gt": after.isoformat(), "lte": last.isoformat()}
+    fields = ["end_day", *(f"start_day.{basis}" for basis in BASES)]
+    return {"bool": {"should": [{"range": {field: days}} for field in fields]}}
+
+
+def first_day(query: Json) -> date | None:
+    """Give the day on which the oldest matching record was created."""
+    earliest = {"min": {"field": "record_created_date"}}
+    return optional_day(
+        aggregate(alias(), query, day=earliest)["day"].get("value_as_string")
+    )
+
+
+def restricted_records() -> set[str]:
+    query = where(IS_GLOBAL, {"term": {"is_restricted": True}})
+    return {b["key"] for b in groups(alias(), query, {"terms": {"field": "record_id"}})}
+
+
+def stays(scopes: Iterable[str], breakdowns: list[Breakdown]) -> dict[str, list[Stay]]:
+    """Read the stays of some scopes."""
+    found: dict[str, dict[str, Stay]] = defaultdict(dict)
+    shared: dict[tuple[str, str], tuple[str, str]] = {}
+    query = where(IS_ADD, {"terms": {"community_id": list(scopes)}})
+    for hit in hits(alias(), {"query": query}, page_size()):
+        event = hit["_source"]
+        files = (event["file_count"], event["data_volume"])
+        values = {}
+        for breakdown in breakdowns:
+            for id_ in event["values"].get(name := breakdown.name, ()):
+                value = shared.setdefault((name, id_), (name, id_))
+                is_type = name == FILE_TYPES
+                values[value] = (
+                    event["files_by_type"].get(id_, files) if is_type else files
+                )
+        # By id: two writers at New Year could put one event in two indices.
+        found[event["community_id"]][hit["_id"]] = Stay(
+            event["parent_id"],
+            event["owner"],
+            {
+                basis: date.fromisoformat(day)
+                for basis, day in event["start_day"].items()
+            },
+            optional_day(event["end_day"]),
+            *files,
+            values,
+        )
+    return {scope: list(by_id.values()) for scope, by_id in found.items()}

@@ -1,0 +1,12 @@
+"""The entries of ``STATS_QUERIES``."""
+
+from .explore import ExploreAggregateQuery
+from .progress import CommunityProgressQuery
+from .series import CommunitySeriesQuery, CommunityStatsResultsQuery
+
+__all__ = [
+    "CommunityProgressQuery",
+    "CommunitySeriesQuery",
+    "CommunityStatsResultsQuery",
+    "ExploreAggregateQuery",
+]

@@ -1,0 +1,46 @@
+"""How far a scope's figures reach, and how fresh they are."""
+
+from datetime import date
+
+from ..counting.shapes import SERIES, Json, series_of
+from ..search_indices.state import read_progress
+from .base import Query
+from .cache import cached
+from .parameters import ScopeSchema
+from .stored import first_day
+
+_DATED_BY = {
+    "records": series_of("records", "delta", "added"),
+    "usage": series_of("usage", "delta"),
+}
+
+
+def progress_of(scope: str) -> dict[str, Json]:
+    """Say for ``records`` and ``usage`` how far the slowest of their series has come."""
+    progress = read_progress(SERIES.values())
+
+    def compute() -> dict[str, Json]:
+        answer = {}
+        for family, series in _DATED_BY.items():
+            own = [p for s, p in progress.items() if s.family == family]
+            answer[family] = {
+                "through": min(_text(p.reach(scope)) or "" for p in own) or None,
+                "updated": min(p.updated or "" for p in own) or None,
+                "first_day": _text(first_day(series, scope)),
+            }
+        return answer
+
+    return dict(
+        cached(["progress", scope, [p.stamp for p in progress.values()]], compute)
+    )
+
+
+def _text(day: date | None) -> str | None:
+    return day.isoformat() if day else None
+
+
+class CommunityProgressQuery(Query):
+    schema = ScopeSchema
+
+    def answer(self, scope: str, params: Json) -> dict[str, Json]:
+        return progress_of(scope)

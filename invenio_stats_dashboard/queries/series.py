@@ -1,0 +1,88 @@
+"""The ten queries over the daily series."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from flask import current_app
+
+from ..counting.shapes import SERIES, Json
+from ..days import today
+from ..errors import InvalidInputError
+from ..search_indices.state import read_progress
+from ..settings import breakdowns, counting_fingerprint, top_limit
+from .base import Query
+from .cache import cached
+from .parameters import GlobalSeriesSchema, SeriesSchema, load
+from .shaping import Answer, SeriesRequest
+
+
+def read_series(scope: str, keys: list[str], params: Json) -> dict[str, list[Json]]:
+    """Read some series, by their keys, with parameters that ``SeriesSchema`` has parsed."""
+    names = params["subcounts"]
+    request = SeriesRequest(
+        scope=scope,
+        first=params["start_date"],
+        last=params["end_date"] or max(today(), params["start_date"] or today()),
+        granularity=params["granularity"],
+        breakdowns=tuple(b for b in breakdowns() if names is None or b.name in names),
+        with_distinct=params["distinct"],
+        top_limit=top_limit(),
+    )
+    progress = read_progress(SERIES[key] for key in keys)
+    max_size = current_app.config["COMMUNITY_STATS_MAX_ANSWER_SIZE"]
+
+    def compute() -> dict[str, list[Json]]:
+        answer = Answer(request, max_size)
+        found = {
+            series.key: answer.series(series, own) for series, own in progress.items()
+        }
+        answer.add_labels()
+        return found
+
+    stamps = {series.key: own.stamp for series, own in progress.items()}
+    key = [scope, params, request.last, stamps, counting_fingerprint(), max_size]
+    return dict(cached(key, compute))
+
+
+class CommunitySeriesQuery(Query):
+    """One series, as a list of documents."""
+
+    schema = SeriesSchema
+
+    def __init__(self, name: str, series: str, **params: Any) -> None:
+        super().__init__(name, **params)
+        self.key = series
+
+    def parse(self, params: Mapping[str, Any]) -> Json:
+        parsed = super().parse(params)
+        if parsed["series"] not in (None, [self.key]):
+            raise InvalidInputError(
+                f"series: {self.name} gives {self.key} only; community-stats gives several."
+            )
+        return parsed
+
+    def answer(self, scope: str, params: Json) -> list[Json]:
+        return read_series(scope, [self.key], params)[self.key]
+
+
+class CommunityStatsResultsQuery(Query):
+    """Several series at once, by default all eight."""
+
+    schema = SeriesSchema
+
+    def __init__(
+        self, name: str = "community-stats", is_global: bool = False, **params: Any
+    ) -> None:
+        super().__init__(name, **params)
+        self.is_global = is_global
+
+    def parse(self, params: Mapping[str, Any]) -> Json:
+        return (
+            load(GlobalSeriesSchema(), params)
+            if self.is_global
+            else super().parse(params)
+        )
+
+    def answer(self, scope: str, params: Json) -> dict[str, list[Json]]:
+        keys = list(SERIES) if params["series"] is None else params["series"]
+        return read_series(scope, keys, params)

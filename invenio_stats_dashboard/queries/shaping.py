@@ -1,0 +1,141 @@
+"""Spells a series out as its readers know it: one labelled document for each bucket."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date
+from itertools import islice
+
+from ..breakdowns import Breakdown
+from ..counting.rollup import Item, Period, without_distinct
+from ..counting.shapes import Json, Series, dates, nest
+from ..days import buckets
+from ..errors import InvalidInputError
+from ..search_indices import labels
+from ..search_indices.state import Progress
+from . import stored
+
+
+@dataclass(frozen=True)
+class SeriesRequest:
+    scope: str
+    #: None means from the first day on which there is anything.
+    first: date | None
+    last: date
+    granularity: str
+    breakdowns: tuple[Breakdown, ...]
+    with_distinct: bool
+    top_limit: int
+
+
+class Answer:
+    """Builds the series of one request, within a budget of documents and items."""
+
+    def __init__(self, request: SeriesRequest, max_size: int) -> None:
+        self._request = request
+        self._max_size = max_size
+        self.size = 0
+        self._unlabelled: list[tuple[str, Json]] = []
+
+    def _spend(self, amount: int) -> None:
+        self.size += amount
+        if self.size > self._max_size:
+            raise InvalidInputError(
+                f"The answer would hold more than {self._max_size:,} documents and items. "
+                "Ask for less: a shorter range (start_date, end_date), a coarser "
+                "granularity, fewer series, or fewer subcounts ([] for none)."
+            )
+
+    def series(self, series: Series, progress: Progress) -> list[Json]:
+        request = self._request
+        first = request.first or stored.first_day(series, request.scope) or request.last
+        every = buckets(min(first, request.last), request.last, request.granularity)
+        asked = list(islice(every, self._max_size + 1))
+        self._spend(len(asked))
+        reach = progress.reach(request.scope)
+        ready = [(a, min(b, reach)) for a, b in asked if reach and a <= reach]
+        documents = (
+            list(self._documents(series, ready, progress.updated)) if ready else []
+        )
+        if ready and ready[-1] != asked[len(ready) - 1]:
+            documents[-1]["partial"] = True
+        for bucket in asked[len(ready) :]:
+            unknown = nest(series.totals, [None] * len(series.totals))
+            nothing = self._subcounts(series, Period(series, self._names(series)))[0]
+            head = self._head(series, bucket, None)
+            documents.append({**head, **unknown, "subcounts": nothing, "pending": True})
+        return documents
+
+    def _breakdowns(self, series: Series) -> list[Breakdown]:
+        is_usage = series.family == "usage"
+        return [
+            b
+            for b in self._request.breakdowns
+            if (b.in_usage if is_usage else b.in_records)
+        ]
+
+    def _names(self, series: Series) -> list[str]:
+        return [breakdown.name for breakdown in self._breakdowns(series)]
+
+    def _head(self, series: Series, bucket: stored.Bucket, updated: str | None) -> Json:
+        return {
+            "community_id": self._request.scope,
+            **dates(series, *bucket),
+            "timestamp": updated,
+            "updated_timestamp": updated,
+        }
+
+    def _documents(
+        self, series: Series, ready: list[stored.Bucket], updated: str | None
+    ) -> Iterator[Json]:
+        request, names = self._request, self._names(series)
+        spans_days = series.is_delta and request.granularity != "day"
+        if series.is_delta:
+            with_sets = spans_days and request.with_distinct
+            periods = stored.deltas(series, request.scope, ready, names, with_sets)
+        else:
+            periods = stored.snapshots(series, request.scope, ready, names)
+        shaped, figures, size = None, {}, 0
+        for bucket, period in zip(ready, periods, strict=True):
+            if period is not shaped:
+                totals = period.sums
+                if spans_days:
+                    totals = period.totals_over_days(request.with_distinct)
+                subcounts, size = self._subcounts(series, period)
+                shaped = period
+                figures = {**nest(series.totals, totals), "subcounts": subcounts}
+            self._spend(size)
+            yield self._head(series, bucket, period.updated or updated) | figures
+
+    def _subcounts(self, series: Series, period: Period) -> tuple[Json, int]:
+        before = len(self._unlabelled)
+        subcounts: Json = {}
+        for breakdown in self._breakdowns(series):
+            limit = None if breakdown.keeps_all else self._request.top_limit
+            lists = period.tallies[breakdown.name].lists(series, limit)
+            key = breakdown.key if series.is_delta else breakdown.snapshot_key
+            if isinstance(lists, dict):
+                subcounts[key] = {
+                    ranking: self._items(series, breakdown, items)
+                    for ranking, items in lists.items()
+                }
+            else:
+                subcounts[key] = self._items(series, breakdown, lists)
+        return subcounts, len(self._unlabelled) - before
+
+    def _items(
+        self, series: Series, breakdown: Breakdown, items: Iterable[Item]
+    ) -> list[Json]:
+        spans_days = series.is_delta and self._request.granularity != "day"
+        shaped = [
+            {"id": id_, "label": id_}
+            | nest(series.items, without_distinct(series, row) if spans_days else row)
+            for id_, row in items
+        ]
+        self._unlabelled += ((breakdown.name, item) for item in shaped)
+        return shaped
+
+    def add_labels(self) -> None:
+        """Label the items of every series made so far."""
+        found = labels.look_up((name, item["id"]) for name, item in self._unlabelled)
+        for name, item in self._unlabelled:
+            item["label"] = found[name, item["id"]]

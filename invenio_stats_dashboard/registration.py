@@ -1,0 +1,84 @@
+"""Adds our parts to the host's settings, keeping whatever the site has changed.
+
+The host's dicts and lists are shared between applications, so each is copied.
+"""
+
+from typing import Any
+
+from flask import Flask
+from invenio_base.utils import obj_or_import_string
+
+from .membership.components import (
+    CommunityAcceptedEventComponent,
+    RecordCommunityEventComponent,
+    RecordCommunityEventTrackingComponent,
+)
+from .queries.base import permission_factory
+from .search_indices.names import EVENT_TYPES
+from .usage.builders import enrich_event
+from .usage.indexer import made_safe
+
+
+def register_events(app: Flask) -> None:
+    events = dict(app.config.get("STATS_EVENTS") or {})
+    for name in events.keys() & EVENT_TYPES.values():
+        entry = events[name]
+        builders = [b for b in entry.get("event_builders", ()) if b is not enrich_event]
+        events[name] = {
+            **entry,
+            "event_builders": [*builders, enrich_event],
+            "cls": made_safe(obj_or_import_string(entry["cls"])),
+        }
+    app.config["STATS_EVENTS"] = events
+
+
+def register_aggregations_and_queries(app: Flask) -> None:
+    config = app.config
+    queries = {
+        name: entry and {"permission_factory": permission_factory, **entry}
+        for name, entry in config["COMMUNITY_STATS_QUERIES"].items()
+    }
+    _merge(app, "STATS_AGGREGATIONS", config["COMMUNITY_STATS_AGGREGATIONS"])
+    _merge(app, "STATS_QUERIES", queries)
+
+
+def register_schedule(app: Flask) -> None:
+    if app.config["COMMUNITY_STATS_SCHEDULED_TASKS_ENABLED"]:
+        _merge(
+            app,
+            "CELERY_BEAT_SCHEDULE",
+            app.config["COMMUNITY_STATS_CELERYBEAT_SCHEDULE"],
+        )
+
+
+def _merge(app: Flask, setting: str, ours: dict[str, Any]) -> None:
+    theirs = app.config.get(setting) or {}
+    added = {
+        name: entry for name, entry in ours.items() if entry and name not in theirs
+    }
+    app.config[setting] = {**theirs, **added}
+
+
+def register_components(app: Flask) -> None:
+    """Call this at finalize: the services' default components are known only then."""
+    records = app.extensions["invenio-rdm-records"]
+    for setting, service, component in (
+        (
+            "RDM_RECORDS_SERVICE_COMPONENTS",
+            records.records_service,
+            RecordCommunityEventComponent,
+        ),
+        (
+            "RDM_RECORD_COMMUNITIES_SERVICE_COMPONENTS",
+            records.record_communities_service,
+            RecordCommunityEventTrackingComponent,
+        ),
+        (
+            "REQUESTS_EVENTS_SERVICE_COMPONENTS",
+            app.extensions["invenio-requests"].request_events_service,
+            CommunityAcceptedEventComponent,
+        ),
+    ):
+        components = list(service.config.components)
+        if component not in components:
+            app.config[setting] = [*components, component]

@@ -1,0 +1,1 @@
+"""What we keep in OpenSearch, and how we talk to it."""

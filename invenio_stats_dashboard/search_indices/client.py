@@ -1,0 +1,171 @@
+"""Reading from OpenSearch: quickly, and never in part."""
+
+import copy
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from datetime import date
+from functools import lru_cache
+from typing import Any
+
+import orjson
+from invenio_search import current_search
+from invenio_search.utils import prefix_index
+from opensearchpy import OpenSearch, OpenSearchException
+from opensearchpy.serializer import Deserializer, JSONSerializer
+
+from ..counting.shapes import Json
+from ..days import DAY
+from ..errors import SearchEngineError
+
+#: Seconds that one request of a long job may take; the host's default is 10.
+SLOW = 300
+
+#: An index that does not exist yet has no documents.
+IF_ANY: dict[str, Any] = {"ignore_unavailable": True, "allow_no_indices": True}
+
+
+class _FastJSON(JSONSerializer):
+    def loads(self, s: str) -> Any:
+        return orjson.loads(s)
+
+
+def client() -> OpenSearch:
+    """Give the host's client, with its connections, but a faster JSON parser."""
+    return _with_fast_parser(current_search.client)
+
+
+@lru_cache(maxsize=8)
+def _with_fast_parser(host_client: OpenSearch) -> OpenSearch:
+    transport = copy.copy(host_client.transport)
+    parsers = host_client.transport.deserializer.serializers
+    transport.deserializer = Deserializer({**parsers, "application/json": _FastJSON()})
+    return OpenSearch(transport_class=lambda hosts, **_: transport)  # type: ignore[arg-type]
+
+
+def prefixed(name: str) -> str:
+    return str(prefix_index(name))
+
+
+def whole(response: Json) -> Json:
+    """Pass an answer on, unless some shard is missing from it."""
+    shards = response.get("_shards", {})
+    if response.get("timed_out"):
+        raise SearchEngineError("OpenSearch ran out of time and answered only in part.")
+    if shards.get("failed") or shards.get("successful", 0) < shards.get("total", 0):
+        raise SearchEngineError(
+            f"OpenSearch answered from {shards['successful']} of {shards['total']} shards."
+        )
+    return response
+
+
+def where(*filters: Json, unless: list[Json] | None = None) -> Json:
+    return {"bool": {"filter": list(filters), "must_not": unless or []}}
+
+
+def on_days(field: str, first: date | None, last: date | None) -> Json:
+    """Match whole days. Old event indices differ in date format, so this names its own."""
+    bounds = {"format": "strict_date"}
+    if first:
+        bounds["gte"] = first.isoformat()
+    if last and last < date.max:
+        bounds["lt"] = (last + DAY).isoformat()
+    return {"range": {field: bounds}}
+
+
+def search(index: str, body: Json, timeout: float = SLOW, **params: Any) -> Json:
+    """Search prefixed indices or aliases, which may be missing."""
+    return whole(
+        client().search(
+            index=index,
+            body=body,
+            allow_partial_search_results=False,
+            request_timeout=timeout,
+            **IF_ANY,
+            **params,
+        )
+    )
+
+
+def aggregate(index: str, query: Json, **aggregations: Json) -> Json:
+    """Run aggregations; each comes back empty where there is no index."""
+    found = search(index, {"size": 0, "query": query, "aggs": aggregations})
+    return {name: found.get("aggregations", {}).get(name, {}) for name in aggregations}
+
+
+def count(index: str, query: Json) -> int:
+    found = search(index, {"size": 0, "query": query, "track_total_hits": True})
+    return int(found["hits"]["total"]["value"])
+
+
+def groups(index: str, query: Json, source: Json, size: int = 10_000) -> Iterator[Json]:
+    """Yield every bucket of a grouping, however many; ``key`` is the group's value."""
+    composite: Json = {"size": size, "sources": [{"key": source}]}
+    while True:
+        found = aggregate(index, query, page={"composite": composite})["page"]
+        for bucket in found.get("buckets", ()):
+            yield {**bucket, "key": bucket["key"]["key"]}
+        if len(found.get("buckets", ())) < size:
+            return
+        composite["after"] = found["after_key"]
+
+
+def pages(index: str, body: Json, size: int) -> Iterator[list[Json]]:
+    """Yield all hits from one view of the data, fetching a page ahead."""
+    engine = client()
+    request = {"sort": ["_doc"], **body, "size": size, "track_total_hits": True}
+    page = search(index, request, scroll="30m")
+    scroll_id, left = page.get("_scroll_id"), page["hits"]["total"]["value"]
+
+    def fetch() -> Json:
+        next_page = {"scroll_id": scroll_id, "scroll": "30m"}
+        return whole(engine.scroll(body=next_page, request_timeout=SLOW))
+
+    try:
+        with ThreadPoolExecutor(1) as ahead:
+            while left > 0:
+                hits = page["hits"]["hits"]
+                if not hits:
+                    raise SearchEngineError(f"A scroll ended {left} documents early.")
+                left -= len(hits)
+                scroll_id = page["_scroll_id"]
+                coming = ahead.submit(fetch) if left > 0 else None
+                yield hits
+                if coming:
+                    page = coming.result()
+    finally:
+        if scroll_id:
+            with suppress(OpenSearchException):
+                engine.clear_scroll(body={"scroll_id": [scroll_id]})
+
+
+def hits(index: str, body: Json, size: int = 5000) -> Iterator[Json]:
+    for page in pages(index, body, size):
+        yield from page
+
+
+def fetch_all(index: str, query: Json) -> list[Json]:
+    """Get all hits with their sequence numbers; in one request when they are few."""
+    body = {"query": query, "seq_no_primary_term": True}
+    found = search(index, {**body, "size": 1000})["hits"]["hits"]
+    return found if len(found) < 1000 else list(hits(index, body))
+
+
+def get_many(index: str, ids: list[str], **params: Any) -> dict[str, Json]:
+    """Get the sources of those documents that exist, refreshed or not."""
+    found = {}
+    for start in range(0, len(ids), 5000):
+        body = {"ids": ids[start : start + 5000]}
+        for doc in client().mget(index=index, body=body, **params)["docs"]:
+            error = doc.get("error")
+            if error and error.get("type") != "index_not_found_exception":
+                raise SearchEngineError(f"Cannot read {index}: {error.get('reason')}")
+            if doc.get("found"):
+                found[doc["_id"]] = doc["_source"]
+    return found
+
+
+def refresh(index: str) -> None:
+    answer = client().indices.refresh(index=index, request_timeout=SLOW, **IF_ANY)
+    if answer["_shards"]["failed"]:
+        raise SearchEngineError(f"Some shards of {index} could not be refreshed.")

@@ -1,0 +1,15 @@
+"""Index and alias names, before ``SEARCH_INDEX_PREFIX``."""
+
+MEMBERSHIP = "stats-community-events"
+STATE = "stats-community-state"
+LABELS = "stats-community-labels"
+CHECKPOINTS = "stats-community-checkpoints"
+PARKED = "stats-community-parked-events"
+BOOKMARKS = "stats-bookmarks"
+
+#: The host's name for each kind of usage event.
+EVENT_TYPES = {"view": "record-view", "download": "file-download"}
+
+
+def events_alias(kind: str) -> str:
+    return f"events-stats-{EVENT_TYPES[kind]}"

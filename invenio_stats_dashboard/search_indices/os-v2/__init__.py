@@ -1,0 +1,1 @@
+"""Empty on purpose: invenio-stats wants a template folder for each aggregation."""

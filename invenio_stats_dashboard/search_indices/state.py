@@ -1,0 +1,79 @@
+"""Small named documents that say how far the work has come."""
+
+import uuid
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field
+from datetime import date
+
+from ..counting.shapes import Json, Series
+from ..days import optional_day
+from . import names
+from .bulk import action, write
+from .client import fetch_all, get_many, prefixed
+
+
+def read(*ids: str) -> dict[str, Json]:
+    return get_many(prefixed(names.STATE), list(ids))
+
+
+def read_one(id_: str) -> Json:
+    return read(id_).get(id_, {})
+
+
+def read_kind(kind: str) -> dict[str, Json]:
+    """Give the documents whose ``kind`` field has this value, by id."""
+    found = fetch_all(prefixed(names.STATE), {"term": {"kind": kind}})
+    return {hit["_id"]: hit["_source"] for hit in found}
+
+
+def saving(id_: str, document: Json) -> bytes:
+    return action("index", prefixed(names.STATE), id_, document)
+
+
+def removing(id_: str) -> bytes:
+    return action("delete", prefixed(names.STATE), id_)
+
+
+def save(id_: str, document: Json) -> None:
+    write([saving(id_, document)])
+
+
+@dataclass
+class Progress:
+    """How far a series is written. Days and moments are ISO text."""
+
+    #: The last day written for every scope.
+    through: str | None = None
+    #: The same for scopes that a run of their own has taken further.
+    scopes: dict[str, str] = field(default_factory=dict)
+    #: The series holds whatever the logs had been given by this moment.
+    updated: str | None = None
+    #: The settings that it was last counted with.
+    fingerprint: str | None = None
+    #: Changes whenever documents may have; cached answers are kept under it.
+    stamp: str = ""
+
+    def reach(self, scope: str | None = None) -> date | None:
+        return optional_day(max(self.through or "", self.scopes.get(scope or "", "")))
+
+    def advance(self, day: date, scopes: Iterable[str] | None) -> None:
+        reached = day.isoformat()
+        if scopes is None:
+            self.through = max(self.through or "", reached)
+        for scope in scopes or ():
+            self.scopes[scope] = max(self.scopes.get(scope, ""), reached)
+        self.scopes = {s: d for s, d in self.scopes.items() if d > (self.through or "")}
+
+    def saving(self, series: Series) -> bytes:
+        self.stamp = uuid.uuid4().hex
+        return saving(progress_id(series), asdict(self))
+
+
+def progress_id(series: Series) -> str:
+    return f"progress:{series.key}"
+
+
+def read_progress(all_series: Iterable[Series]) -> dict[Series, Progress]:
+    ids = {series: progress_id(series) for series in all_series}
+    found = read(*ids.values())
+    return {series: Progress(**found.get(id_, {})) for series, id_ in ids.items()}

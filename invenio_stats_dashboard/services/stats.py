@@ -1,0 +1,178 @@
+"""The service for the membership log and the series."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import Any
+
+from celery import current_app as celery
+from invenio_pidstore.errors import PIDDeletedError, PIDDoesNotExistError
+from invenio_stats.proxies import current_stats
+
+from .. import scopes
+from ..aggregations.job import Job
+from ..aggregations.runner import run_all
+from ..config.statistics import CommunityStatsAggregationTask
+from ..counting.shapes import GLOBAL, Json
+from ..errors import InvalidInputError
+from ..membership.backfill import sync_selection
+from ..membership.coverage import coverage
+from ..membership.selection import Selection
+from ..queries.parameters import parse_day, shown
+from ..records import parents_of
+from ..settings import require_enabled
+from ..usage.factory import UsageEventFactory
+from .status import status
+
+DayLike = date | str | None
+
+
+class CommunityStatsService:
+    """Communities go by UUID or slug, and days are dates or ``YYYY-MM-DD``."""
+
+    def resolve_scope(self, identity: Any, community_id: Any) -> str:
+        """Give a scope that may be read, or raise as the host does for that community."""
+        require_enabled()
+        return scopes.readable_scope(identity, community_id)
+
+    def can_read(self, identity: Any, community_id: Any) -> bool:
+        return scopes.can_read(identity, community_id)
+
+    def read_stats(
+        self,
+        identity: Any,
+        community_id: Any = GLOBAL,
+        start_date: DayLike = None,
+        end_date: DayLike = None,
+        **params: Any,
+    ) -> dict[str, list[Json]]:
+        """Read the eight series; ``params`` are the other ones of ``community-stats``."""
+        scope = self.resolve_scope(identity, community_id)
+        query = current_stats.get_query("community-stats")
+        return dict(
+            query.run(
+                community_id=scope, start_date=start_date, end_date=end_date, **params
+            )
+        )
+
+    def aggregate_stats(
+        self,
+        identity: Any,
+        community_ids: Iterable[Any] | None = None,
+        start_date: DayLike = None,
+        end_date: DayLike = None,
+        eager: bool = False,
+        update_bookmark: bool = True,
+        ignore_bookmark: bool = False,
+        catch_up_days: int | None = None,
+    ) -> Json:
+        """Aggregate all that is outstanding, and count a range again if one is given.
+
+        Gives the run's report if ``eager``, and else the ``task_id`` of a Celery task.
+        """
+        require_manager(identity)
+        start, end = parse_range(start_date, end_date)
+        own = resolve_scopes(community_ids)
+        if eager:
+            return run_all(
+                Job(own, start, end, update_bookmark, ignore_bookmark, catch_up_days)
+            )
+        task = celery.tasks[CommunityStatsAggregationTask["task"]].delay(
+            community_ids=own,
+            start_date=start and start.isoformat(),
+            end_date=end and end.isoformat(),
+            update_bookmark=update_bookmark,
+            ignore_bookmark=ignore_bookmark,
+            limit_catch_up=catch_up_days is not None,
+        )
+        return {"task_id": task.id}
+
+    def generate_record_community_events(
+        self,
+        identity: Any,
+        community_ids: Iterable[Any] | None = None,
+        record_ids: Iterable[str] | None = None,
+        start_date: DayLike = None,
+        end_date: DayLike = None,
+    ) -> Json:
+        """Log what is missing for the works of these records; dates bound their creation."""
+        require_manager(identity)
+        selection = _selection(community_ids, record_ids, start_date, end_date)
+        return {
+            "records": selection.count_records(),
+            "written": sync_selection(selection),
+        }
+
+    def record_community_events_status(
+        self,
+        identity: Any,
+        community_ids: Iterable[Any] | None = None,
+        record_ids: Iterable[str] | None = None,
+        start_date: DayLike = None,
+        end_date: DayLike = None,
+    ) -> Json:
+        """Count the records that lack events, in all and by scope."""
+        require_manager(identity)
+        return coverage(_selection(community_ids, record_ids, start_date, end_date))
+
+    def generate_usage_events(
+        self,
+        identity: Any,
+        start_date: DayLike = None,
+        end_date: DayLike = None,
+        event_start_date: DayLike = None,
+        event_end_date: DayLike = None,
+        **options: Any,
+    ) -> dict[str, int]:
+        """Store synthetic usage; the options are ``UsageEventFactory.generate``'s."""
+        require_manager(identity)
+        created = parse_range(start_date, end_date)
+        used = parse_range(event_start_date, event_end_date)
+        return UsageEventFactory().generate(*created, *used, **options)
+
+    def status(self, identity: Any) -> Json:
+        require_manager(identity)
+        return status()
+
+
+def require_manager(identity: Any) -> None:
+    require_enabled()
+    scopes.require(identity, "manage")
+
+
+def parse_range(start: DayLike, end: DayLike) -> tuple[date | None, date | None]:
+    first, last = (parse_day(day) if day else None for day in (start, end))
+    if first and last and first > last:
+        raise InvalidInputError(
+            f"The start date, {first}, is after the end date, {last}."
+        )
+    return first, last
+
+
+def _listed(names: Iterable[Any] | None) -> list[Any]:
+    return [names] if isinstance(names, str) else list(names or ())
+
+
+def resolve_scopes(community_ids: Iterable[Any] | None) -> list[str] | None:
+    found = []
+    for community_id in _listed(community_ids):
+        try:
+            found.append(scopes.scope_of(community_id))
+        except (PIDDeletedError, PIDDoesNotExistError):
+            raise InvalidInputError(
+                f"There is no community {shown(community_id)}."
+            ) from None
+    return list(dict.fromkeys(found)) or None
+
+
+def _selection(
+    community_ids: Iterable[Any] | None,
+    record_ids: Iterable[str] | None,
+    start_date: DayLike,
+    end_date: DayLike,
+) -> Selection:
+    records = [str(record_id).strip() for record_id in _listed(record_ids)]
+    if unknown := sorted(set(records).difference(parents_of(records))):
+        raise InvalidInputError(f"There is no published record {', '.join(unknown)}.")
+    return Selection(
+        resolve_scopes(community_ids), records, *parse_range(start_date, end_date)
+    )

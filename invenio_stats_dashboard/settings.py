@@ -1,0 +1,118 @@
+"""The current application's settings, in the form that the code uses."""
+
+import hashlib
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+from urllib.parse import urlsplit
+
+import orjson
+from flask import Flask, current_app
+
+from . import config
+from .breakdowns import Breakdown
+from .days import as_day
+from .errors import ConfigurationError, DisabledError
+
+#: Names that events or explore parameters have already, and a breakdown cannot take.
+_RESERVED = frozenset(
+    """access_method accessor basis bucket_id by community community_id community_ids
+    compare continent country creator creators date file file_id file_key format
+    interval ip_address is_draft is_machine is_restricted is_robot labels marks metrics
+    network owner page parent parent_id parent_recid period periodical pid q recid
+    record_id referrer referrer_host repo_id session_id size sort synthetic timestamp
+    unique_id unique_session_id updated_timestamp user_agent user_id via_api
+    visitor_id""".split()  # noqa: SIM905
+)
+
+#: A layout is a whole: a site that gives one means exactly that one.
+_NEVER_MERGED = {"STATS_DASHBOARD_LAYOUT"}
+
+
+def load_defaults(app: Flask) -> None:
+    """Fill in what the site left unset, also inside the dicts that it set in part."""
+    if "STATS_DASHBOARD_CATCHUP_INTERVAL" in app.config:
+        app.config.setdefault(
+            "COMMUNITY_STATS_CATCHUP_INTERVAL",
+            app.config["STATS_DASHBOARD_CATCHUP_INTERVAL"],
+        )
+    for name in dir(config):
+        if not name.startswith(("COMMUNITY_STATS_", "STATS_DASHBOARD_")):
+            continue
+        default = getattr(config, name)
+        given = app.config.get(name, default)
+        if isinstance(default, bool) and isinstance(given, str):
+            # An INVENIO_* variable such as "false" arrives as text.
+            given = given.strip().lower() not in ("", "0", "false", "no", "off")
+        app.config[name] = given if name in _NEVER_MERGED else _merged(default, given)
+
+
+def _merged(default: Any, given: Any) -> Any:
+    if not (isinstance(default, Mapping) and isinstance(given, Mapping)):
+        return given
+    kept = {
+        key: _merged(value, given.get(key, value)) for key, value in default.items()
+    }
+    return kept | {key: value for key, value in given.items() if key not in default}
+
+
+def require_enabled() -> None:
+    if not current_app.config["COMMUNITY_STATS_ENABLED"]:
+        raise DisabledError
+
+
+def breakdowns(app: Flask | None = None) -> list[Breakdown]:
+    """List the configured breakdowns, or raise ``ConfigurationError``."""
+    found: dict[str, Breakdown] = {}
+    entries = (app or current_app).config["COMMUNITY_STATS_SUBCOUNT_CONFIGS"]
+    for key, entry in entries.items():
+        if entry is None:
+            continue
+        try:
+            breakdown = Breakdown.from_config(key, entry)
+            field = breakdown.event_field
+            if field in found or (breakdown.in_records and field in _RESERVED):
+                raise ValueError(f"the name {field!r} is taken; choose another")
+        except ValueError as error:
+            raise ConfigurationError(
+                f"COMMUNITY_STATS_SUBCOUNT_CONFIGS[{key!r}]: {error}."
+            ) from None
+        found[field] = breakdown
+    return list(found.values())
+
+
+def top_limit() -> int:
+    return int(current_app.config["COMMUNITY_STATS_TOP_SUBCOUNT_LIMIT"])
+
+
+def page_size() -> int:
+    return min(int(current_app.config["COMMUNITY_STATS_PAGE_SIZE"]), 10_000)
+
+
+def daily_from_year() -> int:
+    return int(current_app.config["COMMUNITY_STATS_PUBLISHED_DAILY_FROM_YEAR"])
+
+
+def earliest_event_day() -> date:
+    return as_day(current_app.config["COMMUNITY_STATS_EARLIEST_EVENT_DATE"])
+
+
+def own_hosts() -> set[str]:
+    """Give the host names under which this site answers."""
+    urls = (current_app.config.get(name) for name in ("SITE_UI_URL", "SITE_API_URL"))
+    return {host for url in urls if url and (host := urlsplit(url).hostname)}
+
+
+def digest(value: Any) -> str:
+    """Give a short, stable fingerprint of anything that JSON can hold."""
+    text = orjson.dumps(value, option=orjson.OPT_SORT_KEYS)
+    return hashlib.blake2b(text, digest_size=16).hexdigest()
+
+
+def counting_fingerprint() -> str:
+    """Sum up the settings whose change outdates what is stored."""
+    described = [
+        (b.key, b.fields, b.display_fields, b.event_field, b.keeps_all, b.only)
+        for b in breakdowns()
+    ]
+    return digest([described, top_limit(), daily_from_year(), earliest_event_day()])

@@ -1,0 +1,41 @@
+"""Celery tasks."""
+
+from celery import shared_task
+from flask import current_app
+from invenio_access.permissions import system_identity
+
+from .config.statistics import CommunityStatsAggregationTask
+from .counting.shapes import Json
+from .proxies import current_community_stats_service
+
+__all__ = ["CommunityStatsAggregationTask", "aggregate_community_record_stats"]
+
+
+@shared_task(ignore_result=True)
+def aggregate_community_record_stats(
+    community_ids: list[str] | None = None,
+    start_date: str | None = None,
+    end_date: str | None = None,
+    update_bookmark: bool = True,
+    ignore_bookmark: bool = False,
+    limit_catch_up: bool = True,
+) -> Json:
+    """Index the queued events and run every aggregator, unless a run is under way."""
+    config = current_app.config
+    if not config["COMMUNITY_STATS_ENABLED"]:
+        return {
+            "skipped": True,
+            "reason": "COMMUNITY_STATS_ENABLED is off.",
+            "steps": {},
+        }
+    catch_up_days = int(config["COMMUNITY_STATS_CATCHUP_INTERVAL"])
+    return current_community_stats_service.aggregate_stats(
+        system_identity,
+        community_ids,
+        start_date,
+        end_date,
+        eager=True,
+        update_bookmark=update_bookmark,
+        ignore_bookmark=ignore_bookmark,
+        catch_up_days=catch_up_days if limit_catch_up else None,
+    )

@@ -1,0 +1,1 @@
+"""The usage log: views and downloads, enriched and marked."""

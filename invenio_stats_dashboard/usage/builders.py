@@ -1,0 +1,34 @@
+"""The event builder that adds our fields while a record is viewed or downloaded."""
+
+from typing import Any
+
+from flask import current_app
+
+from ..counting.shapes import Json
+from ..records import Describer, communities_of, load_files, owner_of
+from ..search_indices.install import mappings_are_ready
+from .fields import EventFields
+
+
+def enrich_event(event: Json, sender_app: Any, **kwargs: Any) -> Json:
+    """Add our fields. Where that cannot be, the event goes on plain, and a run adds them."""
+    try:
+        if mappings_are_ready():
+            return event | _fields(event, kwargs["record"], kwargs.get("obj"))
+    except Exception:
+        current_app.logger.exception("A usage event could not be enriched.")
+    return event
+
+
+def _fields(event: Json, record: Any, obj: Any) -> Json:
+    fields = EventFields()
+    found = Describer(with_labels=False)(
+        record, load_files([record.id]).get(record.id, [])
+    )
+    is_draft = record.is_draft and not record.is_published
+    parent = record.parent
+    return fields.placing(
+        event, communities_of(parent), owner_of(parent), is_draft
+    ) | fields.describing(
+        event, found.is_restricted, found.values, found.creators, obj and obj.mimetype
+    )

@@ -1,0 +1,92 @@
+"""Gives stored events the fields that they lack, or must no longer have."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import datetime
+from typing import NamedTuple
+
+from ..counting.shapes import GLOBAL, Json
+from ..days import as_moment
+from ..membership import log
+from ..membership.history import Span, spans_of
+from ..membership.sync import sync
+from ..records import Describer, drafts_among, parents_of
+from .fields import EventFields
+
+#: Records remembered at a time.
+_MEMORY = 50_000
+
+
+class _Known(NamedTuple):
+    #: Any of the record's membership events; each describes it whole.
+    entry: Json
+    created: datetime
+    spans: dict[str, list[Span]]
+
+
+class Enricher:
+    """Describes events by their record as it is now, and its communities as they were."""
+
+    def __init__(self) -> None:
+        self.fields = EventFields()
+        self._describer = Describer()
+        self._known: dict[str, _Known | None] = {}
+        self._drafts: set[str] = set()
+
+    def prepare(self, record_ids: Iterable[str]) -> None:
+        """Look records up in bulk; ``changes`` may then be asked about their events."""
+        wanted = set(record_ids)
+        if len(self._known) > _MEMORY:
+            self._known = {id_: k for id_, k in self._known.items() if id_ in wanted}
+        missing = sorted(wanted.difference(self._known))
+        for start in range(0, len(missing), 1000):
+            self._look_up(missing[start : start + 1000])
+
+    def _look_up(self, record_ids: list[str]) -> None:
+        parents = parents_of(record_ids)
+        sync(sorted(set(parents.values())), describer=self._describer)
+        events = [hit["_source"] for hit in log.events_of("record_id", parents)]
+        spans: dict[str, dict[str, list[Span]]] = defaultdict(dict)
+        for (record, scope), own in spans_of(events).items():
+            if scope != GLOBAL:
+                spans[record][scope] = own
+        self._known |= dict.fromkeys(record_ids)
+        for event in events:
+            record, created = (
+                event["record_id"],
+                as_moment(event["record_created_date"]),
+            )
+            self._known[record] = _Known(event, created, spans[record])
+        self._drafts |= drafts_among(set(record_ids).difference(parents))
+
+    def changes(self, event: Json) -> Json:
+        """Give the fields to set on an event; what it rightly has already is kept."""
+        known = self._known[event["recid"]]
+        if known is None:
+            wanted = self.fields.describing({}, False, {}, []) | self.fields.placing(
+                event, (), None, event["recid"] in self._drafts
+            )
+            return {name: value for name, value in wanted.items() if name not in event}
+        entry = known.entry
+        wanted = self.fields.describing(
+            event, entry["is_restricted"], entry["values"], entry["creators"]
+        )
+        if event.get("is_restricted") == entry["is_restricted"]:
+            wanted = {
+                name: value for name, value in wanted.items() if name not in event
+            }
+        # An event's time is in whole seconds, so one in the second of a change is after it.
+        moment = as_moment(event["timestamp"]).replace(microsecond=0)
+        communities = [
+            scope
+            for scope, spans in known.spans.items()
+            if any(
+                start.replace(microsecond=0) <= moment and (end is None or moment < end)
+                for start, end in spans
+            )
+        ]
+        is_draft = moment < known.created.replace(microsecond=0)
+        placed = self.fields.placing(event, communities, entry["owner"], is_draft)
+        return wanted | {
+            name: value for name, value in placed.items() if name not in event
+        }

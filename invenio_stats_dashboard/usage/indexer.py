@@ -1,0 +1,218 @@
+"""Moves events from the queue to OpenSearch without losing one.
+
+The host's indexer takes an event off the queue for good before it tries to store it.
+This one acknowledges an event once it is stored, or parked where it can never be.
+"""
+
+import copy
+import json
+import time
+from collections.abc import Iterator
+from datetime import timedelta
+from itertools import islice
+from types import SimpleNamespace
+from typing import Any
+
+from flask import current_app
+from invenio_stats.processors import EventsIndexer
+from opensearchpy import OpenSearchException
+from redis import RedisError
+from sqlalchemy.exc import OperationalError
+
+from ..counting.shapes import Json
+from ..days import as_day, now
+from ..errors import LockHeldError, SearchEngineError
+from ..locks import check_leases, held
+from ..search_indices import names
+from ..search_indices.bulk import action, send, write
+from ..search_indices.client import client, prefixed
+from ..search_indices.install import (
+    announce_mappings,
+    ensure_event_fields,
+    ensure_templates,
+)
+from ..settings import digest, earliest_event_day
+from .dirty import note_days
+
+CHUNK = 500
+
+#: A run looks back a minute for events; one that took longer to store needs a note.
+_SLOW_SECONDS = 30
+
+#: These say that a server is away, not that the event is at fault.
+_OUTAGES = (OSError, RedisError, OpenSearchException, OperationalError)
+
+#: What the host's anonymiser would have removed.
+_PERSONAL = ("ip_address", "user_agent", "user_id", "session_id")
+
+
+def lock_name(queue_name: str) -> str:
+    """Name the lock under which one queue, such as ``stats-record-view``, is indexed."""
+    return f"community_stats_indexer:{queue_name}"
+
+
+class _UnusableError(Exception):
+    """This event can never be stored."""
+
+
+class SafeEventsIndexer(EventsIndexer):
+    """The host's indexer, with its preprocessors and ids, made safe."""
+
+    #: Seconds to wait for another indexer, or the migration, to finish.
+    patience: float = 20
+
+    def run(self) -> tuple[int, int]:
+        """Empty the queue; give the number of events stored, and of those parked."""
+        try:
+            with held(lock_name(self.queue.routing_key), wait=self.patience):
+                ensure_templates()
+                announce_mappings()
+                return self._drain()
+        except LockHeldError as error:
+            current_app.logger.warning("Events stay queued for now. %s", error)
+            return 0, 0
+
+    def _drain(self) -> tuple[int, int]:
+        self._mapped: set[str] = set()
+        self._stored = self._parked = 0
+        self._refusal: str | None = None
+        unsettled: list[Any] = []
+        with self.queue.create_consumer() as consumer:
+            self._reclaim(consumer.channel)
+            messages = iter(lambda: consumer.fetch(no_ack=False), None)
+            try:
+                while chunk := list(islice(messages, CHUNK)):
+                    unsettled += chunk
+                    check_leases()
+                    self._store(chunk)
+                    unsettled = [m for m in unsettled if not m.acknowledged]
+                    if len(unsettled) >= 10 * CHUNK:
+                        break
+            finally:
+                for message in unsettled:
+                    if not message.acknowledged:
+                        message.requeue()
+        if unsettled:
+            raise SearchEngineError(
+                f"{len(unsettled)} events stay queued. OpenSearch said: {self._refusal}"
+            )
+        return self._stored, self._parked
+
+    def _reclaim(self, channel: Any) -> None:
+        """Take back what a killed indexer held; the lock says that none is at work.
+
+        RabbitMQ does this by itself. On Redis, kombu's ``restore_visible`` would wait an
+        hour, and would also return other consumers' messages by our time-out.
+        """
+        qos = getattr(channel, "qos", None)
+        if qos is None or not hasattr(qos, "restore_by_tag"):
+            return
+        with channel.conn_or_acquire() as redis:
+            abandoned = [
+                tag
+                for tag, entry in redis.hscan_iter(qos.unacked_key)
+                if json.loads(entry)[2] == self.queue.routing_key
+            ]
+        for tag in abandoned:
+            qos.restore_by_tag(tag)
+
+    def _store(self, messages: list[Any]) -> None:
+        began = time.monotonic()
+        ready, unusable = [], []
+        for message in messages:
+            try:
+                prepared = list(self._prepare(message.payload))
+            except _OUTAGES:
+                raise
+            except Exception as error:
+                unusable.append((message, f"{type(error).__name__}: {error}"))
+                continue
+            if prepared:
+                ready.append((message, *prepared[0]))
+            else:
+                message.ack()
+        results = send([encoded for *_, encoded in ready], client()) if ready else []
+        if time.monotonic() - began > _SLOW_SECONDS:
+            note_days({as_day(event["timestamp"]) for _, event, _ in ready})
+        for (message, *_), result in zip(ready, results, strict=True):
+            fault = result.get("error")
+            if fault is None:
+                message.ack()
+                self._stored += 1
+            elif _is_about_the_event(fault):
+                unusable.append((message, f"{fault['type']}: {fault.get('reason')}"))
+            else:
+                self._refusal = f"{fault['type']}: {fault.get('reason')}"
+        self._park(unusable)
+
+    def _prepare(self, payload: Json) -> Iterator[tuple[Json, bytes]]:
+        """Yield the event and its bulk action, unless a preprocessor filters it out."""
+        event = self._preprocessed(payload)
+        if event is None:
+            return
+        day = as_day(event["timestamp"])
+        if not earliest_event_day() <= day <= (now() + timedelta(days=1)).date():
+            raise _UnusableError(f"its date, {day}, cannot be right")
+        # The inherited method gives the index, the id and the time stamps.
+        inner = copy.copy(self)
+        inner.queue, inner.preprocessors = SimpleNamespace(consume=lambda: [event]), []
+        found = next(iter(inner.actionsiter()), None)
+        if found is None:
+            raise _UnusableError("the host's indexer cannot give it an id")
+        if found["_index"] not in self._mapped:
+            ensure_event_fields(found["_index"])
+            self._mapped.add(found["_index"])
+        body = client().transport.serializer.dumps(found["_source"]).encode()
+        yield event, action("index", found["_index"], found["_id"], body)
+
+    def _preprocessed(self, payload: Json) -> Json | None:
+        event: Json | None = dict(payload)
+        for preprocessor in self.preprocessors:
+            event = preprocessor(event)
+            if event is None:
+                break
+        return event
+
+    def _park(self, unusable: list[tuple[Any, str]]) -> None:
+        writes = []
+        for message, reason in unusable:
+            text = json.dumps(self._anonymous(message), default=str)
+            parked = {
+                "timestamp": now(),
+                "event_type": self.queue.routing_key.removeprefix("stats-"),
+                "reason": ascii(reason)[1:-1][:2000],
+                "event": text,
+            }
+            writes.append(action("index", prefixed(names.PARKED), digest(text), parked))
+        write(writes)
+        for message, reason in unusable:
+            current_app.logger.warning("A usage event was parked: %r", reason)
+            message.ack()
+            self._parked += 1
+
+    def _anonymous(self, message: Any) -> Json:
+        """Keep as much of an unusable event as we can, but nothing that names a person."""
+        event: Json = {}
+        try:
+            event = dict(message.payload)
+            event = self._preprocessed(event) or event
+        except Exception:
+            pass
+        return {name: value for name, value in event.items() if name not in _PERSONAL}
+
+
+def _is_about_the_event(error: Json) -> bool:
+    """Tell a document that will never fit from a cluster that may recover."""
+    return error["type"] in (
+        "mapper_parsing_exception",
+        "strict_dynamic_mapping_exception",
+    ) or "immense term" in error.get("reason", "")
+
+
+def made_safe(indexer: type) -> type:
+    """Give an indexer class that is safe, and keeps what a site's own subclass does."""
+    if issubclass(indexer, SafeEventsIndexer):
+        return indexer
+    if indexer is EventsIndexer:
+        return SafeEventsIndexer
+    return type(indexer.__name__, (SafeEventsIndexer, indexer), {})

@@ -1,0 +1,59 @@
+"""Finding events in the usage log."""
+
+from collections.abc import Iterable
+from datetime import date, datetime
+
+from ..counting.marks import MALFORMED
+from ..counting.shapes import Json
+from ..days import DAY
+from ..search_indices import names
+from ..search_indices.client import groups, on_days, prefixed
+
+KINDS = tuple(names.EVENT_TYPES)
+
+
+def alias(*kinds: str) -> str:
+    """Name the alias of views or downloads; by default, of both."""
+    return ",".join(prefixed(names.events_alias(kind)) for kind in kinds or KINDS)
+
+
+def between(first: date | None, last: date | None) -> Json:
+    return on_days("timestamp", first, last)
+
+
+def among(days: Iterable[date]) -> Json:
+    """Match these days, which are in order."""
+    runs: list[list[date]] = []
+    for day in days:
+        if runs and runs[-1][1] + DAY == day:
+            runs[-1][1] = day
+        else:
+            runs.append([day, day])
+    return {"bool": {"should": [between(*run) for run in runs]}}
+
+
+def stored(comparison: str, moment: datetime) -> Json:
+    """Match events by when the indexer wrote them: ``gte``, ``gt`` and so on."""
+    bounds = {comparison: moment.isoformat(), "format": "strict_date_optional_time"}
+    return {"range": {"updated_timestamp": bounds}}
+
+
+def never_counted(kind: str) -> list[Json]:
+    """Give the queries for events that no figure counts; ``counts`` is their twin."""
+    flags = ["is_robot", "is_draft", *(["via_api"] if kind == "view" else [])]
+    return [*({"term": {flag: True}} for flag in flags), {"term": {"marks": MALFORMED}}]
+
+
+def counts(kind: str, event: Json) -> bool:
+    return not (
+        event.get("is_robot")
+        or event.get("is_draft")
+        or (kind == "view" and event.get("via_api"))
+    )
+
+
+def events_by_day(query: Json) -> dict[date, int]:
+    """Count the matching events of each day that has any."""
+    by_day = {"field": "timestamp", "calendar_interval": "day", "format": "strict_date"}
+    found = groups(alias(), query, {"date_histogram": by_day})
+    return {date.fromisoformat(bucket["key"]): bucket["doc_count"] for bucket in found}

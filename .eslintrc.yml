@@ -5,3 +5,7 @@ extends:
 rules:
   # Defaults are default parameters; React has deprecated defaultProps.
   react/require-default-props: "off"
+overrides:
+  - files: ["*.test.js", "*.test.jsx"]
+    globals:
+      vi: readonly

@@ -42,7 +42,7 @@ const RANKINGS = {
   ResourceTypes: { by: "resource_types", title: i18next.t("Resource types") },
   Subjects: { by: "subjects", title: i18next.t("Subjects") },
   AccessStatuses: { by: "access_statuses", title: i18next.t("Access") },
-  Rights: { by: "rights", title: i18next.t("Licenses") },
+  Rights: { by: "rights", title: i18next.t("Licences") },
   Affiliations: { by: "affiliations", title: i18next.t("Affiliations") },
   Funders: { by: "funders", title: i18next.t("Funders") },
   Periodicals: { by: "periodicals", title: i18next.t("Periodicals") },

@@ -16,7 +16,7 @@ from invenio_communities.views.ui import (
     record_tombstone_error,
 )
 from invenio_pidstore.errors import PIDDeletedError, PIDDoesNotExistError
-from invenio_records_resources.services.errors import PermissionDeniedError
+from invenio_records_resources.services.errors import PermissionDenied
 
 from ..proxies import current_community_stats_service as service
 
@@ -25,7 +25,7 @@ blueprint = Blueprint(
 )
 
 # The host's handlers belong to its own blueprint, and do not reach these pages.
-blueprint.register_error_handler(PermissionDeniedError, record_permission_denied_error)
+blueprint.register_error_handler(PermissionDenied, record_permission_denied_error)
 blueprint.register_error_handler(CommunityDeletedError, record_tombstone_error)
 blueprint.register_error_handler(PIDDeletedError, record_tombstone_error)
 blueprint.register_error_handler(PIDDoesNotExistError, not_found_error)

@@ -3,7 +3,7 @@
 from flask import Flask
 
 from . import registration
-from .resources.guard import check_stats_request
+from .resources import init_api
 from .services import CommunityStatsService
 from .settings import breakdowns, load_defaults
 
@@ -37,4 +37,4 @@ def finalize_app(app: Flask) -> None:
 def api_finalize_app(app: Flask) -> None:
     if app.config["COMMUNITY_STATS_ENABLED"]:
         registration.register_components(app)
-        app.before_request(check_stats_request)
+        init_api(app)

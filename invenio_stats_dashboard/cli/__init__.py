@@ -2,6 +2,7 @@
 
 import click
 
+from . import explore, migration, operations
 from .community_events import community_events
 from .series import aggregate, read
 from .usage_events import usage_events
@@ -12,5 +13,13 @@ def community_stats() -> None:
     """Statistics on the growth and use of the site and its communities."""
 
 
-for command in (aggregate, read, community_events, usage_events):
+for command in (
+    aggregate,
+    read,
+    community_events,
+    usage_events,
+    *migration.COMMANDS,
+    *operations.COMMANDS,
+    *explore.COMMANDS,
+):
     community_stats.add_command(command)

@@ -1,0 +1,5 @@
+"""Commands that ask questions of the logs."""
+
+import click
+
+COMMANDS: list[click.Command] = []

@@ -1,0 +1,5 @@
+"""Commands that watch over the site."""
+
+import click
+
+COMMANDS: list[click.Command] = []

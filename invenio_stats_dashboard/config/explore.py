@@ -1,0 +1,1 @@
+"""Settings for explore queries, exports and exclusions."""

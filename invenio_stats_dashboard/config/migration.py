@@ -1,0 +1,1 @@
+"""Settings for the migration of old events, and for sparing the cluster."""

@@ -7,8 +7,10 @@ from invenio_i18n import lazy_gettext as _
 Entry = dict[str, Any]
 
 
-def _widget(component: str, width: int, **props: Any) -> Entry:
-    return {"component": component, "width": width, "props": props}
+def _widget(component: str, width: int | None = None, **props: Any) -> Entry:
+    """Widgets without a width share their row equally."""
+    entry: Entry = {"component": component, "props": props}
+    return entry | {"width": width} if width else entry
 
 
 def _tab(name: str, label: str, icon: str, **rows: list[Entry]) -> Entry:
@@ -27,10 +29,10 @@ _OVERVIEW = _tab(
     _("Overview"),
     "chart bar outline",
     figures=[
-        _widget("SingleStatRecordCountCumulative", 4),
-        _widget("SingleStatDataVolumeCumulative", 4),
-        _widget("SingleStatViews", 4),
-        _widget("SingleStatDownloads", 4),
+        _widget("SingleStatRecordCountCumulative"),
+        _widget("SingleStatDataVolumeCumulative"),
+        _widget("SingleStatViews"),
+        _widget("SingleStatDownloads"),
     ],
     charts=[
         _widget("ContentStatsChartCumulative", 8, height=230, display_subcounts=[]),
@@ -43,9 +45,9 @@ _DEPOSITS = _tab(
     _("Deposits"),
     "upload",
     figures=[
-        _widget("SingleStatRecordCount", 5),
-        _widget("SingleStatUploaders", 5),
-        _widget("SingleStatDataVolume", 6),
+        _widget("SingleStatRecordCount"),
+        _widget("SingleStatUploaders"),
+        _widget("SingleStatDataVolume"),
     ],
     chart=[_widget("ContentStatsChart", 16, display_subcounts=[])],
 ) | {"date_basis_selector": True}
@@ -55,17 +57,17 @@ _HOLDINGS = _tab(
     _("Holdings"),
     "archive",
     figures=[
-        _widget("SingleStatRecordCountCumulative", 5),
-        _widget("SingleStatUploadersCumulative", 5),
-        _widget("SingleStatDataVolumeCumulative", 6),
+        _widget("SingleStatRecordCountCumulative"),
+        _widget("SingleStatUploadersCumulative"),
+        _widget("SingleStatDataVolumeCumulative"),
     ],
     chart=[_widget("ContentStatsChartCumulative", 16, display_subcounts=[])],
 ) | {"date_basis_selector": True, "date_range_phrase": _("As of")}
 
 _USE_FIGURES = [
-    _widget("SingleStatViews", 5),
-    _widget("SingleStatDownloads", 5),
-    _widget("SingleStatTraffic", 6),
+    _widget("SingleStatViews"),
+    _widget("SingleStatDownloads"),
+    _widget("SingleStatTraffic"),
 ]
 
 _USAGE = _tab(
@@ -75,9 +77,9 @@ _USAGE = _tab(
     figures=_USE_FIGURES,
     chart=[_widget("TrafficStatsChart", 16, display_subcounts=[])],
     to_date=[
-        _widget("SingleStatViewsCumulative", 5),
-        _widget("SingleStatDownloadsCumulative", 5),
-        _widget("SingleStatTrafficCumulative", 6),
+        _widget("SingleStatViewsCumulative"),
+        _widget("SingleStatDownloadsCumulative"),
+        _widget("SingleStatTrafficCumulative"),
     ],
     growth=[
         _widget("TrafficStatsChartCumulative", 16, display_subcounts=[], height=220)
@@ -95,10 +97,10 @@ RECORD = {
             _("Usage"),
             "eye",
             figures=[
-                _widget("SingleStatViews", 4),
-                _widget("SingleStatDownloads", 4),
-                _widget("SingleStatViewsCumulative", 4),
-                _widget("SingleStatDownloadsCumulative", 4),
+                _widget("SingleStatViews"),
+                _widget("SingleStatDownloads"),
+                _widget("SingleStatViewsCumulative"),
+                _widget("SingleStatDownloadsCumulative"),
             ],
             chart=[
                 _widget(

@@ -16,6 +16,7 @@ export const SYMBOLS = [
   "emptyCircle",
   "emptyRect",
 ];
+export const EARLIER = "#b9c0c8";
 export const MUTED = "#8a929b";
 export const TEXT = "#4a5159";
 export const RULE = "#e8eaed";

@@ -6,12 +6,15 @@ const NO_USE = "#eef0f2";
 const SHADES = [0.22, 0.4, 0.6, 0.8, 1];
 
 /** Up to five classes of one hue. They grow geometrically, as use by country does. */
-export function mapClasses(largest, accent) {
-  const limits = SHADES.map((_, i) => largest ** ((i + 1) / SHADES.length));
-  const round = (limit) => Math.min(largest, Math.round(limit.toPrecision(1)));
+export function mapClasses(smallest, largest, accent) {
+  const limits = SHADES.map(
+    (_, i) => smallest * (largest / smallest) ** ((i + 1) / SHADES.length)
+  );
+  const round = (limit) =>
+    Math.min(largest, Math.max(smallest, Math.round(limit.toPrecision(1))));
   const tops = [...new Set([...limits.slice(0, -1).map(round), largest])];
   return tops.map((to, i) => {
-    const from = i ? tops[i - 1] + 1 : 1;
+    const from = i ? tops[i - 1] + 1 : smallest;
     return {
       to,
       text: [...new Set([from, to])].map((limit) => formatValue(limit)).join("–"),

@@ -25,7 +25,7 @@ test.each([
   [3, ["1", "2", "3"]],
   [100000, ["1–10", "11–100", "101–1,000", "1,001–10,000", "10,001–100,000"]],
 ])("the map's classes cover 1 to %d", (largest, texts) => {
-  expect(mapClasses(largest, "rgb(0, 0, 0)").map(({ text }) => text)).toEqual(texts);
+  expect(mapClasses(1, largest, "rgb(0, 0, 0)").map(({ text }) => text)).toEqual(texts);
 });
 
 test("every country has a two-letter code, and none is a stripe across the map", () => {

@@ -1,6 +1,6 @@
 import { pointStatus } from "../export/tables";
 import { formatBucket, formatPoint, formatTick, formatValue } from "../format";
-import { MUTED, PALETTE, RULE, SYMBOLS, TEXT, tint } from "./colors";
+import { EARLIER, MUTED, PALETTE, RULE, SYMBOLS, TEXT, tint } from "./colors";
 import { tooltip } from "./tooltip";
 
 const FEW_POINTS = 32;
@@ -19,7 +19,9 @@ function bars({ label, points }, color, stack) {
     value: point.value,
     ...(point.unfinished && point.value && { itemStyle: unfinished }),
   }));
-  return [{ type: "bar", name: label, color, stack, barMaxWidth: 44, data }];
+  return [
+    { type: "bar", name: label, color, stack, barMaxWidth: 44, barGap: "8%", data },
+  ];
 }
 
 // A line is two series: solid while its intervals are finished, then dashed.
@@ -51,16 +53,13 @@ export function timelineOption(chart, { type, accent, stacks, beforeLabel }) {
       : curve(line, color(i), SYMBOLS[i], !split)
   );
   if (before) {
-    series.push({
-      type: "line",
-      name: beforeLabel,
-      color: MUTED,
-      lineStyle: { width: 1.5 },
-      symbol: "circle",
-      symbolSize: 4,
-      showSymbol: points.length <= FEW_POINTS,
-      data: points.map((_, i) => before[i]?.value ?? null),
-    });
+    const line = {
+      label: beforeLabel,
+      points: points.map((_, i) => ({ value: before[i]?.value })),
+    };
+    const [earlier] =
+      type === "bar" ? bars(line, EARLIER) : curve(line, EARLIER, "none");
+    series.unshift({ ...earlier, z: 4 });
   }
   const describe = ([{ dataIndex: at }]) => {
     const rows = lines.map((line, i) => ({
@@ -70,7 +69,7 @@ export function timelineOption(chart, { type, accent, stacks, beforeLabel }) {
     }));
     if (before?.[at]) {
       const value = formatValue(before[at].value, what);
-      rows.push({ color: MUTED, label: formatPoint(before[at], unit), value });
+      rows.push({ color: EARLIER, label: formatPoint(before[at], unit), value });
     }
     return {
       title: formatPoint(points[at], unit),
@@ -80,7 +79,7 @@ export function timelineOption(chart, { type, accent, stacks, beforeLabel }) {
   };
   return {
     animation: false,
-    grid: { top: 12, right: 12, bottom: 4, left: 4, outerBoundsMode: "same" },
+    grid: { top: 12, right: 12, bottom: 8, left: 4, outerBoundsMode: "same" },
     tooltip: tooltip("axis", describe),
     xAxis: {
       type: "category",

@@ -58,7 +58,7 @@ export function Toolbar() {
         onChange={(show) => choose({ show })}
       />
       {!view.tab.placesRange && (
-        <Overridable id="InvenioStatsDashboard.DateRangeSelector">
+        <Overridable id="InvenioStatsDashboard.DateRangeSelector" dashboard={dashboard}>
           <DateRangeSelector />
         </Overridable>
       )}

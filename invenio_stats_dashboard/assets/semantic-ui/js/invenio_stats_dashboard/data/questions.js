@@ -53,10 +53,7 @@ async function seriesValues(scope, { log, read }, cumulative) {
 async function exploreValues(scope, what, cumulative) {
   const running = cumulative && what.log === "usage";
   const [{ results }, atEnd] = await Promise.all([
-    explore(scope, "timeseries", what, false, {
-      interval: scope.granularity,
-      pageSize: MAX_PAGE,
-    }),
+    explore(scope, "timeseries", what, false, { interval: scope.granularity }),
     running && explore(scope, "aggregate", what, true),
   ]);
   const values = results.map((row) => row[what.explore]);

@@ -43,7 +43,7 @@ export function Cell({ cell, row }) {
   return (
     <div
       className={`stats-cell ${kind}`}
-      style={{ "--span": width }}
+      style={{ "--span": Math.floor(3 * width) }}
       data-widget={name}
     >
       {problem ? (

@@ -73,12 +73,12 @@ function propProblem(base, props, dimensions) {
   return broken && wrong(broken[0], given[broken[0]], broken[1][1]);
 }
 
-function readCell(entry, dimensions) {
+function readCell(entry, share, dimensions) {
   if (!isObject(entry)) {
     return { width: COLUMNS, problem: wrong("components", entry, '{"component": …}') };
   }
-  const { component: name, width = COLUMNS, props: own, ...further } = entry;
-  if (!Number.isInteger(width) || width < 1 || width > COLUMNS) {
+  const { component: name, width = share, props: own, ...further } = entry;
+  if (typeof width !== "number" || width < 1 || width > COLUMNS) {
     return { name, width: COLUMNS, problem: wrong("width", width, "1–16") };
   }
   const definition = findComponent(name);
@@ -97,9 +97,19 @@ function readCell(entry, dimensions) {
   return { ...definition, name, width, props, problem };
 }
 
+/** The width of the cells that state none: an equal part of what the others leave. */
+function sharedWidth(entries) {
+  const stated = entries.map((entry) => entry?.width).filter(isPositive);
+  const left = stated.reduce((rest, width) => rest - width, COLUMNS);
+  const share = left / (entries.length - stated.length);
+  return share >= 2 ? share : COLUMNS;
+}
+
 function readRow(row, dimensions) {
   const cells = Array.isArray(row?.components)
-    ? row.components.map((entry) => readCell(entry, dimensions))
+    ? row.components.map((entry) =>
+        readCell(entry, sharedWidth(row.components), dimensions)
+      )
     : [{ width: COLUMNS, problem: wrong("components", row?.components, "[…]") }];
   return cells.map((cell, i) => ({ ...cell, key: i }));
 }

@@ -2,7 +2,7 @@ import { i18next } from "@translations/invenio_stats_dashboard/i18next";
 import PropTypes from "prop-types";
 import React, { useMemo, useState } from "react";
 import { Chart } from "../charts/Chart";
-import { MUTED } from "../charts/colors";
+import { EARLIER } from "../charts/colors";
 import { lineColor, timelineOption } from "../charts/timelineOption";
 import { Select, Switch } from "../controls/inputs";
 import { loadChart } from "../data/loaders";
@@ -59,7 +59,7 @@ function Legend({ chart, type, beforeLabel }) {
       ))}
       {before && (
         <li>
-          {swatch(MUTED)}
+          {swatch(EARLIER)}
           {beforeLabel}
         </li>
       )}

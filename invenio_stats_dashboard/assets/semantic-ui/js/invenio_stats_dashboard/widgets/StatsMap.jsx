@@ -41,7 +41,10 @@ export function StatsMap({
 
   const { classes, option } = useMemo(() => {
     if (!data) return {};
-    const scale = data.rows.length ? mapClasses(data.rows[0].value, accent) : [];
+    const values = data.rows.map((row) => row.value);
+    const scale = values.length
+      ? mapClasses(values[values.length - 1], values[0], accent)
+      : [];
     return { classes: scale, option: mapOption(data, scale, { zoom, center }) };
   }, [data, accent, zoom, center]);
 

@@ -83,10 +83,13 @@ function Card({
       data-state={state}
     >
       <div className="stats-widget-header">
-        <Heading id={id}>
-          {icon && <Icon name={icon} />}
-          {title}
-        </Heading>
+        <div className="stats-widget-lead">
+          <Heading id={id}>
+            {icon && <Icon name={icon} />}
+            {title}
+          </Heading>
+          {tools && <div className="stats-widget-tools">{tools}</div>}
+        </div>
         <div className="stats-widget-actions">
           {help && (
             <Popover
@@ -106,7 +109,6 @@ function Card({
             />
           )}
         </div>
-        {tools && <div className="stats-widget-tools">{tools}</div>}
       </div>
       <div className="stats-widget-body" style={{ minHeight: height }}>
         {body}
@@ -138,4 +140,11 @@ Card.propTypes = {
 };
 
 /** The frame of every widget: title, explanation, downloads, and the answer's state. */
-export const Widget = Overridable.component("InvenioStatsDashboard.Widget", Card);
+export function Widget(props) {
+  const dashboard = useDashboard();
+  return (
+    <Overridable id="InvenioStatsDashboard.Widget" dashboard={dashboard}>
+      <Card {...props} />
+    </Overridable>
+  );
+}

@@ -1,12 +1,13 @@
 """What the tooling needs of the machine: system packages, a cache, a server user."""
 
 import fcntl
+import hashlib
 import os
 import pwd
 import shutil
 import subprocess
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -102,3 +103,11 @@ def locked(path: Path, refusal: str | None = None) -> Iterator[None]:
         except BlockingIOError:
             raise SetupError(refusal) from None
         yield
+
+
+def fingerprint(files: Iterable[Path], *facts: str) -> str:
+    """A digest that changes with the files' names and contents, or with the facts."""
+    digest = hashlib.sha256(repr(facts).encode())
+    for file in sorted(filter(Path.is_file, files)):
+        digest.update(os.fsencode(file) + b"\0" + file.read_bytes())
+    return digest.hexdigest()

@@ -1,0 +1,1 @@
+"""The demo site: an unpatched InvenioRDM with this package installed."""

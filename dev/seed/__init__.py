@@ -1,0 +1,1 @@
+"""Fill an empty InvenioRDM with a past, through its own services."""

@@ -1,0 +1,73 @@
+"""Give the records a past of views and downloads, and aggregate it."""
+
+from collections.abc import Iterator
+from datetime import UTC, datetime, timedelta
+
+from flask import current_app
+from invenio_access.permissions import system_identity
+from invenio_rdm_records.services.tasks import StatsRDMReindexTask, reindex_stats
+from invenio_search import current_search_client
+from invenio_search.utils import prefix_index
+from invenio_stats.processors import hash_id
+from invenio_stats.tasks import aggregate_events
+from opensearchpy.helpers import bulk
+
+from invenio_stats_dashboard.membership.selection import Selection
+from invenio_stats_dashboard.proxies import current_community_stats_service
+from invenio_stats_dashboard.records import Describer, load_works
+from invenio_stats_dashboard.usage.factory import UsageEventFactory
+
+from ..machine import SetupError, say
+from .install import process_index_queues, refresh_indices
+
+EVENTS_PER_RECORD = 300
+HOST_EVENTS = {"view": "record-view", "download": "file-download"}
+
+
+def generate() -> None:
+    """Usage ends with yesterday, so that today's figures are the visitor's own."""
+    say("Making views and downloads")
+    factory = UsageEventFactory(seed=1)
+    today = datetime.now(UTC).replace(hour=0, minute=0, second=0, microsecond=0)
+    end = today - timedelta(seconds=1)
+    if current_app.config["COMMUNITY_STATS_ENABLED"]:
+        factory.generate(
+            events_per_record=EVENTS_PER_RECORD,
+            event_end_date=end.date(),
+            enrich=True,
+            uneven=True,
+        )
+    else:
+        bulk(current_search_client, _stock_events(factory, end))
+    refresh_indices()
+
+
+def _stock_events(factory: UsageEventFactory, end: datetime) -> Iterator[dict]:
+    """Events as a site without the package has them. `generate` would add mappings."""
+    describer = Describer(with_labels=False)
+    works = (w for ids in Selection().parents() for w in load_works(ids, describer))
+    for work, version in ((w, v) for w in works for v in w.versions):
+        life = version.created, min(end, version.deleted or end)
+        for kind, event in factory.events(work, version, *life, EVENTS_PER_RECORD):
+            del event["synthetic"]
+            index = f"events-stats-{HOST_EVENTS[kind]}-{event['timestamp'][:7]}"
+            yield {
+                "_index": prefix_index(index),
+                "_id": hash_id(event["timestamp"], event),
+                "_source": {**event, "updated_timestamp": event["timestamp"]},
+            }
+
+
+def aggregate() -> None:
+    if current_app.config["COMMUNITY_STATS_ENABLED"]:
+        say("Aggregating")
+        report = current_community_stats_service.aggregate_stats(
+            system_identity, eager=True
+        )
+        if errors := {step["error"] for step in report["steps"].values()} - {None}:
+            raise SetupError(f"The aggregation failed: {'; '.join(errors)}")
+    say("Running InvenioRDM's own aggregations, for the landing pages")
+    aggregate_events([f"{event}-agg" for event in HOST_EVENTS.values()])
+    refresh_indices()
+    reindex_stats(*StatsRDMReindexTask["args"])
+    process_index_queues()

@@ -10,6 +10,14 @@ import pytest
 pytest.register_assert_rewrite("tests.support")
 
 
+def pytest_configure(config):
+    config.addinivalue_line(
+        "markers",
+        "keep_indices: quicker; `site` may start with the package's templates and "
+        "empty indices in place",
+    )
+
+
 @pytest.fixture(scope="session")
 def servers():
     from .support.servers import claim_servers
@@ -42,9 +50,9 @@ def app(installed_site):
 
 
 @pytest.fixture
-def site(installed_site):
+def site(installed_site, request):
     """An empty site whose clock stands at 1 March 2025."""
-    installed_site.reset()
+    installed_site.reset(bool(request.node.get_closest_marker("keep_indices")))
     with installed_site.app.app_context():
         yield installed_site
     installed_site.clock.release()

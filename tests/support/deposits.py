@@ -10,6 +10,7 @@ from invenio_communities.proxies import current_communities
 from invenio_communities.utils import load_community_needs
 from invenio_rdm_records.proxies import current_rdm_records
 from invenio_rdm_records.proxies import current_rdm_records_service as records
+from invenio_requests.proxies import current_requests_service as requests
 
 from .clock import step
 from .metadata import record_data
@@ -47,7 +48,10 @@ class Deposits:
         data = {
             "slug": slug,
             "metadata": {"title": slug.title()},
-            "access": {"visibility": "restricted" if restricted else "public"},
+            "access": {
+                "visibility": "restricted" if restricted else "public",
+                "review_policy": "open",
+            },
         }
         community = service.create(self.identity("curator"), data).id
         if parent:
@@ -110,6 +114,28 @@ class Deposits:
         """The quickest way in, `bulk_add`, which leaves no request behind."""
         service = current_rdm_records.record_communities_service
         assert not service.bulk_add(system_identity, community, [record.id])
+
+    @step
+    def submit(self, draft, community):
+        """Submit a draft for review. Returns the request's id."""
+        owner = self.identity(draft.owner)
+        review = {"type": "community-submission", "receiver": {"community": community}}
+        records.review.update(owner, draft.id, review)
+        return records.review.submit(owner, draft.id, require_review=True).id
+
+    @step
+    def request_inclusion(self, record, community):
+        """Returns the request's id. A curator's own request is accepted at once."""
+        service = current_rdm_records.record_communities_service
+        identity = self.identity(record.owner)
+        data = {"communities": [{"id": community}]}
+        (processed,), _ = service.add(identity, record.id, data)
+        return processed["request_id"]
+
+    @step
+    def decide(self, request, action):
+        """The curator's `accept` or `decline`."""
+        requests.execute_action(self.identity("curator"), request, action)
 
     @step
     def remove(self, record, community):

@@ -177,6 +177,10 @@ class Player:
                 fields = {"restricted": not version.restricted}
             self.site.edit(record, **fields)
             self.describe(record, version)
+            if fields == {"restricted": False}:
+                for hit in self.model.hits:
+                    if hit.version is version:
+                        hit.values = version.values
 
     def move(self, number, slug):
         (record, _), community = self.choose(number), self.communities[slug]

@@ -1,5 +1,6 @@
 """An unpatched InvenioRDM: its settings, its first set-up, and emptying it."""
 
+import re
 from contextvars import Context
 
 from flask.testing import FlaskClient
@@ -174,6 +175,22 @@ def remove_statistics(prefix):
     indices.delete_index_template(f"{prefix}*stats*", ignore=404)
 
 
+def empty_statistics(prefix, year):
+    """The same, but templates and the package's indices of one year stay, empty."""
+    ours = rf"{prefix}stats-(bookmarks|community-[a-z-]+({year})?)"
+    names = current_search_client.indices.get_alias(f"{prefix}*stats*")
+    if others := [name for name in names if not re.fullmatch(ours, name)]:
+        current_search_client.indices.delete(",".join(others))
+    _empty(f"{prefix}stats-*")
+
+
+def _empty(indices):
+    current_search_client.indices.refresh(indices)
+    current_search_client.delete_by_query(
+        indices, {"query": {"match_all": {}}}, conflicts="proceed", refresh=True
+    )
+
+
 def remove_content(prefix):
     """Drop records, communities and requests; keep users and vocabularies."""
     for table in reversed(db.metadata.sorted_tables):
@@ -183,8 +200,4 @@ def remove_content(prefix):
         text("DELETE FROM pidstore_pid WHERE pid_type IN ('recid', 'oai', 'doi')")
     )
     db.session.commit()
-    indices = ",".join(f"{prefix}{name}*" for name in CONTENT_INDICES)
-    current_search_client.indices.refresh(indices)
-    current_search_client.delete_by_query(
-        indices, {"query": {"match_all": {}}}, conflicts="proceed", refresh=True
-    )
+    _empty(",".join(f"{prefix}{name}*" for name in CONTENT_INDICES))

@@ -69,6 +69,8 @@ def hit_values(hit, breakdown):
         return {hit.referrer_host} - {None}
     if hit.version.restricted and breakdown != "access_statuses":
         return set()
+    if hit.version.restricted:
+        return hit.version.values[breakdown]
     if breakdown == "file_types" and hit.file:
         return {extension(hit.file)}
     return hit.values[breakdown]

@@ -47,7 +47,11 @@ class Servers:
         return redis.Redis.from_url(self.redis_url)
 
     def clear_redis(self):
-        self.redis().pipeline().flushdb().set(MARKER, 1).execute()
+        """Keep the queues' bindings: kombu declares each only once in a process."""
+        store = self.redis()
+        for key in store.scan_iter(count=1000):
+            if key != MARKER and not key.startswith(b"_kombu.binding."):
+                store.delete(key)
 
     def clear_search(self):
         client, pattern = OpenSearch(self.search_url, timeout=60), f"{self.prefix}*"
@@ -85,7 +89,7 @@ def claim_servers():
     with engine.connect() as connection:
         servers = _first_free(connection)
         drop = text(f"DROP DATABASE IF EXISTS {servers.database} WITH (FORCE)")
-        servers.clear_redis()
+        servers.redis().pipeline().flushdb().set(MARKER, 1).execute()
         servers.clear_search()
         connection.execute(drop)
         connection.execute(text(f"CREATE DATABASE {servers.database}"))

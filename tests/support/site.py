@@ -14,6 +14,28 @@ from .clock import START, Clock, step
 from .deposits import Deposits
 from .visits import Visits
 
+LOG = "stats-community-events"
+LOG_AGGREGATION = "community-events-agg"
+SERIES = [
+    *(
+        f"records-{kind}-{basis}"
+        for kind in ("delta", "snapshot")
+        for basis in ("created", "added", "published")
+    ),
+    "usage-delta",
+    "usage-snapshot",
+]
+SERIES_AGGREGATIONS = [f"community-{name}-agg" for name in SERIES]
+COMPONENT_LISTS = (
+    "RDM_RECORDS_SERVICE_COMPONENTS",
+    "RDM_RECORD_COMMUNITIES_SERVICE_COMPONENTS",
+    "REQUESTS_EVENTS_SERVICE_COMPONENTS",
+)
+
+
+def is_ours(cls):
+    return cls.__module__.startswith("invenio_stats_dashboard")
+
 
 class Site(Deposits, Visits):
     def __init__(self, app, servers, users):
@@ -23,11 +45,14 @@ class Site(Deposits, Visits):
         with app.app_context():
             self.search = current_search_client._get_current_object()
 
-    def reset(self):
+    def reset(self, keep_indices=False):
         """No records, communities, events, series, templates of ours or cached keys."""
         with self.app.app_context():
             instance.remove_content(self.prefix)
-            instance.remove_statistics(self.prefix)
+            if keep_indices:
+                instance.empty_statistics(self.prefix, START[:4])
+            else:
+                instance.remove_statistics(self.prefix)
             self.servers.clear_redis()
             current_queues.declare()
         self.clock.set(START)
@@ -40,6 +65,15 @@ class Site(Deposits, Visits):
             patch.dict(self.api_app.config, values),
         ):
             yield
+
+    def without_hooks(self):
+        """The host's services as they were before the package came."""
+        return self.settings(
+            **{
+                name: [c for c in self.app.config[name] if not is_ours(c)]
+                for name in COMPONENT_LISTS
+            }
+        )
 
     @step
     def run(self, check=True):
@@ -65,15 +99,19 @@ class Site(Deposits, Visits):
         return self.call("aggregate_stats", eager=True, **options)
 
     @step
-    def cli(self, *args, input=None):
+    def cli(self, *args, input=None, raises=True):
         """Run `invenio <args>`. Returns click's result."""
         runner = self.app.test_cli_runner()
-        return runner.invoke(invenio, args, input=input, catch_exceptions=False)
+        return runner.invoke(invenio, args, input=input, catch_exceptions=not raises)
+
+    def aggregations(self, *args):
+        """Run `invenio stats aggregations <args>`, which must succeed."""
+        result = self.cli("stats", "aggregations", *args)
+        assert result.exit_code == 0, result.output
+        return result.output
 
     def drop_series(self):
-        """`invenio stats aggregations delete`, for all that are registered."""
-        result = self.cli("stats", "aggregations", "delete", "--yes")
-        assert result.exit_code == 0, result.output
+        self.aggregations("delete", "--yes", *SERIES_AGGREGATIONS)
 
     def client(self, user=None):
         """A client with cookies, for pages; logged in if a user is named."""
@@ -116,6 +154,13 @@ class Site(Deposits, Visits):
         self.search.indices.refresh(name, ignore_unavailable=True)
         hits = scan(self.search, index=name, ignore_unavailable=True)
         return [hit["_source"] for hit in hits]
+
+    def log(self):
+        """The membership log as sorted (record, scope, type, day)."""
+        return sorted(
+            (e["record_id"], e["community_id"], e["event_type"], e["event_date"][:10])
+            for e in self.documents(LOG)
+        )
 
     def indices(self, pattern="*stats*"):
         names = self.search.indices.get_alias(self.prefix + pattern)

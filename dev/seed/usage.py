@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
+from typing import Any
 
 from flask import current_app
 from invenio_access.permissions import system_identity
@@ -9,7 +10,7 @@ from invenio_rdm_records.services.tasks import StatsRDMReindexTask, reindex_stat
 from invenio_search import current_search_client
 from invenio_search.utils import prefix_index
 from invenio_stats.processors import hash_id
-from invenio_stats.tasks import aggregate_events
+from invenio_stats.proxies import current_stats
 from opensearchpy.helpers import bulk
 
 from invenio_stats_dashboard.membership.selection import Selection
@@ -67,7 +68,20 @@ def aggregate() -> None:
         if errors := {step["error"] for step in report["steps"].values()} - {None}:
             raise SetupError(f"The aggregation failed: {'; '.join(errors)}")
     say("Running InvenioRDM's own aggregations, for the landing pages")
-    aggregate_events([f"{event}-agg" for event in HOST_EVENTS.values()])
+    for event in HOST_EVENTS.values():
+        _aggregate_for_host(current_stats.aggregations[f"{event}-agg"])
     refresh_indices()
     reindex_stats(*StatsRDMReindexTask["args"])
     process_index_queues()
+
+
+def _aggregate_for_host(entry: Any) -> None:
+    """The host searches all months for each day; show it one month at a time."""
+    aggregator = entry.cls(name=entry.name, **entry.params)
+    now, months = datetime.now(UTC), f"{aggregator.event_index}-*"
+    for index in current_search_client.indices.get_alias(index=months):
+        first = datetime.strptime(index[-7:], "%Y-%m").replace(tzinfo=UTC)
+        last = (first + timedelta(days=31)).replace(day=1) - timedelta(seconds=1)
+        aggregator.event_index = index
+        aggregator.run(first, last, update_bookmark=False)
+    aggregator.bookmark_api.set_bookmark(now.isoformat())

@@ -1,0 +1,1 @@
+"""Builds the reference workload on real servers, and times the package on it."""

@@ -1,0 +1,75 @@
+"""An empty InvenioRDM for the benchmark, in a database and index prefix of its own."""
+
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from flask import Flask
+from invenio_app.factory import create_app
+from invenio_db import db
+from invenio_rdm_records.contrib.journal import JOURNAL_CUSTOM_FIELDS, JOURNAL_NAMESPACE
+from opensearchpy import OpenSearch
+from sqlalchemy import create_engine, make_url, text
+
+from dev.demo.site import REDIS_DATABASES
+from dev.seed.install import create_site
+
+NAME = "stats_benchmark"
+PREFIX = "benchmark-"
+
+
+def build_app(servers: dict[str, str]) -> Flask:
+    postgres = make_url(servers["STATS_POSTGRES_URL"]).set(
+        drivername="postgresql+psycopg2", database=NAME
+    )
+    redis_settings = [name for names in REDIS_DATABASES.values() for name in names]
+    return create_app(
+        **dict.fromkeys(redis_settings, f"{servers['STATS_REDIS_URL']}/0"),
+        SQLALCHEMY_DATABASE_URI=postgres.render_as_string(hide_password=False),
+        SEARCH_HOSTS=[servers["STATS_OPENSEARCH_URL"]],
+        SEARCH_CLIENT_CONFIG={"timeout": 600},
+        SEARCH_INDEX_PREFIX=PREFIX,
+        SECRET_KEY="benchmark",
+        SITE_UI_URL="https://localhost",
+        SITE_API_URL="https://localhost/api",
+        RATELIMIT_ENABLED=False,
+        RDM_NAMESPACES=JOURNAL_NAMESPACE,
+        RDM_CUSTOM_FIELDS=JOURNAL_CUSTOM_FIELDS,
+    )
+
+
+def remove(servers: dict[str, str], recreate: bool = False) -> None:
+    url = make_url(servers["STATS_POSTGRES_URL"]).set(drivername="postgresql+psycopg2")
+    engine = create_engine(url, isolation_level="AUTOCOMMIT")
+    with engine.connect() as connection:
+        connection.execute(text(f"DROP DATABASE IF EXISTS {NAME} WITH (FORCE)"))
+        if recreate:
+            connection.execute(text(f"CREATE DATABASE {NAME}"))
+    engine.dispose()
+    search, pattern = (
+        OpenSearch(servers["STATS_OPENSEARCH_URL"], timeout=120),
+        f"{PREFIX}*",
+    )
+    search.indices.delete_data_stream(name=pattern, ignore=404)
+    search.indices.delete(index=pattern)
+    search.indices.delete_index_template(name=pattern, ignore=404)
+    search.indices.delete_template(name=pattern, ignore=404)
+    search.cluster.delete_component_template(name=pattern, ignore=404)
+
+
+@contextmanager
+def empty_site(servers: dict[str, str], keep: bool = False) -> Iterator[Flask]:
+    """Yield the application, within its context."""
+    remove(servers, recreate=True)
+    with tempfile.TemporaryDirectory() as instance:
+        os.environ["INVENIO_INSTANCE_PATH"] = instance
+        app = build_app(servers)
+        try:
+            with app.app_context():
+                create_site()
+                yield app
+                db.session.remove()
+        finally:
+            if not keep:
+                remove(servers)

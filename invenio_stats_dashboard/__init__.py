@@ -13,6 +13,8 @@ _HOMES = {
     "blueprint": "views",
     "CommunityStatsService": "services",
     "current_community_stats_service": "proxies",
+    "EventReindexingService": "services",
+    "current_event_reindexing_service": "proxies",
     "CommunityStatsResultsQuery": "queries",
     "UsageEventFactory": "usage.factory",
     "RecordCommunityEventComponent": "membership.components",

@@ -34,5 +34,9 @@ class InterruptedRunError(StatsError):
     """A run must stop here; the next one takes up what is left."""
 
 
+class SetupPendingError(InterruptedRunError):
+    """A scheduled run has done its share of the set-up; nothing is wrong."""
+
+
 class LockLostError(InterruptedRunError):
     """The lock expired or was taken away during a run."""

@@ -1,14 +1,20 @@
 """Celery tasks."""
 
+from typing import Any
+
 from celery import shared_task
 from flask import current_app
 from invenio_access.permissions import system_identity
 
 from .config.statistics import CommunityStatsAggregationTask
 from .counting.shapes import Json
-from .proxies import current_community_stats_service
+from .proxies import current_community_stats_service, current_event_reindexing_service
 
-__all__ = ["CommunityStatsAggregationTask", "aggregate_community_record_stats"]
+__all__ = [
+    "CommunityStatsAggregationTask",
+    "aggregate_community_record_stats",
+    "reindex_usage_events",
+]
 
 
 @shared_task(ignore_result=True)
@@ -39,3 +45,12 @@ def aggregate_community_record_stats(
         ignore_bookmark=ignore_bookmark,
         catch_up_days=catch_up_days if limit_catch_up else None,
     )
+
+
+@shared_task(ignore_result=True)
+def reindex_usage_events(**options: Any) -> Json:
+    """Migrate old events; the options are those of ``reindex_events``."""
+    report = current_event_reindexing_service.reindex_events(system_identity, **options)
+    if report["stopped"]:
+        current_app.logger.warning("The migration stopped. %s", report["stopped"])
+    return report

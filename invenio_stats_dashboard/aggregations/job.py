@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 
+from flask import current_app
+
 from ..days import now
 
 
@@ -22,6 +24,8 @@ class Job:
     #: Take on at most so many days that were never aggregated.
     catch_up_days: int | None = None
     began: datetime = field(default_factory=now)
+    #: Migrate old months before counting usage. A whole run has a step for that.
+    migrates: bool = True
 
     @property
     def last_day(self) -> date:
@@ -31,6 +35,13 @@ class Job:
     def moves_bookmark(self) -> bool:
         """A bookmark speaks for every scope, so a run for some cannot move it."""
         return self.update_bookmark and self.scopes is None
+
+    @property
+    def max_batches(self) -> int | None:
+        """Bound the backfill and the migration too, where the catch-up is bounded."""
+        if self.catch_up_days is None:
+            return None
+        return max(1, int(current_app.config["STATS_DASHBOARD_REINDEXING_MAX_BATCHES"]))
 
     def stop_after(self, reached: date) -> date:
         """Give the last day to write, for a series that is written up to a day."""

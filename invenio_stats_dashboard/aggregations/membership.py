@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any
 
-from ..membership.backfill import backfill, is_complete, sync_selection
+from ..membership.backfill import backfill, is_complete, reconciling, sync_selection
 from ..membership.selection import Selection
 from ..search_indices.bulk import write
 from . import bookmarks
@@ -32,12 +32,12 @@ class CommunityEventsIndexAggregator(Aggregator):
         since = bookmarks.read([self.name], job.began).get(self.name)
         written = 0
         if since is None or job.ignore_bookmark or not is_complete():
-            written, began = backfill(watched_since=since)
+            written, began = backfill(since, job.max_batches)
             # A backfill that was taken up again is as old as its first start.
             since = began if began < job.began else None
         if since:
             changed = Selection(changed_since=since - _LONGEST_TRANSACTION)
             written += sync_selection(changed, watched_since=since)
         if job.update_bookmark:
-            write([bookmarks.setting(self.name, job.began)])
+            write([bookmarks.setting(self.name, job.began), reconciling(job.began)])
         return written

@@ -12,21 +12,30 @@ from invenio_stats.proxies import current_stats
 
 from ..counting.shapes import Json
 from ..days import midnight, now
-from ..errors import InterruptedRunError, LockHeldError
+from ..errors import InterruptedRunError, LockHeldError, SetupPendingError
 from ..locks import aggregation_lock
 from ..search_indices import names, state
+from ..search_indices.capacity import require_capacity
 from ..search_indices.install import ensure_templates
+from ..usage.migration.months import last_ready_day
 from .base import Aggregator
 from .job import Job
+from .lost_lock import recounting_if_lost
+from .setup import migrate_old_months
+from .usage import UsageAggregator
 
 LAST_RUN = "last-run"
 INDEXING = "index-queued-events"
+MIGRATION = "migrate-usage-events"
 
 
 def run_all(job: Job) -> Json:
-    """Report each step's ``seconds``, ``written`` and ``error``, or that it was skipped."""
+    """Report each step's ``seconds``, ``written`` and ``error``, or that it was skipped.
+
+    A step that waits for the set-up has no error, and says why it is ``pending``.
+    """
     try:
-        with aggregation_lock():
+        with aggregation_lock(), recounting_if_lost():
             report = {
                 "skipped": False,
                 "began": job.began.isoformat(),
@@ -44,6 +53,11 @@ def _run(job: Job) -> Json:
     interruption = None
     for group in _groups():
         own = [aggregator.name for aggregator in group]
+        is_usage = isinstance(group[0], UsageAggregator)
+        if is_usage and not interruption and MIGRATION not in steps:
+            steps |= _attempt([MIGRATION], lambda: _migrate(job))
+            if steps[MIGRATION]["interrupted"]:
+                interruption = steps[MIGRATION]
         if interruption:
             steps |= {name: {**interruption, "seconds": 0.0} for name in own}
             continue
@@ -72,6 +86,20 @@ def _index_queued_events() -> dict[str, int]:
     return {INDEXING: stored}
 
 
+def _migrate(job: Job) -> dict[str, int]:
+    migrated = migrate_old_months(job)
+    if (ready := last_ready_day(job.last_day)) < job.last_day:
+        raise _WaitingError(
+            f"Usage after {ready} waits for the migration of its events; "
+            "see `invenio community-stats usage-events status`."
+        )
+    return {MIGRATION: migrated}
+
+
+class _WaitingError(Exception):
+    """The steps after this one can still do part of their work."""
+
+
 def _shared_sweep(aggregator: Any) -> Any:
     """Give the sweep that an aggregator can share; one with its own ``run`` has none."""
     is_stock = (
@@ -94,12 +122,13 @@ def _groups() -> Iterator[list[Any]]:
 def _sweeping(group: Sequence[Any], job: Job) -> Callable[[], Mapping[str, Any]]:
     def sweep() -> Mapping[str, Any]:
         first = group[0]
+        require_capacity()
         if _shared_sweep(first) is None:
             start, end = (day and midnight(day) for day in (job.start, job.end))
             return {first.name: first.run(start, end, job.update_bookmark)}
         ensure_templates()
         # Each sweep covers whatever the steps before it have stored.
-        return dict(first.sweep(group, replace(job, began=now())))
+        return dict(first.sweep(group, replace(job, began=now(), migrates=False)))
 
     return sweep
 
@@ -108,9 +137,11 @@ def _attempt(step_names: list[str], work: Callable[[], Mapping[str, Any]]) -> Js
     """Do some steps' shared work; each is reported with the time that all took."""
     began = time.monotonic()
     written: Mapping[str, Any] = {}
-    failure = None
+    failure = pending = None
     try:
         written = work()
+    except (SetupPendingError, _WaitingError) as error:
+        pending = error
     except Exception as error:
         current_app.logger.exception("Statistics: %s failed.", ", ".join(step_names))
         db.session.rollback()
@@ -121,7 +152,8 @@ def _attempt(step_names: list[str], work: Callable[[], Mapping[str, Any]]) -> Js
             "shared_by": len(step_names),
             "written": count if isinstance(count := written.get(name), int) else None,
             "error": failure and f"{type(failure).__name__}: {failure}",
-            "interrupted": isinstance(failure, InterruptedRunError),
+            "interrupted": isinstance(failure or pending, InterruptedRunError),
+            "pending": pending and str(pending),
         }
         for name in step_names
     }

@@ -9,11 +9,15 @@ from typing import Any
 from ..counting.shapes import Series
 from ..days import DAY, days_between, optional_day
 from ..search_indices import state
+from ..search_indices.bulk import write
+from ..search_indices.capacity import require_capacity
 from ..search_indices.client import aggregate, prefixed, where
 from ..settings import counting_fingerprint, earliest_event_day
 from ..usage import dirty, log
+from ..usage.migration.months import last_ready_day
 from . import bookmarks
 from .job import Job
+from .setup import migrate_old_months
 
 
 @dataclass
@@ -61,11 +65,17 @@ class UsagePlan:
 
 
 def plan_usage(aggregators: Sequence[Any], job: Job) -> list[UsagePlan]:
+    if job.migrates:
+        require_capacity()
+        migrate_old_months(job)
     progress = state.read_progress(a.series for a in aggregators)
+    if job.moves_bookmark:
+        _start_over_where_outdated(progress)
     since = bookmarks.read((a.name for a in aggregators), job.began)
     notes = dirty.read_notes()
     today = job.began.date()
     plausible = log.between(earliest_event_day(), today)
+    last_ready = last_ready_day(today)
 
     @cache
     def changed_since(moment: datetime) -> set[date]:
@@ -95,7 +105,7 @@ def plan_usage(aggregators: Sequence[Any], job: Job) -> list[UsagePlan]:
         days = {day for day in days if earliest_event_day() <= day <= today}
         if days and not series.is_delta:
             days = set(days_between(min(days), today))
-        last_day = job.stop_after(reached)
+        last_day = min(job.stop_after(reached), last_ready)
         deferred = {day for day in days if day > last_day}
         taken = list(notes[series.key])
         plans.append(
@@ -112,6 +122,16 @@ def plan_usage(aggregators: Sequence[Any], job: Job) -> list[UsagePlan]:
             )
         )
     return plans
+
+
+def _start_over_where_outdated(progress: dict[Series, state.Progress]) -> None:
+    """After a change of settings, such as a new breakdown, catch up as a new site does."""
+    writes = []
+    for series, own in progress.items():
+        if own.through and own.fingerprint not in (None, counting_fingerprint()):
+            own.through, own.scopes = None, {}
+            writes.append(own.saving(series))
+    write(writes)
 
 
 def first_day(series: Series, today: date) -> date:

@@ -48,7 +48,10 @@ def print_report(report: Json, verbose: bool) -> None:
     ]
     if errors:
         raise click.ClickException("\n".join(["Some steps failed.", *errors]))
-    click.secho("Aggregated.", fg="green")
+    if pending := {step.get("pending") for step in report["steps"].values()} - {None}:
+        click.secho(" ".join(["Aggregated in part.", *sorted(pending)]), fg="yellow")
+    else:
+        click.secho("Aggregated.", fg="green")
 
 
 @click.command()

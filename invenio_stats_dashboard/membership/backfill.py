@@ -4,16 +4,19 @@ from datetime import datetime
 from uuid import UUID
 
 from ..days import as_moment, now
+from ..errors import SetupPendingError
 from ..locks import check_leases
 from ..meters import meter
 from ..records import Describer
 from ..search_indices import state
+from ..search_indices.capacity import require_capacity
 from ..search_indices.install import ensure_templates
 from ..settings import counting_fingerprint
 from .selection import Selection
 from .sync import sync
 
 _STATE = "backfill"
+_RECONCILED = "log-reconciled"
 _TITLE = "Membership log"
 
 
@@ -33,22 +36,59 @@ def is_complete() -> bool:
     return state.read_one(_STATE).get("completed") == counting_fingerprint()
 
 
-def backfill(watched_since: datetime | None = None) -> tuple[int, datetime]:
+def position() -> tuple[int, int] | None:
+    """Count the works logged so far, and all; None when the log is complete."""
+    progress, fingerprint = state.read_one(_STATE), counting_fingerprint()
+    if progress.get("completed") == fingerprint:
+        return None
+    if progress.get("fingerprint") == fingerprint:
+        return min(progress["done"], progress["total"]), progress["total"]
+    return 0, Selection().count_parents()
+
+
+def reconciling(moment: datetime) -> bytes:
+    """Make the write which says that the log has every change made before a moment."""
+    return state.saving(_RECONCILED, {"at": moment.isoformat()})
+
+
+def reconciled_at() -> datetime | None:
+    """Give the moment up to which the log is known to agree with the database."""
+    found = state.read(_STATE, _RECONCILED)
+    if found.get(_STATE, {}).get("completed") != counting_fingerprint():
+        return None
+    return as_moment(found.get(_RECONCILED, {}).get("at") or found[_STATE]["began"])
+
+
+def backfill(
+    watched_since: datetime | None = None, max_batches: int | None = None
+) -> tuple[int, datetime]:
     """Sync every work, going on from where an unfinished pass stopped.
 
     Gives the number of events written, and the moment at which the pass began.
+    Raises ``SetupPendingError`` if works are left after ``max_batches``.
     """
     ensure_templates()
     everything, fingerprint = Selection(), counting_fingerprint()
     progress = state.read_one(_STATE)
     if not progress.get("after") or progress["fingerprint"] != fingerprint:
         progress |= {"began": now().isoformat(), "after": None, "done": 0}
+    if progress.get("completed") != fingerprint:
+        # Also if the old settings come back: part of the log is about to change.
+        progress["completed"] = None
     progress |= {"fingerprint": fingerprint, "total": everything.count_parents()}
     written, describer = 0, Describer()
     with meter(_TITLE, progress["total"], "works") as advance:
         advance(progress["done"])
-        for batch in everything.parents(progress["after"] and UUID(progress["after"])):
+        batches = everything.parents(progress["after"] and UUID(progress["after"]))
+        for number, batch in enumerate(batches):
+            if number == max_batches:
+                raise SetupPendingError(
+                    "The membership log has {done:,} of {total:,} works so far.".format_map(
+                        progress
+                    )
+                )
             check_leases()
+            require_capacity()
             written += sync(batch, watched_since, describer)
             progress |= {"after": str(batch[-1]), "done": progress["done"] + len(batch)}
             state.save(_STATE, progress)

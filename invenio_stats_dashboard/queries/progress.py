@@ -3,6 +3,7 @@
 from datetime import date
 
 from ..counting.shapes import SERIES, Json, series_of
+from ..readiness import setup_state
 from ..search_indices.state import read_progress
 from .base import Query
 from .cache import cached
@@ -16,7 +17,10 @@ _DATED_BY = {
 
 
 def progress_of(scope: str) -> dict[str, Json]:
-    """Say for ``records`` and ``usage`` how far the slowest of their series has come."""
+    """Say for ``records`` and ``usage`` how far the slowest of their series has come.
+
+    One that waits for the set-up also has ``setup``: its ``step``, ``done`` and ``total``.
+    """
     progress = read_progress(SERIES.values())
 
     def compute() -> dict[str, Json]:
@@ -30,9 +34,11 @@ def progress_of(scope: str) -> dict[str, Json]:
             }
         return answer
 
-    return dict(
-        cached(["progress", scope, [p.stamp for p in progress.values()]], compute)
-    )
+    answer = cached(["progress", scope, [p.stamp for p in progress.values()]], compute)
+    for family, step in setup_state(progress).items():
+        if step:
+            answer[family]["setup"] = step
+    return dict(answer)
 
 
 def _text(day: date | None) -> str | None:

@@ -70,7 +70,8 @@ class BulkWriter:
     Nothing is sent once the run has lost its lock. Leaving the block waits for all.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, chunk_actions: int = 5000) -> None:
+        self._chunk_actions = chunk_actions
         self._engine = client()
         self._sender = ThreadPoolExecutor(1)
         self._sending: list[Future[list[Json]]] = []
@@ -80,7 +81,7 @@ class BulkWriter:
     def add(self, encoded: bytes) -> None:
         self._chunk.append(encoded)
         self._size += len(encoded)
-        if self._size >= CHUNK_BYTES or len(self._chunk) >= 5000:
+        if self._size >= CHUNK_BYTES or len(self._chunk) >= self._chunk_actions:
             self._send(backlog=4)
 
     def flush(self) -> None:

@@ -6,7 +6,38 @@ from ..counting.shapes import Json
 from ..settings import digest
 from . import names
 from .client import IF_ANY, SLOW, client, prefixed
-from .definitions import DATE, event_fields, event_template_name, templates
+from .definitions import (
+    DATE,
+    KEYWORD,
+    PRIORITY,
+    event_fields,
+    event_template_name,
+    templates,
+)
+
+
+def _with_migration_templates(own: dict[str, Json]) -> dict[str, Json]:
+    bookmarks = prefixed(names.REINDEXING)
+    properties = dict.fromkeys(("event_type", "phase"), KEYWORD)
+    own[bookmarks] = {
+        "index_patterns": [bookmarks],
+        "priority": PRIORITY,
+        "template": {
+            "settings": {"index": {"number_of_shards": 1}},
+            "mappings": {"dynamic": False, "properties": properties},
+        },
+    }
+    for kind in names.EVENT_TYPES:
+        # No alias: a copy must stay out of the host's while it is half full.
+        name = event_template_name(kind)
+        own[f"{name}-copies"] = {
+            "index_patterns": [
+                f"{prefixed(names.events_alias(kind))}-*{names.MIGRATED}"
+            ],
+            "priority": PRIORITY + 1,
+            "template": {**own[name]["template"], "aliases": {}},
+        }
+    return own
 
 
 def outdated_templates() -> dict[str, Json]:
@@ -22,7 +53,7 @@ def outdated_templates() -> dict[str, Json]:
     }
     return {
         name: {**template, "_meta": {"digest": digest(template)}}
-        for name, template in templates().items()
+        for name, template in _with_migration_templates(templates()).items()
         if installed.get(name) != digest(template)
     }
 
@@ -36,7 +67,7 @@ def ensure_templates() -> None:
             # Queued events may still carry the field of a breakdown that was dropped.
             mappings["properties"] = _installed_fields(name) | mappings["properties"]
         else:
-            _add_fields(",".join(template["index_patterns"]), mappings["properties"])
+            add_fields(",".join(template["index_patterns"]), mappings["properties"])
         client().indices.put_index_template(
             name=name, body=template, request_timeout=SLOW
         )
@@ -49,7 +80,8 @@ def _installed_fields(name: str) -> Json:
     return {}
 
 
-def _add_fields(indices: str, fields: Json) -> None:
+def add_fields(indices: str, fields: Json) -> None:
+    """Map those of the fields that these indices lack."""
     for index, found in client().indices.get_mapping(index=indices, **IF_ANY).items():
         mapped = found["mappings"].get("properties", {})
         if missing := {name: f for name, f in fields.items() if name not in mapped}:
@@ -60,7 +92,7 @@ def _add_fields(indices: str, fields: Json) -> None:
 
 def ensure_event_fields(index: str) -> None:
     """Let an event index from before our template, or a breakdown, take our fields."""
-    _add_fields(index, {"updated_timestamp": DATE, **event_fields()})
+    add_fields(index, {"updated_timestamp": DATE, **event_fields()})
 
 
 def _ready_key() -> str:

@@ -6,6 +6,10 @@ LABELS = "stats-community-labels"
 CHECKPOINTS = "stats-community-checkpoints"
 PARKED = "stats-community-parked-events"
 BOOKMARKS = "stats-bookmarks"
+REINDEXING = "stats-community-events-reindexing"
+
+#: Ends the name of the index into which a month's events are migrated.
+MIGRATED = "-v2.0.0"
 
 #: The host's name for each kind of usage event.
 EVENT_TYPES = {"view": "record-view", "download": "file-download"}

@@ -3,12 +3,16 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import datetime
+from functools import cached_property
 from typing import NamedTuple
+from uuid import UUID
 
 from ..counting.shapes import GLOBAL, Json
 from ..days import as_moment
 from ..membership import log
+from ..membership.backfill import reconciled_at
 from ..membership.history import Span, spans_of
+from ..membership.selection import Selection
 from ..membership.sync import sync
 from ..records import Describer, drafts_among, parents_of
 from .fields import EventFields
@@ -20,8 +24,15 @@ _MEMORY = 50_000
 class _Known(NamedTuple):
     #: Any of the record's membership events; each describes it whole.
     entry: Json
+    #: An event's time is in whole seconds, so one in the second of a change is after
+    #: it. These beginnings are rounded down likewise.
     created: datetime
     spans: dict[str, list[Span]]
+
+
+def _second(value: datetime | str) -> datetime:
+    moment = as_moment(value)
+    return moment.replace(microsecond=0) if moment.microsecond else moment
 
 
 class Enricher:
@@ -42,20 +53,39 @@ class Enricher:
         for start in range(0, len(missing), 1000):
             self._look_up(missing[start : start + 1000])
 
+    @cached_property
+    def _changed_parents(self) -> set[UUID] | None:
+        """Give the works on which the log may lag behind; None if that is all."""
+        if (since := reconciled_at()) is None:
+            return None
+        return {id_ for ids in Selection(changed_since=since).parents() for id_ in ids}
+
+    def _logged_events(self, parents: dict[str, UUID]) -> list[Json]:
+        """Read the records' events, syncing only the works that may need it."""
+
+        def read() -> list[Json]:
+            return [hit["_source"] for hit in log.events_of("record_id", parents)]
+
+        events, stale = [], set(parents.values())
+        if self._changed_parents is not None:
+            events = read()
+            unlogged = parents.keys() - {event["record_id"] for event in events}
+            stale = stale & self._changed_parents | {parents[id_] for id_ in unlogged}
+        if not stale:
+            return events
+        sync(sorted(stale), describer=self._describer)
+        return read()
+
     def _look_up(self, record_ids: list[str]) -> None:
         parents = parents_of(record_ids)
-        sync(sorted(set(parents.values())), describer=self._describer)
-        events = [hit["_source"] for hit in log.events_of("record_id", parents)]
+        events = self._logged_events(parents)
         spans: dict[str, dict[str, list[Span]]] = defaultdict(dict)
         for (record, scope), own in spans_of(events).items():
             if scope != GLOBAL:
-                spans[record][scope] = own
+                spans[record][scope] = [(_second(start), end) for start, end in own]
         self._known |= dict.fromkeys(record_ids)
         for event in events:
-            record, created = (
-                event["record_id"],
-                as_moment(event["record_created_date"]),
-            )
+            record, created = event["record_id"], _second(event["record_created_date"])
             self._known[record] = _Known(event, created, spans[record])
         self._drafts |= drafts_among(set(record_ids).difference(parents))
 
@@ -75,17 +105,16 @@ class Enricher:
             wanted = {
                 name: value for name, value in wanted.items() if name not in event
             }
-        # An event's time is in whole seconds, so one in the second of a change is after it.
-        moment = as_moment(event["timestamp"]).replace(microsecond=0)
+        moment = _second(event["timestamp"])
         communities = [
             scope
             for scope, spans in known.spans.items()
             if any(
-                start.replace(microsecond=0) <= moment and (end is None or moment < end)
+                start <= moment and (end is None or moment < end)
                 for start, end in spans
             )
         ]
-        is_draft = moment < known.created.replace(microsecond=0)
+        is_draft = moment < known.created
         placed = self.fields.placing(event, communities, entry["owner"], is_draft)
         return wanted | {
             name: value for name, value in placed.items() if name not in event

@@ -1,0 +1,33 @@
+"""Undoes the harm of a run that stalled, lost its lock, and then went on writing.
+
+It notices at its next check, but by then a request may have replaced newer documents.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from flask import current_app
+
+from ..counting.shapes import SERIES
+from ..days import today
+from ..locks import holder
+from ..settings import earliest_event_day
+from ..usage import dirty, log
+from . import bookmarks
+
+
+@contextmanager
+def recounting_if_lost() -> Iterator[None]:
+    """Have the next run count everything again, if the lock is gone after the block."""
+    owner = holder()
+    yield
+    try:
+        if holder() != owner:
+            dirty.note_days(
+                log.events_by_day(log.between(earliest_event_day(), today()))
+            )
+            for series in SERIES.values():
+                if series.family == "records":
+                    bookmarks.delete(series.aggregation, None)
+    except Exception:
+        current_app.logger.exception("The statistics run may have lost its lock.")

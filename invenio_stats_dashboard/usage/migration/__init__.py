@@ -1,0 +1,5 @@
+"""Moves the events of indices from before this package into enriched copies.
+
+``months`` finds the old indices, ``copying`` fills and verifies a copy, ``switch`` puts
+it in the old index's place, ``way_back`` undoes that, and ``run`` does them in turn.
+"""

@@ -1,0 +1,165 @@
+"""Fills a month's copy day by day, and proves that it is whole.
+
+Resuming, and catching up with a month that is still written to, are one thing: a day
+is copied when its signature in the old index is not the one in the bookmark.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from itertools import islice
+
+from ...counting.shapes import Json
+from ...meters import Advance
+from ...search_indices.bulk import BulkWriter, action
+from ...search_indices.client import SLOW, client, hits, refresh
+from ...search_indices.definitions import event_template
+from ...search_indices.install import add_fields, ensure_event_fields
+from . import indices
+from .bookmarks import Bookmark, Signature
+from .indices import MigrationError
+from .rewriting import Day, Digest, Rewriter
+
+#: Days are read together until they make this many batches.
+_WINDOW_BATCHES = 2
+
+
+class Copier:
+    """``check`` is called between batches, and raises if the work must stop."""
+
+    def __init__(
+        self, bookmark: Bookmark, rewriter: Rewriter, check: Callable[[], None]
+    ) -> None:
+        self._bookmark, self._month = bookmark, bookmark.month
+        self._rewriter, self._check = rewriter, check
+
+    def prepare(self) -> None:
+        """Make the copy if there is none, able to take every field of the old index."""
+        month = self._month
+        if indices.aliases_of(month.copy):
+            raise MigrationError(f"{month.copy} exists already, and is in use.")
+        indices.size(month.name)  # Fails for a closed index, which looks empty.
+        old = indices.mappings_of(month.name)
+        if not indices.exists(month.copy):
+            self._bookmark.save(days={}, partial=None)
+            body = event_template(month.kind)["template"]
+            body["settings"]["index"]["refresh_interval"] = "-1"
+            if old.get("dynamic") != "strict":
+                body["mappings"]["dynamic"] = False
+            del body["aliases"]
+            client().indices.create(index=month.copy, body=body, request_timeout=SLOW)
+        ensure_event_fields(month.copy)
+        add_fields(month.copy, old.get("properties", {}))
+
+    def make_searchable(self) -> None:
+        settings = event_template(self._month.kind)["template"]["settings"]["index"]
+        interval = {"index.refresh_interval": settings.get("refresh_interval")}
+        indices.configure(self._month.copy, interval)
+
+    def copy_new_days(self, allowance: int | None, advance: Advance) -> bool:
+        """Copy at most so many events of days not yet copied; say if that was all."""
+        found = indices.signatures(self._month.name)
+        new = {day: own for day, own in found.items() if day not in self._bookmark.days}
+        return self._copy(new, allowance, advance)
+
+    def catch_up(self) -> list[str]:
+        """Copy the days that have changed since they were copied, and list them."""
+        found, copied = indices.signatures(self._month.name), self._bookmark.signatures
+        changed = sorted(d for d in found | copied if found.get(d) != copied.get(d))
+        self._mend(changed, found)
+        return changed
+
+    def verify(self, days: list[str] | None = None) -> None:
+        """Read days back, by default all; one that differs gets a second chance."""
+        if differing := self._differing(days):
+            self._mend(differing, indices.signatures(self._month.name))
+            if differing := self._differing(differing):
+                raise MigrationError(
+                    f"The copy differs from the old index on {', '.join(differing)}."
+                )
+
+    def _differing(self, days: list[str] | None) -> list[str]:
+        month, copied = self._month, self._bookmark.days
+        refresh(month.copy)
+        if days is None:
+            days = sorted({*copied, *indices.signatures(month.copy)})
+        digests: dict[str, Digest] = defaultdict(Digest)
+        for page in self._rewriter.pages(month.copy, days) if days else ():
+            self._check()
+            for day, hit in page:
+                digests[day].add(hit["_id"], self._rewriter.original(hit["_source"]))
+        nothing = {"digest": str(Digest())}
+        return [d for d in days if str(digests[d]) != copied.get(d, nothing)["digest"]]
+
+    def _mend(self, days: list[str], found: dict[str, Signature]) -> None:
+        if not days:
+            return
+        month = self._month
+        kept = {d: own for d, own in self._bookmark.days.items() if d not in days}
+        self._bookmark.save(days=kept, partial=None)
+        refresh(month.copy)
+        with BulkWriter(self._rewriter.batch_size) as bulk:
+            for day in days:
+                # The copy is read first, so what the old index then lacks is really gone.
+                for id_ in _ids(month.copy, day) - _ids(month.name, day):
+                    bulk.add(action("delete", month.copy, id_))
+        self._copy({d: found[d] for d in days if d in found}, None, lambda done: None)
+
+    def _copy(
+        self, wanted: dict[str, Signature], allowance: int | None, advance: Advance
+    ) -> bool:
+        month, bookmark = self._month, self._bookmark
+        days, partial = dict(bookmark.days), bookmark.partial
+        left = float("inf") if allowance is None else allowance
+
+        def commit() -> None:
+            bulk.flush()
+            if (days, partial) != (bookmark.days, bookmark.partial):
+                before = bookmark.copied
+                bookmark.save(days=dict(days), partial=partial)
+                advance(bookmark.copied - before)
+
+        with BulkWriter(self._rewriter.batch_size) as bulk:
+            for window in self._windows(wanted):
+                if left <= 0:
+                    break
+                try:
+                    self._check()
+                    # The window before is still being written meanwhile.
+                    found = self._rewriter.read(month.kind, month.name, window)
+                finally:
+                    commit()
+                for name in window:
+                    if left <= 0:
+                        break
+                    day = found.pop(name, None) or Day()
+                    begun: Json = {"day": name, "signature": wanted[name], "written": 0}
+                    if partial and partial["day"] == name:
+                        begun = partial
+                    start, total = begun["written"], len(day.bodies)
+                    stop = int(min(total, start + left))
+                    for copy in islice(day.copies(), start, stop):
+                        bulk.add(action("index", month.copy, copy.id, copy.body))
+                    left -= max(stop - start, 0)
+                    partial = {**begun, "written": stop} if stop < total else None
+                    if not partial:
+                        digest = str(day.digest)
+                        days[name] = {"signature": begun["signature"], "digest": digest}
+            commit()
+        return wanted.keys() <= days.keys()
+
+    def _windows(self, days: dict[str, Signature]) -> Iterator[list[str]]:
+        window: list[str] = []
+        total = 0
+        for day, (count, _) in days.items():
+            window.append(day)
+            total += count
+            if total >= _WINDOW_BATCHES * self._rewriter.batch_size:
+                yield window
+                window, total = [], 0
+        if window:
+            yield window
+
+
+def _ids(index: str, day: str) -> set[str]:
+    body = {"query": indices.among([day]), "_source": False}
+    return {hit["_id"] for hit in hits(index, body)}

@@ -1,0 +1,180 @@
+"""Operations on one whole index. Unlike a search, none overlooks a closed or lost one."""
+
+import time
+from contextlib import suppress
+
+from opensearchpy import AuthorizationException
+
+from ...counting.shapes import Json
+from ...days import as_day
+from ...errors import StatsError
+from ...search_indices.client import SLOW, client, refresh, where, whole
+from ...settings import earliest_event_day
+from .. import log
+from .bookmarks import Signature
+
+#: Stands for a day in the case of events with no date, or an absurd one.
+UNDATED = "undated"
+LAST_DAY = "8999-12-31"
+
+#: How long an index is kept for the searches that began while it was in the alias.
+SEARCH_PATIENCE_SECONDS: float = 30
+
+_BLOCK = "index.blocks.write"
+
+
+class MigrationError(StatsError):
+    """One month cannot be migrated, or put back; it is left as it was."""
+
+
+def aliases_of(index: str) -> Json | None:
+    """Give an index's aliases with their definitions; None if there is no such index."""
+    found = client().indices.get_alias(index=index, ignore=404)
+    return dict(found[index]["aliases"]) if index in found else None
+
+
+def exists(index: str) -> bool:
+    return aliases_of(index) is not None
+
+
+def mappings_of(index: str) -> Json:
+    return dict(client().indices.get_mapping(index=index)[index]["mappings"])
+
+
+def settings_of(index: str) -> Json:
+    found = client().indices.get_settings(index=index, flat_settings=True)
+    return dict(found[index]["settings"])
+
+
+def size(index: str) -> int:
+    refresh(index)
+    return int(whole(client().count(index=index, request_timeout=SLOW))["count"])
+
+
+def signatures(index: str) -> dict[str, Signature]:
+    """Give the signature of each day that has events, in order."""
+    total, plausible = size(index), _plausible()
+    by_day = {"field": "timestamp", "calendar_interval": "day", "format": "strict_date"}
+    composite: Json = {"size": 1000, "sources": [{"day": {"date_histogram": by_day}}]}
+    found = {}
+    while total:
+        page = _summed(index, plausible, {"composite": composite})
+        found |= {b["key"]["day"]: _signature(b) for b in page["buckets"]}
+        if len(page["buckets"]) < composite["size"]:
+            undated = _summed(index, where(), {"filter": where(unless=[plausible])})
+            return found | (
+                {UNDATED: _signature(undated)} if undated["doc_count"] else {}
+            )
+        composite["after"] = page["after_key"]
+    return found
+
+
+def _summed(index: str, query: Json, grouping: Json) -> Json:
+    summed = {**grouping, "aggs": {"writes": {"sum": {"field": "_seq_no"}}}}
+    body = {"size": 0, "query": query, "aggs": {"groups": summed}}
+    found = client().search(index=index, body=body, request_timeout=SLOW)
+    return dict(whole(found)["aggregations"]["groups"])
+
+
+def _signature(bucket: Json) -> Signature:
+    return [bucket["doc_count"], int(bucket["writes"]["value"])]
+
+
+def _plausible() -> Json:
+    return log.between(earliest_event_day(), as_day(LAST_DAY))
+
+
+def among(days: list[str]) -> Json:
+    """Match the events of these days, which are in order."""
+    dated = [as_day(day) for day in days if day != UNDATED]
+    parts = [log.among(dated)] if dated else []
+    if UNDATED in days:
+        parts.append(where(unless=[_plausible()]))
+    return {"bool": {"should": parts}}
+
+
+def is_blocked(index: str) -> bool:
+    return bool(settings_of(index).get(_BLOCK) == "true")
+
+
+def block(index: str) -> None:
+    """Refuse writes. Unlike the setting, this call waits for those under way."""
+    if is_blocked(index):
+        return
+    answer = client().indices.add_block(
+        index=index, block="write", request_timeout=SLOW
+    )
+    _require(answer, f"block writes to {index}")
+
+
+def unblock(index: str) -> None:
+    configure(index, {_BLOCK: None})
+
+
+def configure(index: str, settings: Json) -> None:
+    client().indices.put_settings(index=index, body=settings, request_timeout=SLOW)
+
+
+def clone(index: str, target: str, is_writable: bool = False) -> None:
+    """Make a twin of a blocked index, with no alias; the two share their files."""
+    own = settings_of(index)
+    replicas = ("index.number_of_replicas", "index.auto_expand_replicas")
+    settings = {name: own[name] for name in replicas if name in own}
+    answer = client().indices.clone(
+        index=index,
+        target=target,
+        body={"settings": settings | ({_BLOCK: None} if is_writable else {})},
+        params={"timeout": f"{SLOW}s"},
+        request_timeout=2 * SLOW,
+    )
+    _require(answer, f"clone {index} to {target}")
+    if size(target) != size(index):
+        raise MigrationError(f"The clone {target} differs from {index}.")
+
+
+def delete(index: str) -> None:
+    client().indices.delete(index=index, ignore=404, request_timeout=SLOW)
+
+
+def change_aliases(*actions: Json) -> None:
+    """Make all of these changes at once, or none."""
+    answer = client().indices.update_aliases(
+        body={"actions": actions}, request_timeout=SLOW
+    )
+    _require(answer, "change the aliases")
+
+
+def move_aliases(source: str, target: str) -> None:
+    """Give the target all aliases of the source, at once."""
+    aliases = aliases_of(source) or {}
+    change_aliases(
+        *({"remove": {"index": source, "alias": name}} for name in aliases),
+        *({"add": {"index": target, "alias": n, **d}} for n, d in aliases.items()),
+    )
+
+
+def _require(answer: Json, what: str) -> None:
+    if not (answer["acknowledged"] and answer.get("shards_acknowledged", True)):
+        raise MigrationError(f"OpenSearch did not {what} in time.")
+
+
+def wait_for_searches(index: str) -> None:
+    """Let the searches under way end: one whose index vanishes silently lacks it."""
+    deadline = time.monotonic() + SEARCH_PATIENCE_SECONDS
+    with suppress(AuthorizationException):
+        running = _searches()
+        while (running or _is_scrolled(index)) and time.monotonic() < deadline:
+            time.sleep(0.05)
+            running &= _searches()
+        return
+    time.sleep(SEARCH_PATIENCE_SECONDS / 6)
+
+
+def _searches() -> set[str]:
+    found = client().tasks.list(actions="indices:data/read/*search*")
+    return {task for node in found["nodes"].values() for task in node["tasks"]}
+
+
+def _is_scrolled(index: str) -> bool:
+    found = client().indices.stats(index=index, metric="search")["_all"]["total"]
+    return bool(found.get("search", {}).get("open_contexts"))

@@ -1,0 +1,99 @@
+"""The event indices, and which of them have yet to be migrated."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import date
+
+from ...days import DAY, optional_day
+from ...search_indices import names
+from ...search_indices.client import IF_ANY, SLOW, aggregate, client, prefixed, where
+from ...settings import earliest_event_day
+from .. import log
+
+
+@dataclass(frozen=True)
+class Month:
+    """What one of the host's index names holds: a month, or on some sites a year."""
+
+    kind: str
+    #: With the prefix. After the migration it is an alias of the copy.
+    name: str
+
+    @classmethod
+    def of(cls, kind: str, index: str) -> "Month":
+        """Give the month that an index made from our templates belongs to."""
+        return cls(kind, index.removesuffix(names.MIGRATED))
+
+    @property
+    def copy(self) -> str:
+        return self.name + names.MIGRATED
+
+    @property
+    def backup(self) -> str:
+        """Outside the host's patterns, so that nothing counts these events again."""
+        return prefixed(f"backup-{self.name.removeprefix(prefixed(''))}")
+
+    @property
+    def read_alias(self) -> str:
+        return log.alias(self.kind)
+
+    @property
+    def period(self) -> str:
+        return self.name.removeprefix(f"{self.read_alias}-")
+
+    @property
+    def order(self) -> tuple[str, str]:
+        return self.period, self.kind
+
+
+@dataclass(frozen=True)
+class Choice:
+    """Kinds of event, and months as ``YYYY-MM``; none means all."""
+
+    kinds: Collection[str] = ()
+    months: Collection[str] = ()
+
+    def __contains__(self, month: Month) -> bool:
+        return (not self.kinds or month.kind in self.kinds) and (
+            not self.months
+            or any(
+                wanted.startswith(month.period) or month.period.startswith(wanted)
+                for wanted in self.months
+            )
+        )
+
+
+def readable_indices(kind: str) -> dict[str, bool]:
+    """Say of each index behind the host's alias whether our template made it."""
+    found = client().indices.get(
+        index=log.alias(kind),
+        filter_path="*.aliases,*.mappings._meta",
+        request_timeout=SLOW,
+        **IF_ANY,
+    )
+    return {
+        index: "community_stats_format" in own.get("mappings", {}).get("_meta", {})
+        for index, own in found.items()
+    }
+
+
+def old_months() -> list[Month]:
+    """List the months that have yet to be migrated, oldest first."""
+    found = (
+        Month(kind, index)
+        for kind in log.KINDS
+        for index, is_ours in readable_indices(kind).items()
+        if not is_ours
+    )
+    return sorted(found, key=lambda month: month.order)
+
+
+def last_ready_day(today: date) -> date:
+    """Give the day before the first month that has events in an old index."""
+    if not (old := [month.name for month in old_months()]):
+        return today
+    query = where({"terms": {"_index": old}}, log.between(earliest_event_day(), today))
+    earliest = {"min": {"field": "timestamp", "format": "strict_date"}}
+    found = aggregate(log.alias(), query, day=earliest)["day"]
+    first = optional_day(found.get("value_as_string"))
+    return first.replace(day=1) - DAY if first else today

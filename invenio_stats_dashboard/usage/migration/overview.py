@@ -1,0 +1,71 @@
+"""The state of every event index, for those who watch."""
+
+from ...counting.shapes import Json
+from ...search_indices import names
+from ...search_indices.client import client, groups, prefixed, where
+from .. import log
+from . import bookmarks
+from .bookmarks import RESTORING, SWITCHING, Bookmark
+from .months import Month, readable_indices
+
+
+def overview() -> list[Json]:
+    """Describe each month, oldest first. ``current`` ones never needed a migration."""
+    stored = {bookmark.month: bookmark for bookmark in bookmarks.read_all()}
+    by_index = groups(log.alias(), where(), {"terms": {"field": "_index"}})
+    events = {bucket["key"]: bucket["doc_count"] for bucket in by_index}
+    sizes = _bytes(log.alias()) | _bytes(prefixed("backup-events-stats-*"))
+    rows = []
+    for kind in log.KINDS:
+        for index, is_ours in readable_indices(kind).items():
+            month = Month.of(kind, index) if is_ours else Month(kind, index)
+            bookmark, count = stored.get(month), events.get(index, 0)
+            state = _state(index, is_ours, bookmark)
+            rows.append(
+                {
+                    "event_type": kind,
+                    "period": month.period,
+                    "index": month.name,
+                    "state": state,
+                    "events": count,
+                    "copied": count if is_ours else min(_copied(bookmark), count),
+                    "bytes": sizes.get(index, 0),
+                    "backup": month.backup if month.backup in sizes else None,
+                    "error": bookmark.error if bookmark and not is_ours else None,
+                    "bookmark": bookmark and _position(bookmark),
+                }
+            )
+    return sorted(rows, key=lambda row: (row["period"], row["event_type"]))
+
+
+def _bytes(indices: str) -> dict[str, int]:
+    found = client().indices.stats(
+        index=indices, metric="store", params={"ignore_unavailable": "true"}
+    )
+    return {
+        index: own["total"].get("store", {}).get("size_in_bytes", 0)
+        for index, own in found.get("indices", {}).items()
+    }
+
+
+def _state(index: str, is_ours: bool, bookmark: Bookmark | None) -> str:
+    if bookmark and bookmark.phase in (SWITCHING, RESTORING):
+        return "switching"
+    if is_ours:
+        return "migrated" if index.endswith(names.MIGRATED) else "current"
+    if bookmark and bookmark.error:
+        return "failed"
+    return "copying" if _copied(bookmark) else "pending"
+
+
+def _copied(bookmark: Bookmark | None) -> int:
+    return bookmark.copied if bookmark else 0
+
+
+def _position(bookmark: Bookmark) -> Json:
+    return {
+        "days": len(bookmark.days),
+        "last_day": max(bookmark.days, default=None),
+        "events": bookmark.copied,
+        "updated": bookmark.updated,
+    }

@@ -13,6 +13,8 @@ Label = str | dict[str, str]
 
 ACCESS_STATUSES = "access_statuses"
 FILE_TYPES = "file_types"
+#: Not a breakdown, but the labels of ORCIDs are kept under this name.
+CREATOR = "creator"
 
 #: Free text is cut here; OpenSearch refuses a keyword above 32 kB.
 MAX_VALUE_LENGTH = 1000
@@ -103,8 +105,11 @@ def describe(record: Mapping[str, Any], breakdowns: Iterable[Breakdown]) -> Desc
         for value, label in found.items():
             if label and label != value:
                 labels[breakdown.name, value] = label
-    creators = [] if is_restricted else sorted(set(_creator_ids(record)))
-    return Description(is_restricted, values, labels, creators)
+    creators = {} if is_restricted else dict(_creators(record))
+    for value, name in creators.items():
+        if name and name != value:
+            labels[CREATOR, value] = name
+    return Description(is_restricted, values, labels, sorted(creators))
 
 
 def _paths(fields: Any) -> tuple[str, ...]:
@@ -187,12 +192,13 @@ def _label(node: Any) -> Label | None:
     return dict(node) if _is_translated(node) and list(node) != ["id"] else None
 
 
-def _creator_ids(record: Mapping[str, Any]) -> Iterator[str]:
+def _creators(record: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     for person in _walk(record, ["metadata", "creators", "person_or_org"]):
         orcids = (
             entry["identifier"]
             for entry in person.get("identifiers") or ()
             if entry.get("scheme") == "orcid"
         )
-        if value := _text(next(orcids, None) or person.get("name") or ""):
-            yield value
+        name = _text(person.get("name") or "")
+        if value := _text(next(orcids, None) or name):
+            yield value, name

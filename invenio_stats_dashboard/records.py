@@ -35,7 +35,8 @@ from .breakdowns import Breakdown, Description, describe
 from .config.statistics import COMMUNITY_STATS_SUBCOUNT_CONFIGS
 from .counting.shapes import Json
 from .days import as_moment
-from .settings import breakdowns
+from .identifiers import Links, links_of, names_of
+from .settings import breakdowns, own_hosts
 
 
 class File(NamedTuple):
@@ -56,6 +57,7 @@ class Version:
     deleted: datetime | None
     files: Sequence[File]
     description: Description
+    links: Links
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,8 @@ class Work:
     #: Its communities, each with the moment its request was accepted, if it had one.
     communities: Mapping[str, datetime | None]
     versions: Sequence[Version]
+    #: Its id and its DOI, by which all its versions can be cited at once.
+    identifiers: Sequence[str]
 
 
 @lru_cache(maxsize=4096)
@@ -183,7 +187,7 @@ def load_works(parent_uuids: Sequence[UUID], describer: Describer) -> list[Work]
         .order_by(record.created)
     ).all()
     files = load_files([row.id for row in rows])
-    versions = defaultdict(list)
+    versions, hosts = defaultdict(list), own_hosts()
     for row in rows:
         data, own_files = row.json, files.get(row.id, [])
         deleted = None
@@ -200,6 +204,7 @@ def load_works(parent_uuids: Sequence[UUID], describer: Describer) -> list[Work]
                 deleted,
                 own_files,
                 description,
+                links_of(data, description.is_restricted, hosts),
             )
         )
     accepted = _acceptances(list(versions))
@@ -210,6 +215,7 @@ def load_works(parent_uuids: Sequence[UUID], describer: Describer) -> list[Work]
             owner_of(row.json),
             {c: accepted.get((row.id, c)) for c in communities_of(row.json)},
             versions[row.id],
+            names_of(row.json),
         )
         for row in db.session.execute(
             select(parent.id, parent.json, parent.updated).where(

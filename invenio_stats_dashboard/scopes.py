@@ -1,8 +1,9 @@
 """From a community as someone names it to a scope that they may read."""
 
-from typing import Any
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
 
-from flask import current_app
+from flask import current_app, has_request_context, request
 from invenio_base.utils import obj_or_import_string
 from invenio_communities.errors import CommunityDeletedError
 from invenio_communities.proxies import current_communities
@@ -19,6 +20,20 @@ REFUSALS = (
     CommunityDeletedError,
     PermissionDeniedError,
 )
+
+
+T = TypeVar("T")
+
+#: Where a request that only reads statistics keeps what it has looked up.
+MEMO = "invenio_stats_dashboard.memo"
+
+
+def once_per_request(key: Hashable, compute: Callable[[], T]) -> T:
+    """Share a look-up between the queries of one ``POST /api/stats``."""
+    memo = request.environ.get(MEMO, {}) if has_request_context() else {}
+    if key not in memo:
+        memo[key] = compute()
+    return memo[key]
 
 
 def is_allowed(identity: Any, action: str, **over: Any) -> bool:
@@ -40,7 +55,8 @@ def find_community(community_id: Any) -> Any:
         return None
     if not name.isprintable():
         raise InvalidInputError("community_id must be a UUID, a slug or 'global'.")
-    return current_communities.service.record_cls.pid.resolve(name.lower())
+    resolve = current_communities.service.record_cls.pid.resolve
+    return once_per_request(("community", name.lower()), lambda: resolve(name.lower()))
 
 
 def scope_of(community_id: Any) -> str:

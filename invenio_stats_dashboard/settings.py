@@ -19,11 +19,14 @@ _RESERVED = frozenset(
     """access_method accessor basis bucket_id by community community_id community_ids
     compare continent country creator creators date file file_id file_key format
     interval ip_address is_draft is_machine is_restricted is_robot labels marks metrics
-    network owner page parent parent_id parent_recid period periodical pid q recid
-    record_id referrer referrer_host repo_id session_id size sort synthetic timestamp
-    unique_id unique_session_id updated_timestamp user_agent user_id via_api
-    visitor_id""".split()  # noqa: SIM905
+    network owner page page_size pagesize parent parent_id parent_recid period
+    periodical pid q recid record_id referrer referrer_host repo_id session_id size sort
+    synthetic timestamp unique_id unique_session_id updated_timestamp user_agent user_id
+    via_api visitor_id""".split()  # noqa: SIM905
 )
+
+#: Raise this when the membership log gains a field: the next run then fills it in.
+_LOG_FIELDS_VERSION = 2
 
 #: A layout is a whole: a site that gives one means exactly that one.
 _NEVER_MERGED = {"STATS_DASHBOARD_LAYOUT"}
@@ -73,6 +76,10 @@ def breakdowns(app: Flask | None = None) -> list[Breakdown]:
             field = breakdown.event_field
             if field in found or (breakdown.in_records and field in _RESERVED):
                 raise ValueError(f"the name {field!r} is taken; choose another")
+            if breakdown.name in _RESERVED:
+                raise ValueError(
+                    f"the name {breakdown.name!r} is taken; choose another"
+                )
         except ValueError as error:
             raise ConfigurationError(
                 f"COMMUNITY_STATS_SUBCOUNT_CONFIGS[{key!r}]: {error}."
@@ -97,6 +104,10 @@ def earliest_event_day() -> date:
     return as_day(current_app.config["COMMUNITY_STATS_EARLIEST_EVENT_DATE"])
 
 
+def explore_limit(name: str) -> int:
+    return int(current_app.config["COMMUNITY_STATS_EXPLORE_LIMITS"][name])
+
+
 def own_hosts() -> set[str]:
     """Give the host names under which this site answers."""
     urls = (current_app.config.get(name) for name in ("SITE_UI_URL", "SITE_API_URL"))
@@ -115,4 +126,5 @@ def counting_fingerprint() -> str:
         (b.key, b.fields, b.display_fields, b.event_field, b.keeps_all, b.only)
         for b in breakdowns()
     ]
-    return digest([described, top_limit(), daily_from_year(), earliest_event_day()])
+    limits = [top_limit(), daily_from_year(), earliest_event_day()]
+    return digest([_LOG_FIELDS_VERSION, described, *limits])

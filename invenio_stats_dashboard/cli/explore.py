@@ -1,5 +1,128 @@
-"""Commands that ask questions of the logs."""
+"""``explore``. Its options are the parameters of the API, which the settings shape."""
+
+import sys
+from pathlib import Path
+from typing import Any
 
 import click
+from invenio_access.permissions import system_identity
 
-COMMANDS: list[click.Command] = []
+from ..queries.explore.dimensions import FIXED
+from ..queries.explore.schema import KINDS, Texts, build_schema
+from ..queries.parameters import Choice, Names
+from ..reports.exports import MEDIA_TYPES
+from ..reports.writers import json_parts
+from ..services.explore import ExploreService
+from .exclude import exclude
+from .support import stats_command
+
+_HELP = {
+    "aggregate": "One row of figures for a period.",
+    "timeseries": "One row for each interval of a period.",
+    "breakdown": "One row for each value, largest first.",
+}
+_EPILOG = (
+    "Every breakdown is a filter and a value of --by too, by its bare name: "
+    "--subjects Glaciers, --resource-types dataset. Filters may be repeated."
+)
+
+
+@click.group()
+def explore() -> None:
+    """Ask a question of the logs."""
+
+
+def _option(name: str, field: Any) -> click.Option:
+    flags = {"pageSize": ["--page-size", "--pageSize"]}.get(
+        name, [f"--{name.replace('_', '-')}"]
+    )
+    is_listed = isinstance(field, Choice) and name not in ("by", "sort")
+    return click.Option(
+        [*flags, *["-q"] * (name == "q"), name.lower()],
+        multiple=isinstance(field, Texts | Names),
+        metavar=f"[{'|'.join(field.choices)}]" if is_listed else None,
+        help=field.metadata["description"].replace("`", ""),
+    )
+
+
+def _breakdown_filters(words: list[str]) -> dict[str, list[str]]:
+    """Read the options that are known only once the application is."""
+    found: dict[str, list[str]] = {}
+    rest = iter(words)
+    for word in rest:
+        name, has_value, value = word.partition("=")
+        given = value if has_value else next(rest, None)
+        if not name.startswith("--") or given is None:
+            raise click.UsageError(f"{word!r} is not an option with a value.")
+        found.setdefault(name[2:].replace("-", "_"), []).append(given)
+    return found
+
+
+def _command(kind: str) -> click.Command:
+    @click.command(
+        kind,
+        help=_HELP[kind],
+        epilog=_EPILOG,
+        params=[
+            _option(*item) for item in build_schema(kind, tuple(FIXED)).fields.items()
+        ],
+        context_settings={"ignore_unknown_options": True, "allow_extra_args": True},
+    )
+    @click.option(
+        "--format",
+        "format_",
+        type=click.Choice(list(MEDIA_TYPES), case_sensitive=False),
+        help="Every row, as a file. Default: by --output's ending.",
+    )
+    @click.option(
+        "--output",
+        type=click.Path(dir_okay=False, path_type=Path),
+        help="Write every row to this file. Without it, one page is printed as JSON.",
+    )
+    @stats_command
+    def run(format_: str | None, output: Path | None, **options: Any) -> None:
+        params = {
+            name: value for name, value in options.items() if value not in (None, ())
+        }
+        params |= _breakdown_filters(click.get_current_context().args)
+        _answer(kind, params, format_, output)
+
+    return run
+
+
+def _answer(kind: str, params: Any, format_: str | None, output: Path | None) -> None:
+    service = ExploreService()
+    if output and not format_:
+        format_ = output.suffix.lstrip(".").lower()
+        if format_ not in MEDIA_TYPES:
+            raise click.UsageError(
+                f"Give --format, or end --output in one of {', '.join(MEDIA_TYPES)}."
+            )
+    if format_ == "xlsx" and not output and sys.stdout.isatty():
+        raise click.UsageError("A workbook cannot be printed. Give --output.")
+    is_page = format_ == "json" and not output and params.keys() & {"page", "pagesize"}
+    if format_ is None or is_page:
+        answer = service.ask(system_identity, kind, params)
+        chunks = json_parts(answer["results"], answer["meta"])
+    else:
+        chunks = service.export(system_identity, kind, format_, params).chunks
+    if output is None:
+        click.get_binary_stream("stdout").writelines(chunks)
+        return
+    # A failure half way must not leave a short file under the real name.
+    partial = output.with_name(f"{output.name}.part")
+    try:
+        with partial.open("wb") as file:
+            file.writelines(chunks)
+        partial.replace(output)
+    except OSError as error:
+        raise click.FileError(str(output), error.strerror) from error
+    finally:
+        partial.unlink(missing_ok=True)
+    click.echo(f"Wrote {output}.")
+
+
+for _kind in KINDS:
+    explore.add_command(_command(_kind))
+
+COMMANDS: list[click.Command] = [explore, exclude]

@@ -144,6 +144,8 @@ COMMUNITY_STATS_QUERIES = {
     "global-stats": _query("CommunityStatsResultsQuery", is_global=True),
     "community-stats-progress": _query("CommunityProgressQuery"),
     "community-explore-aggregate": _query("ExploreAggregateQuery"),
+    "community-explore-timeseries": _query("ExploreTimeseriesQuery"),
+    "community-explore-breakdown": _query("ExploreBreakdownQuery"),
 }
 """Merged into ``STATS_QUERIES``. An entry without a ``permission_factory`` gets
 one that asks ``COMMUNITY_STATS_PERMISSION_POLICY``."""

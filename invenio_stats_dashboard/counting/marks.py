@@ -13,6 +13,8 @@ PARENT_REPEAT = "parent_repeat"
 DOUBLE_CLICK = "double_click"
 #: The event lacks something that counting needs.
 MALFORMED = "malformed"
+#: An administrator has taken its visitor or its record out of the figures.
+EXCLUDED = "excluded"
 
 DOUBLE_CLICK_SECONDS = 30
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from datetime import date, datetime
 
 from ..counting.shapes import GLOBAL, Json
-from ..days import as_moment
+from ..days import as_moment, midnight
 from ..records import Version, Work
 
 #: When a stay began, and when it ended by a removal.
@@ -100,15 +100,26 @@ def _events(
         "data_volume": sum(file.size for file in version.files),
         "files_by_type": files_by_type,
     }
+    links = {
+        "identifiers": [*version.links.identifiers, *work.identifiers],
+        "cites": version.links.cites if scope == GLOBAL else [],
+        "cited_by": version.links.cited_by,
+    }
     for number, (added, removed) in enumerate(spans):
         end = min(filter(None, (removed, version.deleted)), default=None)
+        starts = _starts(version, number, added, end, daily_from_year)
         yield {
             **described,
+            **links,
             "stay": number,
             "event_type": "add",
             "event_date": _text(added),
-            "start_day": _start_days(version, number, added, end, daily_from_year),
+            "start_day": {
+                basis: _text(start.date()) for basis, start in starts.items()
+            },
+            "start_time": {basis: _text(start) for basis, start in starts.items()},
             "end_day": _text(end and end.date()),
+            "end_time": _text(end),
         }
         if removed:
             yield {
@@ -119,24 +130,18 @@ def _events(
             }
 
 
-def _start_days(
+def _starts(
     version: Version, number: int, added: datetime, end: datetime | None, from_year: int
-) -> Json:
-    """Give a stay's first day by basis, but not where it ends before it starts."""
+) -> dict[str, datetime]:
+    """Give a stay's beginning by basis, but not where it ends before it starts."""
     starts = dict.fromkeys(("created", "added", "published"), added)
-    days = {}
     if number == 0:
         starts["created"] = version.created
-        del starts["published"]
         published = version.published or version.created.date()
         if published.year < from_year:
             published = published.replace(month=1, day=1)
-        if end is None or published <= end.date():
-            days["published"] = _text(published)
-    for basis, start in starts.items():
-        if end is None or start <= end:
-            days[basis] = _text(start.date())
-    return days
+        starts["published"] = midnight(published)
+    return {basis: at for basis, at in starts.items() if end is None or at <= end}
 
 
 def _text(value: date | None) -> str | None:

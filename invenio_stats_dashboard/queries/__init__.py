@@ -1,6 +1,10 @@
 """The entries of ``STATS_QUERIES``."""
 
-from .explore import ExploreAggregateQuery
+from .explore import (
+    ExploreAggregateQuery,
+    ExploreBreakdownQuery,
+    ExploreTimeseriesQuery,
+)
 from .progress import CommunityProgressQuery
 from .series import CommunitySeriesQuery, CommunityStatsResultsQuery
 
@@ -9,4 +13,6 @@ __all__ = [
     "CommunitySeriesQuery",
     "CommunityStatsResultsQuery",
     "ExploreAggregateQuery",
+    "ExploreBreakdownQuery",
+    "ExploreTimeseriesQuery",
 ]

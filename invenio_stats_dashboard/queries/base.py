@@ -31,9 +31,15 @@ class Query:
     def __init__(self, name: str, **params: Any) -> None:
         self.name = name
 
+    def parameters(self) -> Schema:
+        return self.schema()
+
     def parse(self, params: Mapping[str, Any]) -> Json:
         """Check the parameters, or raise ``InvalidInputError``."""
-        return load(self.schema(), params)
+        return load(self.parameters(), params)
+
+    def authorise(self, params: Json) -> None:
+        """Raise if the parameters ask for more than the scope's permission covers."""
 
     def answer(self, scope: str, params: Json) -> Any:
         raise NotImplementedError

@@ -46,6 +46,7 @@ class Choice(fields.String):
     def __init__(self, choices: tuple[str, ...], **kwargs: Any) -> None:
         error = "must be one of {choices}"
         super().__init__(validate=validate.OneOf(choices, error=error), **kwargs)
+        self.choices = choices
 
     def _deserialize(self, value: Any, *args: Any, **kwargs: Any) -> str:
         return str(super()._deserialize(value, *args, **kwargs)).strip().lower()

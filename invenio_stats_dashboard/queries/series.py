@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from flask import current_app
+from marshmallow import Schema
 
 from ..counting.shapes import SERIES, Json
 from ..days import today
@@ -12,7 +13,7 @@ from ..search_indices.state import read_progress
 from ..settings import breakdowns, counting_fingerprint, top_limit
 from .base import Query
 from .cache import cached
-from .parameters import GlobalSeriesSchema, SeriesSchema, load
+from .parameters import GlobalSeriesSchema, SeriesSchema
 from .shaping import Answer, SeriesRequest
 
 
@@ -76,12 +77,8 @@ class CommunityStatsResultsQuery(Query):
         super().__init__(name, **params)
         self.is_global = is_global
 
-    def parse(self, params: Mapping[str, Any]) -> Json:
-        return (
-            load(GlobalSeriesSchema(), params)
-            if self.is_global
-            else super().parse(params)
-        )
+    def parameters(self) -> Schema:
+        return GlobalSeriesSchema() if self.is_global else super().parameters()
 
     def answer(self, scope: str, params: Json) -> dict[str, list[Json]]:
         keys = list(SERIES) if params["series"] is None else params["series"]

@@ -8,8 +8,10 @@ from invenio_i18n import gettext as _
 from invenio_pidstore.errors import PIDDeletedError, PIDDoesNotExistError
 from invenio_records_resources.services.errors import PermissionDeniedError
 from invenio_rest.errors import RESTException
+from opensearchpy import OpenSearchException
 
-from ..errors import InvalidInputError
+from ..errors import InvalidInputError, SearchEngineError
+from ..queries.base import UnavailableError
 
 
 class ApiError(RESTException):
@@ -31,3 +33,5 @@ def as_http_errors() -> Iterator[None]:
         raise ApiError(404, _("The persistent identifier does not exist.")) from error
     except (CommunityDeletedError, PIDDeletedError) as error:
         raise ApiError(410, _("The record has been deleted.")) from error
+    except (OpenSearchException, SearchEngineError) as error:
+        raise UnavailableError from error

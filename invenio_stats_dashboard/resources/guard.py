@@ -6,11 +6,11 @@ from flask import g, request
 from invenio_stats.proxies import current_stats
 from werkzeug.exceptions import BadRequest
 
-from ..counting.shapes import GLOBAL
+from ..counting.shapes import GLOBAL, Json
 from ..errors import InvalidInputError
 from ..queries.base import Query, permission_factory
 from ..queries.parameters import shown
-from ..scopes import find_community, readable_scope
+from ..scopes import MEMO, find_community, readable_scope
 from .errors import as_http_errors
 
 MAX_QUERIES = 50
@@ -24,6 +24,7 @@ def check_stats_request() -> None:
     )
     if not (is_ours and request.is_json):
         return
+    request.environ[MEMO] = {}
     with as_http_errors():
         try:
             body = request.get_json()
@@ -39,12 +40,15 @@ def check_stats_request() -> None:
             raise InvalidInputError(
                 f"Send at most {MAX_QUERIES} queries in one request."
             )
-        for stat, community_id in dict.fromkeys(ours):
+        asked = [(stat, params.get("community_id", GLOBAL)) for stat, params in ours]
+        for stat, community_id in dict.fromkeys(asked):
             _authorise(stat, community_id)
+        for stat, params in ours:
+            current_stats.get_query(stat).authorise(params)
 
 
-def _checked(label: str, entry: Any) -> tuple[str, str] | None:
-    """Check one entry; for a query of ours, give its name and its community."""
+def _checked(label: str, entry: Any) -> tuple[str, Json] | None:
+    """Check one entry; for a query of ours, give its name and its parameters."""
     if not (
         isinstance(entry, dict)
         and entry.keys() <= {"stat", "params"}
@@ -66,7 +70,7 @@ def _checked(label: str, entry: Any) -> tuple[str, str] | None:
         parsed = query.parse(entry.get("params", {}))
     except InvalidInputError as error:
         raise InvalidInputError(f"{shown(label)}: {error}") from None
-    return entry["stat"], parsed.get("community_id", GLOBAL)
+    return entry["stat"], parsed
 
 
 def _authorise(stat: str, community_id: str) -> None:

@@ -144,9 +144,9 @@ def hits(index: str, body: Json, size: int = 5000) -> Iterator[Json]:
         yield from page
 
 
-def fetch_all(index: str, query: Json) -> list[Json]:
+def fetch_all(index: str, query: Json, **more: Any) -> list[Json]:
     """Get all hits with their sequence numbers; in one request when they are few."""
-    body = {"query": query, "seq_no_primary_term": True}
+    body = {"query": query, "seq_no_primary_term": True, **more}
     found = search(index, {**body, "size": 1000})["hits"]["hits"]
     return found if len(found) < 1000 else list(hits(index, body))
 

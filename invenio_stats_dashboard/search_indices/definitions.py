@@ -28,6 +28,7 @@ def event_fields() -> Json:
     """Map the fields that we add to the host's views and downloads."""
     described = [b.event_field for b in breakdowns() if b.in_records and b.in_usage]
     keywords = ["community_ids", "referrer_host", "owner", "creators", "marks"]
+    keywords += ["network", "accessor"]
     fields: Json = {
         **dict.fromkeys([*keywords, *described], KEYWORD),
         **dict.fromkeys(["is_draft", "is_restricted", "synthetic"], BOOLEAN),
@@ -98,6 +99,9 @@ def _membership() -> Json:
         "event_type",
         "owner",
         "creators",
+        "identifiers",
+        "cites",
+        "cited_by",
     ]
     dates = ["timestamp", "updated_timestamp", "event_date", "deleted_date", "end_day"]
     return _yearly(
@@ -110,10 +114,11 @@ def _membership() -> Json:
             "properties": {
                 **dict.fromkeys(keywords, KEYWORD),
                 **dict.fromkeys([*dates, "record_created_date"], DATE),
-                **dict.fromkeys(["record_published_date"], DATE),
+                **dict.fromkeys(["record_published_date", "end_time"], DATE),
                 **dict.fromkeys(["is_deleted", "is_restricted"], BOOLEAN),
                 **dict.fromkeys(["stay", "file_count", "data_volume"], LONG),
                 "start_day": {"properties": dict.fromkeys(BASES, DATE)},
+                "start_time": {"properties": dict.fromkeys(BASES, DATE)},
                 "files_by_type": STORED_ONLY,
                 "values": {"type": "object", "dynamic": True},
             },
@@ -142,7 +147,9 @@ def templates() -> dict[str, Json]:
         names.MEMBERSHIP: _membership(),
         **{series.alias: _series(series) for series in SERIES.values()},
         names.STATE: _single(names.STATE, kind=KEYWORD, series=KEYWORD),
-        names.LABELS: _single(names.LABELS, breakdown=KEYWORD, id=KEYWORD),
+        names.LABELS: _single(
+            names.LABELS, breakdown=KEYWORD, id=KEYWORD, spellings=KEYWORD
+        ),
         names.CHECKPOINTS: _single(names.CHECKPOINTS, day=DATE, part=LONG),
         names.PARKED: _single(names.PARKED, event_type=KEYWORD, timestamp=DATE),
     }

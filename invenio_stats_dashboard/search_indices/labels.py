@@ -5,25 +5,49 @@ Events and series hold ids only; a label is looked up when an answer is shaped.
 
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
+from unicodedata import normalize
 
 from babel import Locale, UnknownLocaleError
 from flask_babel import force_locale
 from invenio_i18n import gettext as _
 from invenio_i18n.ext import current_i18n
 
-from ..breakdowns import ACCESS_STATUSES, Label
+from ..breakdowns import ACCESS_STATUSES, MAX_VALUE_LENGTH, Label
+from ..counting.shapes import Json
 from ..settings import digest
 from . import names
 from .bulk import action
-from .client import get_many, prefixed
+from .client import fetch_all, get_many, prefixed, where
 
 #: A breakdown's name and an id.
 Value = tuple[str, str]
 
 
-def _stored(values: Iterable[Value]) -> dict[Value, Label]:
+def _stored(values: Iterable[Value]) -> dict[Value, Json]:
     found = get_many(prefixed(names.LABELS), [digest(value) for value in values])
-    return {(doc["breakdown"], doc["id"]): doc["label"] for doc in found.values()}
+    return {(doc["breakdown"], doc["id"]): doc for doc in found.values()}
+
+
+def spelling(text: str) -> str:
+    """Reduce a text to what matters in a comparison: no letter case, no stray spaces."""
+    return " ".join(normalize("NFC", text).casefold().split())
+
+
+def _document(value: Value, label: Label) -> Json:
+    texts = [label] if isinstance(label, str) else label.values()
+    spellings = sorted({spelling(text[:MAX_VALUE_LENGTH]) for text in texts})
+    return {
+        "breakdown": value[0],
+        "id": value[1],
+        "label": label,
+        "spellings": spellings,
+    }
+
+
+def ids_labelled(name: str, spellings: list[str]) -> list[str]:
+    """Find a breakdown's values that have one of these labels, in any language."""
+    query = where({"term": {"breakdown": name}}, {"terms": {"spellings": spellings}})
+    return [hit["_source"]["id"] for hit in fetch_all(prefixed(names.LABELS), query)]
 
 
 def saving(labels: Mapping[Value, Label]) -> list[bytes]:
@@ -34,10 +58,10 @@ def saving(labels: Mapping[Value, Label]) -> list[bytes]:
             "index",
             prefixed(names.LABELS),
             digest(value),
-            {"breakdown": value[0], "id": value[1], "label": label},
+            _document(value, label),
         )
         for value, label in labels.items()
-        if stored.get(value) != label
+        if stored.get(value) != _document(value, label)
     ]
 
 
@@ -45,7 +69,8 @@ def look_up(values: Iterable[Value]) -> dict[Value, Label]:
     """Give each value's label, or else its id."""
     wanted = set(values)
     languages = tuple(code for code, _name in current_i18n.get_languages())
-    found = _stored(v for v in wanted if v[0] not in (ACCESS_STATUSES, "countries"))
+    stored = _stored(v for v in wanted if v[0] not in (ACCESS_STATUSES, "countries"))
+    found: dict[Value, Label] = {value: doc["label"] for value, doc in stored.items()}
     for name, id_ in wanted:
         if name == "countries":
             found[name, id_] = _country(id_, languages)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from datetime import date, datetime
 
-from ..counting.marks import MALFORMED
+from ..counting.marks import EXCLUDED, MALFORMED
 from ..counting.shapes import Json
 from ..days import DAY
 from ..search_indices import names
@@ -39,9 +39,10 @@ def stored(comparison: str, moment: datetime) -> Json:
 
 
 def never_counted(kind: str) -> list[Json]:
-    """Give the queries for events that no figure counts; ``counts`` is their twin."""
+    """Give the queries for events that no figure counts; ``counts`` reads the same flags."""
     flags = ["is_robot", "is_draft", *(["via_api"] if kind == "view" else [])]
-    return [*({"term": {flag: True}} for flag in flags), {"term": {"marks": MALFORMED}}]
+    marked = {"terms": {"marks": [MALFORMED, EXCLUDED]}}
+    return [*({"term": {flag: True}} for flag in flags), marked]
 
 
 def counts(kind: str, event: Json) -> bool:

@@ -9,16 +9,17 @@ from typing import Any
 import orjson
 
 from ..counting.catalogue import EVERYTHING, Catalogue
-from ..counting.marks import MALFORMED, Hit, marks_of
+from ..counting.marks import EXCLUDED, MALFORMED, Hit, marks_of
 from ..counting.shapes import GLOBAL, Json
-from ..days import DAY, as_moment
+from ..days import as_moment
 from ..membership.log import restricted_records
 from ..search_indices.bulk import BulkWriter, action
 from ..search_indices.client import pages, where
 from ..search_indices.install import ensure_event_fields
 from ..settings import page_size
-from . import log
+from . import log, spikes
 from .enrichment import Enricher
+from .exclusions import rules_in_force
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _NAIVE_EPOCH = datetime(1970, 1, 1)
@@ -53,6 +54,8 @@ class UsageReader:
         self._writer = writer
         self._enricher = Enricher()
         self._restricted = restricted_records()
+        self._exclusions = rules_in_force()
+        self._spikes = spikes.stored_spikes() if writer else {}
         fields = self._enricher.fields
         self._of_visit = [(b.name, b.event_field) for b in fields.of_visit]
         self._names = [b.name for b in fields.of_record]
@@ -73,10 +76,37 @@ class UsageReader:
             for page in pages(log.alias(kind), {"query": query}, page_size()):
                 for hit in self._hits(kind, page):
                     found[hit.second // 86400][kind].append(hit)
-        for number in sorted(found):
-            by_kind = found.pop(number)
-            day = _EPOCH.date() + DAY * number
-            yield day, self._marked(by_kind["view"]), self._marked(by_kind["download"])
+        for day in sorted(days):
+            by_kind = found.pop((day - _EPOCH.date()).days, {})
+            views, downloads = (
+                self._marked(self._not_excluded(day, by_kind.get(kind, [])))
+                for kind in ("view", "download")
+            )
+            self._flag_spikes(day, views + downloads)
+            if views or downloads:
+                yield day, views, downloads
+
+    def _not_excluded(self, day: date, hits: list[Hit]) -> list[Hit]:
+        visitors, records = self._exclusions.on(day)
+        if not (visitors or records):
+            return hits
+        kept = []
+        for hit in hits:
+            if not (
+                hit.visitor in visitors
+                or hit.record in records
+                or hit.parent in records
+            ):
+                kept.append(hit)
+            elif hit.marks != (EXCLUDED,):
+                self._update(hit.stored_in, hit.id, {"marks": (EXCLUDED,)})
+        return kept
+
+    def _flag_spikes(self, day: date, hits: list[Hit]) -> None:
+        if self._writer:
+            found = spikes.find_spikes(hits, self.catalogue.scopes.names)
+            if found != self._spikes.get(day.isoformat(), []):
+                self._writer.add(spikes.saving(day, found))
 
     def _hits(self, kind: str, page: list[Json]) -> Iterator[Hit]:
         unsettled = []

@@ -1,0 +1,83 @@
+"""``exclude``."""
+
+import getpass
+import os
+from typing import Any
+
+import click
+from flask import current_app
+from invenio_access.permissions import system_identity
+
+from ..counting.shapes import Json
+from ..proxies import current_community_stats_service
+from ..services.exclusions import ExclusionService
+from .series import print_report
+from .support import DAY, ListsCommand, stats_command
+
+
+@click.command(cls=ListsCommand)
+@click.option(
+    "--visitor-id",
+    "visitor_ids",
+    multiple=True,
+    help="As status names it. May be repeated.",
+)
+@click.option(
+    "--record-id",
+    "record_ids",
+    multiple=True,
+    help="A record's id or DOI; a parent's means all versions. May be repeated.",
+)
+@click.option("--start-date", type=DAY, help="The first day.  [default: no limit]")
+@click.option("--end-date", type=DAY, help="The last day.  [default: no limit]")
+@click.option("--reason", default="", help="Why; it is kept with who and when.")
+@click.option("--undo", is_flag=True, help="Count these ids' events again.")
+@click.option(
+    "--list", "show", is_flag=True, help="Show all exclusions, undone ones too."
+)
+@stats_command
+def exclude(undo: bool, show: bool, **params: Any) -> None:
+    """Take a visitor's or a record's events out of every figure. None is deleted."""
+    service = ExclusionService()
+    if show:
+        if undo or any(params.values()):
+            raise click.UsageError("--list goes with no other option.")
+        lines = map(_described, service.rules(system_identity))
+        click.echo("\n".join(lines) or "There are no exclusions.")
+        return
+    if bool(params["visitor_ids"]) == bool(params["record_ids"]):
+        raise click.UsageError("Give either --visitor-id or --record-id, or --list.")
+    change = service.undo if undo else service.exclude
+    for rule in change(system_identity, by=_operator(), **params):
+        click.echo(
+            f"{_described(rule)}\n  It is about {rule['events']:,} stored events."
+        )
+    report = current_community_stats_service.aggregate_stats(
+        system_identity,
+        eager=True,
+        catch_up_days=current_app.config["COMMUNITY_STATS_CATCHUP_INTERVAL"],
+    )
+    if report["skipped"]:
+        click.echo(f"The figures will change with the next run. {report['reason']}")
+    else:
+        print_report(report, verbose=False)
+
+
+def _operator() -> str:
+    try:
+        return os.environ.get("SUDO_USER") or getpass.getuser()
+    except (KeyError, OSError):
+        # A container may run under a number that has no name.
+        return f"uid {os.getuid()}"
+
+
+def _described(rule: Json) -> str:
+    days = f"{rule['start_date'] or 'the beginning'} to {rule['end_date'] or 'any day'}"
+    text = (
+        f"{rule['field'].removesuffix('_id')} {rule['value']}, from {days}: excluded by "
+        f"{rule['by']} at {rule['at']} ({rule['reason'] or 'no reason given'})"
+    )
+    if rule["undone_at"]:
+        reason = rule["undone_reason"] or "no reason given"
+        text += f"; undone by {rule['undone_by']} at {rule['undone_at']} ({reason})"
+    return text

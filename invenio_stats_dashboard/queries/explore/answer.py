@@ -1,0 +1,177 @@
+"""A question's answer: its values ranked at once, its rows made as they are read."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from math import ceil
+from typing import Any
+
+from ...counting.shapes import Json
+from ...days import midnight
+from ...errors import InvalidInputError
+from ...settings import explore_limit
+from . import notes, periods
+from .counts import Counts
+from .filters import select
+from .grouping import too_many_rows
+from .headings import headings
+from .metrics import SIZE, Figures
+from .periods import Grid, Span
+from .schema import Question
+from .usage import NO_SIZES
+from .viewer import Viewer
+
+#: Values labelled at a time, and rows of a split time series counted at a time.
+_BATCH, _BATCH_ROWS = 1000, 50_000
+
+
+class Answer:
+    """The caller has checked that the reader may ask about the scope."""
+
+    def __init__(
+        self, question: Question, scope: str, viewer: Viewer, is_paged: bool = True
+    ) -> None:
+        self.question, self.scope, self._viewer = question, scope, viewer
+        self._page = question.page if is_paged else None
+        self._counts = Counts(question, select(question, scope, viewer))
+        self.span = self._resolved(question.span)
+        self._grid = self._cut(self.span)
+        self._previous = question.previous and self._cut(question.previous)
+        self._sort = question.sort or next(
+            (m.name for m in question.metrics if m.log in self._counts.by_log), None
+        )
+        self._totals = self._counts.count(
+            Grid(self.span) if question.by else self._grid
+        )
+        self._values = self._ranked() if question.by else [""]
+        self.total = len(self._values) * len(self._grid.starts)
+        self._check_size()
+
+    def _resolved(self, span: Span) -> Span:
+        if span.start != periods.BEGINNING:
+            return span
+        first = min(self._counts.first_day() or span.last_day, span.last_day)
+        return Span(midnight(first), span.end)
+
+    def _cut(self, span: Span) -> Grid:
+        interval, most = self.question.interval, explore_limit("intervals")
+        if interval and next(islice(periods.starts(span, interval), most, None), None):
+            raise InvalidInputError(
+                f"The period has more than {most:,} intervals of one {interval}. "
+                "Choose a longer interval or a shorter period."
+            )
+        return Grid(span, interval)
+
+    def _ranked(self) -> list[str]:
+        """List the values that have any figure: largest first, ties by id."""
+        values = {value for own in self._totals.values() for value, _ in own}
+        if self.question.by and self.question.by.name == "community":
+            values = set(self._viewer.communities(values))
+        figures = self._totals.get(self._sort or "", {})
+        scores = dict.fromkeys(sorted(values), 0)
+        for (value, _), figure in figures.items():
+            if value in scores:
+                scores[value] = figure["sum"] if self._sort == SIZE else figure
+        return sorted(scores, key=scores.__getitem__, reverse=True)
+
+    def _check_size(self) -> None:
+        if self._page is None:
+            if self.total > explore_limit("rows"):
+                raise too_many_rows()
+        elif self.question.by:
+            rows = len(self._paged(self._values)) * len(self._grid.starts)
+            if rows > (most := explore_limit("page_rows")):
+                raise InvalidInputError(
+                    f"A page may have {most:,} rows, and this one would have {rows:,}. "
+                    "Choose a smaller pageSize or a longer interval, or ask for a file."
+                )
+
+    def _paged(self, items: Sequence[Any]) -> Sequence[Any]:
+        if self._page is None:
+            return items
+        size = self.question.page_size
+        return items[(self._page - 1) * size : self._page * size]
+
+    def rows(self) -> Iterator[Json]:
+        """Yield the rows; a split time series gives one value's intervals after another."""
+        by, grid, before = self.question.by, self._grid, self._previous
+        positions: Sequence[int] = range(len(grid.starts))
+        if by is None:
+            earlier = self._counts.count(before) if before else {}
+            for position in self._paged(positions):
+                yield self._row("", position, self._totals, earlier)
+            return
+        values = self._paged(self._values)
+        size = max(min(_BATCH, _BATCH_ROWS // len(positions)), 1)
+        earlier = self._counts.count(before) if before and not grid.interval else {}
+        figures = self._totals
+        for start in range(0, len(values), size):
+            batch = values[start : start + size]
+            if grid.interval:
+                figures = self._counts.count(grid, batch)
+                earlier = self._counts.count(before, batch) if before else {}
+            for heading in headings(by, batch, self._viewer):
+                for position in positions:
+                    row = self._row(heading["id"], position, figures, earlier)
+                    yield (
+                        ({"date": row["date"]} if grid.interval else {}) | heading | row
+                    )
+
+    def _row(
+        self, value: str, position: int, figures: Figures, earlier: Figures
+    ) -> Json:
+        row = self._figures(self._grid, figures, value, position)
+        if before := self._previous:
+            has_one = position < len(before.starts)
+            row["previous"] = (
+                self._figures(before, earlier, value, position) if has_one else None
+            )
+        return row
+
+    def _figures(self, grid: Grid, figures: Figures, value: str, position: int) -> Json:
+        """A metric is null where it has no meaning, or is not yet counted."""
+        row: Json = {"date": grid.name(position)} if grid.interval else {}
+        for metric in self.question.metrics:
+            own = figures.get(metric.name)
+            if own is None or not self._counts.is_counted(
+                metric.log, grid.starts[position]
+            ):
+                row[metric.name] = None
+            else:
+                nothing = dict(NO_SIZES) if metric.name == SIZE else 0
+                row[metric.name] = own.get((value, position), nothing)
+        return row
+
+    def meta(self) -> Json:
+        question = self.question
+        asked: Json = {
+            "community_id": self.scope,
+            "period": question.period,
+            **self.span.described(),
+            "metrics": [metric.name for metric in question.metrics],
+            "basis": question.basis,
+            "filters": dict(question.filters),
+        }
+        if question.interval:
+            asked["interval"] = question.interval
+        if question.by:
+            asked |= {"by": question.by.name, "sort": self._sort}
+        if question.previous:
+            asked |= {
+                "compare": question.compare,
+                "previous": question.previous.described(),
+            }
+        if self._page:
+            paged = len(self._values if question.by else self._grid.starts)
+            pages = ceil(paged / question.page_size)
+            asked |= {
+                "page": self._page,
+                "pageSize": question.page_size,
+                "pages": pages,
+            }
+        about = notes.about_the_data(self._counts, self.span, self._viewer)
+        return {**asked, "total": self.total, **about}
+
+    def as_json(self) -> Json:
+        rows = list(self.rows())
+        is_one_row = self.question.kind == "aggregate"
+        return {"results": rows[0] if is_one_row else rows, "meta": self.meta()}

@@ -1,0 +1,101 @@
+"""Counts a question's metrics for any span, and knows where each has no figure."""
+
+from collections.abc import Sequence
+from datetime import date, datetime
+from functools import cached_property
+
+from ...counting.shapes import GLOBAL, series_of
+from ...days import DAY, midnight, optional_day, today
+from ...membership import log
+from ...membership.backfill import is_complete
+from ...search_indices.client import aggregate, where
+from ...search_indices.state import read_progress
+from ...settings import earliest_event_day
+from ..progress import progress_of
+from .dimensions import dimensions
+from .filters import Selection
+from .holdings import count_records
+from .metrics import RECORDS, Figures, Metric
+from .periods import Grid, Span
+from .schema import Question
+from .usage import count_usage
+
+
+class Counts:
+    def __init__(self, question: Question, selection: Selection) -> None:
+        self.question, self.selection = question, selection
+        series = series_of("usage", "delta"), series_of("records", "delta", "added")
+        self.usage, self._records = read_progress(series).values()
+        known = dimensions()
+        used = [known[name] for name in question.filters if name in known]
+        used += [question.by] if question.by else []
+        #: The metrics that have a meaning here, by their log.
+        self.by_log: dict[str, list[Metric]] = {}
+        #: The others, by a filter or grouping that does not apply to them.
+        self.inapplicable: dict[str, list[str]] = {}
+        for metric in question.metrics:
+            if odd := [d.name for d in used if not d.applies_to(metric.log)]:
+                self.inapplicable.setdefault(odd[0], []).append(metric.name)
+            else:
+                self.by_log.setdefault(metric.log, []).append(metric)
+
+    @cached_property
+    def _records_reach(self) -> date | None:
+        """The membership log is always up to date, once it has been filled."""
+        is_filled = self._records.reach(self.selection.scope) or is_complete()
+        return today() if is_filled else None
+
+    def reach(self, log_name: str) -> date | None:
+        """Give the last day for which a log's metrics are known."""
+        if log_name == RECORDS:
+            return self._records_reach
+        return self.usage.reach(self.selection.scope) if self.usage.updated else None
+
+    def is_counted(self, log_name: str, start: datetime) -> bool:
+        reach = self.reach(log_name)
+        return reach is not None and start.date() <= reach
+
+    def first_day(self) -> date | None:
+        """Give the first day on which the scope has anything for these metrics."""
+        scope, days = self.selection.scope, []
+        if self.by_log.keys() - {RECORDS}:
+            days.append(progress_of(scope)["usage"]["first_day"])
+        if RECORDS in self.by_log:
+            field = f"start_day.{self.question.basis}"
+            own = [] if scope == GLOBAL else [{"term": {"community_id": scope}}]
+            earliest = {"min": {"field": field, "format": "strict_date"}}
+            found = aggregate(log.alias(), where(*own), day=earliest)["day"]
+            days.append(found.get("value_as_string"))
+        return optional_day(min(filter(None, days), default=None))
+
+    def count(self, grid: Grid, only: Sequence[str] | None = None) -> Figures:
+        """Give the figures that are not zero; with ``only``, those of some values."""
+        question, figures = self.question, {}
+        for name, metrics in self.by_log.items():
+            reach = self.reach(name)
+            if reach is None or not self.is_counted(name, grid.span.start):
+                continue
+            start, end = grid.span.start, min(grid.span.end, midnight(reach + DAY))
+            if name == RECORDS:
+                figures |= count_records(
+                    metrics,
+                    self.selection,
+                    question.basis,
+                    Span(start, end),
+                    grid,
+                    question.by,
+                    only,
+                )
+            else:
+                counted = Span(max(start, midnight(earliest_event_day())), end)
+                figures |= count_usage(
+                    name,
+                    metrics,
+                    self.selection,
+                    self.usage,
+                    counted,
+                    grid,
+                    question.by,
+                    only,
+                )
+        return figures

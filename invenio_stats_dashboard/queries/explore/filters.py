@@ -1,0 +1,126 @@
+"""Turns a question's filters, for one reader, into clauses for each log."""
+
+from dataclasses import dataclass, field
+
+from ...breakdowns import FILE_TYPES
+from ...counting.shapes import GLOBAL, Json
+from ...errors import InvalidInputError
+from ...scopes import readable_scope
+from ...search_indices.client import where
+from ..parameters import shown
+from . import named_records, spelling
+from .dimensions import Dimension, dimensions
+from .grouping import any_of, either
+from .named_records import Found
+from .schema import Question
+from .viewer import Viewer
+
+_USERS = ("owner", "accessor")
+
+
+@dataclass
+class Selection:
+    """The events and the stays that a question is about. It names no reader."""
+
+    scope: str
+    #: Clauses for usage events, and for membership events, without the scope's own.
+    of_events: list[Json] = field(default_factory=list)
+    of_stays: list[Json] = field(default_factory=list)
+    #: Two filters that no clause can express for stays.
+    communities: list[str] | None = None
+    file_types: set[str] | None = None
+    warnings: list[str] = field(default_factory=list)
+
+    def keep(self, dimension: Dimension, ids: set[str] | list[str]) -> None:
+        self.of_events += [any_of(name, ids) for name in dimension.event_fields]
+        if dimension.name == "community":
+            self.communities = sorted(ids)
+        elif dimension.log_field:
+            self.of_stays.append(any_of(dimension.log_field, ids))
+        if dimension.name == FILE_TYPES:
+            self.file_types = set(ids)
+
+    def hide(self, record_ids: set[str]) -> None:
+        if record_ids:
+            self.of_events.append(where(unless=[any_of("recid", record_ids)]))
+            self.of_stays.append(where(unless=[any_of("record_id", record_ids)]))
+
+
+def guarded_values(
+    question: Question, scope: str, viewer: Viewer
+) -> dict[str, list[str]]:
+    """Resolve the filters on users and communities, or raise the refusal."""
+    found = {}
+    for name in _USERS:
+        if typed := question.filters.get(name):
+            found[name] = viewer.users(name, typed, scope)
+        elif question.by and question.by.name == name:
+            viewer.users(name, None, scope)
+    if typed := question.filters.get("community"):
+        found["community"] = [readable_scope(viewer.identity, text) for text in typed]
+        if GLOBAL in found["community"]:
+            raise InvalidInputError(
+                "community: leave it out to ask about the whole site."
+            )
+    return found
+
+
+def select(question: Question, scope: str, viewer: Viewer) -> Selection:
+    selection, known = Selection(scope), dimensions()
+    guarded = guarded_values(question, scope, viewer)
+    for name, typed in question.filters.items():
+        if name == "q":
+            found = named_records.records_matching(viewer, typed)
+            selection.keep(known["pid"], found - viewer.hidden_records)
+        elif name in ("pid", "parent"):
+            selection.keep(known["pid"], _records(name, typed, viewer, selection))
+        elif name == "file":
+            selection.of_events.append(_files(typed))
+        elif name in guarded:
+            selection.keep(known[name], guarded[name])
+        elif known[name].log_field:
+            selection.keep(known[name], spelling.described_values(known[name], typed))
+        else:
+            selection.of_events.append(spelling.visitor_clause(known[name], typed))
+    by, filters = question.by, question.filters
+    if "file" in filters or (by and by.name == "file"):
+        selection.hide(viewer.hidden_files)
+    elif not filters.keys() & {"pid", "parent", "q"} and (
+        "creator" in filters or (by and by.names_records)
+    ):
+        selection.hide(viewer.hidden_records)
+    return selection
+
+
+def _records(
+    name: str, typed: list[str], viewer: Viewer, selection: Selection
+) -> set[str]:
+    """A hidden record is answered just as one that does not exist."""
+    named: list[Found] = []
+    for text, versions in named_records.records_named(typed).items():
+        visible = [found for found in versions if viewer.sees(found.id, found.uuid)]
+        named += visible
+        if not visible:
+            selection.warnings.append(
+                f"{name}: no record that you may see is {shown(text)}."
+            )
+    if name == "parent":
+        named = [
+            f for f in named_records.whole_works(named) if viewer.sees(f.id, f.uuid)
+        ]
+    return {found.id for found in named}
+
+
+def _files(typed: list[str]) -> Json:
+    clauses = []
+    for text in typed:
+        record, _, key = text.partition("/")
+        if key:
+            # An id from a row means just that file, even beside one in another case.
+            own = {"term": {"recid": record.lower()}}
+            clauses.append(where(own, {"term": {"file_key": key}}))
+        else:
+            clauses.append(
+                {"term": {"file_key": {"value": text, "case_insensitive": True}}}
+            )
+    return either(any_of("file_key", typed), *clauses)

@@ -1,0 +1,120 @@
+"""Every bucket of a grouping, however many there are."""
+
+from collections.abc import Collection, Iterator, Sequence
+from typing import Any
+
+from opensearchpy import RequestError, TransportError
+
+from ...counting.shapes import Json
+from ...errors import InvalidInputError
+from ...search_indices.client import search
+from ...settings import explore_limit, page_size
+
+#: Seconds for which a reader waits for one request.
+_PATIENCE = 60
+#: Below OpenSearch's own limits on a ``terms`` query, and on an answer's buckets.
+_MOST_TERMS = 50_000
+
+
+def any_of(field: str, values: Collection[Any]) -> Json:
+    """Match any of these values, in a form that is the same each time."""
+    ordered = sorted(values)
+    parts = [
+        {"terms": {field: ordered[start : start + _MOST_TERMS]}}
+        for start in range(0, max(len(ordered), 1), _MOST_TERMS)
+    ]
+    return parts[0] if len(parts) == 1 else either(*parts)
+
+
+def either(*queries: Json) -> Json:
+    return {"bool": {"should": list(queries)}} if queries else {"match_none": {}}
+
+
+def by_field(field: str, with_missing: bool = False) -> Json:
+    return {
+        "terms": {"field": field, **({"missing_bucket": True} if with_missing else {})}
+    }
+
+
+def by_time(field: str, interval: str) -> Json:
+    return {"date_histogram": {"field": field, "calendar_interval": interval}}
+
+
+def too_many_rows() -> InvalidInputError:
+    return InvalidInputError(
+        f"The answer would have more than {explore_limit('rows'):,} rows. Ask for less: "
+        "a shorter period, a longer interval, one community, or a filter."
+    )
+
+
+def grouped(
+    index: str, query: Json, sources: Sequence[Json], inner: Json
+) -> Iterator[tuple[list[Any], Json]]:
+    """Yield each group's keys, one for each source, and its bucket."""
+    if not sources:
+        found = _ask(index, query, inner, track_total_hits=True)
+        if count := found["hits"]["total"]["value"]:
+            yield [], {"doc_count": count, **found.get("aggregations", {})}
+    elif (buckets := _at_once(index, query, sources, inner)) is not None:
+        yield from (([bucket["key"]], bucket) for bucket in buckets)
+    else:
+        yield from _in_pages(index, query, sources, inner)
+
+
+def _ask(index: str, query: Json, aggs: Json, track_total_hits: bool = False) -> Json:
+    body = {
+        "size": 0,
+        "query": query,
+        "aggs": aggs,
+        "track_total_hits": track_total_hits,
+    }
+    try:
+        return search(index, body, timeout=_PATIENCE)
+    except RequestError as error:
+        if "too_many" in str(error.info):
+            raise InvalidInputError(
+                "The filters are too much for OpenSearch. Give fewer values."
+            ) from error
+        raise
+
+
+def _at_once(
+    index: str, query: Json, sources: Sequence[Json], inner: Json
+) -> list[Json] | None:
+    """Try the quicker aggregations; give None unless they return every bucket."""
+    ((kind, source),) = sources[0].items()
+    if len(sources) > 1 or "missing_bucket" in source:
+        return None
+    if kind == "terms":
+        size = min(10 * page_size(), _MOST_TERMS)
+        options = {"size": size, "shard_size": size, "order": {"_key": "asc"}}
+    else:
+        options = {"min_doc_count": 1}
+    try:
+        found = _ask(index, query, {"all": {kind: source | options, "aggs": inner}})
+    except TransportError as error:
+        if "too_many_buckets" in str(error.info):
+            return None
+        raise
+    whole = found.get("aggregations", {}).get("all", {})
+    return None if whole.get("sum_other_doc_count") else whole.get("buckets", [])
+
+
+def _in_pages(
+    index: str, query: Json, sources: Sequence[Json], inner: Json
+) -> Iterator[tuple[list[Any], Json]]:
+    named = {str(number): source for number, source in enumerate(sources)}
+    size = 2 * page_size()
+    composite: Json = {"size": size, "sources": [{n: s} for n, s in named.items()]}
+    while True:
+        found = _ask(index, query, {"all": {"composite": composite, "aggs": inner}})
+        page = found.get("aggregations", {}).get("all", {})
+        for bucket in page.get("buckets", ()):
+            yield [bucket["key"][name] for name in named], bucket
+        if len(page.get("buckets", ())) < size:
+            return
+        composite["after"] = page["after_key"]
+
+
+def values_of(index: str, query: Json, field: str) -> Iterator[str]:
+    return (keys[0] for keys, _ in grouped(index, query, [by_field(field)], {}))

@@ -1,0 +1,79 @@
+"""The ``id``, ``label`` and ``pid`` that head a row. They are looked up, never cached."""
+
+from collections.abc import Sequence
+
+from invenio_accounts.models import User
+from invenio_db import db
+from invenio_pidstore.models import PersistentIdentifier
+from invenio_rdm_records.records.models import RDMParentMetadata, RDMRecordMetadata
+from sqlalchemy import select
+
+from ...counting.shapes import Json
+from ...search_indices import labels
+from . import continents
+from .dimensions import Dimension
+from .viewer import Viewer
+
+#: Rows of these groupings have a ``pid``.
+WITH_PID = ("pid", "parent", "file")
+
+
+def headings(by: Dimension, ids: Sequence[str], viewer: Viewer) -> list[Json]:
+    """Head the rows of values that the reader may see; a value's last resort is its id."""
+    found: dict[str, Json] = {}
+    if by.name in ("pid", "parent"):
+        found = _records(ids, by.name == "parent", viewer)
+    elif by.name == "file":
+        parts = {id_: id_.split("/", 1) for id_ in ids}
+        records = _records([record for record, _ in parts.values()], False, viewer)
+        for id_, (record, key) in parts.items():
+            found[id_] = {"label": key, "pid": records[record]["pid"]}
+    elif by.name == "community":
+        for id_, community in viewer.communities(ids).items():
+            found[id_] = {"label": community["metadata"]["title"]}
+    elif by.name in ("owner", "accessor"):
+        found = _users(ids, viewer)
+    elif by.name == "continent":
+        found = {id_: {"label": str(continents.NAMES[id_])} for id_ in ids}
+    elif by.labelled_as:
+        known = labels.look_up((by.labelled_as, id_) for id_ in ids)
+        found = {id_: {"label": label} for (_, id_), label in known.items()}
+    return [{"id": id_, "label": id_, **found.get(id_, {})} for id_ in ids]
+
+
+def _records(ids: Sequence[str], are_parents: bool, viewer: Viewer) -> dict[str, Json]:
+    """A work goes by the title of its latest version that the reader may see."""
+    pid, record, parent = PersistentIdentifier, RDMRecordMetadata, RDMParentMetadata
+    named = parent if are_parents else record
+    query = (
+        select(
+            pid.pid_value,
+            record.json["id"].as_string(),
+            record.id,
+            record.json["metadata"]["title"].as_string(),
+            named.json["pids"]["doi"]["identifier"].as_string(),
+        )
+        .select_from(pid)
+        .join(named, named.id == pid.object_uuid)
+        .where(pid.pid_type == "recid", pid.pid_value.in_(set(ids)))
+        .order_by(record.index)
+    )
+    if are_parents:
+        query = query.join(record, record.parent_id == parent.id)
+    found = {id_: {"label": id_, "pid": id_} for id_ in ids}
+    for id_, version, uuid, title, doi in db.session.execute(query).all():
+        if not are_parents or viewer.sees(version, uuid):
+            found[id_] = {"label": title or id_, "pid": doi or id_}
+    return found
+
+
+def _users(ids: Sequence[str], viewer: Viewer) -> dict[str, Json]:
+    """A community's managers get the names of public profiles only."""
+    found = {}
+    numbers = [int(id_) for id_ in ids if id_.isdecimal() and len(id_) < 10]
+    for user in db.session.scalars(select(User).where(User.id.in_(numbers))).unique():
+        is_public = (user.preferences or {}).get("visibility") == "public"
+        if is_public or viewer.sees_all_users or str(user.id) == viewer.user_id:
+            name = (user.user_profile or {}).get("full_name") or user.username
+            found[str(user.id)] = {"label": name or str(user.id)}
+    return found

@@ -1,0 +1,67 @@
+"""What a reader should know before trusting an answer."""
+
+from collections.abc import Iterator
+
+from flask import current_app
+
+from ...counting.shapes import Json
+from ...days import today
+from ...scopes import is_allowed
+from ...usage import spikes
+from ..cache import cached
+from .counts import Counts
+from .metrics import RECORDS, VIEWS
+from .periods import Span
+from .viewer import Viewer
+
+#: Who or what is suspected is for administrators only.
+_PUBLIC = ("date", "kind", "hits", "day_hits", "share")
+
+
+def about_the_data(counts: Counts, span: Span, viewer: Viewer) -> Json:
+    reach = counts.reach(VIEWS)
+    suspicious = _suspicious(counts, span, viewer)
+    warnings = [*counts.selection.warnings, *_warnings(counts, span)]
+    if days := len({spike["date"] for spike in suspicious}):
+        warnings.append(
+            f"On {days} of the period's days, one visitor or one record made an "
+            "implausible share of this scope's hits. See suspicious_days."
+        )
+    return {
+        "usage_through": reach and reach.isoformat(),
+        "usage_updated": counts.usage.updated,
+        "suspicious_days": suspicious,
+        "warnings": warnings,
+    }
+
+
+def _warnings(counts: Counts, span: Span) -> Iterator[str]:
+    question, config = counts.question, current_app.config
+    for name, metrics in counts.inapplicable.items():
+        yield f"{name} does not apply to these metrics, which are null: {', '.join(metrics)}."
+    if RECORDS in counts.by_log and not counts.reach(RECORDS):
+        yield "Records are not yet aggregated."
+    if counts.by_log.keys() - {RECORDS}:
+        if not (reach := counts.reach(VIEWS)):
+            yield "Usage is not yet aggregated."
+        elif reach < min(span.last_day, today()):
+            yield f"Usage is aggregated only through {reach}."
+    used = {*question.filters, question.by and question.by.name}
+    if "accessor" in used and not config["COMMUNITY_STATS_TRACK_ACCESSORS"]:
+        yield "This site does not track accessors (COMMUNITY_STATS_TRACK_ACCESSORS)."
+    if "network" in used and not config["COMMUNITY_STATS_NETWORKS"]:
+        yield "This site has named no networks (COMMUNITY_STATS_NETWORKS)."
+
+
+def _suspicious(counts: Counts, span: Span, viewer: Viewer) -> list[Json]:
+    if not counts.by_log.keys() - {RECORDS}:
+        return []
+    by_day = cached(["spikes", counts.usage.stamp], spikes.stored_spikes)
+    found = [
+        spike
+        for spike in spikes.described(by_day, span.first_day, span.last_day)
+        if spike["community_id"] == counts.selection.scope
+    ]
+    is_manager = bool(found) and is_allowed(viewer.identity, "manage")
+    keys = (*_PUBLIC, "id", "exclude") if is_manager else _PUBLIC
+    return [{key: spike[key] for key in keys} for spike in found]

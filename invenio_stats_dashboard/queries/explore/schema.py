@@ -1,0 +1,240 @@
+"""The parameters of the three questions. The OpenAPI document is made from these too."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from functools import lru_cache
+from typing import Any
+
+from marshmallow import Schema, ValidationError, fields, validate
+
+from ...counting.shapes import BASES, GLOBAL, Json
+from ...days import today
+from ...errors import InvalidInputError
+from ...settings import explore_limit, own_hosts
+from ..parameters import Choice, CommunityId, Names, load, shown
+from . import periods
+from .dimensions import Dimension, dimensions
+from .metrics import DEFAULT_METRICS, METRICS, Metric
+from .periods import Span
+
+KINDS = ("aggregate", "timeseries", "breakdown")
+PAGE_SIZE, MAX_PAGE_SIZE = 100, 1000
+MAX_TEXT_LENGTH = 2000
+
+#: Neither PostgreSQL nor JSON can carry these.
+_UNUSABLE = re.compile("[\0\ud800-\udfff]")
+
+_FILTER_HELP = {
+    "pid": "A record's id, a parent's id (all its versions), a DOI or a landing page.",
+    "parent": "A work, by its own id or DOI or by that of any of its versions.",
+    "file": "A file, as `<record id>/<name>` or just its name.",
+    "community": "A community's UUID or slug.",
+    "creator": "An ORCID or a name.",
+    "owner": "A user id, or `me`.",
+    "accessor": "A user id, or `me`.",
+    "network": "A name from `COMMUNITY_STATS_NETWORKS`.",
+    "country": "A two-letter code or an English name.",
+    "continent": "A two-letter code or an English name.",
+    "referrer": "A host name or a URL.",
+    "access_method": "`regular` or `machine`.",
+    "q": "A search in the site's query syntax.",
+}
+
+
+class Texts(fields.Field):
+    """One text or several. A comma does not split, since names hold commas."""
+
+    def _deserialize(self, value: Any, *args: Any, **kwargs: Any) -> list[str]:
+        found = []
+        for item in value if isinstance(value, list | tuple) else [value]:
+            if isinstance(item, bool) or not isinstance(item, str | int):
+                raise ValidationError("must be a text or a list of texts")
+            if _UNUSABLE.search(text := str(item).strip()):
+                raise ValidationError(
+                    f"{shown(item)} holds a character that is not text"
+                )
+            if not text:
+                raise ValidationError(
+                    "must not be empty; leave it out to get everything"
+                )
+            found.append(text)
+        return list(dict.fromkeys(found))
+
+
+@dataclass(frozen=True)
+class Question:
+    kind: str
+    community_id: str
+    period: str
+    span: Span
+    #: The span to compare with, and the name of the comparison.
+    previous: Span | None
+    compare: str | None
+    interval: str | None
+    by: Dimension | None
+    basis: str
+    metrics: tuple[Metric, ...]
+    #: As they were typed, by a dimension's name or ``q``.
+    filters: Mapping[str, list[str]]
+    sort: str | None
+    #: None for a time series that comes whole.
+    page: int | None
+    page_size: int
+
+
+def _about(description: str, **options: Any) -> Json:
+    return {"load_default": None, "metadata": {"description": description}, **options}
+
+
+@lru_cache(maxsize=12)
+def build_schema(kind: str, names: tuple[str, ...]) -> Schema:
+    own: dict[str, Any] = {
+        "community_id": CommunityId(**_about("A UUID, a slug or `global` (default).")),
+        "repo_id": CommunityId(**_about("The same; the site's host name is `global`.")),
+        "period": Choice(
+            periods.PERIODS, **_about("It ends on `date`. Default: `30d`.")
+        ),
+        "date": fields.String(
+            **_about("The last day (today), or for `custom` two dates with a comma.")
+        ),
+        "metrics": Names(
+            lambda: {name: name for name in METRICS},
+            **_about(f"Default: `{','.join(DEFAULT_METRICS)}`."),
+        ),
+        "basis": Choice(
+            BASES, **_about("What dates a record's entry.", load_default="added")
+        ),
+        "compare": Choice(periods.COMPARISONS, **_about("Each row gains `previous`.")),
+    }
+    if kind == "timeseries":
+        own["interval"] = Choice(
+            periods.INTERVALS, **_about("The length of a row.", load_default="day")
+        )
+    if kind != "aggregate":
+        by = "pid" if kind == "breakdown" else None
+        own |= {
+            "by": Choice(
+                names, **_about("What the rows are split by.", load_default=by)
+            ),
+            "sort": Choice(
+                tuple(METRICS), **_about("Largest first. Default: the first.")
+            ),
+            "page": fields.Integer(
+                validate=validate.Range(1, 10**9), **_about("Counted from 1.")
+            ),
+            "pageSize": fields.Integer(
+                validate=validate.Range(1, MAX_PAGE_SIZE),
+                **_about(f"Default: {PAGE_SIZE}."),
+            ),
+        }
+    for name in (*names, "q"):
+        own[name] = Texts(**_about(_FILTER_HELP.get(name, "A value's id or label.")))
+    return Schema.from_dict(own, name=f"Explore{kind.title()}")()
+
+
+def schema_of(kind: str) -> Schema:
+    return build_schema(kind, tuple(dimensions()))
+
+
+def _tidied(schema: Schema, params: Mapping[str, Any]) -> Json:
+    """Forgive letter case in names, and take a URL's lists where one value is meant."""
+    spellings = {name.lower(): name for name in schema.fields}
+    spellings["page_size"] = spellings.get("pagesize", "page_size")
+    listed: dict[str, list[Any]] = {}
+    for given, value in params.items():
+        name = spellings.get(given.strip().lower(), given)
+        values = value if isinstance(value, list | tuple) else [value]
+        listed.setdefault(name, []).extend(v for v in values if v is not None)
+        if value in ([], ()) and isinstance(schema.fields.get(name), Texts):
+            raise InvalidInputError(
+                f"{name}: give at least one value, or leave it out."
+            )
+    found: Json = {}
+    for name, values in listed.items():
+        values = [v.isoformat() if isinstance(v, date) else v for v in values]
+        if isinstance(schema.fields.get(name), Texts):
+            found |= {name: values} if values else {}
+        elif name not in schema.fields:
+            found[name] = values
+        elif values := [value for value in values if value != ""]:
+            if name in ("date", "metrics") and all(isinstance(v, str) for v in values):
+                values = [",".join(values)]
+            if len(values) > 1:
+                raise InvalidInputError(f"{name}: give it only once.")
+            found[name] = values[0]
+    return found
+
+
+def _check_sizes(filters: Mapping[str, list[str]]) -> None:
+    if sum(map(len, filters.values())) > (most := explore_limit("filter_values")):
+        raise InvalidInputError(
+            f"A question takes at most {most:,} filter values. Ask in parts, or "
+            "describe the records with q or community_id."
+        )
+    if sum(map(len, filters.get("q", ()))) > (most := explore_limit("query_length")):
+        raise InvalidInputError(
+            f"q: may have at most {most:,} characters. To list records, repeat pid."
+        )
+    for name, values in filters.items():
+        if name != "q" and max(map(len, values)) > MAX_TEXT_LENGTH:
+            raise InvalidInputError(
+                f"{name}: a value may have at most {MAX_TEXT_LENGTH:,} characters. "
+                "For several values, repeat the parameter."
+            )
+
+
+def _community(given: Json) -> str:
+    repository = given["repo_id"]
+    if repository and repository.lower() in own_hosts():
+        repository = GLOBAL
+    named = {name.lower() for name in (given["community_id"], repository) if name}
+    if len(named) > 1:
+        raise InvalidInputError(
+            "repo_id is another name for community_id; give only one."
+        )
+    return named.pop() if named else GLOBAL
+
+
+def _spans(given: Json) -> tuple[str, Span, Span | None]:
+    try:
+        period, span = periods.resolve(given["period"], given["date"], today())
+    except InvalidInputError as error:
+        raise InvalidInputError(f"date: {error}.") from None
+    try:
+        return (
+            period,
+            span,
+            given["compare"] and periods.earlier(span, given["compare"]),
+        )
+    except InvalidInputError as error:
+        raise InvalidInputError(f"compare: {error}.") from None
+
+
+def parse_question(kind: str, params: Mapping[str, Any]) -> Question:
+    """Read a question, or raise an ``InvalidInputError`` that names the fault."""
+    known = dimensions()
+    schema = build_schema(kind, tuple(known))
+    given = load(schema, _tidied(schema, params))
+    filters = {name: given[name] for name in (*known, "q") if given[name]}
+    _check_sizes(filters)
+    period, span, previous = _spans(given)
+    names = [*(given["metrics"] or DEFAULT_METRICS), given.get("sort")]
+    is_whole = not (given.get("by") or given.get("page") or given.get("pageSize"))
+    return Question(
+        kind=kind,
+        community_id=_community(given),
+        period=period,
+        span=span,
+        previous=previous,
+        compare=given["compare"],
+        interval=given.get("interval"),
+        by=known.get(given.get("by", "")),
+        basis=given["basis"],
+        metrics=tuple(METRICS[name] for name in dict.fromkeys(names) if name),
+        filters=filters,
+        sort=given.get("sort"),
+        page=None if is_whole else given["page"] or 1,
+        page_size=given.get("pageSize") or PAGE_SIZE,
+    )

@@ -1,0 +1,143 @@
+"""JSON Schemas of the answers, made from the tables of metrics and of series."""
+
+from collections.abc import Iterable
+
+from ..counting.shapes import SERIES, Json, Series, nest
+from ..queries.explore.metrics import METRICS, SIZE, SIZE_PARTS
+
+_TEXT = {"type": "string"}
+_TEXTS = {"type": "array", "items": _TEXT}
+_MAYBE_TEXT = {"type": ["string", "null"]}
+_INTEGER = {"type": "integer", "minimum": 0}
+_COUNT = {"type": ["integer", "null"], "minimum": 0}
+_LABEL = {
+    "description": "A text, or one for each language.",
+    "anyOf": [_TEXT, {"type": "object", "additionalProperties": _TEXT}],
+}
+
+
+def reference(name: str) -> Json:
+    return {"$ref": f"#/components/schemas/{name}"}
+
+
+def _object(
+    required: Json, optional: Json | None = None, is_open: bool = False
+) -> Json:
+    return {
+        "type": "object",
+        "properties": required | (optional or {}),
+        "required": list(required),
+        "additionalProperties": is_open,
+    }
+
+
+def _list(item: Json) -> Json:
+    return {"type": "array", "items": item}
+
+
+def _or_null(schema: Json) -> Json:
+    return schema | {"type": [schema["type"], "null"]}
+
+
+def _figures() -> Json:
+    sizes = _object(dict.fromkeys(SIZE_PARTS, {"type": ["number", "null"]}))  # noqa: RUF024
+    return {
+        name: {
+            **(_or_null(sizes) if name == SIZE else _COUNT),
+            "description": m.description,
+        }
+        for name, m in METRICS.items()
+    }
+
+
+def _meta() -> Json:
+    days = {"start_date": _TEXT, "end_date": _TEXT}
+    spike = _object(
+        {
+            "date": _TEXT,
+            "kind": {"enum": ["visitor", "record"]},
+            "hits": _INTEGER,
+            "day_hits": _INTEGER,
+            "share": {"type": "number"},
+        },
+        {"id": _TEXT, "exclude": _TEXT},
+    )
+    return _object(
+        {
+            **dict.fromkeys(["community_id", "period", "basis"], _TEXT),
+            **days,
+            "metrics": _TEXTS,
+            "filters": {"type": "object", "additionalProperties": _TEXTS},
+            "total": _INTEGER | {"description": "The rows of all pages."},
+            "usage_through": _MAYBE_TEXT,
+            "usage_updated": _MAYBE_TEXT,
+            "suspicious_days": _list(spike),
+            "warnings": _TEXTS,
+        },
+        {
+            **dict.fromkeys(["interval", "by", "compare"], _TEXT),
+            **dict.fromkeys(["page", "pageSize", "pages"], _INTEGER),
+            "sort": _MAYBE_TEXT,
+            "previous": _object(days),
+        },
+    )
+
+
+def _explore() -> Json:
+    figures, dated = _figures(), {"date": _TEXT}
+    figures |= {"previous": _or_null(_object({}, dated | figures))}
+    heading, pid = {"id": _TEXT, "label": _LABEL}, {"pid": _TEXT}
+    results = {
+        "Aggregate": _object({}, figures),
+        "Timeseries": _list(_object(dated, heading | pid | figures)),
+        "Breakdown": _list(_object(heading, pid | figures)),
+    }
+    return {
+        name: _object({"results": rows, "meta": reference("Meta")})
+        for name, rows in results.items()
+    }
+
+
+def _counts(columns: Iterable[str]) -> Json:
+    def described(node: Json | None) -> Json:
+        return _object({k: described(v) for k, v in node.items()}) if node else _COUNT
+
+    listed = tuple(columns)
+    return dict(described(nest(listed, [None] * len(listed)))["properties"])
+
+
+def _series(series: Series) -> Json:
+    items = _list(_object({"id": _TEXT, "label": _LABEL, **_counts(series.items)}))
+    if len(series.rankings) > 1 and not series.is_delta:
+        items = {"anyOf": [items, _object(dict.fromkeys(series.rankings, items))]}
+    dates = ["period_start", "period_end"] if series.is_delta else ["snapshot_date"]
+    return _list(
+        _object(
+            {
+                **dict.fromkeys(["community_id", *dates], _TEXT),
+                **dict.fromkeys(["timestamp", "updated_timestamp"], _MAYBE_TEXT),
+                **_counts(series.totals),
+                "subcounts": {"type": "object", "additionalProperties": items},
+            },
+            dict.fromkeys(["pending", "partial"], {"const": True}),  # noqa: RUF024
+        )
+    )
+
+
+def schemas() -> dict[str, Json]:
+    reach = _object(
+        dict.fromkeys(["through", "updated", "first_day"], _MAYBE_TEXT), is_open=True
+    )
+    answers = {
+        **{key: _series(series) for key, series in SERIES.items()},
+        "SeveralSeries": _object({}, {key: reference(key) for key in SERIES}),
+        "Progress": _object({"records": reach, "usage": reach}, is_open=True),
+        **_explore(),
+    }
+    any_answer = {"anyOf": [reference(name) for name in answers]}
+    return {
+        **answers,
+        "Meta": _meta(),
+        "Answers": {"type": "object", "additionalProperties": any_answer},
+        "Error": _object({"status": _INTEGER, "message": _TEXT}, is_open=True),
+    }

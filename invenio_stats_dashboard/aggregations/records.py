@@ -8,12 +8,14 @@ from typing import Any
 from ..counting.records import Stay, record_documents
 from ..counting.shapes import Json, Series, series_of
 from ..days import DAY
+from ..garbage import rare_collections
 from ..locks import check_leases
 from ..membership import log
 from ..membership.backfill import require_complete
 from ..meters import meter
 from ..search_indices import state
 from ..search_indices.bulk import BulkWriter, write
+from ..search_indices.capacity import require_capacity
 from ..search_indices.client import groups, on_days, prefixed, refresh, where
 from ..settings import breakdowns, counting_fingerprint, top_limit
 from . import bookmarks
@@ -46,7 +48,7 @@ class RecordsAggregator(SeriesAggregator):
         progress = state.read_progress(a.series for a in aggregators)
         since = bookmarks.read((a.name for a in aggregators), job.began)
         oldest = log.first_day(where()) or job.last_day
-        with BulkWriter() as bulk:
+        with rare_collections(), BulkWriter() as bulk:
             plans = []
             for aggregator in aggregators:
                 own = progress[aggregator.series]
@@ -58,6 +60,7 @@ class RecordsAggregator(SeriesAggregator):
             sizes = _scopes_to_count(plans, since, job)
             with meter("Record series", len(sizes), "scopes") as advance:
                 for scopes in _batches(sizes):
+                    require_capacity()
                     _count(plans, scopes)
                     advance(len(scopes))
         if sizes:

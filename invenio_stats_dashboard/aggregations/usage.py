@@ -10,10 +10,12 @@ from ..counting.running import RunningTotals
 from ..counting.shapes import Json, series_of
 from ..counting.usage import count_day, delta_documents
 from ..days import DAY, days_between
+from ..garbage import rare_collections
 from ..locks import check_leases
 from ..meters import meter
 from ..search_indices import state
 from ..search_indices.bulk import BulkWriter, write
+from ..search_indices.capacity import require_capacity
 from ..search_indices.client import prefixed, refresh, where
 from ..settings import earliest_event_day, page_size
 from ..usage import log
@@ -34,7 +36,7 @@ class UsageAggregator(SeriesAggregator):
     @classmethod
     def sweep(cls, aggregators: Sequence[Any], job: Job) -> dict[str, int]:
         refresh(log.alias())
-        with BulkWriter() as bulk:
+        with rare_collections(), BulkWriter() as bulk:
             return _Sweep(plan_usage(aggregators, job), job, bulk).run()
 
     def documents(self, job: Job) -> Iterator[tuple[date, Json]]:
@@ -137,6 +139,7 @@ class _Sweep:
             "Usage series", sum(sizes.get(d, 0) for d in days), "events"
         ) as advance:
             for window in _windows(days, sizes, self._stored_after):
+                require_capacity()
                 self._count_window(window, [d for d in window if d in sizes], reader)
                 advance(sum(sizes.get(day, 0) for day in window))
                 check_leases()

@@ -5,7 +5,7 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from .distinct import Numbers, fingerprint, unique
+from .distinct import Numbers, fingerprint
 
 T = TypeVar("T", bound=Hashable)
 
@@ -26,6 +26,25 @@ class Numbering(dict[T, int], Generic[T]):
         return number
 
 
+class ValueOrder:
+    """Values sorted by breakdown and then by id; a value's place is its rank."""
+
+    def __init__(self, names: list[tuple[str, str]], earlier: list[int]) -> None:
+        # Sorting what is mostly sorted already takes about one comparison a value.
+        ordered = sorted(
+            [*earlier, *range(len(earlier), len(names))], key=names.__getitem__
+        )
+        #: The catalogue's number, the id and the breakdown at each rank.
+        self.numbers = np.array(ordered, np.int64)
+        self.ids = np.array([names[number][1] for number in ordered], object)
+        self.breakdowns: Numbering[str] = Numbering()
+        self.breakdown_at = np.array(
+            [self.breakdowns[names[number][0]] for number in ordered], np.int64
+        )
+        #: The rank of each of the catalogue's numbers.
+        self.ranks = np.argsort(self.numbers)
+
+
 class Catalogue:
     """The scopes, breakdown values and things (records, parents, files) met so far."""
 
@@ -40,29 +59,15 @@ class Catalogue:
         self.values = Numbering(values)
         self.things = Numbering(things)
         self._fingerprints: dict[int, int] = {}
+        self._order = ValueOrder([], [])
+
+    def order(self) -> ValueOrder:
+        if len(self._order.numbers) < len(self.values):
+            self._order = ValueOrder(self.values.names, self._order.numbers.tolist())
+        return self._order
 
     def fingerprints(self, things: Numbers) -> Numbers:
         known, wanted = self._fingerprints, things.tolist()
         for number in set(wanted).difference(known):
             known[number] = fingerprint(self.things.names[number])
         return np.fromiter(map(known.__getitem__, wanted), np.int64, len(wanted))
-
-
-class ValueOrder:
-    """Some of a catalogue's values, sorted by breakdown and then by id."""
-
-    def __init__(self, catalogue: Catalogue, values: Numbers) -> None:
-        names = catalogue.values.names
-        ordered = sorted(unique(values).tolist(), key=names.__getitem__)
-        #: The catalogue's number, the id and the breakdown at each rank.
-        self.numbers = np.array(ordered, np.int64)
-        self.ids = np.array([names[number][1] for number in ordered], object)
-        self.breakdowns: Numbering[str] = Numbering()
-        self.breakdown_at = np.array(
-            [self.breakdowns[names[number][0]] for number in ordered], np.int64
-        )
-        self._ranks = np.zeros(len(names), np.int64)
-        self._ranks[self.numbers] = np.arange(len(ordered))
-
-    def ranks(self, values: Numbers) -> Numbers:
-        return self._ranks[values]

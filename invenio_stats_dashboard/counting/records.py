@@ -1,9 +1,9 @@
 """One scope's record series: its stays in, its deltas and snapshots out."""
 
-import heapq
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
+from operator import add, sub
 from typing import NamedTuple
 
 from .distinct import fingerprint, pack
@@ -54,7 +54,9 @@ def record_documents(
             if stay.end:
                 changes[stay.end].removed.append(stay)
     present: dict[str, list[Stay]] = defaultdict(list)
-    holdings = _Holdings(keep_all, limit)
+    tallies: dict[str, _Tally] = {}
+    held: Sequence[int] = _NOTHING
+    lists: Json = {}
     owners: Counter[str | None] = Counter()
     for day in sorted(day for day in changes if day <= last_day):
         change = changes[day]
@@ -67,7 +69,11 @@ def record_documents(
         uploaders = {stay.owner for stay in change.added if stay.owner}
         subcounts = _packed(rows)
         totals = subcounts.pop("")["rows"][0]
-        holdings.apply(totals, subcounts)
+        held, lists = _after(held, totals), dict(lists)
+        for name, subcount in subcounts.items():
+            if name not in tallies:
+                tallies[name] = _Tally(None if name in keep_all else limit)
+            lists[name] = tallies[name].apply(subcount)
         distinct = [pack(map(fingerprint, uploaders))]
         depositors = len(owners) - (None in owners)
         yield (
@@ -75,9 +81,7 @@ def record_documents(
             document(
                 deltas, scope, day, [*totals, len(uploaders)], subcounts, distinct
             ),
-            document(
-                snapshots, scope, day, [*holdings.totals, depositors], holdings.lists
-            ),
+            document(snapshots, scope, day, [*held, depositors], lists),
         )
 
 
@@ -128,43 +132,37 @@ def _packed(rows: Mapping[Value, list[int]]) -> Json:
     return packed
 
 
-class _Holdings:
-    """What a scope holds: complete tallies, and the lists that a snapshot shows."""
+class _Tally:
+    """What a scope holds under each value of one breakdown."""
 
-    def __init__(self, keep_all: Collection[str], limit: int) -> None:
-        self._keep_all = keep_all
+    def __init__(self, limit: int | None) -> None:
         self._limit = limit
-        self._tallies: dict[str, dict[str, Sequence[int]]] = defaultdict(dict)
-        self.totals: Sequence[int] = _NOTHING
-        self.lists: Json = {}
+        self._rows: dict[str, Sequence[int]] = {}
+        #: Sorts a value into its rank.
+        self._keys: dict[str, tuple[int, str]] = {}
+        self._listed: list[str] = []
 
-    def apply(self, totals: Sequence[int], subcounts: Json) -> None:
-        """Add a delta. Lists are replaced, not changed: earlier snapshots share them."""
-        self.totals = _after(self.totals, totals)
-        lists = dict(self.lists)
-        for name, subcount in subcounts.items():
-            tally = self._tallies[name]
-            has_shrunk = False
-            for value, change in zip(subcount["ids"], subcount["rows"], strict=True):
-                row = tally[value] = _after(tally.get(value, _NOTHING), change)
-                if change[_REMOVED] or change[_REMOVED + 1]:
-                    has_shrunk = True
-                    if not (row[0] or row[1]):
-                        del tally[value]
-            ids: Iterable[str] = tally
-            if name not in self._keep_all and len(tally) > self._limit:
-                if not has_shrunk and name in lists:
-                    # Only a value that has gained can displace a listed one.
-                    ids = {*lists[name]["ids"], *subcount["ids"]}
-                scored = [(-tally[i][0] - tally[i][1], i) for i in ids]
-                ids = [i for _, i in heapq.nsmallest(self._limit, scored)]
-            ids = sorted(ids)
-            lists[name] = {"ids": ids, "rows": [tally[value] for value in ids]}
-        self.lists = lists
+    def apply(self, subcount: Json) -> Json:
+        """Add a delta's subcount, and give the snapshot's."""
+        rows, keys = self._rows, self._keys
+        has_shrunk = False
+        for id_, change in zip(subcount["ids"], subcount["rows"], strict=True):
+            row = rows[id_] = _after(rows.get(id_, _NOTHING), change)
+            keys[id_] = (-row[0] - row[1], id_)
+            if change[_REMOVED] or change[_REMOVED + 1]:
+                has_shrunk = True
+                if not (row[0] or row[1]):
+                    del rows[id_], keys[id_]
+        # While nothing shrinks, only a value that has gained can displace a listed one.
+        ids: Collection[str] = rows if has_shrunk else {*self._listed, *subcount["ids"]}
+        if self._limit is not None and len(ids) > self._limit:
+            ids = sorted(ids, key=keys.__getitem__)[: self._limit]
+        self._listed = sorted(ids)
+        return {"ids": self._listed, "rows": list(map(rows.__getitem__, self._listed))}
 
 
 _NOTHING = (0,) * len(HOLDINGS)
 
 
 def _after(row: Sequence[int], change: Sequence[int]) -> Sequence[int]:
-    return [row[n] + change[n] - change[n + _REMOVED] for n in range(_REMOVED)]
+    return tuple(map(sub, map(add, row, change), change[_REMOVED:]))

@@ -31,6 +31,8 @@ class RunningTotals:
         self._by_key: Numbers = np.empty(0, np.int64)
         self._rows: Numbers = np.empty((0, len(USAGE)), np.int64)
         self._is_listed = np.empty(0, bool)
+        #: The listed cells of the scopes used on the last day, in a snapshot's order.
+        self._shown: Numbers = np.empty(0, np.int64)
         self._seen = {column: GrowingSet() for column in USAGE_DISTINCT}
 
     def add(self, counts: DayCounts) -> None:
@@ -45,7 +47,7 @@ class RunningTotals:
             self._rows[cells, USAGE.index(column)] += gains[cells]
         # Tallies only grow, so a value can enter a top list only on a day of use.
         self._is_listed[cells] = True
-        self._trim(self._listed(counts))
+        self._shown = self._trim(self._listed(counts), counts.order)
 
     def _find(self, keys: Numbers) -> Numbers:
         """Give each key's row, adding rows for new keys."""
@@ -64,21 +66,22 @@ class RunningTotals:
             self._is_listed = np.pad(self._is_listed, (0, new_count))
         return rows
 
-    def _listed(
-        self, counts: DayCounts
-    ) -> tuple[Numbers, Numbers, Numbers, ValueOrder]:
+    def _listed(self, counts: DayCounts) -> Numbers:
         """Give the listed cells of the day's scopes, by scope, breakdown and id."""
         is_used = np.zeros(len(self.catalogue.scopes), bool)
         is_used[counts.scopes] = True
-        cells = np.flatnonzero(self._is_listed & is_used[self._cells >> SHIFT])
-        scopes, values = self._cells[cells] >> SHIFT, self._cells[cells] & LOWER
-        order = ValueOrder(self.catalogue, values)
-        ranks = order.ranks(values)
-        ordered = np.argsort(scopes << SHIFT | ranks)
-        return cells[ordered], scopes[ordered], ranks[ordered], order
+        cells = np.flatnonzero(self._is_listed)
+        cells = cells[is_used[self._cells[cells] >> SHIFT]]
+        scopes, ranks = self._places(cells, counts.order)
+        return cells[np.argsort(scopes << SHIFT | ranks)]
 
-    def _trim(self, listed: tuple[Numbers, Numbers, Numbers, ValueOrder]) -> None:
-        cells, scopes, ranks, order = listed
+    def _places(self, cells: Numbers, order: ValueOrder) -> tuple[Numbers, Numbers]:
+        keys = self._cells[cells]
+        return keys >> SHIFT, order.ranks[keys & LOWER]
+
+    def _trim(self, cells: Numbers, order: ValueOrder) -> Numbers:
+        """Keep of these sorted cells those that a snapshot lists."""
+        scopes, ranks = self._places(cells, order)
         breakdowns = order.breakdown_at[ranks]
         starts = run_starts(scopes << SHIFT | breakdowns)
         lengths = np.diff(starts, append=len(cells))
@@ -94,12 +97,13 @@ class RunningTotals:
             ranked = np.argsort(group * (scores.max() + 1) - scores, kind="stable")
             keep[ranked[(place < self._limit) & is_used[ranked]]] = True
         self._is_listed[cells] = keep
+        return cells[keep]
 
     def documents(self, day: date, counts: DayCounts) -> Iterator[Json]:
         """Make the snapshot of each scope used on the day that was added last."""
-        cells, scopes, ranks, order = self._listed(counts)
-        rows = self._rows[cells]
-        for scope, cell, subcounts in by_scope(scopes, ranks, order, rows):
+        scopes, ranks = self._places(self._shown, counts.order)
+        rows = self._rows[self._shown]
+        for scope, cell, subcounts in by_scope(scopes, ranks, counts.order, rows):
             name = self.catalogue.scopes.names[scope]
             yield document(SNAPSHOTS, name, day, rows[cell].tolist(), subcounts)
 

@@ -43,8 +43,8 @@ def count_day(
     """Count hits that have their marks; there must be at least one."""
     hits = [*views, *downloads]
     hit_of, scopes, values = _spread(hits)
-    order = ValueOrder(catalogue, values)
-    cells, cell_of = _number(scopes * len(order.numbers) + order.ranks(values))
+    order = catalogue.order()
+    cells, cell_of = _number(scopes * len(order.numbers) + order.ranks[values])
     rows = np.zeros((len(cells), len(USAGE)), np.int64)
     pairs = {}
 

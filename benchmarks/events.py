@@ -35,3 +35,16 @@ def store(
 def bare_scroll() -> int:
     """Read every event whole with the host's client, in pages of 10,000."""
     return sum(1 for _ in scan(current_search_client, index=log.alias(), size=10_000))
+
+
+def remove_marks() -> None:
+    """Leave the events as the builders would have, for a run to mark."""
+    current_search_client.update_by_query(
+        index=log.alias(),
+        body={
+            "query": {"exists": {"field": "marks"}},
+            "script": "ctx._source.remove('marks')",
+        },
+        scroll_size=5000,
+        refresh=True,
+    )

@@ -105,10 +105,10 @@ class Workload:
         drawn = self.random.choices(values, cum_weights=weights, k=count)
         return list(dict.fromkeys(drawn))
 
-    def record(self, created: datetime, authors: int = 0, files: int = 0) -> Record:
-        """Make a record; one in ten is a later version of another."""
+    def record(self, created: datetime, is_new: bool = False) -> Record:
+        """Make a record; unless it is a new work, one in ten is a later version."""
         pick = self.random
-        if self.records and pick.random() < 0.1:
+        if self.records and not is_new and pick.random() < 0.1:
             work = pick.choice(self.records).work
         else:
             communities = self._zipf(self.communities, pick.randint(1, 2))
@@ -119,7 +119,7 @@ class Workload:
                 int(pick.lognormvariate(13, 2)) + 1,
                 self._uuid(),
             )
-            for number in range(files or pick.choice((0, 1, 1, 1, 1, 1, 2, 2, 2, 3)))
+            for number in range(pick.choice((0, 1, 1, 1, 1, 1, 2, 2, 2, 3)))
         ]
         age = pick.randrange(30 * 365) if pick.random() < 0.2 else pick.randrange(30)
         values = {
@@ -132,10 +132,10 @@ class Workload:
             "publisher": self._zipf(PUBLISHERS)[0],
             "journal_title": self._zipf(JOURNALS)[0] if pick.random() < 0.3 else None,
             "funders": self._zipf(FUNDERS, pick.randint(0, 2)),
-            "affiliations": self._zipf(AFFILIATIONS, authors or pick.randint(1, 3)),
+            "affiliations": self._zipf(AFFILIATIONS, pick.randint(1, 3)),
             "creators": [
                 f"Group {number}"
-                for number in pick.sample(range(30_000), authors or pick.randint(1, 4))
+                for number in pick.sample(range(30_000), pick.randint(1, 4))
             ],
         }
         published = created.date() - timedelta(days=age)
@@ -152,11 +152,14 @@ class Workload:
             ):
                 existing += 1
             share = (self.size.events + number) // self.size.days
-            weights = self._popularity[:existing]
-            drawn = self.random.choices(
-                self.records[:existing], cum_weights=weights, k=share
-            )
-            yield from self.visits(drawn, start, 24)
+            yield from self.visits(self.popular(share, existing), start, 24)
+
+    def popular(self, count: int, among: int | None = None) -> list[Record]:
+        """Draw records by their popularity, from the oldest so many or from all."""
+        weights = self._popularity[:among]
+        return self.random.choices(
+            self.records[: len(weights)], cum_weights=weights, k=count
+        )
 
     def visits(
         self, records: list[Record], start: datetime, hours: int
@@ -176,9 +179,7 @@ class Workload:
                 record, session = drawn, hashlib.sha224(pick.randbytes(12)).hexdigest()
                 moment = start + timedelta(seconds=pick.randrange(hours * 3600))
                 kind, event = self._visit(record, session)
-            event = {"timestamp": moment.replace(tzinfo=None).isoformat()} | {
-                name: value for name, value in event.items() if name != "timestamp"
-            }
+            event = {**event, "timestamp": moment.replace(tzinfo=None).isoformat()}
             for scope in record.scopes:
                 self.usage[scope, f"{kind}.total_events"] += 1
                 self.usage[scope, f"{kind}.unique_count"] += not is_repeat

@@ -1,12 +1,27 @@
-"""Runs of the eight aggregators, and the check of what they wrote."""
+"""The package's work that is timed, and the check of what it wrote."""
 
 from invenio_access.permissions import system_identity
 from invenio_stats.proxies import current_stats
 
 from invenio_stats_dashboard.counting.shapes import BASES, SERIES
 from invenio_stats_dashboard.proxies import current_community_stats_service as service
+from invenio_stats_dashboard.proxies import current_event_reindexing_service
 
 from .workload import Workload
+
+
+def migrate() -> None:
+    report = current_event_reindexing_service.reindex_events(
+        system_identity, delete_old_indices=True
+    )
+    failed = [month for month in report["months"] if month["error"]]
+    if failed or report["stopped"]:
+        raise SystemExit(f"The migration failed: {failed or report['stopped']}")
+
+
+def verify() -> None:
+    if differences := service.verify(system_identity, tell=print)["remaining"]:
+        raise SystemExit(f"verify found {differences} differences.")
 
 
 def aggregate() -> dict:

@@ -70,6 +70,7 @@ def build_app(servers, **overrides):
         **dict.fromkeys(REDIS_SETTINGS, servers.redis_url),
         "SQLALCHEMY_DATABASE_URI": servers.database_url,
         "SEARCH_HOSTS": [servers.search_url],
+        "SEARCH_CLIENT_CONFIG": {"timeout": 60},
         "SEARCH_INDEX_PREFIX": servers.prefix,
         "SITE_UI_URL": SITE_URL,
         "SITE_API_URL": f"{SITE_URL}/api",

@@ -4,8 +4,11 @@ import select
 import socket
 import socketserver
 import threading
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
+from unittest.mock import patch
 from urllib.parse import urlsplit
+
+from invenio_search import current_search_client
 
 
 class _Pipe(socketserver.BaseRequestHandler):
@@ -42,16 +45,12 @@ class Relay(socketserver.ThreadingTCPServer):
 @contextmanager
 def relayed(site):
     """Send both applications' searches through a relay."""
-    with site.api_app.app_context() as context:
-        api_client = context.app.extensions["invenio-search"].client
-    transports = [site.search.transport, api_client.transport]
-    with Relay(site.servers.search_url) as relay:
+    with Relay(site.servers.search_url) as relay, ExitStack() as stack:
         threading.Thread(target=relay.serve_forever, args=[0.02], daemon=True).start()
-        for transport in transports:
-            transport.set_connections([{"host": "127.0.0.1", "port": relay.port}])
-        try:
-            yield relay
-        finally:
-            for transport in transports:
-                transport.set_connections(transport.hosts)
-            relay.shutdown()
+        stack.callback(relay.shutdown)
+        for app in (site.app, site.api_app):
+            with app.app_context():
+                pool = current_search_client.transport.connection_pool
+            detour = type(pool.connection)("127.0.0.1", relay.port, timeout=60)
+            stack.enter_context(patch.object(pool, "connection", detour))
+        yield relay

@@ -1,0 +1,77 @@
+"""The package registers itself in both applications; the site's settings name none of it."""
+
+import pytest
+from invenio_rdm_records.services.components import DefaultRecordsComponents
+from invenio_stats.proxies import current_stats
+
+from invenio_stats_dashboard import tasks
+
+from .support.site import (
+    COMPONENT_LISTS,
+    LOG_AGGREGATION,
+    SERIES,
+    SERIES_AGGREGATIONS,
+    is_ours,
+)
+
+
+@pytest.fixture(params=["app", "api_app"])
+def config(request, installed_site):
+    app = getattr(installed_site, request.param)
+    with app.app_context():
+        yield app.config
+
+
+def test_each_component_is_added_once_after_the_hosts(config):
+    ours = [
+        [c.__name__ for c in config[name] if is_ours(c)] for name in COMPONENT_LISTS
+    ]
+    assert ours == [
+        ["RecordCommunityEventComponent"],
+        ["RecordCommunityEventTrackingComponent"],
+        ["CommunityAcceptedEventComponent"],
+    ]
+    assert not any(map(is_ours, DefaultRecordsComponents))
+    assert set(DefaultRecordsComponents) < set(config[COMPONENT_LISTS[0]])
+    assert len(config[COMPONENT_LISTS[2]]) > 1
+
+
+def test_aggregations_and_queries_join_the_hosts(config):
+    registered = current_stats.aggregations
+    assert set(registered) == {
+        "record-view-agg",
+        "file-download-agg",
+        LOG_AGGREGATION,
+        *SERIES_AGGREGATIONS,
+    }
+    assert registered[LOG_AGGREGATION].cls.__name__ == "CommunityEventsIndexAggregator"
+    for name, aggregation in zip(SERIES, SERIES_AGGREGATIONS, strict=True):
+        cls = registered[aggregation].cls
+        assert cls.__name__ == f"Community{name.title().replace('-', '')}Aggregator"
+        assert callable(cls.agg_iter)
+    queries = current_stats.queries
+    assert {"record-view", "record-download", "global-stats"} < set(queries)
+    assert queries["community-stats"].cls.__name__ == "CommunityStatsResultsQuery"
+
+
+def test_the_hosts_builders_and_preprocessors_are_kept(config):
+    from invenio_app_rdm.config import STATS_EVENTS
+
+    for name, stock in STATS_EVENTS.items():
+        event, builders = config["STATS_EVENTS"][name], stock["event_builders"]
+        assert "invenio_stats_dashboard" not in str(stock)
+        assert event["event_builders"][: len(builders)] == builders
+        assert len(event["event_builders"]) > len(builders)
+        assert event["params"]["preprocessors"] == stock["params"]["preprocessors"]
+        assert is_ours(current_stats.events[name].cls)
+    assert not config["STATS_REGISTER_INDEX_TEMPLATES"]
+
+
+def test_the_hourly_task_joins_the_hosts_schedule(app):
+    schedule = app.config["CELERY_BEAT_SCHEDULE"]
+    entry = schedule["stats-aggregate-community-record-stats"]
+    assert entry == tasks.CommunityStatsAggregationTask
+    assert entry["task"] == tasks.aggregate_community_record_stats.name
+    assert entry["task"] in app.extensions["invenio-celery"].celery.tasks
+    assert (len(entry["schedule"].hour), len(entry["schedule"].minute)) == (24, 1)
+    assert "stats-process-events" in schedule

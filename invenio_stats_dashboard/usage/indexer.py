@@ -1,7 +1,7 @@
 """Moves events from the queue to OpenSearch without losing one.
 
 The host's indexer takes an event off the queue for good before it tries to store it.
-This one acknowledges an event once it is stored, or parked where it can never be.
+This one lets go of an event once it is stored, or parked where it can never be.
 """
 
 import copy
@@ -9,7 +9,6 @@ import json
 import time
 from collections.abc import Iterator
 from datetime import timedelta
-from itertools import islice
 from types import SimpleNamespace
 from typing import Any
 
@@ -33,6 +32,10 @@ from ..search_indices.install import (
 )
 from ..settings import digest, earliest_event_day
 from .dirty import note_days
+from .host_figures import LateDays
+from .inbox import opened
+from .migration.switch import settle_all
+from .visitors import with_visitor_fields
 
 CHUNK = 500
 
@@ -43,7 +46,7 @@ _SLOW_SECONDS = 30
 _OUTAGES = (OSError, RedisError, OpenSearchException, OperationalError)
 
 #: What the host's anonymiser would have removed.
-_PERSONAL = ("ip_address", "user_agent", "user_id", "session_id")
+_PERSONAL = ("ip_address", "user_agent", "user_id", "session_id", "accessor")
 
 
 def lock_name(queue_name: str) -> str:
@@ -74,51 +77,28 @@ class SafeEventsIndexer(EventsIndexer):
 
     def _drain(self) -> tuple[int, int]:
         self._mapped: set[str] = set()
-        self._stored = self._parked = 0
+        self._stored = self._parked = self._refused = 0
         self._refusal: str | None = None
-        unsettled: list[Any] = []
-        with self.queue.create_consumer() as consumer:
-            self._reclaim(consumer.channel)
-            messages = iter(lambda: consumer.fetch(no_ack=False), None)
-            try:
-                while chunk := list(islice(messages, CHUNK)):
-                    unsettled += chunk
-                    check_leases()
-                    self._store(chunk)
-                    unsettled = [m for m in unsettled if not m.acknowledged]
-                    if len(unsettled) >= 10 * CHUNK:
-                        break
-            finally:
-                for message in unsettled:
-                    if not message.acknowledged:
-                        message.requeue()
-        if unsettled:
+        event_type = self.queue.routing_key.removeprefix("stats-")
+        for kind, name in names.EVENT_TYPES.items():
+            if name == event_type:
+                settle_all(kind)
+        self._late_days = LateDays(event_type)
+        with opened(self.queue) as inbox:
+            while self._refused < 10 * CHUNK and (chunk := inbox.take(CHUNK)):
+                check_leases()
+                inbox.settle(self._store(chunk))
+        self._late_days.aggregate()
+        if self._refused:
             raise SearchEngineError(
-                f"{len(unsettled)} events stay queued. OpenSearch said: {self._refusal}"
+                f"{self._refused} events stay queued. OpenSearch said: {self._refusal}"
             )
         return self._stored, self._parked
 
-    def _reclaim(self, channel: Any) -> None:
-        """Take back what a killed indexer held; the lock says that none is at work.
-
-        RabbitMQ does this by itself. On Redis, kombu's ``restore_visible`` would wait an
-        hour, and would also return other consumers' messages by our time-out.
-        """
-        qos = getattr(channel, "qos", None)
-        if qos is None or not hasattr(qos, "restore_by_tag"):
-            return
-        with channel.conn_or_acquire() as redis:
-            abandoned = [
-                tag
-                for tag, entry in redis.hscan_iter(qos.unacked_key)
-                if json.loads(entry)[2] == self.queue.routing_key
-            ]
-        for tag in abandoned:
-            qos.restore_by_tag(tag)
-
-    def _store(self, messages: list[Any]) -> None:
+    def _store(self, messages: list[Any]) -> list[Any]:
+        """Store or park what can be, and give the messages that are dealt with."""
         began = time.monotonic()
-        ready, unusable = [], []
+        ready, unusable, settled = [], [], []
         for message in messages:
             try:
                 prepared = list(self._prepare(message.payload))
@@ -130,20 +110,24 @@ class SafeEventsIndexer(EventsIndexer):
             if prepared:
                 ready.append((message, *prepared[0]))
             else:
-                message.ack()
+                settled.append(message)
+        days = {as_day(event["timestamp"]) for _, event, _ in ready}
+        self._late_days.note(days)
         results = send([encoded for *_, encoded in ready], client()) if ready else []
         if time.monotonic() - began > _SLOW_SECONDS:
-            note_days({as_day(event["timestamp"]) for _, event, _ in ready})
+            note_days(days)
         for (message, *_), result in zip(ready, results, strict=True):
             fault = result.get("error")
             if fault is None:
-                message.ack()
+                settled.append(message)
                 self._stored += 1
             elif _is_about_the_event(fault):
                 unusable.append((message, f"{fault['type']}: {fault.get('reason')}"))
             else:
+                self._refused += 1
                 self._refusal = f"{fault['type']}: {fault.get('reason')}"
         self._park(unusable)
+        return [*settled, *(message for message, _ in unusable)]
 
     def _prepare(self, payload: Json) -> Iterator[tuple[Json, bytes]]:
         """Yield the event and its bulk action, unless a preprocessor filters it out."""
@@ -166,7 +150,7 @@ class SafeEventsIndexer(EventsIndexer):
         yield event, action("index", found["_index"], found["_id"], body)
 
     def _preprocessed(self, payload: Json) -> Json | None:
-        event: Json | None = dict(payload)
+        event: Json | None = with_visitor_fields(dict(payload))
         for preprocessor in self.preprocessors:
             event = preprocessor(event)
             if event is None:
@@ -185,9 +169,8 @@ class SafeEventsIndexer(EventsIndexer):
             }
             writes.append(action("index", prefixed(names.PARKED), digest(text), parked))
         write(writes)
-        for message, reason in unusable:
+        for _, reason in unusable:
             current_app.logger.warning("A usage event was parked: %r", reason)
-            message.ack()
             self._parked += 1
 
     def _anonymous(self, message: Any) -> Json:

@@ -1,17 +1,18 @@
 """Reading from OpenSearch: quickly, and never in part."""
 
 import copy
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from datetime import date
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import orjson
 from invenio_search import current_search
 from invenio_search.utils import prefix_index
-from opensearchpy import OpenSearch, OpenSearchException
+from opensearchpy import OpenSearch, OpenSearchException, TransportError
 from opensearchpy.serializer import Deserializer, JSONSerializer
 
 from ..counting.shapes import Json
@@ -23,6 +24,13 @@ SLOW = 300
 
 #: An index that does not exist yet has no documents.
 IF_ANY: dict[str, Any] = {"ignore_unavailable": True, "allow_no_indices": True}
+
+#: Seconds between attempts to read an index whose shard is still starting.
+_PAUSES = (0.1, 0.4, 1.0, 1.5)
+_STARTING = (
+    "no_shard_available_action_exception",
+    "illegal_index_shard_state_exception",
+)
 
 
 class _FastJSON(JSONSerializer):
@@ -73,18 +81,34 @@ def on_days(field: str, first: date | None, last: date | None) -> Json:
     return {"range": {field: bounds}}
 
 
+def _once_started(request: Callable[[], Json]) -> Json:
+    """Wait a little for an index that has only just been made."""
+    for pause in _PAUSES:
+        try:
+            answer = request()
+        except TransportError as error:
+            if error.status_code != 503 or "too_many_buckets" in str(error.info):
+                raise
+        else:
+            errors = (doc["error"] for doc in answer.get("docs", ()) if "error" in doc)
+            if not any(error.get("type") in _STARTING for error in errors):
+                return answer
+        time.sleep(pause)
+    return request()
+
+
 def search(index: str, body: Json, timeout: float = SLOW, **params: Any) -> Json:
     """Search prefixed indices or aliases, which may be missing."""
-    return whole(
-        client().search(
-            index=index,
-            body=body,
-            allow_partial_search_results=False,
-            request_timeout=timeout,
-            **IF_ANY,
-            **params,
-        )
+    request = partial(
+        client().search,
+        index=index,
+        body=body,
+        allow_partial_search_results=False,
+        request_timeout=timeout,
+        **IF_ANY,
+        **params,
     )
+    return whole(_once_started(request))
 
 
 def aggregate(index: str, query: Json, **aggregations: Json) -> Json:
@@ -156,7 +180,8 @@ def get_many(index: str, ids: list[str], **params: Any) -> dict[str, Json]:
     found = {}
     for start in range(0, len(ids), 5000):
         body = {"ids": ids[start : start + 5000]}
-        for doc in client().mget(index=index, body=body, **params)["docs"]:
+        request = partial(client().mget, index=index, body=body, **params)
+        for doc in _once_started(request)["docs"]:
             error = doc.get("error")
             if error and error.get("type") != "index_not_found_exception":
                 raise SearchEngineError(f"Cannot read {index}: {error.get('reason')}")

@@ -85,7 +85,9 @@ Inbox = AcknowledgingInbox | RedisInbox
 @contextmanager
 def opened(queue: Any) -> Iterator[Inbox]:
     """Open one of invenio-queues's queues."""
-    with queue.create_consumer() as consumer:
+    # Not a pooled connection: after any error, kombu puts that back closed for good.
+    connection = queue.connection_pool.connection.clone()
+    with connection, queue.consumer(connection) as consumer:
         inbox: Inbox = AcknowledgingInbox(consumer)
         if isinstance(consumer.channel, RedisChannel):
             inbox = RedisInbox(consumer.channel, queue.routing_key)

@@ -38,6 +38,10 @@ _OVERVIEW = _tab(
         _widget("ContentStatsChartCumulative", 8, height=230, display_subcounts=[]),
         _widget("TrafficStatsChart", 8, height=230, display_subcounts=[]),
     ],
+    leaders=[
+        _widget("MostViewedRecordsMultiDisplay", 10, pageSize=6, **_LIST),
+        _widget("TopCountriesMultiDisplay", 6, pageSize=6, metrics=["views"], **_LIST),
+    ],
 )
 
 _DEPOSITS = _tab(
@@ -49,7 +53,15 @@ _DEPOSITS = _tab(
         _widget("SingleStatUploaders"),
         _widget("SingleStatDataVolume"),
     ],
-    chart=[_widget("ContentStatsChart", 16, display_subcounts=[])],
+    chart=[_widget("ContentStatsChart", 16)],
+    kinds=[
+        _widget("ResourceTypesMultiDisplay", 8, default_view="pie"),
+        _widget("AccessStatusesMultiDisplay", 8, default_view="pie"),
+    ],
+    people=[
+        _widget("AffiliationsMultiDisplay", 8),
+        _widget("FundersMultiDisplay", 8),
+    ],
 ) | {"date_basis_selector": True}
 
 _HOLDINGS = _tab(
@@ -61,7 +73,19 @@ _HOLDINGS = _tab(
         _widget("SingleStatUploadersCumulative"),
         _widget("SingleStatDataVolumeCumulative"),
     ],
-    chart=[_widget("ContentStatsChartCumulative", 16, display_subcounts=[])],
+    chart=[_widget("ContentStatsChartCumulative", 16)],
+    topics=[
+        _widget("SubjectsMultiDisplay", 8, cumulative=True, pageSize=6),
+        _widget("TopLanguagesMultiDisplay", 8, cumulative=True, default_view="pie"),
+    ],
+    reuse=[
+        _widget("RightsMultiDisplay", 8, cumulative=True, pageSize=6),
+        _widget("FileTypesMultiDisplay", 8, cumulative=True, pageSize=6),
+    ],
+    venues=[
+        _widget("PublishersMultiDisplay", 8, cumulative=True, pageSize=6),
+        _widget("PeriodicalsMultiDisplay", 8, cumulative=True, pageSize=6),
+    ],
 ) | {"date_basis_selector": True, "date_range_phrase": _("As of")}
 
 _USE_FIGURES = [
@@ -75,20 +99,33 @@ _USAGE = _tab(
     _("Usage"),
     "eye",
     figures=_USE_FIGURES,
-    chart=[_widget("TrafficStatsChart", 16, display_subcounts=[])],
+    chart=[_widget("TrafficStatsChart", 16)],
+    leaders=[
+        _widget("MostViewedRecordsMultiDisplay", 8, **_LIST),
+        _widget("MostDownloadedRecordsMultiDisplay", 8, **_LIST),
+    ],
     to_date=[
         _widget("SingleStatViewsCumulative"),
         _widget("SingleStatDownloadsCumulative"),
         _widget("SingleStatTrafficCumulative"),
     ],
-    growth=[
-        _widget("TrafficStatsChartCumulative", 16, display_subcounts=[], height=220)
+    growth=[_widget("TrafficStatsChartCumulative", 16, height=220)],
+)
+
+_AUDIENCE = _tab(
+    "audience",
+    _("Audience"),
+    "globe",
+    map=[_widget("StatsMap", 16)],
+    sources=[
+        _widget("TopCountriesMultiDisplay", 8),
+        _widget("TopReferrersMultiDisplay", 8),
     ],
 )
 
-REPOSITORY = {"tabs": [_OVERVIEW, _DEPOSITS, _HOLDINGS, _USAGE]}
+REPOSITORY = {"tabs": [_OVERVIEW, _DEPOSITS, _HOLDINGS, _USAGE, _AUDIENCE]}
 
-USER = {"tabs": [_OVERVIEW, _USAGE]}
+USER = {"tabs": [_OVERVIEW, _USAGE, _AUDIENCE]}
 
 RECORD = {
     "tabs": [

@@ -2,19 +2,21 @@ import PropTypes from "prop-types";
 import React, { useMemo, useState } from "react";
 import { chipText } from "./controls/labels";
 import { createClient } from "./data/client";
+import { METRICS } from "./data/metrics";
 import { labelOf, progress } from "./data/questions";
 import { useAnswer } from "./data/useAnswer";
 import { Frame } from "./frame/Frame";
 import { readLayout } from "./frame/layout";
-import { freshnessOf, loadFilterLabels } from "./frame/status";
+import { freshnessOf, loadCaution, loadFilterLabels } from "./frame/status";
 import { DashboardContext, useDashboard } from "./state/context";
-import { allDimensions } from "./state/dimensions";
+import { allDimensions, appliesTo } from "./state/dimensions";
 import { useChoice } from "./state/useChoice";
 import { resolveView } from "./state/view";
 
 /** Everything that an answer depends on, and the means to ask. */
 function scopeOf(view, config, ask) {
   const { start, end, granularity, basis, previous } = view;
+  const filters = { ...view.filters, ...view.fixedFilters };
   return {
     ask,
     start,
@@ -24,12 +26,14 @@ function scopeOf(view, config, ask) {
     previous,
     community: config.community,
     today: config.today,
-    filters: { ...view.filters, ...view.fixedFilters },
+    filters,
     trims: view.rangeName === "all",
     exploreOnly: config.testData,
-    visitorDimensions: Object.values(config.dimensions)
-      .filter(({ logs }) => !logs.includes("records"))
-      .map(({ name }) => name),
+    inapplicable: Object.keys(METRICS).filter((metric) =>
+      Object.keys(filters).some(
+        (by) => config.dimensions[by] && !appliesTo(config.dimensions[by], metric)
+      )
+    ),
   };
 }
 
@@ -41,6 +45,7 @@ function LoadedFrame() {
   const [picked, setPicked] = useState({});
   const labels = useAnswer(loadFilterLabels, { filters: view.filters, dimensions });
   const reach = useAnswer(progress);
+  const unusual = useAnswer(loadCaution, { needed: view.tab.showsUsage });
 
   const chips = Object.entries(view.filters).flatMap(([by, ids]) =>
     ids.map((id) => {
@@ -60,7 +65,15 @@ function LoadedFrame() {
 
   const freshness = freshnessOf(reach.data, config.today);
   return (
-    <DashboardContext.Provider value={{ ...dashboard, chips, toggleFilter, freshness }}>
+    <DashboardContext.Provider
+      value={{
+        ...dashboard,
+        chips,
+        toggleFilter,
+        freshness,
+        caution: unusual.loading ? null : unusual.data,
+      }}
+    >
       <Frame />
     </DashboardContext.Provider>
   );

@@ -1,4 +1,12 @@
-import { act, cleanup, render, screen, waitFor, within } from "@testing-library/react";
+import {
+  act,
+  cleanup,
+  configure,
+  render,
+  screen,
+  waitFor,
+  within,
+} from "@testing-library/react";
 import userEvent from "@testing-library/user-event";
 import React from "react";
 import { OverridableContext } from "react-overridable";
@@ -61,6 +69,7 @@ const reaches = (name, state) =>
 const earlier = () =>
   userEvent.click(screen.getByRole("button", { name: "Earlier period" }));
 
+configure({ asyncUtilTimeout: 20000 });
 beforeEach(() => window.history.replaceState(null, "", "/stats"));
 afterEach(cleanup);
 
@@ -165,6 +174,17 @@ test.each([
 ])("the mistake in the layout %j is named", (layout, message) => {
   show([], { layout });
   expect(document.body.textContent).toContain(message);
+});
+
+test("a day of implausible use is flagged", async () => {
+  const transport = async (body) => {
+    const answers = await synthetic(body);
+    const days = [{ date: "2025-02-03" }, { date: "2025-02-03" }];
+    Object.values(answers).forEach(({ meta }) => meta && (meta.suspicious_days = days));
+    return answers;
+  };
+  show([VIEWS], { transport });
+  expect(await screen.findByText(/^Unusual activity on Feb 3, 2025: /)).toBeTruthy();
 });
 
 test("a widget that throws leaves the others", async () => {

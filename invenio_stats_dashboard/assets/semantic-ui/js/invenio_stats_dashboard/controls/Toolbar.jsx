@@ -19,14 +19,16 @@ const optionsOf = (labels) =>
   Object.entries(labels).map(([value, label]) => ({ value, label }));
 
 async function saveWorkbook(dashboard) {
-  const { config, view, exporters, freshness } = dashboard;
+  const { config, view, exporters, freshness, caution } = dashboard;
   const tables = await Promise.all([...exporters].map((table) => table.current()));
   const about = {
     title: i18next.t("About"),
     columns: [config.title, view.tab.label],
     rows: [
       ...describeView(dashboard),
-      ...freshness.map((text) => [i18next.t("Note"), text]),
+      ...[...freshness, caution]
+        .filter(Boolean)
+        .map((text) => [i18next.t("Note"), text]),
       [i18next.t("Address"), window.location.href],
     ],
   };

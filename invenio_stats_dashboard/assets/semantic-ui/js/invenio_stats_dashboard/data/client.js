@@ -1,5 +1,8 @@
 const KEEP_MS = 5 * 60 * 1000;
 
+// The most that the API takes in one request.
+const MAX_QUERIES = 50;
+
 // One query can cause these for the whole request.
 const QUERY_FAULTS = [400, 401, 403, 500];
 
@@ -10,7 +13,7 @@ const QUERY_FAULTS = [400, 401, 403, 500];
  */
 export function createClient(transport) {
   const answers = new Map();
-  let waiting = [];
+  const waiting = [];
 
   async function send(batch) {
     const body = Object.fromEntries(batch.map(({ query }, i) => [`q${i}`, query]));
@@ -30,9 +33,7 @@ export function createClient(transport) {
   }
 
   function flush() {
-    const batch = waiting;
-    waiting = [];
-    send(batch);
+    while (waiting.length) send(waiting.splice(0, MAX_QUERIES));
   }
 
   function ask(stat, params) {

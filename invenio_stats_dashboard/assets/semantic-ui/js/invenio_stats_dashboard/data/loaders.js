@@ -3,7 +3,7 @@
 
 import { PALETTE } from "../charts/colors";
 import { measure } from "./metrics";
-import { isInapplicable, previousScope, ranking, timeline, total } from "./questions";
+import { previousScope, ranking, timeline, total, withHints } from "./questions";
 
 // Events without a value here are many, so the page says how many.
 const OFTEN_UNKNOWN = ["country"];
@@ -14,7 +14,7 @@ export async function loadFigure(scope, params) {
     ...(await total(range, params)),
     start: params.cumulative ? null : range.start,
   });
-  if (isInapplicable(scope, params.metric)) return { inapplicable: true };
+  if (scope.inapplicable.includes(params.metric)) return { inapplicable: true };
   const earlier = previousScope(scope);
   const [now, before] = await Promise.all([figure(scope), earlier && figure(earlier)]);
   return { what, now, before, pending: now.pending };
@@ -22,17 +22,23 @@ export async function loadFigure(scope, params) {
 
 async function splitLines(scope, params) {
   const { rows, count } = await ranking(scope, params);
-  const lines = rows.slice(0, PALETTE.length).map(async ({ id, label }) => {
-    const filters = { ...scope.filters, [params.by]: [id] };
-    return { id, label, ...(await timeline({ ...scope, filters }, params)) };
-  });
+  const lines = withHints(rows.slice(0, PALETTE.length)).map(
+    async ({ id, label, hint }) => {
+      const filters = { ...scope.filters, [params.by]: [id] };
+      return {
+        id,
+        label: hint ? `${label} (${hint})` : label,
+        ...(await timeline({ ...scope, filters }, params)),
+      };
+    }
+  );
   return { lines: await Promise.all(lines), count };
 }
 
 /** One line, or with `by` a line for each of that dimension's largest values. */
 export async function loadChart(scope, params) {
   const what = measure(params.metric, params.cumulative);
-  if (isInapplicable(scope, params.metric)) return { inapplicable: true };
+  if (scope.inapplicable.includes(params.metric)) return { inapplicable: true };
   const earlier = !params.by && previousScope(scope);
   const [whole, before, split] = await Promise.all([
     timeline(scope, params),
@@ -59,7 +65,7 @@ export async function loadChart(scope, params) {
 
 export async function loadRanking(scope, params) {
   const what = measure(params.metric, params.cumulative);
-  if (isInapplicable(scope, params.metric)) return { inapplicable: true };
+  if (scope.inapplicable.includes(params.metric)) return { inapplicable: true };
   const countsUnknown = OFTEN_UNKNOWN.includes(params.by);
   const [{ rows, count, pending }, all] = await Promise.all([
     ranking(scope, countsUnknown ? { ...params, atLeast: Infinity } : params),

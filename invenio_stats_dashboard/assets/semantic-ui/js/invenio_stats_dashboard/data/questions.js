@@ -119,6 +119,13 @@ export async function total(scope, { metric, cumulative = false }) {
 export const labelOf = (by, { id, label }) =>
   by === "country" ? countryName(id) : localized(label) || String(id);
 
+/** Versions share a title, and their files a name: a `hint` tells such rows apart. */
+export const withHints = (rows) =>
+  rows.map((row) => {
+    const shared = rows.some((other) => other !== row && other.label === row.label);
+    return shared ? { ...row, hint: row.id?.split("/")[0] } : row;
+  });
+
 /**
  * The values of a dimension, largest first: { rows: [{ id, label, value }], count }.
  * `rows` holds at least `atLeast` of the `count` values; Infinity fetches them all.
@@ -145,10 +152,15 @@ export async function ranking(scope, { by, metric, cumulative = false, atLeast =
   return { rows, count, pending };
 }
 
-/** Whether the page's filters leave a metric without meaning: records by country. */
-export const isInapplicable = (scope, metric) =>
-  measure(metric).log === "records" &&
-  Object.keys(scope.filters).some((by) => scope.visitorDimensions.includes(by));
+/** Days of the range on which one visitor or record made an implausible share of hits. */
+export async function suspiciousDays(scope) {
+  const { meta } = await explore(
+    { ...scope, filters: {} },
+    "aggregate",
+    measure("views")
+  );
+  return [...new Set((meta.suspicious_days ?? []).map(({ date }) => date))].sort();
+}
 
 /** The same scope over the range that it is compared with; null without one. */
 export const previousScope = (scope) =>

@@ -1,4 +1,4 @@
-import { ranking, timeline, total } from "./questions";
+import { ranking, timeline, total, withHints } from "./questions";
 
 function scopeWith(answers, more = {}, through = "2025-03-15") {
   const reach = { through, first_day: null };
@@ -71,6 +71,19 @@ test("the uploaders of a period are counted afresh, not added up", async () => {
     "community-explore-aggregate": () => ({ results: { uploaders: 2 } }),
   };
   expect((await total(scopeWith(answers), { metric: "uploaders" })).value).toBe(2);
+});
+
+test("versions with one title are told apart", async () => {
+  const results = ["Maps", "Other", "Maps"].map((label, i) => ({
+    id: `v${i}`,
+    label,
+    unique_views: 1,
+  }));
+  const answers = {
+    "community-explore-breakdown": () => ({ results, meta: { total: 3 } }),
+  };
+  const { rows } = await ranking(scopeWith(answers), { ...VIEWS, by: "pid" });
+  expect(withHints(rows).map((row) => row.hint)).toEqual(["v0", undefined, "v2"]);
 });
 
 test("a full ranking has all of 12,000 rows", async () => {

@@ -1,6 +1,6 @@
 import { i18next } from "@translations/invenio_stats_dashboard/i18next";
 import PropTypes from "prop-types";
-import React from "react";
+import React, { useRef } from "react";
 import Overridable from "react-overridable";
 import { Icon } from "../controls/inputs";
 import { BASIS_LABELS } from "../controls/labels";
@@ -35,11 +35,17 @@ function TabMenu() {
 }
 
 function Summary() {
-  const { view, chips, toggleFilter, choose, freshness } = useDashboard();
+  const { view, chips, toggleFilter, choose, freshness, caution } = useDashboard();
   const show = (range) =>
     view.tab.cumulative ? formatDay(range.end) : formatRange(range);
+  const summary = useRef();
+  // A removed chip would take the keyboard's focus back to the top of the page.
+  const remove = (change) => () => {
+    summary.current.focus({ preventScroll: true });
+    change();
+  };
   return (
-    <div className="stats-summary">
+    <div className="stats-summary" ref={summary} tabIndex={-1}>
       <p className="stats-period" role="status">
         {view.tab.phrase} <b>{show(view)}</b>{" "}
         {view.previous && i18next.t("vs. {{value}}", { value: show(view.previous) })}
@@ -48,6 +54,12 @@ function Summary() {
         </span>
       </p>
       <p className="stats-note stats-freshness">{freshness.join(" ")}</p>
+      {caution && (
+        <p className="stats-note stats-caution">
+          <Icon name="exclamation triangle" />
+          {caution}
+        </p>
+      )}
       {chips.length > 0 && (
         <ul className="stats-chips" aria-label={i18next.t("Filters")}>
           {chips.map((chip) => (
@@ -57,7 +69,7 @@ function Summary() {
                 aria-label={i18next.t("Remove the filter {{filter}}", {
                   filter: chip.text,
                 })}
-                onClick={() => toggleFilter(chip.by, chip)}
+                onClick={remove(() => toggleFilter(chip.by, chip))}
               >
                 <span>{chip.text}</span>
                 <Icon name="close" />
@@ -66,7 +78,7 @@ function Summary() {
           ))}
           {chips.length > 1 && (
             <li className="stats-clear">
-              <button type="button" onClick={() => choose({ filters: {} })}>
+              <button type="button" onClick={remove(() => choose({ filters: {} }))}>
                 {i18next.t("Remove all filters")}
               </button>
             </li>

@@ -114,6 +114,10 @@ function readRow(row, dimensions) {
   return cells.map((cell, i) => ({ ...cell, key: i }));
 }
 
+const showsUsage = ({ base, props: { metric, metrics } }) =>
+  base === "StatsMap" ||
+  [metric, metrics].flat().some((m) => METRICS[m]?.log === "usage");
+
 function readTab(tab, index, all, dimensions) {
   const rows = Array.isArray(tab?.rows)
     ? tab.rows.map((row) => readRow(row, dimensions))
@@ -134,6 +138,7 @@ function readTab(tab, index, all, dimensions) {
     icon: isText(tab?.icon) ? tab.icon : null,
     phrase: localized(tab?.date_range_phrase),
     showsBasis: Boolean(tab?.date_basis_selector),
+    showsUsage: drawn.some(showsUsage),
     placesRange: drawn.length < cells.length,
     cumulative: drawn.length > 0 && drawn.every((cell) => cell.props.cumulative),
     rows: rows.map((row, key) => ({ key, cells: row })),

@@ -1,7 +1,7 @@
 // What the frame says about the page as a whole: its filters, and how fresh it is.
 
 import { i18next } from "@translations/invenio_stats_dashboard/i18next";
-import { labelOf } from "../data/questions";
+import { labelOf, suspiciousDays } from "../data/questions";
 import { formatDay, formatMoment, formatValue } from "../format";
 
 /** The labels of the filters' values, which a pasted link does not carry. */
@@ -20,6 +20,18 @@ export async function loadFilterLabels(scope, { filters, dimensions }) {
     return results.map((row) => [`${by} ${row.id}`, labelOf(by, row)]);
   });
   return Object.fromEntries((await Promise.all(labels)).flat());
+}
+
+const NAMED_DAYS = 3;
+
+export async function loadCaution(scope, { needed }) {
+  const days = needed ? await suspiciousDays(scope) : [];
+  if (!days.length) return null;
+  const named = days.slice(-NAMED_DAYS).map(formatDay);
+  return i18next.t(
+    "Unusual activity on {{days}}: one visitor or record made an implausible share of the hits. They are included.",
+    { days: [...(days.length > NAMED_DAYS ? ["…"] : []), ...named].join("; ") }
+  );
 }
 
 export function freshnessOf(progress, today) {

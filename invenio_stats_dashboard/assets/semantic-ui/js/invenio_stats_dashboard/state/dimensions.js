@@ -1,6 +1,7 @@
 // The things that figures are broken down and filtered by, under their names in the API.
 
 import { i18next } from "@translations/invenio_stats_dashboard/i18next";
+import { METRICS } from "../data/metrics";
 
 const API_NAMES = { countries: "country", referrers: "referrer" };
 const BOTH = ["records", "usage"];
@@ -8,7 +9,12 @@ const BOTH = ["records", "usage"];
 const ALWAYS = [
   { name: "pid", label: i18next.t("Record"), logs: BOTH },
   { name: "parent", label: i18next.t("Work"), logs: BOTH },
-  { name: "file", label: i18next.t("File"), logs: ["usage"] },
+  {
+    name: "file",
+    label: i18next.t("File"),
+    logs: ["usage"],
+    only: ["downloads", "traffic"],
+  },
   { name: "community", label: i18next.t("Community"), logs: BOTH },
   { name: "creator", label: i18next.t("Creator"), logs: BOTH },
   { name: "continent", label: i18next.t("Continent"), logs: ["usage"] },
@@ -29,6 +35,10 @@ export function allDimensions(breakdowns) {
   }));
   return Object.fromEntries([...ALWAYS, ...configured].map((d) => [d.name, d]));
 }
+
+/** Records have no country, and views no file. */
+export const appliesTo = ({ logs, only }, metric) =>
+  logs.includes(METRICS[metric].log) && (!only || only.includes(metric));
 
 /** Layouts may write "subjects", "by_subjects" or "top_subjects". */
 export const findDimension = (dimensions, name) =>

@@ -111,7 +111,7 @@ export function MultiDisplay({
   const overlap = i18next.t(
     "A record with several values counts under each, and one with none is not listed."
   );
-  const chartHeight = () => height ?? (isPie ? 190 : rows.length * BAR_HEIGHT + 16);
+  const chartHeight = () => height ?? (isPie ? 170 : rows.length * BAR_HEIGHT + 16);
 
   return (
     <Widget

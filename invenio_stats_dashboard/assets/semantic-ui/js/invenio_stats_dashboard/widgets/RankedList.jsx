@@ -2,6 +2,7 @@ import { i18next } from "@translations/invenio_stats_dashboard/i18next";
 import PropTypes from "prop-types";
 import React from "react";
 import { Icon, IconButton } from "../controls/inputs";
+import { withHints } from "../data/questions";
 import { formatShare, formatValue } from "../format";
 import { useDashboard } from "../state/context";
 import { FilterButton } from "./FilterButton";
@@ -19,7 +20,7 @@ export function RankedList({ dimension, what, rows, largest }) {
         </tr>
       </thead>
       <tbody>
-        {rows.map((row) => (
+        {withHints(rows).map((row) => (
           <tr key={row.id ?? ""}>
             <th scope="row">
               <div className="stats-ranked">
@@ -32,6 +33,7 @@ export function RankedList({ dimension, what, rows, largest }) {
                   />
                 )}
                 <FilterButton by={dimension.name} row={row} />
+                {row.hint && <span className="stats-note">{row.hint}</span>}
                 {linksToRecord && row.id && (
                   <a
                     className="stats-icon-button"

@@ -10,7 +10,7 @@ import { useDashboard } from "../state/context";
 import { Widget, size } from "./Widget";
 
 function Change({ now, before, what }) {
-  if (before.value === null) return null;
+  if (now.value === null || before.value === null) return null;
   const change = before.value ? now.value / before.value - 1 : null;
   const value = formatValue(before.value, what);
   const trend = ["down", "flat", "up"][Math.sign(now.value - before.value) + 1];

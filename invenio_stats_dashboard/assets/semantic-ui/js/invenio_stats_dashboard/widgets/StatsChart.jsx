@@ -11,7 +11,7 @@ import { useAnswer } from "../data/useAnswer";
 import { timelineTable } from "../export/tables";
 import { formatValue } from "../format";
 import { useDashboard } from "../state/context";
-import { findDimension } from "../state/dimensions";
+import { appliesTo, findDimension } from "../state/dimensions";
 import { FilterButton } from "./FilterButton";
 import { stateOf } from "./states";
 import { TimelineTable } from "./TimelineTable";
@@ -33,12 +33,12 @@ const EXCLUSIVE = [
   "referrer",
 ];
 
-function splitsFor(dimensions, wanted, log) {
+function splitsFor(dimensions, wanted, metric) {
   const names = wanted && (Array.isArray(wanted) ? wanted : Object.keys(wanted));
   const offered = names
     ? names.map((name) => findDimension(dimensions, name))
     : Object.values(dimensions).filter((dimension) => dimension.offered);
-  return offered.filter((dimension) => dimension?.logs.includes(log));
+  return offered.filter((dimension) => dimension && appliesTo(dimension, metric));
 }
 
 function Legend({ chart, type, beforeLabel }) {
@@ -99,7 +99,7 @@ export function StatsChart({
   const [wantedSplit, setSplit] = useState("");
   const [wantedType, setType] = useState();
   const what = measure(metric, cumulative);
-  const splits = splitsFor(config.dimensions, displaySubcounts, what.log).filter(
+  const splits = splitsFor(config.dimensions, displaySubcounts, metric).filter(
     ({ name }) => !view.fixedFilters[name]
   );
   const by = splits.some(({ name }) => name === wantedSplit) ? wantedSplit : "";

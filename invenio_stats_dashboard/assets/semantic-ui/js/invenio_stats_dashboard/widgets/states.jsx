@@ -6,7 +6,7 @@ const NOTICES = {
   loading: i18next.t("Loading…"),
   empty: i18next.t("Nothing in this period."),
   pending: i18next.t("Not counted yet."),
-  inapplicable: i18next.t("A filter on visitors does not apply to records."),
+  inapplicable: i18next.t("A filter that is set does not apply to this."),
   forbidden: i18next.t("You do not have permission to see this."),
 };
 

@@ -4,7 +4,9 @@ from flask import Flask
 
 from . import registration
 from .resources import init_api
-from .services import CommunityStatsService
+from .services import CommunityStatsService, EventReindexingService
+from .services.exclusions import ExclusionService
+from .services.explore import ExploreService
 from .settings import breakdowns, load_defaults
 
 
@@ -13,6 +15,9 @@ class InvenioStatsDashboard:
 
     def __init__(self, app: Flask | None = None) -> None:
         self.service = CommunityStatsService()
+        self.reindexing_service = EventReindexingService()
+        self.explore_service = ExploreService()
+        self.exclusion_service = ExclusionService()
         if app:
             self.init_app(app)
 
@@ -31,10 +36,12 @@ def finalize_app(app: Flask) -> None:
         from .views import init_ui
 
         registration.register_components(app)
+        registration.register_operations(app)
         init_ui(app)
 
 
 def api_finalize_app(app: Flask) -> None:
     if app.config["COMMUNITY_STATS_ENABLED"]:
         registration.register_components(app)
+        registration.register_operations(app)
         init_api(app)

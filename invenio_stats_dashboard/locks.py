@@ -9,16 +9,18 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 
+import psutil
 from flask import current_app
 from invenio_cache import current_cache
 from redis import Redis, RedisError
 from redis.exceptions import LockError
 
-from .errors import LockHeldError, LockLostError
+from .errors import InterruptedRunError, LockHeldError, LockLostError
 
 LEASE_SECONDS: float = 120
 
 _held: ContextVar[tuple["Lease", ...]] = ContextVar("leases", default=())
+_stop = threading.Event()
 
 
 def _redis_and_key(name: str) -> tuple[Redis, str]:
@@ -42,8 +44,10 @@ class Lease:
         self._released = threading.Event()
 
     def acquire(self, wait: float = 0) -> None:
-        owner = f"{socket.gethostname()}:{os.getpid()}:{uuid.uuid4().hex[:8]}"
-        if not self._lock.acquire(bool(wait), wait or None, token=owner):
+        owner = _owner(os.getpid()) + uuid.uuid4().hex[:8]
+        if not self._lock.acquire(
+            blocking=bool(wait), blocking_timeout=wait or None, token=owner
+        ):
             raise LockHeldError(
                 f"The lock {self.name} is held by {holder(self.name) or 'another run'}."
             )
@@ -98,8 +102,19 @@ def aggregation_lock() -> Iterator[None]:
         yield
 
 
+def request_stop() -> None:
+    """Have this process's work end at its next ``check_leases``."""
+    _stop.set()
+
+
+def stop_is_requested() -> bool:
+    return _stop.is_set()
+
+
 def check_leases() -> None:
-    """Raise ``LockLostError`` unless this run still owns every lock that it took."""
+    """Raise ``InterruptedRunError`` if this run has lost a lock, or was told to stop."""
+    if _stop.is_set():
+        raise InterruptedRunError("Stopped on request.")
     for lease in _held.get():
         lease.check()
 
@@ -110,3 +125,21 @@ def holder(name: str | None = None) -> str | None:
     client, key = _redis_and_key(name)
     owner = client.get(key)
     return owner.decode() if isinstance(owner, bytes) else None
+
+
+def free_leases_of(pid: int) -> bool:
+    """Free what a process of this machine held, if it is dead; say whether it is."""
+    with suppress(psutil.NoSuchProcess):
+        if psutil.Process(pid).status() != psutil.STATUS_ZOMBIE:
+            return False
+    client, pattern = _redis_and_key("*")
+    for key in client.scan_iter(pattern, count=10_000):
+        owner = client.get(key)
+        if isinstance(owner, bytes) and owner.startswith(_owner(pid).encode()):
+            with suppress(LockError):
+                client.lock(key).do_release(owner)
+    return True
+
+
+def _owner(pid: int) -> str:
+    return f"{socket.gethostname()}:{pid}:"

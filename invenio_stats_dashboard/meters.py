@@ -27,3 +27,7 @@ def watching(factory: MeterFactory | None) -> Iterator[None]:
         yield
     finally:
         _factory.reset(token)
+
+
+def is_watched() -> bool:
+    return _factory.get() is not None

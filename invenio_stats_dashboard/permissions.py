@@ -3,9 +3,12 @@
 from typing import Any
 
 from invenio_administration.generators import Administration
+from invenio_communities.generators import CommunityManagers, CommunityMembers
 from invenio_communities.proxies import current_communities
 from invenio_records_permissions import BasePermissionPolicy
 from invenio_records_permissions.generators import AnyUser, Generator, SystemProcess
+
+from .community_settings.fields import EVERYONE, MEMBERS, visibility_of
 
 
 class CommunityReaders(Generator):
@@ -21,12 +24,28 @@ class CommunityReaders(Generator):
         return self._host_policy(record).excludes
 
 
+class ChosenAudience(CommunityReaders):
+    """Those whom the community's settings name: its readers, its members or nobody."""
+
+    def needs(self, record: Any = None, **kwargs: Any) -> Any:
+        chosen = visibility_of(record)
+        if chosen == EVERYONE:
+            return super().needs(record=record)
+        return CommunityMembers().needs(record=record) if chosen == MEMBERS else []
+
+
 class CommunityStatsPermissionPolicy(BasePermissionPolicy):
     """Replace it through ``COMMUNITY_STATS_PERMISSION_POLICY``."""
 
     #: The whole site's figures.
     can_read_global = [AnyUser(), SystemProcess()]
     #: One community's, which generators get as ``record``.
-    can_read_community = [CommunityReaders(), SystemProcess()]
+    can_read_community = [ChosenAudience(), SystemProcess()]
+    #: Anyone's figures by ``owner`` and ``accessor``.
+    can_read_users = [Administration(), SystemProcess()]
+    #: The figures by ``owner`` within one community.
+    can_read_community_owners = [CommunityManagers()]
+    #: Choose who sees a community's statistics, and their layout.
+    can_configure_community = [CommunityManagers(), SystemProcess()]
     #: Run the aggregators, write to the logs, and see how they fare.
     can_manage = [Administration(), SystemProcess()]

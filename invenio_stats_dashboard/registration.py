@@ -8,6 +8,8 @@ from typing import Any
 from flask import Flask
 from invenio_base.utils import obj_or_import_string
 
+from .community_settings.fields import FIELDS, NAMESPACE
+from .community_settings.storage import CommunitySettingsComponent
 from .membership.components import (
     CommunityAcceptedEventComponent,
     RecordCommunityEventComponent,
@@ -82,3 +84,28 @@ def register_components(app: Flask) -> None:
         components = list(service.config.components)
         if component not in components:
             app.config[setting] = [*components, component]
+
+
+def register_operations(app: Flask) -> None:
+    """Add the job type and the communities' settings; call this at finalize."""
+    from .jobs import AggregateStatisticsJob
+
+    jobs = app.extensions["invenio-jobs"].registry
+    if AggregateStatisticsJob.id not in jobs.get_all():
+        jobs.register(AggregateStatisticsJob)
+    config = app.config
+    config["COMMUNITIES_NAMESPACES"] = {
+        NAMESPACE: None,
+        **config["COMMUNITIES_NAMESPACES"],
+    }
+    theirs = list(config["COMMUNITIES_CUSTOM_FIELDS"])
+    taken = {field.name for field in theirs}
+    config["COMMUNITIES_CUSTOM_FIELDS"] = theirs + [
+        f for f in FIELDS if f.name not in taken
+    ]
+    components = list(app.extensions["invenio-communities"].service.config.components)
+    if CommunitySettingsComponent not in components:
+        config["COMMUNITIES_SERVICE_COMPONENTS"] = [
+            CommunitySettingsComponent,
+            *components,
+        ]

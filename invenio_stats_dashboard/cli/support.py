@@ -1,7 +1,7 @@
 """What the commands share: option types, progress bars, and errors in plain words."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from datetime import date
 from functools import wraps
 from typing import Any
@@ -15,7 +15,7 @@ from redis import RedisError
 from tqdm import tqdm
 
 from ..errors import InvalidInputError, StatsError
-from ..meters import Advance, watching
+from ..meters import Advance, is_watched, watching
 from ..queries.base import UnavailableError
 from ..queries.parameters import parse_day
 from ..settings import require_enabled
@@ -92,7 +92,8 @@ def stats_command(function: Callable[..., Any]) -> Callable[..., Any]:
     def run(*args: Any, show_progress: bool = True, **kwargs: Any) -> Any:
         try:
             require_enabled()
-            with watching(_progress_bar if show_progress else None):
+            bars = show_progress and not is_watched()
+            with watching(_progress_bar) if bars else nullcontext():
                 return function(*args, **kwargs)
         except InvalidInputError as error:
             raise click.UsageError(str(error)) from error

@@ -1,16 +1,19 @@
 """The service for the membership log and the series."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date
 from typing import Any
 
 from celery import current_app as celery
 from invenio_pidstore.errors import PIDDeletedError, PIDDoesNotExistError
 from invenio_stats.proxies import current_stats
+from marshmallow import ValidationError
 
 from .. import scopes
 from ..aggregations.job import Job
 from ..aggregations.runner import run_all
+from ..community_settings import storage
+from ..community_settings.fields import FIELDS
 from ..config.statistics import CommunityStatsAggregationTask
 from ..counting.shapes import GLOBAL, Json
 from ..errors import InvalidInputError
@@ -21,6 +24,7 @@ from ..queries.parameters import parse_day, shown
 from ..records import parents_of
 from ..settings import require_enabled
 from ..usage.factory import UsageEventFactory
+from ..verification import Difference, verify
 from .status import status
 
 DayLike = date | str | None
@@ -132,6 +136,46 @@ class CommunityStatsService:
     def status(self, identity: Any) -> Json:
         require_manager(identity)
         return status()
+
+    def verify(
+        self,
+        identity: Any,
+        community_ids: Iterable[Any] | None = None,
+        start_date: DayLike = None,
+        end_date: DayLike = None,
+        repair: bool = False,
+        tell: Callable[[Difference], None] = lambda difference: None,
+    ) -> Json:
+        """Recount, and say how many differences were ``found`` and are ``remaining``.
+
+        ``tell`` gets each one as it is found.
+        """
+        require_manager(identity)
+        first, last = parse_range(start_date, end_date)
+        return verify(resolve_scopes(community_ids), first, last, repair, tell)
+
+    def configure_community(
+        self,
+        identity: Any,
+        community_id: Any,
+        visibility: str | None = None,
+        layout: Json | str | None = None,
+    ) -> None:
+        """Set who sees a community's statistics, or its layout; ``""`` is the site's."""
+        require_enabled()
+        community = scopes.find_community(community_id)
+        if community is None or community.deletion_status.is_deleted:
+            raise InvalidInputError(f"There is no community {shown(community_id)}.")
+        scopes.require(identity, "configure_community", record=community)
+        try:
+            given = {
+                setting.name: setting.field.deserialize(value)
+                for setting, value in zip(FIELDS, (visibility, layout), strict=True)
+                if value is not None
+            }
+        except ValidationError as error:
+            raise InvalidInputError(" ".join(map(str, error.messages))) from None
+        storage.save(community, given)
 
 
 def require_manager(identity: Any) -> None:

@@ -1,33 +1,99 @@
 """How far each part has come, and what has gone wrong."""
 
+from datetime import timedelta
+
+from flask import current_app
+from opensearchpy import OpenSearchException
+from redis import RedisError
+
 from ..aggregations.runner import LAST_RUN
 from ..counting.marks import MALFORMED
 from ..counting.shapes import SERIES, Json
-from ..days import DAY, today
+from ..days import DAY, as_moment, now, today
+from ..errors import SearchEngineError
 from ..locks import holder
+from ..readiness import setup_state
 from ..search_indices import names, state
 from ..search_indices.client import count, prefixed, where
 from ..settings import earliest_event_day
 from ..usage import log
+from ..usage.exclusions import all_rules
+from ..usage.spikes import suspicious_days
 
 
 def status() -> Json:
-    last_run = state.read_one(LAST_RUN)
+    """Describe everything. A server that is away is an error in the answer."""
+    report: Json = {
+        "errors": {},
+        "stale": [],
+        "lock": None,
+        "scheduled": current_app.config["COMMUNITY_STATS_SCHEDULED_TASKS_ENABLED"],
+        "last_run": None,
+        "setup": {},
+        "series": {},
+        "problems": {},
+        "exclusions": None,
+        "suspicious_days": [],
+    }
+    away = {}
+    try:
+        report["lock"] = holder()
+    except RedisError as error:
+        away["redis"] = f"{type(error).__name__}: {error}"
+    try:
+        report |= _of_runs(is_running=bool(report["lock"])) | _of_events()
+    except (OpenSearchException, SearchEngineError) as error:
+        away["opensearch"] = f"{type(error).__name__}: {error}"
+    except RedisError as error:
+        away["redis"] = f"{type(error).__name__}: {error}"
+    report["errors"] |= away
+    return {"ok": not (report["errors"] or report["stale"]), **report}
+
+
+def _is_recent(moment: str | None) -> bool:
+    hours = float(current_app.config["COMMUNITY_STATS_STALE_AFTER_HOURS"])
+    return moment is not None and now() - as_moment(moment) <= timedelta(hours=hours)
+
+
+def _of_runs(is_running: bool) -> Json:
+    last_run, setup = state.read_one(LAST_RUN), setup_state()
     steps = last_run.get("steps", {})
+    errors = {name: step["error"] for name, step in steps.items() if step["error"]}
+    is_worked_on = is_running or _is_recent(last_run.get("began"))
+    all_series = {}
+    for series, progress in state.read_progress(SERIES.values()).items():
+        unfinished = setup[series.family]
+        if series.aggregation in errors:
+            verdict = "failed"
+        elif unfinished and is_worked_on:
+            verdict = "catching-up" if unfinished["step"] == "catch-up" else "pending"
+        elif not (progress.through and _is_recent(progress.updated)):
+            verdict = "stale"
+        else:
+            is_behind = str(progress.through) < str(progress.updated)[:10]
+            verdict = "catching-up" if is_behind else "current"
+        all_series[series.key] = {
+            "state": verdict,
+            "through": progress.through,
+            "updated": progress.updated,
+        }
+    return {
+        "errors": errors,
+        "stale": [key for key, own in all_series.items() if own["state"] == "stale"],
+        "last_run": last_run.get("began"),
+        "setup": setup,
+        "series": all_series,
+    }
+
+
+def _of_events() -> Json:
     plausible = log.between(earliest_event_day(), today() + DAY)
     return {
-        "lock": holder(),
-        "last_run": last_run.get("began"),
-        "errors": {
-            name: step["error"] for name, step in steps.items() if step["error"]
-        },
-        "series": {
-            series.key: {"through": progress.through, "updated": progress.updated}
-            for series, progress in state.read_progress(SERIES.values()).items()
-        },
         "problems": {
             "parked": count(prefixed(names.PARKED), where()),
             "malformed": count(log.alias(), where({"term": {"marks": MALFORMED}})),
             "out_of_range": count(log.alias(), where(unless=[plausible])),
         },
+        "exclusions": sum(not rule["undone_at"] for rule in all_rules()),
+        "suspicious_days": suspicious_days(),
     }

@@ -18,6 +18,7 @@ from invenio_communities.views.ui import (
 from invenio_pidstore.errors import PIDDeletedError, PIDDoesNotExistError
 from invenio_records_resources.services.errors import PermissionDenied
 
+from ..community_settings.fields import layout_of
 from ..proxies import current_community_stats_service as service
 
 blueprint = Blueprint(
@@ -44,13 +45,16 @@ def global_dashboard() -> str:
 @pass_community(serialize=True)
 def community_dashboard(pid_value: str, community: Any, community_ui: dict) -> str:
     service.resolve_scope(g.identity, community.id)
+    own = layout_of(community.data)
     return render_community_theme_template(
         current_app.config["STATS_DASHBOARD_TEMPLATES"]["community"],
         theme=community_ui.get("theme", {}),
         community=community,
         community_ui=community_ui,
         permissions=community.has_permissions_to(HEADER_PERMISSIONS),
-        dashboard_config=current_app.config["STATS_DASHBOARD_LAYOUT"],
+        dashboard_config=(
+            {"community": own} if own else current_app.config["STATS_DASHBOARD_LAYOUT"]
+        ),
     )
 
 

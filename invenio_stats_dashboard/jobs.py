@@ -1,0 +1,33 @@
+"""The aggregation as a job type, to run or schedule from the administration panel."""
+
+from celery import shared_task
+from flask import current_app
+from invenio_i18n import lazy_gettext as _
+from invenio_jobs.jobs import JobType
+
+from .errors import StatsError
+from .tasks import aggregate_community_record_stats
+
+
+@shared_task(ignore_result=True)
+def run_statistics_job(**options: object) -> None:
+    """Do the hourly task's work, and fail if a step did: a job's run shows nothing else."""
+    report = aggregate_community_record_stats(**options)
+    if report["skipped"]:
+        raise StatsError(f"Nothing was aggregated. {report['reason']}")
+    errors = []
+    for name, step in report["steps"].items():
+        if step["error"]:
+            errors.append(f"{name}: {step['error']}")
+        else:
+            outcome = step.get("pending") or f"{step['written'] or 0} written"
+            current_app.logger.info("%s: %s", name, outcome)
+    if errors:
+        raise StatsError("\n".join(["Some steps failed.", *errors]))
+
+
+class AggregateStatisticsJob(JobType):
+    id = "aggregate_community_stats"
+    title = _("Aggregate statistics")
+    description = _("Brings the statistics of the site and its communities up to date.")
+    task = run_statistics_job

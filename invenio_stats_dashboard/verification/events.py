@@ -1,0 +1,179 @@
+"""Reads a day's raw events, and holds what was added to them to the records."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from itertools import pairwise
+from operator import attrgetter
+from typing import Any
+
+from ..breakdowns import ACCESS_STATUSES
+from ..counting.shapes import GLOBAL, Json
+from ..days import as_moment
+from ..search_indices.client import hits, where
+from ..settings import page_size
+from ..usage import log
+from ..usage.exclusions import rules_in_force
+from ..usage.fields import EventFields
+from .membership import Repository
+from .stays import Record
+
+#: So near to a change, the event and the log may rightly disagree on which came first.
+_SLACK = timedelta(seconds=60)
+_DOUBLE_CLICK = timedelta(seconds=30)
+_IDS = ("unique_id", "recid", "parent_recid", "visitor_id", "unique_session_id")
+
+
+@dataclass(slots=True)
+class Event:
+    """An event as it should be counted, whatever is stored with it."""
+
+    index: str
+    id: str
+    stored_marks: Sequence[str]
+    marks: list[str]
+    #: The stored and the right value of each field that is wrong.
+    faults: dict[str, tuple[Any, Any]]
+    communities: Sequence[str] = ()
+    counts: bool = False
+    moment: Any = None
+    item: str = ""
+    record: str = ""
+    parent: str = ""
+    visitor: str = ""
+    session: str = ""
+    size: int = 0
+    values: Sequence[tuple[str, str]] = ()
+
+
+class EventReader:
+    def __init__(self, repository: Repository) -> None:
+        self._records = repository.records
+        #: The stored fields of these records' events cannot be judged yet.
+        self._doubtful = repository.changed | repository.misreported
+        self._exclusions = rules_in_force()
+        self._fields = fields = EventFields()
+        self._described = [b.event_field for b in fields.of_record]
+        self._needed = {*self._described, "is_restricted"}
+        self._withheld = [
+            "creators",
+            *(b.event_field for b in fields.of_record if b.name != ACCESS_STATUSES),
+        ]
+        self._sources = [
+            (b.name, b.event_field) for b in (*fields.of_record, *fields.of_visit)
+        ]
+        self._shared: dict[tuple[str, str], tuple[str, str]] = {}
+
+    def read(self, kind: str, day: date) -> list[Event]:
+        """Give a day's views or downloads, each with the marks that it should have."""
+        self._shared.clear()
+        found = hits(
+            log.alias(kind), {"query": where(log.between(day, day))}, page_size()
+        )
+        events = [self._event(kind, hit) for hit in found]
+        _mark(sorted((e for e in events if e.counts), key=attrgetter("moment", "id")))
+        return events
+
+    def _event(self, kind: str, hit: Json) -> Event:
+        source = hit["_source"]
+        event = Event(hit["_index"], hit["_id"], source.get("marks") or (), [], {})
+        try:
+            event.moment = as_moment(source["timestamp"]).replace(microsecond=0)
+            event.size = int(float(source.get("size") or 0))
+            ids = [source[name] for name in _IDS]
+            if not (all(i and type(i) is str for i in ids) and 0 <= event.size < 2**53):
+                raise ValueError
+        except (AttributeError, KeyError, OverflowError, TypeError, ValueError):
+            event.marks.append("malformed")
+            return event
+        event.item, event.record, event.parent, event.visitor, event.session = ids
+        record = self._records.get(event.record)
+        if record and event.record not in self._doubtful:
+            for name, right in self._right_fields(source, event.moment, record):
+                if name not in source or source[name] != right:
+                    event.faults[name] = (source.get(name), right)
+                    source[name] = right
+        event.communities = _listed(source.get("community_ids"))
+        if source.get("is_robot") or source.get("is_draft"):
+            return event
+        if kind == "view" and source.get("via_api"):
+            return event
+        if self._exclusions.covers(source):
+            event.marks.append("excluded")
+            return event
+        event.counts = True
+        share = self._shared.setdefault
+        event.values = [
+            share(value := (name, id_), value)
+            for name, field in self._sources
+            if (ids := source.get(field)) is not None
+            for id_ in _listed(ids)
+        ]
+        return event
+
+    def _right_fields(
+        self, source: Json, moment: datetime, record: Record
+    ) -> Iterator[tuple[str, Any]]:
+        """Yield what can be known now. An open record's values stand as they were."""
+        named = set(_listed(source.get("community_ids")))
+        right = {
+            scope
+            for scope, stays in record.stays.items()
+            if scope != GLOBAL
+            for added, removed in stays
+            if added.replace(microsecond=0) <= moment
+            and (not removed or moment < removed)
+        }
+        if "community_ids" not in source:
+            yield "community_ids", sorted(right)
+        elif right != named:
+            for scope in right ^ named:
+                changes = [m for stay in record.stays.get(scope, ()) for m in stay if m]
+                if any(abs(change - moment) <= _SLACK for change in changes):
+                    right ^= {scope}
+            if right != named:
+                yield "community_ids", sorted(right)
+        is_early = moment < record.created
+        if is_early != bool(source.get("is_draft")) and (
+            abs(record.created - moment) > _SLACK
+        ):
+            yield "is_draft", is_early
+        has_turned = bool(source.get("is_restricted")) != record.is_restricted
+        if has_turned or record.is_restricted or not self._needed <= source.keys():
+            described = self._fields.describing(
+                source, record.is_restricted, record.values, record.creators
+            )
+            for name, value in described.items():
+                leaks = record.is_restricted and name in self._withheld
+                if has_turned or name not in source or (leaks and source[name]):
+                    yield name, value
+
+
+def _listed(value: Any) -> Sequence[str]:
+    if type(value) is not list:
+        return () if value in (None, "") else (str(value),)
+    return list({str(item) for item in value if item is not None}) if value else ()
+
+
+def _mark(events: list[Event]) -> None:
+    """Mark repeats and double clicks among a day's events, which are in order."""
+    for mark, thing in (
+        ("repeat", "item"),
+        ("record_repeat", "record"),
+        ("parent_repeat", "parent"),
+    ):
+        for group in _grouped(events, "session", thing):
+            for event in group[1:]:
+                event.marks.append(mark)
+    for group in _grouped(events, "visitor", "item"):
+        for event, following in pairwise(group):
+            if following.moment - event.moment <= _DOUBLE_CLICK:
+                event.marks.append("double_click")
+
+
+def _grouped(events: list[Event], *names: str) -> list[list[Event]]:
+    key, groups = attrgetter(*names), defaultdict(list)
+    for event in events:
+        groups[key(event)].append(event)
+    return [group for group in groups.values() if len(group) > 1]

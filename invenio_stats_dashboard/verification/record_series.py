@@ -1,0 +1,229 @@
+"""Recounts the six record series, one scope at a time."""
+
+import heapq
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import date, datetime
+from itertools import groupby
+
+from ..counting.shapes import BASES, GLOBAL, Json, Series, series_of
+from ..days import DAY
+from ..locks import check_leases
+from ..meters import meter
+from ..search_indices.client import groups, on_days, prefixed, refresh, where
+from ..search_indices.state import Progress
+from ..settings import breakdowns, top_limit
+from .findings import Check
+from .membership import Repository
+from .repair import Mender
+from .stays import Record
+from .stored import Items, Recount, compare, day_of, documents
+
+Value = tuple[str, str]
+#: Figures by column, such as ``records.with_files``, for each value.
+Figures = dict[Value, Counter[str]]
+
+_TOTAL = ("", "")
+
+
+def check_record_series(
+    check: Check,
+    mender: Mender,
+    repository: Repository,
+    progress: Mapping[Series, Progress],
+) -> None:
+    aliases = ",".join(prefixed(s.alias) for s in progress if s.family == "records")
+    refresh(aliases)
+    stored = groups(aliases, where(), {"terms": {"field": "community_id"}})
+    members: dict[str, list[str]] = defaultdict(list, {b["key"]: [] for b in stored})
+    for record_id, record in repository.records.items():
+        for scope in record.stays:
+            members[scope].append(record_id)
+    scopes = sorted(filter(check.covers, members))
+    with meter("Checking the record series", len(scopes), "scopes") as advance:
+        for scope in scopes:
+            records = [repository.records[id_] for id_ in members[scope]]
+            changed = [
+                repository.records[id_]
+                for id_ in repository.changed.intersection(members[scope])
+            ]
+            for basis in BASES:
+                check_leases()
+                last = min(
+                    check.last, _settled_through(changed, basis, repository.counted_at)
+                )
+                lasts = {
+                    series: min(last, reach)
+                    for series, own in progress.items()
+                    if series.basis == basis and (reach := own.reach(scope))
+                }
+                if lasts:
+                    recounts = _recounts(records, scope, basis, max(lasts.values()))
+                    _compare(check, mender, scope, lasts, recounts)
+            advance(1)
+
+
+def _settled_through(
+    changed: list[Record], basis: str, counted_at: datetime | None
+) -> date:
+    """Give the last day on which these records cannot have counted, then or now."""
+    firsts = [record.created.date() for record in changed]
+    if basis == "published":
+        if counted_at and any(record.created <= counted_at for record in changed):
+            # What a publication date was before an edit is not known.
+            return date.min
+        firsts += [first for r in changed for first, _ in r.days(GLOBAL, basis)]
+    return max(min(firsts), date.min + DAY) - DAY if firsts else date.max
+
+
+class _Stored:
+    """A scope's documents, taken in order of their days."""
+
+    def __init__(self, series: Series, scope: str, first: date, last: date) -> None:
+        own = {"term": {"community_id": scope}}
+        found = documents(series, own, on_days(series.date_field, first, last))
+        self._days = groupby(found, lambda hit: day_of(series, hit))
+        self._next = next(self._days, None)
+
+    def through(self, day: date) -> dict[date, list[Json]]:
+        taken = {}
+        while self._next and self._next[0] <= day:
+            taken[self._next[0]] = list(self._next[1])
+            self._next = next(self._days, None)
+        return taken
+
+
+def _compare(
+    check: Check,
+    mender: Mender,
+    scope: str,
+    lasts: Mapping[Series, date],
+    recounts: Iterable[tuple[date, dict[str, Recount]]],
+) -> None:
+    stored = {
+        series: _Stored(series, scope, check.first, last)
+        for series, last in lasts.items()
+        if last > date.min
+    }
+    for day, by_kind in recounts:
+        for series, own in stored.items():
+            if check.first <= day <= lasts[series]:
+                for other, hits in ({day: []} | own.through(day)).items():
+                    recount = by_kind[series.kind] if other == day else None
+                    compare(check, mender, series, scope, other, hits, recount)
+    for series, own in stored.items():
+        for day, hits in own.through(date.max).items():
+            compare(check, mender, series, scope, day, hits, None)
+
+
+def _recounts(
+    records: list[Record], scope: str, basis: str, last: date
+) -> Iterator[tuple[date, dict[str, Recount]]]:
+    """Yield the delta and the snapshot of each day on which something came or went."""
+    moves: dict[date, dict[str, list[Record]]] = defaultdict(
+        lambda: {"added": [], "removed": []}
+    )
+    for record in records:
+        for first, end in record.days(scope, basis):
+            moves[first]["added"].append(record)
+            if end:
+                moves[end]["removed"].append(record)
+    deltas = series_of("records", "delta", basis)
+    snapshots = series_of("records", "snapshot", basis)
+    versions: dict[str, list[Record]] = defaultdict(list)
+    shelf = _Shelf()
+    for day in sorted(day for day in moves if day <= last):
+        change = _change(moves[day], versions)
+        shelf.take(change, moves[day])
+        rows = {v: [own[c] for c in deltas.items] for v, own in change.items()}
+        uploaders = {record.owner for record in moves[day]["added"] if record.owner}
+        totals = [*rows.pop(_TOTAL), len(uploaders)]
+        items: Items = defaultdict(dict)
+        for (name, id_), row in rows.items():
+            items[name][id_] = row
+        yield (
+            day,
+            {
+                "delta": Recount(totals, items, [uploaders]),
+                "snapshot": shelf.recount(snapshots),
+            },
+        )
+
+
+def _kind(has_files: object) -> str:
+    return "with_files" if has_files else "metadata_only"
+
+
+def _as_parent(versions: list[Record]) -> set[tuple[Value, str]]:
+    """Give each value under which a parent counts, with its class."""
+    kind = _kind(any(version.files[0] for version in versions))
+    values = [value for version in versions for value, _ in version.shares()]
+    return {(value, kind) for value in (_TOTAL, *values)} if versions else set()
+
+
+def _change(
+    moves: Mapping[str, list[Record]], versions: dict[str, list[Record]]
+) -> Figures:
+    """Count a day's arrivals, then its departures, and apply them to ``versions``."""
+    figures: Figures = defaultdict(Counter)
+    for move, records in moves.items():
+        before = {r.parent: _as_parent(versions[r.parent]) for r in records}
+        for record in records:
+            if move == "added":
+                versions[record.parent].append(record)
+            else:
+                versions[record.parent].remove(record)
+            column = f"records.{move}.{_kind(record.files[0])}"
+            for value, (count, size) in ((_TOTAL, record.files), *record.shares()):
+                own = figures[value]
+                own[column] += 1
+                own[f"files.{move}.file_count"] += count
+                own[f"files.{move}.data_volume"] += size
+        for parent, was in before.items():
+            now = _as_parent(versions[parent])
+            for value, kind in now - was:
+                figures[value][f"parents.added.{kind}"] += 1
+            for value, kind in was - now:
+                figures[value][f"parents.removed.{kind}"] += 1
+    return figures
+
+
+class _Shelf:
+    """What a scope holds. Every list that a day touches is ranked anew, in full."""
+
+    def __init__(self) -> None:
+        self._limit = top_limit()
+        self._keeps_all = {b.name for b in breakdowns() if b.keeps_all}
+        self._held: Figures = defaultdict(Counter)
+        self._owners: Counter[str | None] = Counter()
+        #: Minus the number of records, for each value that has any.
+        self._ranks: dict[str, dict[str, int]] = defaultdict(dict)
+        self._touched: set[str] = set()
+        self._items: Items = {}
+
+    def take(self, change: Figures, moves: Mapping[str, list[Record]]) -> None:
+        self._owners.update(record.owner for record in moves["added"])
+        self._owners -= Counter(record.owner for record in moves["removed"])
+        for (name, id_), figures in change.items():
+            held = self._held[name, id_]
+            for column, number in figures.items():
+                family, move, figure = column.split(".")
+                held[f"{family}.{figure}"] += number if move == "added" else -number
+            self._touched.add(name)
+            if count := held["records.with_files"] + held["records.metadata_only"]:
+                self._ranks[name][id_] = -count
+            else:
+                self._ranks[name].pop(id_, None)
+
+    def recount(self, series: Series) -> Recount:
+        def row(value: Value) -> list[int]:
+            return [self._held[value][column] for column in series.items]
+
+        for name in self._touched - {""}:
+            ranks = self._ranks[name]
+            limit = len(ranks) if name in self._keeps_all else self._limit
+            best = heapq.nsmallest(limit, zip(ranks.values(), ranks, strict=True))
+            self._items[name] = {id_: row((name, id_)) for _, id_ in best}
+        self._touched.clear()
+        depositors = len(self._owners) - (None in self._owners)
+        return Recount([*row(_TOTAL), depositors], self._items)

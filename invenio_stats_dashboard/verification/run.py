@@ -1,0 +1,94 @@
+"""One verification: a pass over everything and, for a repair, more until none is needed."""
+
+from collections.abc import Callable, Sequence
+from datetime import date
+
+from invenio_db import db
+
+from ..aggregations.job import Job
+from ..aggregations.runner import run_all
+from ..counting.shapes import GLOBAL, SERIES, Json
+from ..days import as_moment, today
+from ..errors import StatsError
+from ..locks import aggregation_lock
+from ..search_indices import state
+from .findings import Check, Difference
+from .membership import read_repository
+from .record_series import check_record_series
+from .repair import Mender
+from .usage_series import UsageCheck
+
+#: A record's events can be judged only once the log is right about it: in the next pass.
+_REPAIRS = 3
+
+
+def verify(
+    scopes: Sequence[str] | None,
+    first: date | None,
+    last: date | None,
+    repair: bool,
+    tell: Callable[[Difference], None],
+) -> Json:
+    """Give the number of differences ``found`` and ``remaining``; ``tell`` gets each."""
+    told: set[int] = set()
+
+    def tell_once(difference: Difference) -> None:
+        key = hash(difference[:4])
+        if key not in told:
+            tell(difference)
+            report["found"] += 1
+            # Past so many, a repeated line matters less than the memory.
+            if repair and len(told) < 1_000_000:
+                told.add(key)
+
+    report: Json = {"found": 0}
+    with aggregation_lock():
+        for repairs_left in reversed(range(_REPAIRS + 1 if repair else 1)):
+            check = Check(scopes, first or date(1, 1, 1), last or today(), tell_once)
+            _one_pass(check, Mender(is_active=repairs_left > 0))
+            if not (check.differences and repairs_left):
+                break
+            _count_again(scopes)
+    return report | {
+        "remaining": check.differences,
+        "compared": {
+            name: check.compared[name] for name in ("records", "events", "documents")
+        },
+        "notes": check.notes,
+    }
+
+
+def _one_pass(check: Check, mender: Mender) -> None:
+    db.session.rollback()
+    progress = state.read_progress(SERIES.values())
+    for series, own in progress.items():
+        for scope in check.scopes or [GLOBAL]:
+            if own.reach(scope) is None:
+                check.found(
+                    Difference(series.key, scope, None, "aggregated", False, True)
+                )
+    reaches = [p.reach(s) for p in progress.values() for s in check.scopes or [GLOBAL]]
+    if (reach := min(filter(None, reaches), default=check.last)) < check.last:
+        check.notes.append(
+            f"Some series reach only to {reach}, and were compared so far."
+        )
+    counted = [p.updated for s, p in progress.items() if s.basis and p.updated]
+    repository = read_repository(check, min(map(as_moment, counted), default=None))
+    if repository.changed:
+        check.notes.append(
+            f"{len(repository.changed):,} record(s) have changed since the last run. "
+            "The record figures that they may touch were not compared."
+        )
+    check_record_series(check, mender, repository, progress)
+    UsageCheck(check, mender, repository, progress).run()
+    mender.finish(repository)
+
+
+def _count_again(scopes: Sequence[str] | None) -> None:
+    # An ordinary run first: a mended log may bear on scopes that were not asked about.
+    for job in (*([Job()] if scopes else []), Job(scopes, ignore_bookmark=True)):
+        steps = run_all(job)["steps"]
+        if errors := [
+            f"{name}: {s['error']}" for name, s in steps.items() if s["error"]
+        ]:
+            raise StatsError("\n".join(["The repair could not count again.", *errors]))

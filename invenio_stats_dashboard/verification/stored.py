@@ -1,0 +1,117 @@
+"""Reads stored documents, and names each figure in which one differs from a recount."""
+
+import base64
+import hashlib
+import struct
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from datetime import date
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from ..counting.shapes import Json, Series
+from ..search_indices.client import hits, prefixed, where
+from .findings import Check, Difference
+from .repair import Mender
+
+#: A row of figures for each id, by the breakdown's name.
+Items = dict[str, dict[str, list[int]]]
+
+_PAGE = 100
+
+
+class Recount(NamedTuple):
+    """What a document should hold. Rows follow the series' columns."""
+
+    totals: Sequence[int]
+    items: Items
+    #: The ids behind each of the series' distinct totals.
+    sets: Sequence[Collection[str]] = ()
+
+
+def documents(series: Series, *filters: Json) -> Iterator[Json]:
+    """Yield the hits that match, oldest first."""
+    body = {"query": where(*filters), "sort": [series.date_field]}
+    return hits(prefixed(series.alias), body, _PAGE)
+
+
+def day_of(series: Series, hit: Json) -> date:
+    return date.fromisoformat(hit["_source"][series.date_field][:10])
+
+
+def items_of(hit: Json) -> Items:
+    """Unpack a document's subcounts; one that is damaged has no items."""
+    found = {}
+    for name, packed in (hit["_source"].get("subcounts") or {}).items():
+        try:
+            found[name] = dict(zip(packed["ids"], packed["rows"], strict=True))
+        except (KeyError, TypeError, ValueError):
+            found[name] = {}
+    return found
+
+
+def compare(
+    check: Check,
+    mender: Mender,
+    series: Series,
+    scope: str,
+    day: date,
+    stored: Sequence[Json],
+    recount: Recount | None,
+) -> None:
+    """Compare the documents of one scope and day: there should be one, or none."""
+    check.compared["documents"] += 1
+    found = list(_differences(series, stored, recount))
+    for figure, has, wants in found:
+        check.found(Difference(series.key, scope, day, figure, has, wants))
+    for hit in stored if found else ():
+        mender.distrust(hit)
+
+
+def _differences(
+    series: Series, stored: Sequence[Json], recount: Recount | None
+) -> Iterator[tuple[str, Any, Any]]:
+    if len(stored) != (recount is not None):
+        yield "documents", len(stored), int(recount is not None)
+    source = stored[0]["_source"] if stored else {}
+    totals = [_at(source, column) for column in series.totals]
+    yield from _columns("", series.totals, totals, recount.totals if recount else ())
+    if not (stored and recount):
+        return
+    items = items_of(stored[0])
+    for name in sorted(items.keys() | recount.items.keys()):
+        has, wants = items.get(name, {}), recount.items.get(name, {})
+        for id_ in () if has == wants else sorted(has.keys() | wants.keys(), key=str):
+            rows = has.get(id_, ()), wants.get(id_, ())
+            yield from _columns(f"{name}[{id_}].", series.items, *rows)
+    packed = dict(zip(series.distinct, source.get("distinct") or (), strict=False))
+    for column, ids in zip(series.distinct, recount.sets, strict=True):
+        if packed.get(column) != _packed(ids):
+            yield f"{column}, as kept for longer periods", "another set", len(ids)
+
+
+def _columns(
+    prefix: str, columns: Sequence[str], has: Sequence[Any], wants: Sequence[int]
+) -> Iterator[tuple[str, Any, Any]]:
+    for number, column in enumerate(columns):
+        pair = [row[number] if number < len(row) else None for row in (has, wants)]
+        # Where a whole row is absent, its zeros are not worth a line each.
+        is_absent = not wants or all(figure is None for figure in has)
+        if pair[0] != pair[1] and (any(pair) or not is_absent):
+            yield prefix + column, pair[0], pair[1]
+
+
+def _at(node: Any, column: str) -> Any:
+    for key in column.split("."):
+        node = node.get(key) if isinstance(node, Mapping) else None
+    return node
+
+
+@lru_cache(maxsize=200_000)
+def _fingerprint(id_: str) -> int:
+    digest = hashlib.blake2b(id_.encode(), digest_size=8).digest()
+    return int(struct.unpack("<q", digest)[0])
+
+
+def _packed(ids: Collection[str]) -> str:
+    numbers = sorted(map(_fingerprint, ids))
+    return base64.b64encode(struct.pack(f"<{len(numbers)}q", *numbers)).decode()

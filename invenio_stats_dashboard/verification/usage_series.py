@@ -1,0 +1,165 @@
+"""Recounts the two usage series, with one day's events in memory at a time."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from datetime import date
+
+from ..counting.shapes import GLOBAL, Json, Series, series_of
+from ..days import as_moment
+from ..locks import check_leases
+from ..meters import meter
+from ..search_indices.client import count, groups, on_days, prefixed, refresh, where
+from ..search_indices.state import Progress
+from ..settings import breakdowns, earliest_event_day, top_limit
+from ..usage import dirty, log
+from .events import Event, EventReader
+from .findings import EVENTS, Check, Difference
+from .membership import Repository
+from .repair import Mender
+from .stored import Recount, compare, documents, items_of
+from .usage_counts import DayOfUse, UseToDate, Value
+
+DELTAS, SNAPSHOTS = series_of("usage", "delta"), series_of("usage", "snapshot")
+
+
+class UsageCheck:
+    def __init__(
+        self,
+        check: Check,
+        mender: Mender,
+        repository: Repository,
+        progress: Mapping[Series, Progress],
+    ) -> None:
+        self._check, self._mender = check, mender
+        self._reader = EventReader(repository)
+        self._progress = {
+            series: own
+            for series in (DELTAS, SNAPSHOTS)
+            if (own := progress[series]).updated
+        }
+        self._own = [{"terms": {"community_id": check.scopes}}] if check.scopes else []
+        self._to_date: dict[str, UseToDate] = {}
+        self._watched: dict[str, set[Value]] = defaultdict(set)
+        #: Days that have changed since the last run, in order.
+        self._waiting: list[date] = []
+
+    def run(self) -> None:
+        check = self._check
+        scopes = check.scopes or [GLOBAL]
+        reaches = [p.reach(scope) for p in self._progress.values() for scope in scopes]
+        if not any(reaches):
+            return
+        last = min(check.last, max(filter(None, reaches)))
+        aliases = [prefixed(series.alias) for series in self._progress]
+        refresh(",".join([log.alias(), *aliases]))
+        sizes = log.events_by_day(log.between(earliest_event_day(), last))
+        days = {
+            *sizes,
+            *(d for s in self._progress for d in self._stored_days(s, last)),
+        }
+        for hit in documents(SNAPSHOTS, *self._part(SNAPSHOTS, check.first, last)):
+            self._watched[hit["_source"]["community_id"]].update(
+                (name, id_) for name, ids in items_of(hit).items() for id_ in ids
+            )
+        with meter("Checking the usage", sum(sizes.values()), "events") as advance:
+            for day in sorted(days):
+                check_leases()
+                self._check_day(day)
+                advance(sizes.get(day, 0))
+        if self._waiting:
+            check.notes.append(
+                f"Usage has changed since the last run on {len(self._waiting):,} day(s), "
+                f"the first {self._waiting[0]}. Those days, and the usage snapshots "
+                "from then on, were not compared."
+            )
+
+    def _part(self, series: Series, first: date, last: date) -> list[Json]:
+        return [*self._own, on_days(series.date_field, first, last)]
+
+    def _stored_days(self, series: Series, last: date) -> Iterator[date]:
+        query = where(*self._part(series, self._check.first, last))
+        by_day = {"field": series.date_field, "calendar_interval": "day"}
+        source = {"date_histogram": {**by_day, "format": "strict_date"}}
+        for bucket in groups(prefixed(series.alias), query, source):
+            yield date.fromisoformat(bucket["key"])
+
+    def _has_changed(self, day: date) -> bool:
+        counted_at = min(as_moment(str(p.updated)) for p in self._progress.values())
+        later = where(log.between(day, day), log.stored("gt", counted_at))
+        return bool(count(log.alias(), later)) or any(
+            day in days
+            for notes in dirty.read_notes().values()
+            for days in notes.values()
+        )
+
+    def _check_day(self, day: date) -> None:
+        events = {kind: self._reader.read(kind, day) for kind in log.KINDS}
+        # Asked after the reading, so that an event that arrived meanwhile is no fault.
+        if self._has_changed(day):
+            self._waiting.append(day)
+            return
+        is_wanted = day >= self._check.first
+        by_scope: dict[str, dict[str, list[Event]]] = defaultdict(
+            lambda: defaultdict(list)
+        )
+        for kind, own in events.items():
+            for event in own:
+                scopes = list(filter(self._check.covers, {GLOBAL, *event.communities}))
+                if is_wanted:
+                    self._check_event(kind, day, event, scopes)
+                for scope in scopes if event.counts else ():
+                    by_scope[scope][kind].append(event)
+        compared = [
+            s for s in self._progress if is_wanted and (s.is_delta or not self._waiting)
+        ]
+        stored = {series: self._stored(series, day) for series in compared}
+        for scope in sorted(set(by_scope).union(*stored.values())):
+            use = DayOfUse(by_scope[scope]) if scope in by_scope else None
+            if use and not self._waiting:
+                self._running(scope).add(use)
+            for series in compared:
+                if day <= (self._progress[series].reach(scope) or date.min):
+                    recount = use and self._recount(series, scope, use)
+                    hits = stored[series][scope]
+                    compare(
+                        self._check, self._mender, series, scope, day, hits, recount
+                    )
+
+    def _recount(self, series: Series, scope: str, use: DayOfUse) -> Recount:
+        if series.is_delta:
+            return use.recount(series.distinct)
+        return self._running(scope).recount()
+
+    def _running(self, scope: str) -> UseToDate:
+        if scope not in self._to_date:
+            keeps_all = {b.name for b in breakdowns() if b.keeps_all}
+            watched = self._watched.pop(scope, set())
+            self._to_date[scope] = UseToDate(watched, keeps_all, top_limit())
+        return self._to_date[scope]
+
+    def _stored(self, series: Series, day: date) -> dict[str, list[Json]]:
+        found = defaultdict(list)
+        for hit in documents(series, *self._part(series, day, day)):
+            found[hit["_source"]["community_id"]].append(hit)
+        return found
+
+    def _check_event(
+        self, kind: str, day: date, event: Event, scopes: list[str]
+    ) -> None:
+        check = self._check
+        check.compared["events"] += bool(scopes)
+        faults = event.faults
+        # The marks of an event that counts nowhere are of no consequence.
+        if (event.counts or event.marks) and set(event.stored_marks) != set(
+            event.marks
+        ):
+            faults = faults | {"marks": (list(event.stored_marks), event.marks)}
+        if not faults:
+            return
+        named = faults.get("community_ids", [None])[0] or []
+        if scopes := scopes or list(filter(check.covers, named)):
+            scope = GLOBAL if GLOBAL in scopes else min(scopes)
+            for name, values in faults.items():
+                figure = f"{kind} {event.id}: {name}"
+                check.found(Difference(EVENTS, scope, day, figure, *values))
+            self._mender.correct(day, event.index, event.id, event.faults)

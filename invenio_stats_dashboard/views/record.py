@@ -1,0 +1,64 @@
+"""A record's statistics, and the link on its landing page."""
+
+from typing import Any
+
+from flask import Blueprint, Flask, current_app, g, redirect, render_template, url_for
+from invenio_app_rdm.records_ui.views.records import (
+    not_found_error,
+    record_permission_denied_error,
+    record_tombstone_error,
+)
+from invenio_pidstore.errors import (
+    PIDDeletedError,
+    PIDDoesNotExistError,
+    PIDUnregistered,
+)
+from invenio_rdm_records.proxies import current_rdm_records_service as records
+from invenio_rdm_records.services.errors import RecordDeletedException
+from invenio_records_resources.services.errors import (
+    PermissionDeniedError,
+    RecordPermissionDeniedError,
+)
+from sqlalchemy.exc import NoResultFound
+
+from ..counting.shapes import GLOBAL
+from ..proxies import current_community_stats_service as service
+from .links import may_read_the_site
+
+_SIDE_BAR = "APP_RDM_DETAIL_SIDE_BAR_TEMPLATES"
+_HOSTS_FIGURES = "invenio_app_rdm/records/details/side_bar/metrics.html"
+_LINK = "invenio_stats_dashboard/record_link.html"
+
+
+def record_stats(pid_value: str) -> Any:
+    try:
+        record = records.read(g.identity, pid_value)
+    except NoResultFound:
+        # A work's id leads to its latest version, as on the landing page.
+        latest = records.read_latest(g.identity, pid_value)
+        return redirect(url_for(".stats", pid_value=latest.id))
+    service.resolve_scope(g.identity, GLOBAL)
+    template = current_app.config["STATS_DASHBOARD_PAGES"]["record"]["template"]
+    return render_template(template, record=record.to_dict())
+
+
+def register(app: Flask, route: str) -> None:
+    blueprint = Blueprint("invenio_stats_dashboard_record", __name__)
+    blueprint.add_url_rule(route, "stats", record_stats)
+    for handler, errors in (
+        (not_found_error, (PIDDoesNotExistError, PIDUnregistered, NoResultFound)),
+        (record_tombstone_error, (PIDDeletedError, RecordDeletedException)),
+        (
+            record_permission_denied_error,
+            (PermissionDeniedError, RecordPermissionDeniedError),
+        ),
+    ):
+        for error in errors:
+            blueprint.register_error_handler(error, handler)
+    app.register_blueprint(blueprint)
+    app.add_template_global(may_read_the_site, "stats_dashboard_may_read")
+    boxes = list(app.config.get(_SIDE_BAR, ()))
+    if _LINK not in boxes:
+        is_shown = _HOSTS_FIGURES in boxes
+        boxes.insert(boxes.index(_HOSTS_FIGURES) + 1 if is_shown else len(boxes), _LINK)
+        app.config[_SIDE_BAR] = boxes

@@ -57,6 +57,9 @@ def _removable(data: dict, error: dict) -> tuple:
         except (LookupError, TypeError):
             break
         path.append(key)
+    # Without its scheme, an identifier would be given a guessed one.
+    if path[-1:] in (["scheme"], ["identifier"]) and isinstance(path[-2], int):
+        path.pop()
     essential = len(path) < 2 or path[0] == "access"
     if essential or (len(path) == 2 and path[1] in REQUIRED):
         messages = " ".join(map(str, error["messages"]))

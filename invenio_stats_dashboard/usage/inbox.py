@@ -1,5 +1,6 @@
 """Lends out the messages of an event queue, which keeps each until it is settled."""
 
+import hashlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
@@ -24,6 +25,10 @@ class AcknowledgingInbox:
         fetched = iter(lambda: self._consumer.fetch(no_ack=False), None)
         self._lent.extend(islice(fetched, most))
         return self._lent[before:]
+
+    def identify(self, message: Any) -> str | None:
+        """Give an id that a second delivery would have too; these messages have none."""
+        return None
 
     def settle(self, messages: Sequence[Any]) -> None:
         for message in messages:
@@ -67,6 +72,9 @@ class RedisInbox:
                 self._lent[key] += len(found)
                 return [_ListEntry(key, raw, self._channel) for raw in reversed(found)]
         return []
+
+    def identify(self, message: Any) -> str | None:
+        return hashlib.blake2b(message.raw, digest_size=16).hexdigest()
 
     def settle(self, messages: Sequence[Any]) -> None:
         with self._redis.pipeline(transaction=False) as pipeline:

@@ -30,10 +30,10 @@ from ..search_indices.install import (
     ensure_event_fields,
     ensure_templates,
 )
-from ..settings import digest, earliest_event_day
+from ..settings import earliest_event_day
 from .dirty import note_days
 from .host_figures import LateDays
-from .inbox import opened
+from .inbox import Inbox, opened
 from .migration.switch import settle_all
 from .visitors import with_visitor_fields
 
@@ -87,7 +87,7 @@ class SafeEventsIndexer(EventsIndexer):
         with opened(self.queue) as inbox:
             while self._refused < 10 * CHUNK and (chunk := inbox.take(CHUNK)):
                 check_leases()
-                inbox.settle(self._store(chunk))
+                inbox.settle(self._store(chunk, inbox))
         self._late_days.aggregate()
         if self._refused:
             raise SearchEngineError(
@@ -95,7 +95,7 @@ class SafeEventsIndexer(EventsIndexer):
             )
         return self._stored, self._parked
 
-    def _store(self, messages: list[Any]) -> list[Any]:
+    def _store(self, messages: list[Any], inbox: Inbox) -> list[Any]:
         """Store or park what can be, and give the messages that are dealt with."""
         began = time.monotonic()
         ready, unusable, settled = [], [], []
@@ -126,7 +126,7 @@ class SafeEventsIndexer(EventsIndexer):
             else:
                 self._refused += 1
                 self._refusal = f"{fault['type']}: {fault.get('reason')}"
-        self._park(unusable)
+        self._park(unusable, inbox)
         return [*settled, *(message for message, _ in unusable)]
 
     def _prepare(self, payload: Json) -> Iterator[tuple[Json, bytes]]:
@@ -157,7 +157,7 @@ class SafeEventsIndexer(EventsIndexer):
                 break
         return event
 
-    def _park(self, unusable: list[tuple[Any, str]]) -> None:
+    def _park(self, unusable: list[tuple[Any, str]], inbox: Inbox) -> None:
         writes = []
         for message, reason in unusable:
             text = json.dumps(self._anonymous(message), default=str)
@@ -167,7 +167,9 @@ class SafeEventsIndexer(EventsIndexer):
                 "reason": ascii(reason)[1:-1][:2000],
                 "event": text,
             }
-            writes.append(action("index", prefixed(names.PARKED), digest(text), parked))
+            writes.append(
+                action("index", prefixed(names.PARKED), inbox.identify(message), parked)
+            )
         write(writes)
         for _, reason in unusable:
             current_app.logger.warning("A usage event was parked: %r", reason)

@@ -7,6 +7,8 @@ from werkzeug.local import LocalProxy
 
 if TYPE_CHECKING:
     from .services import CommunityStatsService, EventReindexingService
+    from .services.exclusions import ExclusionService
+    from .services.explore import ExploreService
 
 current_community_stats_service = cast(
     "CommunityStatsService",
@@ -17,5 +19,19 @@ current_event_reindexing_service = cast(
     "EventReindexingService",
     LocalProxy(
         lambda: current_app.extensions["invenio-stats-dashboard"].reindexing_service
+    ),
+)
+
+current_explore_service = cast(
+    "ExploreService",
+    LocalProxy(
+        lambda: current_app.extensions["invenio-stats-dashboard"].explore_service
+    ),
+)
+
+current_exclusion_service = cast(
+    "ExclusionService",
+    LocalProxy(
+        lambda: current_app.extensions["invenio-stats-dashboard"].exclusion_service
     ),
 )

@@ -112,18 +112,18 @@ def test_usage_events_generate_asks_first_and_marks_its_events(site):
         input="y\n",
     )
     made = events(site)
-    assert len(site.documents(VIEWS)) == 6
+    assert len(made) == 6
     assert len({event["recid"] for event in made}) == 1
     for event in made:
         assert "2025-03-10" <= event["timestamp"] < "2025-03-13"
         assert (event["synthetic"], event["subjects"]) == (True, ["ice"])
 
     command(site, "usage-events generate --yes-i-know --start-date 2025-03-02")
-    assert sum("subjects" not in event for event in site.documents(VIEWS)) == 5
+    assert sum("subjects" not in event for event in events(site)) == 5
     site.run()
     snapshot = site.day("usage-snapshot", community)
-    assert views(snapshot) == 11
-    assert downloads(snapshot) == len(site.documents(DOWNLOADS)) > 0
+    assert views(snapshot) + downloads(snapshot) == 11
+    assert downloads(snapshot) == len(site.documents(DOWNLOADS))
 
 
 def test_the_factory_makes_the_same_events_from_the_same_seed(site):

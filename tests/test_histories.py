@@ -20,7 +20,7 @@ def assert_all_agree(site, player):
         assert_agrees(site, model, scope, "2024-12-28", today)
         assert_agrees(site, model, scope, "2024-12-25", today, "week")
         assert_agrees(site, model, scope, "2024-10-15", today, "month")
-    assert_agrees(site, model, "global", "2024-12-31", today, "quarter")
+    assert_agrees(site, model, "global", "2024-12-29", today, "quarter")
     assert_agrees(site, model, "global", "2007-05-01", today, "year")
 
 

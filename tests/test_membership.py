@@ -1,6 +1,7 @@
 """Every way in which the host changes a record ends in a right membership log."""
 
 from contextlib import nullcontext
+from unittest.mock import patch
 
 import pytest
 from invenio_access.permissions import system_identity
@@ -11,6 +12,7 @@ from invenio_rdm_records.proxies import current_rdm_records
 from invenio_rdm_records.proxies import current_rdm_records_service as service
 from invenio_rdm_records.records.api import RDMRecord
 from invenio_rdm_records.requests.user_moderation import tasks as moderation
+from invenio_rdm_records.services.pids.tasks import register_or_update_pid
 
 from .support.compare import items, records
 from .support.site import LOG, LOG_AGGREGATION
@@ -85,7 +87,7 @@ def test_a_direct_addition_gives_one_event_though_two_hooks_see_it(site, check):
 
     site.clock.set("2025-03-03")
     communities = current_rdm_records.record_communities_service
-    communities.set_default(system_identity, record.id, {"default": {"id": community}})
+    communities.set_default(system_identity, record.id, {"default": community})
     check(*log)
 
 
@@ -208,7 +210,8 @@ def test_changes_with_no_hook_reach_the_series_at_the_next_run(site):
     assert (before["total_uploaders"], before["total_files"]["data_volume"]) == (1, 210)
 
     site.clock.set("2025-03-03")
-    with site.without_hooks():
+    # The host's task that follows fails for a record with no DOI.
+    with site.without_hooks(), patch.object(register_or_update_pid, "apply_async"):
         service.lift_embargo(system_identity, lifted.id)
     parent = RDMRecord.pid.resolve(lifted.id).parent
     parent.access.owned_by = {"user": site.users["second-depositor"].id}

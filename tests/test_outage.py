@@ -57,7 +57,6 @@ def test_hooks_raise_nothing_and_the_next_run_makes_everything_right(site, relay
         patch.object(RecordIndexer, "index"),
         patch.object(RecordIndexer, "delete"),
         patch.object(RecordIndexer, "refresh"),
-        patch("invenio_oaiserver.percolator.sets_search_all", return_value=[[]]),
     ):
         new = site.deposit(at="2025-03-02")
         site.remove(moved, alpha)

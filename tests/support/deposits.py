@@ -146,7 +146,7 @@ class Deposits:
 
     @step
     def delete(self, record):
-        records.delete_record(system_identity, record.id, {})
+        records.delete_record(system_identity, record.id, {"citation_text": "Gone"})
 
     @step
     def restore(self, record):

@@ -94,7 +94,14 @@ def turns(actions, size):
     return st.lists(turn, min_size=size, max_size=size)
 
 
-histories = st.builds(list.__add__, turns(deposit, 3), turns(action, 15))
+# Only a few are played, so each must be eventful and reach the new year.
+histories = st.builds(list.__add__, turns(deposit, 3), turns(action, 15)).filter(
+    lambda history: (
+        2 <= sum(turn.run for turn in history) <= 6
+        and len({turn.action[0] for turn in history}) >= 5
+        and sum(turn.minutes_later for turn in history) > 3 * 24 * 60
+    )
+)
 
 
 def values_of(record):

@@ -107,7 +107,8 @@ def _answer(kind: str, params: Any, format_: str | None, output: Path | None) ->
     else:
         chunks = service.export(system_identity, kind, format_, params).chunks
     if output is None:
-        click.get_binary_stream("stdout").writelines(chunks)
+        for chunk in chunks:
+            click.echo(chunk, nl=False)
         return
     # A failure half way must not leave a short file under the real name.
     partial = output.with_name(f"{output.name}.part")

@@ -81,6 +81,16 @@ def on_days(field: str, first: date | None, last: date | None) -> Json:
     return {"range": {field: bounds}}
 
 
+def _lacks_a_starting_shard(answer: Json) -> bool:
+    """A search leaves such a shard out without counting it as failed."""
+    shards = answer.get("_shards", {})
+    answered = shards.get("successful", 0) + shards.get("failed", 0)
+    errors = (doc["error"] for doc in answer.get("docs", ()) if "error" in doc)
+    return answered < shards.get("total", 0) or any(
+        error.get("type") in _STARTING for error in errors
+    )
+
+
 def _once_started(request: Callable[[], Json]) -> Json:
     """Wait a little for an index that has only just been made."""
     for pause in _PAUSES:
@@ -90,8 +100,7 @@ def _once_started(request: Callable[[], Json]) -> Json:
             if error.status_code != 503 or "too_many_buckets" in str(error.info):
                 raise
         else:
-            errors = (doc["error"] for doc in answer.get("docs", ()) if "error" in doc)
-            if not any(error.get("type") in _STARTING for error in errors):
+            if not _lacks_a_starting_shard(answer):
                 return answer
         time.sleep(pause)
     return request()

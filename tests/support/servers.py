@@ -1,6 +1,7 @@
 """A private corner of the three servers, so that several test runs can share them."""
 
 import os
+import zlib
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -41,7 +42,7 @@ class Servers:
 
     @property
     def prefix(self):
-        return f"test{self.number}-"
+        return f"test{_keeper()}{self.number}-"
 
     def redis(self):
         return redis.Redis.from_url(self.redis_url)
@@ -69,13 +70,19 @@ def _postgres_url():
     )
 
 
+def _keeper():
+    """Tells apart runs that share OpenSearch or Redis, but not PostgreSQL."""
+    url = _postgres_url()
+    return f"{zlib.crc32(f'{url.host}:{url.port}/{url.database}'.encode()):08x}"
+
+
 def _first_free(connection):
     """PostgreSQL holds the claim, so a killed run frees its number."""
     for number in REDIS_DATABASES:
         key = f"{ADVISORY_LOCK_CLASS}, {number}"
         if connection.scalar(text(f"SELECT pg_try_advisory_lock({key})")):
             store = Servers(number).redis()
-            if store.exists(MARKER) or not store.dbsize():
+            if store.get(MARKER) == _keeper().encode() or not store.dbsize():
                 return Servers(number)
             connection.execute(text(f"SELECT pg_advisory_unlock({key})"))
     pytest.exit("Redis databases 5 to 15 are all in use.", returncode=1)
@@ -89,7 +96,7 @@ def claim_servers():
     with engine.connect() as connection:
         servers = _first_free(connection)
         drop = text(f"DROP DATABASE IF EXISTS {servers.database} WITH (FORCE)")
-        servers.redis().pipeline().flushdb().set(MARKER, 1).execute()
+        servers.redis().pipeline().flushdb().set(MARKER, _keeper()).execute()
         servers.clear_search()
         connection.execute(drop)
         connection.execute(text(f"CREATE DATABASE {servers.database}"))

@@ -85,11 +85,6 @@ class _LayoutText(fields.Field):
 class _SettingField(BaseCF):
     mapping = {"type": "keyword", "index": False, "doc_values": False}
 
-    @property
-    def ui_field(self) -> fields.Field:
-        """The host's forms never get the value, so they cannot send an old one back."""
-        return fields.Raw(load_only=True)
-
 
 class VisibilityField(_SettingField):
     @property

@@ -1,4 +1,4 @@
-"""Reads a day's raw events, and holds what was added to them to the records."""
+"""Reads the raw events, and holds what was added to them to the records."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -65,15 +65,22 @@ class EventReader:
         ]
         self._shared: dict[tuple[str, str], tuple[str, str]] = {}
 
-    def read(self, kind: str, day: date) -> list[Event]:
-        """Give a day's views or downloads, each with the marks that it should have."""
+    def read(self, kind: str, first: date, last: date) -> dict[date, list[Event]]:
+        """Give each day's views or downloads, with the marks that they should have."""
         self._shared.clear()
-        found = hits(
-            log.alias(kind), {"query": where(log.between(day, day))}, page_size()
-        )
-        events = [self._event(kind, hit) for hit in found]
-        _mark(sorted((e for e in events if e.counts), key=attrgetter("moment", "id")))
-        return events
+        body = {
+            "query": where(log.between(first, last)),
+            "docvalue_fields": [{"field": "timestamp", "format": "strict_date"}],
+        }
+        by_day = defaultdict(list)
+        for hit in hits(log.alias(kind), body, page_size()):
+            day = date.fromisoformat(hit["fields"]["timestamp"][0])
+            by_day[day].append(self._event(kind, hit))
+        for events in by_day.values():
+            _mark(
+                sorted((e for e in events if e.counts), key=attrgetter("moment", "id"))
+            )
+        return by_day
 
     def _event(self, kind: str, hit: Json) -> Event:
         source = hit["_source"]

@@ -122,7 +122,7 @@ def _compare(
 
 def _fields(record: Record, scope: str, number: int, kind: str) -> Json:
     """Give what an event must say about its record."""
-    fields = {
+    fields: Json = {
         "parent_id": record.parent,
         "owner": record.owner,
         "record_created_date": record.created.isoformat(),

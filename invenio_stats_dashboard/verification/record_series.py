@@ -4,20 +4,19 @@ import heapq
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, datetime
-from itertools import groupby
 
-from ..counting.shapes import BASES, GLOBAL, Json, Series, series_of
+from ..counting.shapes import BASES, GLOBAL, Series, series_of
 from ..days import DAY
 from ..locks import check_leases
 from ..meters import meter
-from ..search_indices.client import groups, on_days, prefixed, refresh, where
+from ..search_indices.client import groups, prefixed, refresh, where
 from ..search_indices.state import Progress
 from ..settings import breakdowns, top_limit
 from .findings import Check
 from .membership import Repository
 from .repair import Mender
 from .stays import Record
-from .stored import Items, Recount, compare, day_of, documents
+from .stored import Cursor, Items, Recount, compare
 
 Value = tuple[str, str]
 #: Figures by column, such as ``records.with_files``, for each value.
@@ -76,23 +75,6 @@ def _settled_through(
     return max(min(firsts), date.min + DAY) - DAY if firsts else date.max
 
 
-class _Stored:
-    """A scope's documents, taken in order of their days."""
-
-    def __init__(self, series: Series, scope: str, first: date, last: date) -> None:
-        own = {"term": {"community_id": scope}}
-        found = documents(series, own, on_days(series.date_field, first, last))
-        self._days = groupby(found, lambda hit: day_of(series, hit))
-        self._next = next(self._days, None)
-
-    def through(self, day: date) -> dict[date, list[Json]]:
-        taken = {}
-        while self._next and self._next[0] <= day:
-            taken[self._next[0]] = list(self._next[1])
-            self._next = next(self._days, None)
-        return taken
-
-
 def _compare(
     check: Check,
     mender: Mender,
@@ -101,14 +83,16 @@ def _compare(
     recounts: Iterable[tuple[date, dict[str, Recount]]],
 ) -> None:
     stored = {
-        series: _Stored(series, scope, check.first, last)
+        series: Cursor(series, check.first, last, {"term": {"community_id": scope}})
         for series, last in lasts.items()
         if last > date.min
     }
     for day, by_kind in recounts:
         for series, own in stored.items():
             if check.first <= day <= lasts[series]:
-                for other, hits in ({day: []} | own.through(day)).items():
+                taken = own.through(day)
+                taken.setdefault(day, [])
+                for other, hits in taken.items():
                     recount = by_kind[series.kind] if other == day else None
                     compare(check, mender, series, scope, other, hits, recount)
     for series, own in stored.items():

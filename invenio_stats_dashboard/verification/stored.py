@@ -6,10 +6,11 @@ import struct
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
 from functools import lru_cache
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from ..counting.shapes import Json, Series
-from ..search_indices.client import hits, prefixed, where
+from ..search_indices.client import hits, on_days, prefixed, where
 from .findings import Check, Difference
 from .repair import Mender
 
@@ -28,14 +29,31 @@ class Recount(NamedTuple):
     sets: Sequence[Collection[str]] = ()
 
 
-def documents(series: Series, *filters: Json) -> Iterator[Json]:
+def documents(
+    series: Series, first: date, last: date, *filters: Json
+) -> Iterator[Json]:
     """Yield the hits that match, oldest first."""
-    body = {"query": where(*filters), "sort": [series.date_field]}
+    days = on_days(series.date_field, first, last)
+    body = {"query": where(days, *filters), "sort": [series.date_field]}
     return hits(prefixed(series.alias), body, _PAGE)
 
 
-def day_of(series: Series, hit: Json) -> date:
-    return date.fromisoformat(hit["_source"][series.date_field][:10])
+class Cursor:
+    """A range's documents, taken in order of their days."""
+
+    def __init__(self, series: Series, first: date, last: date, *filters: Json) -> None:
+        self._days = groupby(
+            documents(series, first, last, *filters),
+            lambda hit: date.fromisoformat(hit["_source"][series.date_field][:10]),
+        )
+        self._next = next(self._days, None)
+
+    def through(self, day: date) -> dict[date, list[Json]]:
+        taken = {}
+        while self._next and self._next[0] <= day:
+            taken[self._next[0]] = list(self._next[1])
+            self._next = next(self._days, None)
+        return taken
 
 
 def items_of(hit: Json) -> Items:

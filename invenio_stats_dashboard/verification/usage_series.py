@@ -1,4 +1,4 @@
-"""Recounts the two usage series, with one day's events in memory at a time."""
+"""Recounts the two usage series, with a few days' events in memory at a time."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -8,7 +8,7 @@ from ..counting.shapes import GLOBAL, Json, Series, series_of
 from ..days import as_moment
 from ..locks import check_leases
 from ..meters import meter
-from ..search_indices.client import count, groups, on_days, prefixed, refresh, where
+from ..search_indices.client import groups, on_days, prefixed, refresh, where
 from ..search_indices.state import Progress
 from ..settings import breakdowns, earliest_event_day, top_limit
 from ..usage import dirty, log
@@ -16,10 +16,13 @@ from .events import Event, EventReader
 from .findings import EVENTS, Check, Difference
 from .membership import Repository
 from .repair import Mender
-from .stored import Recount, compare, documents, items_of
+from .stored import Cursor, Recount, compare, documents, items_of
 from .usage_counts import DayOfUse, UseToDate, Value
 
 DELTAS, SNAPSHOTS = series_of("usage", "delta"), series_of("usage", "snapshot")
+
+#: Days are read together until they have so many events.
+_WINDOW_EVENTS = 20_000
 
 
 class UsageCheck:
@@ -57,15 +60,15 @@ class UsageCheck:
             *sizes,
             *(d for s in self._progress for d in self._stored_days(s, last)),
         }
-        for hit in documents(SNAPSHOTS, *self._part(SNAPSHOTS, check.first, last)):
+        for hit in documents(SNAPSHOTS, check.first, last, *self._own):
             self._watched[hit["_source"]["community_id"]].update(
                 (name, id_) for name, ids in items_of(hit).items() for id_ in ids
             )
         with meter("Checking the usage", sum(sizes.values()), "events") as advance:
-            for day in sorted(days):
+            for window in _windows(sorted(days), sizes):
                 check_leases()
-                self._check_day(day)
-                advance(sizes.get(day, 0))
+                self._check_window(window)
+                advance(sum(sizes.get(day, 0) for day in window))
         if self._waiting:
             check.notes.append(
                 f"Usage has changed since the last run on {len(self._waiting):,} day(s), "
@@ -73,31 +76,42 @@ class UsageCheck:
                 "from then on, were not compared."
             )
 
-    def _part(self, series: Series, first: date, last: date) -> list[Json]:
-        return [*self._own, on_days(series.date_field, first, last)]
-
     def _stored_days(self, series: Series, last: date) -> Iterator[date]:
-        query = where(*self._part(series, self._check.first, last))
+        query = where(on_days(series.date_field, self._check.first, last), *self._own)
         by_day = {"field": series.date_field, "calendar_interval": "day"}
         source = {"date_histogram": {**by_day, "format": "strict_date"}}
         for bucket in groups(prefixed(series.alias), query, source):
             yield date.fromisoformat(bucket["key"])
 
-    def _has_changed(self, day: date) -> bool:
+    def _changed_days(self, first: date, last: date) -> set[date]:
         counted_at = min(as_moment(str(p.updated)) for p in self._progress.values())
-        later = where(log.between(day, day), log.stored("gt", counted_at))
-        return bool(count(log.alias(), later)) or any(
-            day in days
-            for notes in dirty.read_notes().values()
-            for days in notes.values()
-        )
+        later = where(log.between(first, last), log.stored("gt", counted_at))
+        noted = (days for own in dirty.read_notes().values() for days in own.values())
+        return set(log.events_by_day(later)).union(*noted)
 
-    def _check_day(self, day: date) -> None:
-        events = {kind: self._reader.read(kind, day) for kind in log.KINDS}
+    def _check_window(self, days: list[date]) -> None:
+        first, last = days[0], days[-1]
+        events = {kind: self._reader.read(kind, first, last) for kind in log.KINDS}
         # Asked after the reading, so that an event that arrived meanwhile is no fault.
-        if self._has_changed(day):
-            self._waiting.append(day)
-            return
+        changed = self._changed_days(first, last)
+        cursors = {
+            series: Cursor(series, max(first, self._check.first), last, *self._own)
+            for series in self._progress
+        }
+        for day in days:
+            stored = {s: own.through(day).get(day, []) for s, own in cursors.items()}
+            if day in changed:
+                self._waiting.append(day)
+            else:
+                today = {kind: own.pop(day, []) for kind, own in events.items()}
+                self._check_day(day, today, stored)
+
+    def _check_day(
+        self,
+        day: date,
+        events: Mapping[str, list[Event]],
+        hits_of: Mapping[Series, list[Json]],
+    ) -> None:
         is_wanted = day >= self._check.first
         by_scope: dict[str, dict[str, list[Event]]] = defaultdict(
             lambda: defaultdict(list)
@@ -112,14 +126,14 @@ class UsageCheck:
         compared = [
             s for s in self._progress if is_wanted and (s.is_delta or not self._waiting)
         ]
-        stored = {series: self._stored(series, day) for series in compared}
+        stored = {series: _by_scope(hits_of[series]) for series in compared}
         for scope in sorted(set(by_scope).union(*stored.values())):
             use = DayOfUse(by_scope[scope]) if scope in by_scope else None
             if use and not self._waiting:
                 self._running(scope).add(use)
             for series in compared:
                 if day <= (self._progress[series].reach(scope) or date.min):
-                    recount = use and self._recount(series, scope, use)
+                    recount = self._recount(series, scope, use) if use else None
                     hits = stored[series][scope]
                     compare(
                         self._check, self._mender, series, scope, day, hits, recount
@@ -136,12 +150,6 @@ class UsageCheck:
             watched = self._watched.pop(scope, set())
             self._to_date[scope] = UseToDate(watched, keeps_all, top_limit())
         return self._to_date[scope]
-
-    def _stored(self, series: Series, day: date) -> dict[str, list[Json]]:
-        found = defaultdict(list)
-        for hit in documents(series, *self._part(series, day, day)):
-            found[hit["_source"]["community_id"]].append(hit)
-        return found
 
     def _check_event(
         self, kind: str, day: date, event: Event, scopes: list[str]
@@ -163,3 +171,20 @@ class UsageCheck:
                 figure = f"{kind} {event.id}: {name}"
                 check.found(Difference(EVENTS, scope, day, figure, *values))
             self._mender.correct(day, event.index, event.id, event.faults)
+
+
+def _by_scope(hits: list[Json]) -> dict[str, list[Json]]:
+    found = defaultdict(list)
+    for hit in hits:
+        found[hit["_source"]["community_id"]].append(hit)
+    return found
+
+
+def _windows(days: list[date], sizes: Mapping[date, int]) -> Iterator[list[date]]:
+    window, total = [], 0
+    for day in days:
+        window.append(day)
+        total += sizes.get(day, 0)
+        if total >= _WINDOW_EVENTS or day == days[-1]:
+            yield window
+            window, total = [], 0

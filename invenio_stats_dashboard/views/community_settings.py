@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from flask import Blueprint, Flask, current_app, flash, g, redirect, request, url_for
+from flask import Blueprint, Flask, current_app, g, redirect, request, url_for
 from flask_menu import current_menu
 from flask_wtf import FlaskForm
 from invenio_communities.proxies import current_communities
@@ -43,8 +43,7 @@ def community_settings(pid_value: str, community: Any, community_ui: dict) -> An
     )
     error, status = _save(form, community.id) if form.is_submitted() else (None, 200)
     if form.is_submitted() and not error:
-        flash(gettext("The statistics settings are saved."), "success")
-        return redirect(url_for(ENDPOINT, pid_value=community_ui["slug"]), 303)
+        return redirect(url_for(ENDPOINT, pid_value=community_ui["slug"], saved=1), 303)
     standard = json.loads(dashboard_settings(community=community))["layout"]
     page = render_community_theme_template(
         current_app.config["STATS_DASHBOARD_PAGES"]["community_settings"]["template"],

@@ -1,0 +1,1 @@
+"""A widget for invenio-stats-dashboard."""

@@ -64,16 +64,6 @@ def main() -> None:
             supervisor.run("uv", create, **options)
         install = [uv, "pip", "install", "-q", "--python", python, "-e", ".[tests]"]
         supervisor.run("uv", install, **options)
-        for catalog in CHECKOUT.glob("invenio_stats_dashboard/translations/**/*.po"):
-            compiled = catalog.with_suffix(".mo")
-            if (
-                not compiled.exists()
-                or compiled.stat().st_mtime < catalog.stat().st_mtime
-            ):
-                babel = [python, "-m", "babel.messages.frontend", "-q", "compile"]
-                locale = catalog.parent.parent.name
-                files = ["-l", locale, "-i", catalog, "-o", compiled]
-                supervisor.run("pybabel", [*babel, *files])
 
 
 if __name__ == "__main__":

@@ -195,3 +195,25 @@ def test_the_way_back_keeps_the_events_that_came_after_the_switch(site):
     site.run()
     assert read_by_host(site) == ["2025-02-v2.0.0", "2025-03-v2.0.0"]
     assert views(site.day("usage-snapshot")) == 16
+
+
+def test_a_site_keeps_its_own_aliases_blocks_and_earlier_backups(site):
+    old_views(site, old_record(site), "2025-02-05")
+    old, backup = (f"{site.prefix}{start}{VIEWS}-2025-02" for start in ("", "backup-"))
+    site.search.indices.put_alias(old, f"{site.prefix}stats-of-the-library")
+    site.search.indices.put_settings({"index.blocks.write": True}, old)
+    site.search.index(backup, {"kept": True}, refresh=True)
+
+    output = command(site, "usage-events", "migrate", exit_code=1)
+    assert "left from an earlier migration" in output
+    assert site.documents(f"backup-{VIEWS}-2025-02") == [{"kept": True}]
+
+    site.search.indices.delete(backup)
+    migrate(site)
+    assert len(site.documents("stats-of-the-library")) == 5
+    service(site, "restore_events")
+    assert len(site.documents("stats-of-the-library")) == 5
+    settings = site.search.indices.get_settings(old, flat_settings=True)[old][
+        "settings"
+    ]
+    assert settings["index.blocks.write"] == "true"

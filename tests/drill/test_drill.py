@@ -1,0 +1,42 @@
+"""The fault drill. STATS_DRILL_FAULTS and STATS_DRILL_SEED make a longer or another one."""
+
+import os
+from unittest.mock import patch
+
+import pytest
+
+from invenio_stats_dashboard.membership import selection
+from invenio_stats_dashboard.usage import indexer
+from invenio_stats_dashboard.usage.migration import indices, run
+
+from .drill import Drill
+from .faults import KINDS
+
+
+@pytest.fixture
+def small_batches(site):
+    """Many batches in a small site, and short waits for a process that is stopped."""
+    with (
+        site.settings(
+            STATS_DASHBOARD_REINDEXING_BATCH_SIZE=25, COMMUNITY_STATS_PAGE_SIZE=25
+        ),
+        patch.object(selection, "BATCH", 2),
+        patch.object(indexer, "CHUNK", 4),
+        patch.object(indexer.SafeEventsIndexer, "patience", 1),
+        patch.object(run, "INDEXER_PATIENCE_SECONDS", 2),
+        patch.object(indices, "SEARCH_PATIENCE_SECONDS", 0.2),
+    ):
+        yield
+
+
+def test_no_fault_loses_or_doubles_an_event_or_changes_a_figure(
+    site, small_batches, capsys
+):
+    wanted = int(os.environ.get("STATS_DRILL_FAULTS", 20))
+    drill = Drill(site, int(os.environ.get("STATS_DRILL_SEED", 1)))
+    while drill.struck.total() < wanted:
+        drill.round()
+        assert drill.struck.total() >= drill.rounds, "the faults do not strike"
+    assert {kind for _, kind in drill.struck} == set(KINDS)
+    with capsys.disabled():
+        print(f"\n{drill.table()}")

@@ -191,3 +191,15 @@ def test_a_file_holds_all_of_12000_rows(site):
         ],
     ):
         assert (len(counts), sum(counts), shown) == (12_000, 12_100, 12_100)
+
+
+def test_an_exclusion_holds_for_events_that_are_migrated_later(site):
+    with site.without_hooks():
+        kept, excluded = site.deposit(), site.deposit()
+    views = [site.plain_view(record, "2025-03-02") for record in (kept, excluded)]
+    site.store(views, at="2025-03-03")
+    result = site.cli("community-stats", "exclude", "--record-id", excluded.id)
+    assert result.exit_code == 0, result.output
+    assert f"{VIEWS}-2025-03-v2.0.0" in site.indices()
+    assert ranking(site, "pid", "total_views") == [(kept.id, 1)]
+    assert len(site.documents(VIEWS)) == 2

@@ -70,7 +70,8 @@ class Counts:
 
     def count(self, grid: Grid, only: Sequence[str] | None = None) -> Figures:
         """Give the figures that are not zero; with ``only``, those of some values."""
-        question, figures = self.question, {}
+        question = self.question
+        figures: Figures = {}
         for name, metrics in self.by_log.items():
             reach = self.reach(name)
             if reach is None or not self.is_counted(name, grid.span.start):

@@ -11,7 +11,6 @@ import orjson
 from ..counting.catalogue import EVERYTHING, Catalogue
 from ..counting.marks import EXCLUDED, MALFORMED, Hit, marks_of
 from ..counting.shapes import GLOBAL, Json
-from ..days import as_moment
 from ..membership.log import restricted_records
 from ..search_indices.bulk import BulkWriter, action
 from ..search_indices.client import pages, where
@@ -33,12 +32,9 @@ _MEMORY = 200_000
 def is_well_formed(event: Json) -> bool:
     """Say whether an event has all that counting needs."""
     try:
-        as_moment(event["timestamp"])
+        datetime.fromisoformat(event["timestamp"])
         size = int(float(event.get("size") or 0))
-        return (
-            all(id_ and isinstance(id_, str) for id_ in _IDS(event))
-            and 0 <= size < 2**53
-        )
+        return all(map(str.__len__, _IDS(event))) and 0 <= size < 2**53
     except (AttributeError, KeyError, OverflowError, TypeError, ValueError):
         return False
 

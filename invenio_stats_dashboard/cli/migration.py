@@ -68,7 +68,7 @@ _OUTCOMES = {
 
 def _print_months(months: list[Json], if_none: str) -> None:
     for month in months:
-        outcome = _OUTCOMES.get(month["state"], month["state"]).format_map(month)
+        outcome = _OUTCOMES.get(month["state"], "{state}").format_map(month)
         click.echo(f"{month['index']}: {outcome}")
     if not months:
         click.echo(if_none)

@@ -56,12 +56,13 @@ class Bookmark:
     def save(self, **changes: Any) -> None:
         body = {name: getattr(self, name) for name in _STORED}
         changes["updated"] = now().isoformat()
+        condition: Json = dict(self._version) or {"op_type": "create"}
         try:
             saved = client().index(
                 index=_index(),
                 id=self.month.name,
                 body={**body, **changes, "event_type": self.month.kind},
-                params={"refresh": "true", **(self._version or {"op_type": "create"})},
+                params={"refresh": "true", **condition},
                 request_timeout=SLOW,
             )
         except ConflictError:

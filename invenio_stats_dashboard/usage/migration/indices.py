@@ -56,7 +56,7 @@ def signatures(index: str) -> dict[str, Signature]:
     total, plausible = size(index), _plausible()
     by_day = {"field": "timestamp", "calendar_interval": "day", "format": "strict_date"}
     composite: Json = {"size": 1000, "sources": [{"day": {"date_histogram": by_day}}]}
-    found = {}
+    found: dict[str, Signature] = {}
     while total:
         page = _summed(index, plausible, {"composite": composite})
         found |= {b["key"]["day"]: _signature(b) for b in page["buckets"]}

@@ -107,3 +107,21 @@ def test_restoring_erases_the_gap_and_an_edit_revises_the_past(site):
     assert list(items(first, "by_subjects")) == ["rock"]
     assert second["records"]["removed"] == {"metadata_only": 0, "with_files": 0}
     assert len(site.documents("stats-community-records-delta-added")) == 1
+
+
+def test_a_deleted_version_counts_only_if_its_work_joins_on_the_same_day(site):
+    same_day, later = site.community("same-day"), site.community("later")
+    first = site.deposit()
+    second = site.new_version(first)
+    site.delete(first, at="2025-03-02 10:00")
+    site.add(second, same_day, at="2025-03-02 11:00")
+    site.add(second, later, at="2025-03-03")
+    site.run()
+    for community, day, expected in (
+        (same_day, "2025-03-02", (2, 1)),
+        (later, "2025-03-03", (1, 0)),
+    ):
+        changes = site.day("record-delta-added", community, day)["records"]
+        added, removed = (sum(changes[c].values()) for c in ("added", "removed"))
+        assert (added, removed) == expected
+    assert site.call("verify")["remaining"] == 0

@@ -141,7 +141,12 @@ def _starts(
         if published.year < from_year:
             published = published.replace(month=1, day=1)
         starts["published"] = midnight(published)
-    return {basis: at for basis, at in starts.items() if end is None or at <= end}
+    # A stay starts on a day, so one that ends earlier on that day still came and went.
+    return {
+        basis: min(at, end or at)
+        for basis, at in starts.items()
+        if end is None or at.date() <= end.date()
+    }
 
 
 def _text(value: date | None) -> str | None:

@@ -54,7 +54,11 @@ class Record:
         day = day if day.year >= daily_from_year() else date(day.year, 1, 1)
         first = {"created": self.created, "added": added, "published": midnight(day)}
         starts = dict.fromkeys(first, added) if number else first
-        return {b: m for b, m in starts.items() if not end or m <= end}, end
+        if end:
+            starts = {
+                b: min(m, end) for b, m in starts.items() if m.date() <= end.date()
+            }
+        return starts, end
 
     def shares(self) -> Iterator[tuple[tuple[str, str], Any]]:
         """Yield each of its values, with the files and bytes that count under it."""

@@ -1,5 +1,7 @@
 """The figures on screen: against the history counted by hand, and against the API."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -39,6 +41,10 @@ def test_a_chart_has_the_apis_figures_and_marks_the_unfinished_month(live, visit
     dashboard = visit("/stats?tab=usage&compare=none")
     chart = dashboard.widget("TrafficStatsChart")
     expect(chart).to_contain_text("Hatched: unfinished")
+    drawing = chart.locator(".stats-chart")
+    drawing.hover(position={"x": drawing.bounding_box()["width"] - 30, "y": 100})
+    tooltip = re.compile(r"Mar 1\s–\s15, 2025Views2Unfinished")
+    expect(chart.locator(".stats-tooltip")).to_have_text(tooltip)
     dashboard.press("Data table", chart)
     rows = dashboard.rows("TrafficStatsChart")
     months = live.read(

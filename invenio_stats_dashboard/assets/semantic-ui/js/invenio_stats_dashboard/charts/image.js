@@ -41,6 +41,9 @@ export function chartImage(option, title, subtitle) {
     legend: { show: option.series.length > 1, bottom: 12 },
     graphic: mapKey(option.classes ?? []),
     ...(option.grid && { grid: { ...option.grid, ...FRAME, right: 64 } }),
+    ...(option.yAxis?.type === "category" && {
+      yAxis: { ...option.yAxis, axisLabel: { ...option.yAxis.axisLabel, width: 400 } },
+    }),
     series: option.series.map((series) => ({ ...series, ...placed[series.type] })),
   });
   chart.getZr().flush();

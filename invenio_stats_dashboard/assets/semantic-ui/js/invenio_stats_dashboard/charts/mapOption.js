@@ -55,6 +55,7 @@ export function mapOption({ rows, what }, classes, { zoom, center }) {
         bottom: 0,
         preserveAspect: true,
         selectedMode: false,
+        showLegendSymbol: false,
         itemStyle: { areaColor: NO_USE, borderColor: "#b9bfc6", borderWidth: 0.5 },
         emphasis: {
           label: { show: false },

@@ -61,7 +61,7 @@ export function barOption(rows, what, accent) {
       data: rows.map((row) => row.label),
       axisTick: { show: false },
       axisLine: { show: false },
-      axisLabel: { color: TEXT, interval: 0, width: 130, overflow: "truncate" },
+      axisLabel: { color: TEXT, interval: 0, width: 150, overflow: "truncate" },
     },
     series: [
       {

@@ -89,6 +89,7 @@ export function timelineOption(chart, { type, accent, stacks, beforeLabel }) {
       axisLabel: {
         color: TEXT,
         hideOverlap: true,
+        margin: 12,
         formatter: (start) => formatBucket({ start }, unit),
       },
     },

@@ -66,8 +66,8 @@ async function exploreValues(scope, what, cumulative) {
 
 /** How far the runs have counted this log, and whether that reaches the range. */
 async function reach(scope, { log }) {
-  const { through, first_day: firstDay } = (await progress(scope))[log];
-  return { through, firstDay, pending: !through || through < scope.start };
+  const { through } = (await progress(scope))[log];
+  return { through, pending: !through || through < scope.start };
 }
 
 /**
@@ -76,7 +76,7 @@ async function reach(scope, { log }) {
  */
 export async function timeline(scope, { metric, cumulative = false }) {
   const what = measure(metric, cumulative);
-  const [{ through, firstDay, pending }, pairs] = await Promise.all([
+  const [{ through, pending }, pairs] = await Promise.all([
     reach(scope, what),
     (usesSeries(scope) ? seriesValues : exploreValues)(scope, what, cumulative),
   ]);
@@ -94,7 +94,7 @@ export async function timeline(scope, { metric, cumulative = false }) {
       clipped: start !== startOf(start, unit) || end !== endOf(start, unit),
     };
   });
-  return { points, pending, firstDay };
+  return { points, pending };
 }
 
 /** One figure: { value, pending, end }, where `end` is the last day that it covers. */

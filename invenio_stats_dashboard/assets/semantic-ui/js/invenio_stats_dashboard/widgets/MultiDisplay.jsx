@@ -109,7 +109,7 @@ export function MultiDisplay({
   const pick = ({ dataIndex }) =>
     rows[dataIndex].id && toggleFilter(dimension.name, rows[dataIndex]);
   const overlap = i18next.t(
-    "A record with several values counts under each, and one with none is not listed."
+    "A record with several values counts under each, and one with none is not listed. A restricted record counts only under its access status."
   );
   const chartHeight = () => height ?? (isPie ? 170 : rows.length * BAR_HEIGHT + 16);
 

@@ -11,7 +11,8 @@ import { Widget, size } from "./Widget";
 
 function Change({ now, before, what }) {
   if (now.value === null || before.value === null) return null;
-  const change = before.value ? now.value / before.value - 1 : null;
+  const same = now.value === before.value ? 0 : null;
+  const change = before.value ? now.value / before.value - 1 : same;
   const value = formatValue(before.value, what);
   const trend = ["down", "flat", "up"][Math.sign(now.value - before.value) + 1];
   return (

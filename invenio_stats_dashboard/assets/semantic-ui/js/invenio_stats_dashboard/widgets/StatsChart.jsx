@@ -106,14 +106,14 @@ export function StatsChart({
   const params = { metric, cumulative, by };
   const answer = useAnswer(loadChart, params);
   const chart = stateOf(answer) === "ready" ? answer.data : null;
-  const type = wantedType ?? (chart?.split ? "line" : chartType);
+  const stacks = EXCLUSIVE.includes(chart?.split) && !chart.what.distinct;
+  const type = wantedType ?? (chart?.split && !stacks ? "line" : chartType);
   const beforeLabel =
     view.compare === "year" ? i18next.t("Year before") : i18next.t("Previous period");
   const option = useMemo(() => {
     if (!chart) return undefined;
-    const stacks = EXCLUSIVE.includes(chart.split) && !chart.what.distinct;
     return timelineOption(chart, { type, accent, stacks, beforeLabel });
-  }, [chart, type, accent, beforeLabel]);
+  }, [chart, type, accent, stacks, beforeLabel]);
   const label = `${title}: ${what.label}`;
 
   const tools = (

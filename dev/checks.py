@@ -4,6 +4,9 @@ import os
 import signal
 import subprocess
 import sys
+from contextlib import ExitStack
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from .environment import require_node
 from .machine import CHECKOUT, SetupError, fingerprint, on_path, require, say
@@ -11,6 +14,11 @@ from .processes import Supervisor, run_main
 from .services import running_services
 
 STEPS = ["ruff check", "ruff format --check", "mypy", "npm run lint", "npm test"]
+
+#: About half of the Python tests' time.
+FIRST_LANE = [
+    f"tests/{name}" for name in ("browser", "explore", "operations", "pages", "ui")
+]
 
 
 def _install_node_modules(supervisor: Supervisor) -> None:
@@ -21,6 +29,39 @@ def _install_node_modules(supervisor: Supervisor) -> None:
         say("npm ci")
         supervisor.run("npm ci", ["npm", "ci", "--no-audit", "--no-fund"])
         stamp.write_text(wanted)
+
+
+def _lanes(arguments: list[str]) -> list[list[str]]:
+    """Split the whole suite in two, unless both would share a cluster that one upsets."""
+    if arguments or os.environ.get("STATS_OPENSEARCH_URL"):
+        return [arguments]
+    return [FIRST_LANE, [f"--ignore={folder}" for folder in FIRST_LANE]]
+
+
+def _pytest(arguments: list[str]) -> bool:
+    """Run each lane on servers of its own. The first prints as it goes, the other after."""
+    with ExitStack() as stack:
+        lanes = [
+            (a, stack.enter_context(running_services())) for a in _lanes(arguments)
+        ]
+        log = Path(stack.enter_context(TemporaryDirectory())) / "pytest.log"
+        supervisor = stack.enter_context(Supervisor())
+        say("pytest")
+        children = [
+            supervisor.start(
+                "pytest",
+                ["pytest", *own],
+                log=log if number else None,
+                env=os.environ | variables,
+                # On SIGINT, unlike SIGTERM, pytest still runs its fixtures' clean-up.
+                stop_signal=signal.SIGINT,
+            )
+            for number, (own, variables) in enumerate(lanes)
+        ]
+        statuses = [child.process.wait() for child in children]
+        if log.exists():
+            print(log.read_text(errors="replace"), flush=True)
+    return not any(statuses)
 
 
 def main() -> None:
@@ -34,13 +75,8 @@ def main() -> None:
             say(step)
             if supervisor.call(step, step.split(), stdin=subprocess.DEVNULL):
                 failed.append(step)
-    with running_services() as variables, Supervisor() as supervisor:
-        say("pytest")
-        pytest = ["pytest", *sys.argv[1:]]
-        # On SIGINT, unlike SIGTERM, pytest still runs its fixtures' clean-up.
-        options = {"env": os.environ | variables, "stop_signal": signal.SIGINT}
-        if supervisor.call("pytest", pytest, **options):
-            failed.append("pytest")
+    if not _pytest(sys.argv[1:]):
+        failed.append("pytest")
     if failed:
         raise SetupError(f"These steps failed: {', '.join(failed)}.")
     say("Every step passed.")

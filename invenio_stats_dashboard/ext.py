@@ -4,6 +4,7 @@ from flask import Flask
 
 from . import registration
 from .resources import init_api
+from .search_indices.definitions import check_event_fields
 from .services import CommunityStatsService, EventReindexingService
 from .services.exclusions import ExclusionService
 from .services.explore import ExploreService
@@ -35,6 +36,8 @@ def finalize_app(app: Flask) -> None:
     if app.config["COMMUNITY_STATS_ENABLED"]:
         from .views import init_ui
 
+        with app.app_context():
+            check_event_fields()
         registration.register_components(app)
         registration.register_operations(app)
         init_ui(app)

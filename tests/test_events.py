@@ -3,6 +3,13 @@
 from unittest.mock import patch
 
 import pytest
+from invenio_access.permissions import system_identity
+from invenio_db import db
+from invenio_rdm_records.proxies import current_rdm_records_service as records
+from invenio_rdm_records.records.api import RDMRecord
+from sqlalchemy import text
+
+from invenio_stats_dashboard.usage import builders
 
 from .support.compare import downloads, items, views
 from .support.visits import DOWNLOADS, VIEWS
@@ -191,3 +198,27 @@ def test_a_late_first_event_takes_over_its_session_and_marks_touch_nothing_else(
     countries = items(site.day("usage-delta", day="2025-03-01"), "by_countries")
     unique = {id_: item["view"]["unique_count"] for id_, item in countries.items()}
     assert unique == {"JP": 1, "DE": 0}
+
+
+def test_an_edit_in_progress_lends_no_values_to_a_download(site):
+    record = site.deposit(files={"a.pdf": 5}, subjects=["ice"])
+    site.run()
+    record.fields = record.fields | {"subjects": ["unpublished"]}
+    pids = records.edit(system_identity, record.id).data["pids"]
+    records.update_draft(system_identity, record.id, record.data | {"pids": pids})
+    site.download(record, draft=True)
+    site.run()
+    (event,) = site.documents(DOWNLOADS)
+    assert (event["subjects"], event["is_draft"]) == (["ice"], False)
+
+
+def test_a_failed_query_of_the_builder_leaves_the_transaction_usable(site):
+    record = site.deposit()
+    site.run()
+    found = RDMRecord.pid.resolve(record.id)
+    with patch.object(
+        builders, "load_files", lambda _: db.session.scalar(text("SELECT 1/0"))
+    ):
+        event = builders.enrich_event({"recid": record.id}, site.app, record=found)
+    assert event == {"recid": record.id}
+    assert db.session.scalar(text("SELECT 1")) == 1

@@ -151,3 +151,22 @@ def test_what_a_killed_consumer_held_comes_back(site):
             redis.delete(key)
     site.run(at="2025-03-01 11:30")
     assert views(site.day("usage-delta")) == 25
+
+
+def test_an_error_that_quotes_the_address_is_parked_without_it(site):
+    message = queued_view(site.deposit(), "reader", ip_address="192.0.2.77:5678")
+    current_stats.publish("record-view", [message])
+    site.index_events(at="2025-03-01 10:00")
+    (parked,) = site.documents(PARKED)
+    assert "<ip_address>" in parked["reason"]
+    assert "192.0.2.77" not in str(parked)
+
+
+def test_the_live_month_takes_our_fields_before_any_event_has_them(site):
+    record = site.deposit()
+    site.search.indices.delete_index_template(f"{site.prefix}*stats*")
+    site.store([site.plain_view(record, "2025-03-01 09:30")], at="2025-03-01 09:40")
+    site.index_events()
+    (index,) = site.search.indices.get_mapping(site.prefix + VIEWS).values()
+    assert "community_stats_format" not in index["mappings"].get("_meta", {})
+    assert "community_ids" in index["mappings"]["properties"]

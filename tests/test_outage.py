@@ -1,12 +1,16 @@
 """With OpenSearch away nothing of ours breaks the site, and the next run catches up."""
 
+import socket
 import subprocess
 import sys
 from pathlib import Path
-from unittest.mock import patch
+from unittest.mock import Mock, patch
 
 import pytest
 from invenio_indexer.api import RecordIndexer
+from opensearchpy import ConnectionTimeout, OpenSearch
+
+from invenio_stats_dashboard.search_indices import client as search
 
 from .support.compare import downloads, records, views
 from .support.relay import relayed
@@ -116,3 +120,14 @@ def test_a_run_cut_off_at_any_of_its_bulk_writes_is_made_good_by_the_next(site, 
             break
     # The last write may be the run's own report, which fails no step.
     assert not was_cut and failures >= max(3, survived - 1)
+
+
+def test_work_that_a_person_waits_on_has_a_short_time_out(site):
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        address = f"http://127.0.0.1:{silent.getsockname()[1]}"
+        with (
+            patch.object(search, "current_search", Mock(client=OpenSearch(address))),
+            search.waiting_at_most(0.2),
+            pytest.raises(ConnectionTimeout, match=r"timeout=0\.2"),
+        ):
+            search.count("anything", {"match_all": {}})

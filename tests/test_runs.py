@@ -241,3 +241,16 @@ def test_a_run_refills_a_deleted_range(site):
     assert len(site.documents("stats-community-usage-delta")) == 1
     site.run()
     assert counts_only(site.read("community-stats")) == before
+
+
+def test_the_queries_of_one_request_share_the_size_limit(site):
+    site.run()
+    params = {"community_id": "global", "start_date": "2025-02-20", "subcounts": []}
+    ten_days = {"stat": "community-usage-delta", "params": params}
+    with site.settings(COMMUNITY_STATS_MAX_ANSWER_SIZE=25):
+        two, three = (
+            site.api("POST", "/stats", json=dict.fromkeys(labels, ten_days))
+            for labels in ("ab", "abc")
+        )
+    assert (two.status_code, three.status_code) == (200, 400)
+    assert "more than 25" in three.json["message"]

@@ -13,7 +13,11 @@ from invenio_records_resources.services.records.components import ServiceCompone
 from invenio_records_resources.services.uow import Operation
 
 from ..records import parents_of
+from ..search_indices.client import waiting_at_most
 from .sync import sync
+
+#: A depositor is waiting; what takes longer is left to the next run.
+HOOK_SECONDS: float = 10
 
 
 class SyncOperation(Operation):
@@ -25,7 +29,7 @@ class SyncOperation(Operation):
 
     def on_post_commit(self, uow: Any) -> None:
         try:
-            with db.session.begin_nested():
+            with db.session.begin_nested(), waiting_at_most(HOOK_SECONDS):
                 named = parents_of(self.record_ids).values() if self.record_ids else ()
                 sync(sorted({*self.parent_uuids, *named}))
         except Exception:

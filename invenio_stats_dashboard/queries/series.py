@@ -9,6 +9,7 @@ from marshmallow import Schema
 from ..counting.shapes import SERIES, Json
 from ..days import today
 from ..errors import InvalidInputError
+from ..scopes import once_per_request
 from ..search_indices.state import read_progress
 from ..settings import breakdowns, counting_fingerprint, top_limit
 from .base import Query
@@ -31,18 +32,31 @@ def read_series(scope: str, keys: list[str], params: Json) -> dict[str, list[Jso
     )
     progress = read_progress(SERIES[key] for key in keys)
     max_size = current_app.config["COMMUNITY_STATS_MAX_ANSWER_SIZE"]
+    # The queries of one request share the limit, since their answers are held together.
+    sizes: list[int] = once_per_request("series sizes", list)
+    answer = Answer(request, max_size, sum(sizes))
 
-    def compute() -> dict[str, list[Json]]:
-        answer = Answer(request, max_size)
+    def compute() -> tuple[dict[str, list[Json]], int]:
         found = {
             series.key: answer.series(series, own) for series, own in progress.items()
         }
         answer.add_labels()
-        return found
+        return found, answer.size - sum(sizes)
 
     stamps = {series.key: own.stamp for series, own in progress.items()}
-    key = [scope, params, request.last, stamps, counting_fingerprint(), max_size]
-    return dict(cached(key, compute))
+    key = [
+        "series",
+        scope,
+        params,
+        request.last,
+        stamps,
+        counting_fingerprint(),
+        max_size,
+    ]
+    found, size = cached(key, compute)
+    sizes.append(size)
+    answer.spend(sum(sizes) - answer.size)
+    return dict(found)
 
 
 class CommunitySeriesQuery(Query):

@@ -30,19 +30,19 @@ class SeriesRequest:
 class Answer:
     """Builds the series of one request, within a budget of documents and items."""
 
-    def __init__(self, request: SeriesRequest, max_size: int) -> None:
+    def __init__(self, request: SeriesRequest, max_size: int, spent: int = 0) -> None:
         self._request = request
         self._max_size = max_size
-        self.size = 0
+        self.size = spent
         self._unlabelled: list[tuple[str, Json]] = []
 
-    def _spend(self, amount: int) -> None:
+    def spend(self, amount: int) -> None:
         self.size += amount
         if self.size > self._max_size:
             raise InvalidInputError(
                 f"The answer would hold more than {self._max_size:,} documents and items. "
                 "Ask for less: a shorter range (start_date, end_date), a coarser "
-                "granularity, fewer series, or fewer subcounts ([] for none)."
+                "granularity, fewer series or queries, or fewer subcounts ([] for none)."
             )
 
     def series(self, series: Series, progress: Progress) -> list[Json]:
@@ -50,7 +50,7 @@ class Answer:
         first = request.first or stored.first_day(series, request.scope) or request.last
         every = buckets(min(first, request.last), request.last, request.granularity)
         asked = list(islice(every, self._max_size + 1))
-        self._spend(len(asked))
+        self.spend(len(asked))
         reach = progress.reach(request.scope)
         ready = [(a, min(b, reach)) for a, b in asked if reach and a <= reach]
         documents = (
@@ -103,7 +103,7 @@ class Answer:
                 subcounts, size = self._subcounts(series, period)
                 shaped = period
                 figures = {**nest(series.totals, totals), "subcounts": subcounts}
-            self._spend(size)
+            self.spend(size)
             yield self._head(series, bucket, period.updated or updated) | figures
 
     def _subcounts(self, series: Series, period: Period) -> tuple[Json, int]:

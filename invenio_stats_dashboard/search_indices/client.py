@@ -4,7 +4,8 @@ import copy
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from datetime import date
 from functools import lru_cache, partial
 from typing import Any
@@ -33,6 +34,19 @@ _STARTING = (
 )
 
 
+_patience: ContextVar[float | None] = ContextVar("patience", default=None)
+
+
+@contextmanager
+def waiting_at_most(seconds: float) -> Iterator[None]:
+    """Cut the time-out of every request in the block, for work that a person waits on."""
+    token = _patience.set(seconds)
+    try:
+        yield
+    finally:
+        _patience.reset(token)
+
+
 class _FastJSON(JSONSerializer):
     def loads(self, s: str) -> Any:
         return orjson.loads(s)
@@ -48,6 +62,14 @@ def _with_fast_parser(host_client: OpenSearch) -> OpenSearch:
     transport = copy.copy(host_client.transport)
     parsers = host_client.transport.deserializer.serializers
     transport.deserializer = Deserializer({**parsers, "application/json": _FastJSON()})
+    perform = transport.perform_request
+
+    def perform_in_time(method: str, url: str, params: Any = None, **more: Any) -> Any:
+        if seconds := _patience.get():
+            params = {**(params or {}), "request_timeout": seconds}
+        return perform(method, url, params=params, **more)
+
+    transport.perform_request = perform_in_time  # type: ignore[method-assign,assignment]
     return OpenSearch(transport_class=lambda hosts, **_: transport)  # type: ignore[arg-type]
 
 

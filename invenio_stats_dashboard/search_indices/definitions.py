@@ -7,6 +7,7 @@ from invenio_search import current_search
 from invenio_stats.proxies import current_stats
 
 from ..counting.shapes import BASES, SERIES, Json, Series
+from ..errors import ConfigurationError
 from ..settings import breakdowns
 from . import names
 from .client import prefixed
@@ -47,6 +48,20 @@ def host_event_template(kind: str) -> Json:
         if f"{prefixed(names.events_alias(kind))}-*" in found["index_patterns"]:
             return dict(found.get("template", found))
     raise LookupError(f"{module} has no template for {names.events_alias(kind)}-*.")
+
+
+def check_event_fields() -> None:
+    """Refuse to overwrite a field that the site's own events have."""
+    for kind, event_type in names.EVENT_TYPES.items():
+        if event_type not in current_stats.events_config:
+            continue
+        mapped = host_event_template(kind)["mappings"]["properties"]
+        if taken := sorted(event_fields().keys() & mapped):
+            raise ConfigurationError(
+                f"This site's {event_type} events already have {', '.join(taken)}. Give "
+                "each breakdown another 'event_field' in COMMUNITY_STATS_SUBCOUNT_CONFIGS; "
+                "any other field must be renamed on the site's side."
+            )
 
 
 def event_template(kind: str) -> Json:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from flask import current_app
+from invenio_db import db
 
 from ..counting.shapes import Json
 from ..records import Describer, communities_of, load_files, owner_of
@@ -13,8 +14,13 @@ from .fields import EventFields
 def enrich_event(event: Json, sender_app: Any, **kwargs: Any) -> Json:
     """Add our fields. Where that cannot be, the event goes on plain, and a run adds them."""
     try:
-        if mappings_are_ready():
-            return event | _fields(event, kwargs["record"], kwargs.get("obj"))
+        record = kwargs["record"]
+        # An edit in progress must not lend its values to the published record's usage.
+        is_edit = record.is_draft and record.is_published
+        if not is_edit and mappings_are_ready():
+            # Without the savepoint, a failed query of ours would fail the host's next.
+            with db.session.connection().begin_nested():
+                return event | _fields(event, record, kwargs.get("obj"))
     except Exception:
         current_app.logger.exception("A usage event could not be enriched.")
     return event
@@ -25,10 +31,9 @@ def _fields(event: Json, record: Any, obj: Any) -> Json:
     found = Describer(with_labels=False)(
         record, load_files([record.id]).get(record.id, [])
     )
-    is_draft = record.is_draft and not record.is_published
     parent = record.parent
     return fields.placing(
-        event, communities_of(parent), owner_of(parent), is_draft
+        event, communities_of(parent), owner_of(parent), record.is_draft
     ) | fields.describing(
         event, found.is_restricted, found.values, found.creators, obj and obj.mimetype
     )

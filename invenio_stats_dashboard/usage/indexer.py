@@ -8,6 +8,7 @@ import copy
 import json
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import timedelta
 from types import SimpleNamespace
 from typing import Any
@@ -31,6 +32,7 @@ from ..search_indices.install import (
     ensure_templates,
 )
 from ..settings import earliest_event_day
+from . import log
 from .dirty import note_days
 from .host_figures import LateDays
 from .inbox import Inbox, opened
@@ -69,6 +71,10 @@ class SafeEventsIndexer(EventsIndexer):
         try:
             with held(lock_name(self.queue.routing_key), wait=self.patience):
                 ensure_templates()
+                # A worker still on the host's indexer may get the first enriched event.
+                month = now().strftime(self.suffix)
+                live = (f"{log.alias(kind)}-{month}" for kind in log.KINDS)
+                ensure_event_fields(",".join(live))
                 announce_mappings()
                 return self._drain()
         except LockHeldError as error:
@@ -159,6 +165,7 @@ class SafeEventsIndexer(EventsIndexer):
 
     def _park(self, unusable: list[tuple[Any, str]], inbox: Inbox) -> None:
         writes = []
+        unusable = [(m, _impersonal(reason, m)) for m, reason in unusable]
         for message, reason in unusable:
             text = json.dumps(self._anonymous(message), default=str)
             parked = {
@@ -184,6 +191,16 @@ class SafeEventsIndexer(EventsIndexer):
         except Exception:
             pass
         return {name: value for name, value in event.items() if name not in _PERSONAL}
+
+
+def _impersonal(reason: str, message: Any) -> str:
+    """An error may quote what it could not read, such as an address with a port."""
+    with suppress(Exception):
+        for name in _PERSONAL:
+            # A user's short number would match anywhere, and says nothing by itself.
+            if len(value := str(message.payload.get(name) or "")) > 6:
+                reason = reason.replace(value, f"<{name}>")
+    return reason
 
 
 def _is_about_the_event(error: Json) -> bool:

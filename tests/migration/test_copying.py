@@ -4,6 +4,8 @@ from unittest.mock import patch
 
 import pytest
 
+from invenio_stats_dashboard.errors import ConfigurationError
+from invenio_stats_dashboard.search_indices import definitions
 from invenio_stats_dashboard.usage.enrichment import Enricher
 
 from ..support.compare import downloads, views
@@ -240,3 +242,25 @@ def test_options_choose_months_and_celery_and_whether_backups_stay(site):
     assert {row["state"] for row in service(site, "migration_status")} == {"migrated"}
     assert site.indices("backup-*") == []
     assert_kept(before, events(site))
+
+
+def test_a_month_with_a_field_of_the_sites_own_under_our_name_is_left_alone(site):
+    record = old_record(site)
+    site.store([site.plain_view(record, "2025-01-25")], at=NOW)
+    mapping = {"properties": {"publisher": {"type": "keyword"}}}
+    site.search.indices.put_mapping(index=site.prefix + VIEWS, body=mapping)
+    site.store([site.plain_view(record, "2025-01-26", publisher="Ours")], at=NOW)
+    before = events(site)
+    (month,) = service(site, "reindex_events")["months"]
+    assert month["state"] == "failed"
+    assert "1 events have a field of the site's own" in month["error"]
+    assert events(site) == before
+
+
+def test_a_site_whose_events_have_one_of_our_fields_is_told_which(site):
+    theirs = {"mappings": {"properties": {"subjects": {"type": "object"}}}}
+    with (
+        patch.object(definitions, "host_event_template", return_value=theirs),
+        pytest.raises(ConfigurationError, match="already have subjects"),
+    ):
+        definitions.check_event_fields()

@@ -11,9 +11,10 @@ from itertools import islice
 from ...counting.shapes import Json
 from ...meters import Advance
 from ...search_indices.bulk import BulkWriter, action
-from ...search_indices.client import SLOW, client, hits, refresh
+from ...search_indices.client import SLOW, client, count, hits, refresh, where
 from ...search_indices.definitions import event_template
 from ...search_indices.install import add_fields, ensure_event_fields
+from ..fields import EventFields
 from . import indices
 from .bookmarks import Bookmark, Signature
 from .indices import MigrationError
@@ -39,6 +40,7 @@ class Copier:
             raise MigrationError(f"{month.copy} exists already, and is in use.")
         indices.size(month.name)  # Fails for a closed index, which looks empty.
         old = indices.mappings_of(month.name)
+        _require_no_namesakes(month.name)
         if not indices.exists(month.copy):
             self._bookmark.save(days={}, partial=None)
             body = event_template(month.kind)["template"]
@@ -150,14 +152,28 @@ class Copier:
     def _windows(self, days: dict[str, Signature]) -> Iterator[list[str]]:
         window: list[str] = []
         total = 0
-        for day, (count, _) in days.items():
+        for day, (size, _) in days.items():
             window.append(day)
-            total += count
+            total += size
             if total >= _WINDOW_BATCHES * self._rewriter.batch_size:
                 yield window
                 window, total = [], 0
         if window:
             yield window
+
+
+def _require_no_namesakes(index: str) -> None:
+    """Enrichment would overwrite a field of the site's own that has one of our names."""
+    described = [b.event_field for b in EventFields().of_record]
+    ours = [*described, "community_ids", "creators", "owner", "referrer_host"]
+    has_one = {"bool": {"should": [{"exists": {"field": name}} for name in ours]}}
+    if found := count(
+        index, where(has_one, unless=[{"exists": {"field": "is_restricted"}}])
+    ):
+        raise MigrationError(
+            f"{found:,} events have a field of the site's own among {', '.join(ours)}. "
+            "Give that breakdown another 'event_field' in COMMUNITY_STATS_SUBCOUNT_CONFIGS."
+        )
 
 
 def _ids(index: str, day: str) -> set[str]:

@@ -40,6 +40,8 @@ def _lanes(arguments: list[str]) -> list[list[str]]:
 
 def _pytest(arguments: list[str]) -> bool:
     """Run each lane on servers of its own. The first prints as it goes, the other after."""
+    # In so short a life, Java's optimising compiler would take half of OpenSearch's time.
+    os.environ.setdefault("OPENSEARCH_JAVA_OPTS", "-XX:TieredStopAtLevel=1")
     with ExitStack() as stack:
         lanes = [
             (a, stack.enter_context(running_services())) for a in _lanes(arguments)

@@ -140,6 +140,7 @@ def launch_opensearch(supervisor: Supervisor, folder: Path) -> Server:
             "PATH": os.environ["PATH"],
             "OPENSEARCH_JAVA_HOME": os.environ.get("OPENSEARCH_JAVA_HOME")
             or Path(shutil.which("java")).resolve().parent.parent,
+            "OPENSEARCH_JAVA_OPTS": os.environ.get("OPENSEARCH_JAVA_OPTS", ""),
             "OPENSEARCH_PATH_CONF": config,
             "OPENSEARCH_TMPDIR": folder / "tmp",
         },

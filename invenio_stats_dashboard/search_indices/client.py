@@ -62,12 +62,13 @@ def _with_fast_parser(host_client: OpenSearch) -> OpenSearch:
     transport = copy.copy(host_client.transport)
     parsers = host_client.transport.deserializer.serializers
     transport.deserializer = Deserializer({**parsers, "application/json": _FastJSON()})
-    perform = transport.perform_request
 
     def perform_in_time(method: str, url: str, params: Any = None, **more: Any) -> Any:
         if seconds := _patience.get():
             params = {**(params or {}), "request_timeout": seconds}
-        return perform(method, url, params=params, **more)
+        # Looked up on each call, so that whatever instruments the class sees it.
+        perform = type(transport).perform_request
+        return perform(transport, method, url, params=params, **more)
 
     transport.perform_request = perform_in_time  # type: ignore[method-assign,assignment]
     return OpenSearch(transport_class=lambda hosts, **_: transport)  # type: ignore[arg-type]

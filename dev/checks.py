@@ -17,7 +17,12 @@ STEPS = ["ruff check", "ruff format --check", "mypy", "npm run lint", "npm test"
 
 #: About half of the Python tests' time.
 FIRST_LANE = [
-    f"tests/{name}" for name in ("browser", "explore", "operations", "pages", "ui")
+    "tests/browser",
+    "tests/explore",
+    "tests/test_histories.py",
+    "tests/operations",
+    "tests/pages",
+    "tests/ui",
 ]
 
 
@@ -35,7 +40,7 @@ def _lanes(arguments: list[str]) -> list[list[str]]:
     """Split the whole suite in two, unless both would share a cluster that one upsets."""
     if arguments or os.environ.get("STATS_OPENSEARCH_URL"):
         return [arguments]
-    return [FIRST_LANE, [f"--ignore={folder}" for folder in FIRST_LANE]]
+    return [FIRST_LANE, [f"--ignore={path}" for path in FIRST_LANE]]
 
 
 def _pytest(arguments: list[str]) -> bool:

@@ -1,0 +1,1 @@
+"""Settings for COUNTER reports and the SUSHI APIs."""

@@ -1,0 +1,1 @@
+"""Settings for submitting reports to DataCite."""

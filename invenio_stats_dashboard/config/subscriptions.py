@@ -1,0 +1,1 @@
+"""Settings for the summaries that are sent by e-mail."""

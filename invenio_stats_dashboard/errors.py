@@ -40,3 +40,7 @@ class SetupPendingError(InterruptedRunError):
 
 class LockLostError(InterruptedRunError):
     """The lock expired or was taken away during a run."""
+
+
+class NewerFormatError(InterruptedRunError):
+    """A later version of the package has stored data in a format that this one lacks."""

@@ -7,8 +7,12 @@ from invenio_communities.proxies import current_communities
 from invenio_db import db
 from invenio_records_resources.services.records.components import ServiceComponent
 from invenio_records_resources.services.uow import RecordCommitOp, UnitOfWork
+from marshmallow import ValidationError
 
+from ..errors import NewerFormatError
 from ..search_indices.client import IF_ANY, client, prefixed
+from ..search_indices.definitions import FORMAT
+from ..search_indices.formats import check_format
 from .fields import FIELDS
 
 
@@ -24,7 +28,7 @@ def ensure_mapping() -> None:
     mappings = {"properties": {"custom_fields": own}}
     client().indices.put_template(
         name=prefixed("stats-community-settings"),
-        body={"index_patterns": [pattern], "mappings": mappings},
+        body={"index_patterns": [pattern], "version": FORMAT, "mappings": mappings},
     )
     client().indices.put_mapping(index=pattern, body=mappings, **IF_ANY)
 
@@ -34,7 +38,10 @@ def _settled(
 ) -> dict[str, str | None]:
     """Give our fields after an update: one left out stays, and None clears one."""
     after = {f.name: given.get(f.name, before.get(f.name)) for f in FIELDS}
-    if any(value and value != before.get(name) for name, value in after.items()):
+    changed = [v for name, v in after.items() if (v or None) != before.get(name)]
+    if changed:
+        check_format()
+    if any(changed):
         ensure_mapping()
     return after
 
@@ -51,7 +58,10 @@ class CommunitySettingsComponent(ServiceComponent):
         self, identity: Any, data: Any = None, record: Any = None, **_: Any
     ) -> None:
         given = data.get("custom_fields") or {}
-        ours = _settled(record.get("custom_fields") or {}, given)
+        try:
+            ours = _settled(record.get("custom_fields") or {}, given)
+        except NewerFormatError as error:
+            raise ValidationError(str(error), "custom_fields") from error
         data["custom_fields"] = _with(given, ours)
 
     create = update

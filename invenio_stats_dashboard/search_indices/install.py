@@ -1,19 +1,34 @@
-"""Puts templates and mappings in place. Whatever writes calls this first."""
+"""Puts templates and mappings in place. Whatever writes calls this first.
+
+That call is also what keeps this version from writing into a newer format.
+"""
 
 from invenio_cache import current_cache
+from invenio_stats.proxies import current_stats
 
 from ..counting.shapes import Json
 from ..settings import digest
-from . import names
+from . import names, replicas
 from .client import IF_ANY, SLOW, client, prefixed
 from .definitions import (
     DATE,
+    FORMAT,
     KEYWORD,
     PRIORITY,
     event_fields,
     event_template_name,
     templates,
 )
+from .formats import (
+    STAMP,
+    check_indices,
+    installed_templates,
+    require_known_format,
+    with_fields_stamp,
+)
+
+#: The installed templates, and all that shapes ours, when the two last agreed.
+_last_match: list[object] = []
 
 
 def _with_migration_templates(own: dict[str, Json]) -> dict[str, Json]:
@@ -24,7 +39,11 @@ def _with_migration_templates(own: dict[str, Json]) -> dict[str, Json]:
         "priority": PRIORITY,
         "template": {
             "settings": {"index": {"number_of_shards": 1}},
-            "mappings": {"dynamic": False, "properties": properties},
+            "mappings": {
+                "_meta": {STAMP: FORMAT},
+                "dynamic": False,
+                "properties": properties,
+            },
         },
     }
     for kind in names.EVENT_TYPES:
@@ -40,22 +59,47 @@ def _with_migration_templates(own: dict[str, Json]) -> dict[str, Json]:
     return own
 
 
+def _wanted_templates(site_templates: Json) -> dict[str, Json]:
+    wanted = {}
+    for name, template in _with_migration_templates(templates()).items():
+        inner, pattern = template["template"], template["index_patterns"][-1]
+        # A copy takes what the month that it replaces would.
+        pattern = pattern.removesuffix(names.MIGRATED)
+        theirs = replicas.replica_settings(pattern, site_templates)
+        settings = {"index": inner["settings"]["index"] | theirs}
+        whole = template | {"template": inner | {"settings": settings}}
+        wanted[name] = whole | {"_meta": {"digest": digest(whole), STAMP: FORMAT}}
+    return wanted
+
+
+def _differing(installed: dict[str, Json]) -> dict[str, Json]:
+    """Compare; building the templates is slow, so a match is remembered."""
+    site_templates = replicas.site_templates()
+    sources = [current_stats.events_config.get(n) for n in names.EVENT_TYPES.values()]
+    seen = [installed, site_templates, prefixed(""), event_fields(), sources]
+    if seen == _last_match:
+        return {}
+    differing = {
+        name: template
+        for name, template in _wanted_templates(site_templates).items()
+        if installed.get(name) != template["_meta"]
+    }
+    _last_match[:] = [] if differing else seen
+    return differing
+
+
 def outdated_templates() -> dict[str, Json]:
-    """Give the templates that OpenSearch lacks, or has in another form."""
-    answer = client().indices.get_index_template(
-        name=prefixed("stats-community-*"),
-        filter_path="index_templates.name,index_templates.index_template._meta",
-        ignore=404,
-    )
-    installed = {
-        entry["name"]: entry.get("index_template", {}).get("_meta", {}).get("digest")
-        for entry in answer.get("index_templates", ())
-    }
-    return {
-        name: {**template, "_meta": {"digest": digest(template)}}
-        for name, template in _with_migration_templates(templates()).items()
-        if installed.get(name) != digest(template)
-    }
+    """Give the templates that OpenSearch lacks, or has in another form.
+
+    Raises ``NewerFormatError`` where a later version has been at work.
+    """
+    installed = installed_templates()
+    if not _differing(installed):
+        require_known_format()
+        return {}
+    check_indices()
+    replicas.forget_site_templates()
+    return _differing(installed)
 
 
 def ensure_templates() -> None:
@@ -85,8 +129,11 @@ def add_fields(indices: str, fields: Json) -> None:
     for index, found in client().indices.get_mapping(index=indices, **IF_ANY).items():
         mapped = found["mappings"].get("properties", {})
         if missing := {name: f for name, f in fields.items() if name not in mapped}:
+            meta = with_fields_stamp(found["mappings"].get("_meta", {}))
             client().indices.put_mapping(
-                index=index, body={"properties": missing}, request_timeout=SLOW
+                index=index,
+                body={"_meta": meta, "properties": missing},
+                request_timeout=SLOW,
             )
 
 

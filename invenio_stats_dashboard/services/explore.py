@@ -11,6 +11,7 @@ from ..queries.explore.viewer import Viewer
 from ..queries.parameters import shown
 from ..reports.exports import MEDIA_TYPES, Export, export
 from ..scopes import readable_scope
+from ..search_indices.formats import require_known_format
 from ..settings import require_enabled
 
 
@@ -46,4 +47,5 @@ class ExploreService:
         require_enabled()
         question = parse_question(kind, params)
         scope = readable_scope(identity, question.community_id)
+        require_known_format()
         return Answer(question, scope, Viewer(identity), is_paged)

@@ -12,6 +12,7 @@ from ..days import as_moment, today
 from ..errors import StatsError
 from ..locks import aggregation_lock
 from ..search_indices import state
+from ..search_indices.formats import check_format
 from .findings import Check, Difference
 from .membership import read_repository
 from .record_series import check_record_series
@@ -43,6 +44,7 @@ def verify(
 
     report: Json = {"found": 0}
     with aggregation_lock():
+        check_format()
         for repairs_left in reversed(range(_REPAIRS + 1 if repair else 1)):
             check = Check(scopes, first or date(1, 1, 1), last or today(), tell_once)
             _one_pass(check, Mender(is_active=repairs_left > 0))

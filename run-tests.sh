@@ -1,5 +1,44 @@
 #!/usr/bin/env bash
-# Runs every check and test. Arguments go to pytest.
 set -euo pipefail
+
+usage() {
+    cat <<'END'
+Usage: ./run-tests.sh [OPTION...] [ARGUMENT OF PYTEST...]
+
+Runs every check and test. With one of these options, it runs Python tests only.
+
+  --invenio 13|14       on this InvenioRDM
+  --python X.Y          on this Python
+  --opensearch X.Y.Z    on this OpenSearch
+  --cluster             the tests on three OpenSearch nodes, and no others
+  --installation        the tests of the built package, and no others
+END
+}
+
+value_of() {
+    if [ $# -lt 2 ]; then
+        echo "Error: $1 needs a version." >&2
+        exit 2
+    fi
+    echo "$2"
+}
+
+arguments=()
+while [ $# -gt 0 ]; do
+    case $1 in
+    --invenio=* | --python=* | --opensearch=*)
+        set -- "${1%%=*}" "${1#*=}" "${@:2}"
+        continue
+        ;;
+    --invenio) STATS_INVENIO_VERSION=$(value_of "$@") && shift || exit ;;
+    --python) STATS_PYTHON_VERSION=$(value_of "$@") && shift || exit ;;
+    --opensearch) STATS_OPENSEARCH_VERSION=$(value_of "$@") && shift || exit ;;
+    -h | --help) usage && exit ;;
+    *) arguments+=("$1") ;;
+    esac
+    shift
+done
+export STATS_INVENIO_VERSION STATS_PYTHON_VERSION STATS_OPENSEARCH_VERSION
+
 source "$(dirname "${BASH_SOURCE[0]}")/dev/bootstrap.sh"
-run_module dev.checks "$@"
+run_module dev.checks ${arguments[@]+"${arguments[@]}"}

@@ -1,5 +1,5 @@
-# Sourced by run-tests.sh and run-demo.sh: brings .venv up to date, and defines
-# run_module, which replaces the shell with a module of dev/ in that environment.
+# Sourced by run-tests.sh and run-demo.sh: defines run_module, which brings the
+# Python environment up to date and replaces the shell with a module of dev/ in it.
 
 checkout=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 export PYTHONPATH="$checkout${PYTHONPATH:+:$PYTHONPATH}"
@@ -25,7 +25,7 @@ if ! python=$(find_python); then
 fi
 
 run_module() {
-    "$python" -P -m dev.environment
-    export VIRTUAL_ENV="$checkout/.venv" PATH="$checkout/.venv/bin:$PATH"
+    VIRTUAL_ENV=$("$python" -P -m dev.environment)
+    export VIRTUAL_ENV PATH="$VIRTUAL_ENV/bin:$PATH"
     exec python -P -m "$@"
 }

@@ -8,12 +8,17 @@ from contextlib import ExitStack
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from . import versions
 from .environment import require_node
 from .machine import CHECKOUT, SetupError, fingerprint, on_path, require, say
 from .processes import Supervisor, run_main
 from .services import running_services
 
 STEPS = ["ruff check", "ruff format --check", "mypy", "npm run lint", "npm test"]
+
+#: Options of pytest that each run one folder of tests which is otherwise skipped.
+OPT_IN = {"--cluster", "--installation"}
+OTHER_OPENSEARCH = ("STATS_OPENSEARCH_URL", "STATS_OPENSEARCH_HOME")
 
 #: About half of the Python tests' time.
 FIRST_LANE = [
@@ -48,8 +53,11 @@ def _pytest(arguments: list[str]) -> bool:
     # In so short a life, Java's optimising compiler would take half of OpenSearch's time.
     os.environ.setdefault("OPENSEARCH_JAVA_OPTS", "-XX:TieredStopAtLevel=1")
     with ExitStack() as stack:
+        # The cluster's tests start their own nodes.
+        but = "STATS_OPENSEARCH_URL" if "--cluster" in arguments else None
         lanes = [
-            (a, stack.enter_context(running_services())) for a in _lanes(arguments)
+            (own, stack.enter_context(running_services(but=but)))
+            for own in _lanes(arguments)
         ]
         log = Path(stack.enter_context(TemporaryDirectory())) / "pytest.log"
         supervisor = stack.enter_context(Supervisor())
@@ -71,10 +79,7 @@ def _pytest(arguments: list[str]) -> bool:
     return not any(statuses)
 
 
-def main() -> None:
-    os.chdir(CHECKOUT)
-    require_node()
-    require({"chromium": on_path("chromium", "chromium-browser", "google-chrome")})
+def _failed_steps() -> list[str]:
     failed = []
     with Supervisor() as supervisor:
         _install_node_modules(supervisor)
@@ -82,7 +87,20 @@ def main() -> None:
             say(step)
             if supervisor.call(step, step.split(), stdin=subprocess.DEVNULL):
                 failed.append(step)
-    if not _pytest(sys.argv[1:]):
+    return failed
+
+
+def main() -> None:
+    os.chdir(CHECKOUT)
+    arguments = sys.argv[1:]
+    given = [name for name in OTHER_OPENSEARCH if os.environ.get(name)]
+    if given and os.environ.get("STATS_OPENSEARCH_VERSION"):
+        raise SetupError(f"To choose a version of OpenSearch, unset {given[0]}.")
+    require_node()
+    require({"chromium": on_path("chromium", "chromium-browser", "google-chrome")})
+    is_pytest_only = versions.any_chosen() or OPT_IN & set(arguments)
+    failed = [] if is_pytest_only else _failed_steps()
+    if not _pytest(arguments):
         failed.append("pytest")
     if failed:
         raise SetupError(f"These steps failed: {', '.join(failed)}.")

@@ -1,4 +1,7 @@
-"""Create or update .venv. Uses the standard library alone, as .venv may not exist."""
+"""Create or update the Python environment, and print its folder.
+
+Uses the standard library alone, as the environment may not exist yet.
+"""
 
 import ctypes.util
 import os
@@ -6,11 +9,12 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from typing import Any
 
+from . import versions
 from .machine import CHECKOUT, SetupError, cache_folder, locked, on_path, require, say
 from .processes import Supervisor, run_main
 
-VENV = CHECKOUT / ".venv"
 OLDEST_NODE = 20
 
 
@@ -48,22 +52,38 @@ def require_node() -> None:
         )
 
 
-def main() -> None:
-    require({"libcairo2": lambda: ctypes.util.find_library("cairo")})
-    python = VENV / "bin" / "python"
+def run_uv(supervisor: Supervisor, *arguments: str | Path, **options: Any) -> None:
     # Trust the system's certificates as pip does; the setting has had two names.
     names = ("UV_NATIVE_TLS", "UV_SYSTEM_CERTS")
-    options = {"cwd": CHECKOUT, "env": dict.fromkeys(names, "true") | dict(os.environ)}
+    variables = dict.fromkeys(names, "true") | dict(os.environ)
+    if versions.python():
+        variables["PYENV_VERSION"] = versions.python()
+    supervisor.run("uv", [_find_uv(supervisor), *arguments], env=variables, **options)
+
+
+def _update(venv: Path) -> None:
+    require({"libcairo2": lambda: ctypes.util.find_library("cairo")})
+    python = venv / "bin" / "python"
     with locked(cache_folder() / "venv.lock"), Supervisor() as supervisor:
-        uv = _find_uv(supervisor)
         if not _works(python, "-V"):
-            if VENV.exists():
-                raise SetupError(f"{python} does not run. Remove {VENV} and try again.")
-            say(f"Installing InvenioRDM and this package into {VENV}")
-            create = [uv, "venv", "-q", "--python", sys.executable, VENV]
-            supervisor.run("uv", create, **options)
-        install = [uv, "pip", "install", "-q", "--python", python, "-e", ".[tests]"]
-        supervisor.run("uv", install, **options)
+            if venv.exists():
+                raise SetupError(f"{python} does not run. Remove {venv} and try again.")
+            say(f"Installing InvenioRDM and this package into {venv}")
+            base = versions.python() or sys.executable
+            run_uv(supervisor, "venv", "-q", "--python", base, venv)
+        wanted = ["-e", ".[tests]", *versions.HOSTS[versions.invenio()]]
+        install = ["pip", "install", "-q", "--python", python, *wanted]
+        run_uv(supervisor, *install, cwd=CHECKOUT)
+
+
+def main() -> None:
+    versions.any_chosen()  # Refuses a bad version before anything is installed.
+    venv = CHECKOUT / f".venv{versions.suffix()}"
+    # The caller reads the output, and apt and pip would write to it too.
+    with os.fdopen(os.dup(1), "w") as output:
+        os.dup2(2, 1)
+        _update(venv)
+        print(venv, file=output)
 
 
 if __name__ == "__main__":

@@ -4,16 +4,18 @@ Maven has the bare server and each module's jars, but no full distribution.
 """
 
 import hashlib
+import os
+import re
 import shutil
 import tempfile
 import zipfile
 from pathlib import Path
 
-from .machine import cache_folder, locked, on_path, require, say
+from . import versions
+from .machine import SetupError, cache_folder, locked, on_path, require, say
 from .processes import Supervisor
 
-VERSION = "2.19.6"
-SERVER = f"org.opensearch.distribution.integ-test-zip:opensearch:{VERSION}:zip"
+SERVER = "org.opensearch.distribution.integ-test-zip:opensearch:{version}:zip"
 MAVEN_PLUGIN = "org.apache.maven.plugins:maven-dependency-plugin:3.6.1"
 
 # The modules that InvenioRDM needs: folder -> (artifact, class).
@@ -62,34 +64,52 @@ grant {
 def distribution(supervisor: Supervisor) -> Path:
     """The server's home folder. Nothing writes to it, so servers can share it."""
     recipe = repr((MODULES, DESCRIPTOR, PAINLESS_POLICY)).encode()
-    cache = cache_folder()
-    home = cache / f"opensearch-{VERSION}-{hashlib.sha256(recipe).hexdigest()[:8]}"
+    cache, version = cache_folder(), versions.opensearch()
+    home = cache / f"opensearch-{version}-{hashlib.sha256(recipe).hexdigest()[:8]}"
     with locked(cache / "opensearch.lock"):
         if not home.exists():
             require({"maven": on_path("mvn")})
-            say(f"Assembling OpenSearch {VERSION} in {home}")
+            say(f"Assembling OpenSearch {version} in {home}")
             with tempfile.TemporaryDirectory(dir=cache) as work:
-                _download(supervisor, Path(work), cache / "maven.log")
-                _assemble(Path(work)).rename(home)
+                _download(supervisor, version, Path(work), cache / "maven.log")
+                _assemble(version, Path(work)).rename(home)
     return home
 
 
-def _download(supervisor: Supervisor, work: Path, log: Path) -> None:
+def java_home(home: Path) -> Path:
+    """The Java on the PATH, or another of the system's if that is too old."""
+    if given := os.environ.get("OPENSEARCH_JAVA_HOME"):
+        return Path(given)
+    require({"default-jre-headless": on_path("java")})
+    default = Path(shutil.which("java")).resolve().parent.parent
+    if not any(home.glob("lib/opensearch-3.*.jar")):
+        return default
+    for java in [default, *sorted(Path("/usr/lib/jvm").glob("*"))]:
+        facts = java / "release"
+        found = facts.exists() and re.search(r'JAVA_VERSION="(\d+)', facts.read_text())
+        if found and int(found[1]) >= 21:
+            return java
+    raise SetupError(
+        "OpenSearch 3 needs Java 21 or later. Name its folder in OPENSEARCH_JAVA_HOME."
+    )
+
+
+def _download(supervisor: Supervisor, version: str, work: Path, log: Path) -> None:
     for name, (artifact, _) in MODULES.items():
         (work / name).mkdir()
-        body = DEPENDENCY.format(artifact=artifact, version=VERSION)
+        body = DEPENDENCY.format(artifact=artifact, version=version)
         (work / name / "pom.xml").write_text(POM.format(name=name, body=body))
     modules = "".join(f"<module>{name}</module>" for name in MODULES)
     body = f"<modules>{modules}</modules>"
     (work / "pom.xml").write_text(POM.format(name="all", body=body))
     for arguments in (
-        ["-N", f"{MAVEN_PLUGIN}:copy", f"-Dartifact={SERVER}"],
+        ["-N", f"{MAVEN_PLUGIN}:copy", f"-Dartifact={SERVER.format(version=version)}"],
         [f"{MAVEN_PLUGIN}:copy-dependencies", "-DincludeScope=runtime"],
     ):
         supervisor.run("Maven", ["mvn", "-B", *arguments], log=log, cwd=work)
 
 
-def _assemble(work: Path) -> Path:
+def _assemble(version: str, work: Path) -> Path:
     with zipfile.ZipFile(next(work.glob("target/dependency/*.zip"))) as archive:
         archive.extractall(work / "server")
     home = next((work / "server").iterdir())
@@ -104,7 +124,7 @@ def _assemble(work: Path) -> Path:
         extends = "lang-painless" if name == "analysis-common" else ""
         (module / "plugin-descriptor.properties").write_text(
             DESCRIPTOR.format(
-                name=name, version=VERSION, plugin=plugin, extends=extends
+                name=name, version=version, plugin=plugin, extends=extends
             )
         )
     (home / "modules/lang-painless/plugin-security.policy").write_text(PAINLESS_POLICY)

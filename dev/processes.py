@@ -35,6 +35,11 @@ def accepts_connections(host: str, port: int) -> bool:
     return True
 
 
+def _set_apart() -> dict[str, Any]:
+    """Only a new session may read the terminal, but on Linux it also undoes `nice`."""
+    return {"process_group": 0} if os.nice(0) > 0 else {"start_new_session": True}
+
+
 @dataclass
 class Child:
     name: str
@@ -74,8 +79,8 @@ class Child:
 class Supervisor:
     """Starts children, and stops them in reverse order on leaving the `with` block.
 
-    Each has a session of its own, so Ctrl-C reaches the supervisor alone, and the
-    servers outlive their clients.
+    Each has a process group of its own, so Ctrl-C reaches the supervisor alone, and
+    the servers outlive their clients.
     """
 
     def __init__(self) -> None:
@@ -105,7 +110,7 @@ class Supervisor:
             if log:
                 options.update(stdin=subprocess.DEVNULL, stdout=output, stderr=output)
             try:
-                process = subprocess.Popen(command, start_new_session=True, **options)
+                process = subprocess.Popen(command, **_set_apart(), **options)
             except OSError as error:
                 raise SetupError(f"Cannot start {name}: {error}") from None
         self.children.append(Child(name, process, log, stop_signal))

@@ -16,6 +16,8 @@ from . import opensearch
 from .machine import as_server_user, give_to_server_user, on_path, require
 from .processes import LOOPBACK, Child, Supervisor, accepts_connections, free_port
 
+SECURITY_MANAGER = "18-23:-Djava.security.manager=allow\n"
+
 
 @dataclass
 class Server:
@@ -103,29 +105,34 @@ def launch_redis(supervisor: Supervisor, folder: Path) -> Server:
     )
 
 
-def launch_opensearch(supervisor: Supervisor, folder: Path) -> Server:
-    require({"default-jre-headless": on_path("java")})
+def launch_opensearch(
+    supervisor: Supervisor, folder: Path, node: dict[str, object] | None = None
+) -> Server:
+    """A server on its own, or with the settings in `node` a member of a cluster."""
     home = opensearch_home(supervisor)
     heap = os.environ.get("STATS_OPENSEARCH_HEAP", "1g")
-    port, config = free_port(), folder / "config"
+    config, agent = folder / "config", home / "agent" / "opensearch-agent.jar"
     shutil.copytree(home / "config", config, dirs_exist_ok=True)
-    (folder / "tmp").mkdir(exist_ok=True)
+    for name in ("tmp", "snapshots"):
+        (folder / name).mkdir(exist_ok=True)
     # The stock options write logs into the shared home folder.
     (config / "jvm.options").write_text(
         f"-Xms{heap}\n-Xmx{heap}\n-XX:+UseG1GC\n"
         "-Djava.io.tmpdir=${OPENSEARCH_TMPDIR}\n"
         "-Djava.net.preferIPv4Stack=true\n"
-        "18-23:-Djava.security.manager=allow\n"
+        # OpenSearch 3 has an agent where 2 has Java's security manager.
+        + (f"-javaagent:{agent}\n" if agent.exists() else SECURITY_MANAGER)
     )
     settings = {
-        "discovery.type": "single-node",
         "network.host": LOOPBACK,
-        "http.port": port,
+        "http.port": free_port(),
         "transport.port": 0,
         "path.data": folder / "data",
+        "path.repo": folder / "snapshots",
         "path.logs": folder / "logs",
         "cluster.max_shards_per_node": 5000,
         "cluster.routing.allocation.disk.threshold_enabled": "false",
+        **(node or {"discovery.type": "single-node"}),
     }
     (config / "opensearch.yml").write_text(
         "".join(f'{key}: "{value}"\n' for key, value in settings.items())
@@ -138,15 +145,14 @@ def launch_opensearch(supervisor: Supervisor, folder: Path) -> Server:
         cwd=folder,
         env={
             "PATH": os.environ["PATH"],
-            "OPENSEARCH_JAVA_HOME": os.environ.get("OPENSEARCH_JAVA_HOME")
-            or Path(shutil.which("java")).resolve().parent.parent,
+            "OPENSEARCH_JAVA_HOME": opensearch.java_home(home),
             "OPENSEARCH_JAVA_OPTS": os.environ.get("OPENSEARCH_JAVA_OPTS", ""),
             "OPENSEARCH_PATH_CONF": config,
             "OPENSEARCH_TMPDIR": folder / "tmp",
         },
         **as_server_user(),
     )
-    url = f"http://{LOOPBACK}:{port}"
+    url = f"http://{LOOPBACK}:{settings['http.port']}"
     health = f"{url}/_cluster/health?wait_for_status=yellow&timeout=5s"
     return Server(url, child, lambda: answers(health))
 

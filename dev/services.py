@@ -32,9 +32,15 @@ SERVERS = {
 
 
 @contextmanager
-def running_services(folder: Path | None = None) -> Iterator[dict[str, str]]:
-    """Yield the variables that name the servers. Without `folder` no data is kept."""
-    variables = {name: _given(name) for name in SERVERS if os.environ.get(name)}
+def running_services(
+    folder: Path | None = None, but: str | None = None
+) -> Iterator[dict[str, str]]:
+    """Yield the variables that name the servers, `but` for the one so named.
+
+    Without `folder` no data is kept.
+    """
+    wanted = {name: server for name, server in SERVERS.items() if name != but}
+    variables = {name: _given(name) for name in wanted if os.environ.get(name)}
     with ExitStack() as stack:
         if folder is None:
             folder = Path(
@@ -47,7 +53,7 @@ def running_services(folder: Path | None = None) -> Iterator[dict[str, str]]:
         )
         supervisor = stack.enter_context(Supervisor())
         started = []
-        for variable, (name, launch, _) in SERVERS.items():
+        for variable, (name, launch, _) in wanted.items():
             if variable not in variables:
                 (folder / name).mkdir(exist_ok=True)
                 started.append(launch(supervisor, folder / name))

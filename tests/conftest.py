@@ -5,9 +5,46 @@ package acts after real commits, so `base_app` and `app` are replaced here, and 
 `db`, `database` and `search` fixtures are not used.
 """
 
+from importlib import metadata
+from pathlib import Path
+
 import pytest
 
 pytest.register_assert_rewrite("tests.support")
+
+
+#: Folders that run only if the option of the same name is given, and then alone.
+OPT_IN = {
+    "cluster": "starts three OpenSearch nodes",
+    "installation": "installs InvenioRDM afresh and builds its assets",
+}
+
+
+def pytest_addoption(parser):
+    for name, cost in OPT_IN.items():
+        parser.addoption(
+            f"--{name}", action="store_true", help=f"run only tests/{name}: {cost}"
+        )
+
+
+def pytest_collection_modifyitems(config, items):
+    asked = [name for name in OPT_IN if config.getoption(name)]
+    if len(asked) > 1:
+        raise pytest.UsageError(f"Give only one of --{' and --'.join(asked)}.")
+    for name, cost in OPT_IN.items():
+        folder = Path(__file__).with_name(name)
+        own = [item for item in items if item.path.is_relative_to(folder)]
+        if name in asked:
+            config.hook.pytest_deselected(items=[i for i in items if i not in own])
+            items[:] = own
+        else:
+            for item in own:
+                reason = f"It {cost}. Run it with ./run-tests.sh --{name}."
+                item.add_marker(pytest.mark.skip(reason=reason))
+
+
+def pytest_report_header():
+    return f"InvenioRDM {metadata.version('invenio-app-rdm')}"
 
 
 def pytest_configure(config):

@@ -16,7 +16,7 @@ PACKAGE = CHECKOUT / "invenio_stats_dashboard"
 SOURCES = PACKAGE / "assets" / "semantic-ui"
 PNPM = "pnpm@10"
 # Later versions need a release of warcio that not every registry serves.
-OVERRIDES = "\noverrides:\n  '@webrecorder/wabac': 2.26.5\n"
+OVERRIDES = {"@webrecorder/wabac": "2.26.5"}
 
 
 def build(site: Site, supervisor: Supervisor) -> None:
@@ -39,7 +39,7 @@ def build(site: Site, supervisor: Supervisor) -> None:
         invenio = Path(sys.executable).with_name("invenio")
         supervisor.run("invenio collect", [invenio, "collect"], **options)
         supervisor.run("invenio webpack", [invenio, "webpack", "create"], **options)
-        _add_instance_files(project)
+        add_instance_files(project)
         note(layout=layout)
 
     files = [path for path in SOURCES.rglob("*") if path.is_file()]
@@ -56,7 +56,7 @@ def build(site: Site, supervisor: Supervisor) -> None:
         shutil.copyfile(SOURCES / name, project / name)
 
     require_node()
-    pnpm = _find_pnpm(supervisor, options["log"])
+    pnpm = find_pnpm(supervisor, options["log"])
     packages = fingerprint([project / "package.json", project / "pnpm-workspace.yaml"])
     if built.get("packages") != packages or not (project / "node_modules").exists():
         say("Installing the site's JavaScript packages")
@@ -86,7 +86,7 @@ def _empty(folder: Path, keep: set[str]) -> None:
             shutil.rmtree(entry) if entry.is_dir() else entry.unlink()
 
 
-def _add_instance_files(project: Path) -> None:
+def add_instance_files(project: Path) -> None:
     """Supply what cookiecutter-invenio-rdm gives a new site."""
     for folder in ("templates/custom_fields", "templates/search", "less/site/globals"):
         (project / folder).mkdir(parents=True, exist_ok=True)
@@ -104,10 +104,11 @@ def _add_instance_files(project: Path) -> None:
     theme = theme.replace("themes/invenio/theme.less", "themes/rdm/theme.less")
     (project / "less/theme.config").write_text(theme, encoding="utf-8")
     with (project / "pnpm-workspace.yaml").open("a") as workspace:
-        workspace.write(OVERRIDES)
+        workspace.write("\noverrides:\n")
+        workspace.writelines(f"  '{name}': {v}\n" for name, v in OVERRIDES.items())
 
 
-def _find_pnpm(supervisor: Supervisor, log: Path) -> Path:
+def find_pnpm(supervisor: Supervisor, log: Path) -> Path:
     prefix = cache_folder() / PNPM
     pnpm = prefix / "node_modules" / ".bin" / "pnpm"
     with locked(cache_folder() / "pnpm.lock"):

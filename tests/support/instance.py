@@ -117,18 +117,22 @@ def install(app, files_path, user_class):
     """Create tables, indices, vocabularies and users. Returns the users by name."""
     with app.app_context():
         db.create_all()
-        db.session.add(Location(name="default", uri=str(files_path), default=True))
-        db.session.commit()
-        list(current_search.create())
-        list(current_search.put_templates())
-        list(current_search.put_component_templates())
-        list(current_search.put_index_templates())
-        result = app.test_cli_runner().invoke(create_records_custom_field)
-        assert result.exit_code == 0, result.output
-        _load_vocabularies()
+        prepare_for_records(app, files_path)
         users = {name: _create_user(app, user_class, name) for name in USERS}
         current_search_client.indices.refresh(f"{app.config['SEARCH_INDEX_PREFIX']}*")
     return users
+
+
+def prepare_for_records(app, files_path):
+    db.session.add(Location(name="default", uri=str(files_path), default=True))
+    db.session.commit()
+    list(current_search.create())
+    list(current_search.put_templates())
+    list(current_search.put_component_templates())
+    list(current_search.put_index_templates())
+    result = app.test_cli_runner().invoke(create_records_custom_field)
+    assert result.exit_code == 0, result.output
+    _load_vocabularies()
 
 
 def _load_vocabularies():

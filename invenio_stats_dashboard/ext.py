@@ -6,6 +6,7 @@ from . import registration
 from .resources import init_api
 from .search_indices.definitions import check_event_fields
 from .services import CommunityStatsService, EventReindexingService
+from .services.counter import CounterService
 from .services.exclusions import ExclusionService
 from .services.explore import ExploreService
 from .settings import breakdowns, load_defaults
@@ -19,6 +20,7 @@ class InvenioStatsDashboard:
         self.reindexing_service = EventReindexingService()
         self.explore_service = ExploreService()
         self.exclusion_service = ExclusionService()
+        self.counter_service = CounterService()
         if app:
             self.init_app(app)
 

@@ -7,6 +7,7 @@ from werkzeug.local import LocalProxy
 
 if TYPE_CHECKING:
     from .services import CommunityStatsService, EventReindexingService
+    from .services.counter import CounterService
     from .services.exclusions import ExclusionService
     from .services.explore import ExploreService
 
@@ -33,5 +34,12 @@ current_exclusion_service = cast(
     "ExclusionService",
     LocalProxy(
         lambda: current_app.extensions["invenio-stats-dashboard"].exclusion_service
+    ),
+)
+
+current_counter_service = cast(
+    "CounterService",
+    LocalProxy(
+        lambda: current_app.extensions["invenio-stats-dashboard"].counter_service
     ),
 )

@@ -4,6 +4,7 @@ import click
 
 from . import explore, migration, operations
 from .community_events import community_events
+from .counter import counter
 from .series import aggregate, read
 from .usage_events import usage_events
 
@@ -18,6 +19,7 @@ for command in (
     read,
     community_events,
     usage_events,
+    counter,
     *migration.COMMANDS,
     *operations.COMMANDS,
     *explore.COMMANDS,

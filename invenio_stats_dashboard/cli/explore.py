@@ -14,6 +14,7 @@ from ..reports.exports import MEDIA_TYPES
 from ..reports.writers import json_parts
 from ..services.explore import ExploreService
 from .exclude import exclude
+from .output import deliver
 from .support import stats_command
 
 _HELP = {
@@ -106,21 +107,7 @@ def _answer(kind: str, params: Any, format_: str | None, output: Path | None) ->
         chunks = json_parts(answer["results"], answer["meta"])
     else:
         chunks = service.export(system_identity, kind, format_, params).chunks
-    if output is None:
-        for chunk in chunks:
-            click.echo(chunk, nl=False)
-        return
-    # A failure half way must not leave a short file under the real name.
-    partial = output.with_name(f"{output.name}.part")
-    try:
-        with partial.open("wb") as file:
-            file.writelines(chunks)
-        partial.replace(output)
-    except OSError as error:
-        raise click.FileError(str(output), error.strerror) from error
-    finally:
-        partial.unlink(missing_ok=True)
-    click.echo(f"Wrote {output}.")
+    deliver(chunks, output)
 
 
 for _kind in KINDS:

@@ -2,12 +2,19 @@
 
 from flask import Flask
 
+from ..reports.counter.parties import Platform
+from ..services.harvesters import api_keys
 from ..usage.visitors import networks
-from .explore import blueprint
+from . import counter, explore, sushi
 from .guard import check_stats_request
 
 
 def init_api(app: Flask) -> None:
-    networks(app)  # A mistake in them should show now, not in a worker's log.
+    # A mistake in these settings should show now, not in a worker's log.
+    with app.app_context():
+        networks()
+        api_keys()
+        Platform()
     app.before_request(check_stats_request)
-    app.register_blueprint(blueprint)
+    for module in (explore, counter, sushi):
+        app.register_blueprint(module.blueprint)

@@ -10,7 +10,7 @@ from invenio_records_resources.services.errors import PermissionDeniedError
 from invenio_rest.errors import RESTException
 from opensearchpy import OpenSearchException
 
-from ..errors import InvalidInputError, SearchEngineError
+from ..errors import InvalidInputError, NewerFormatError, SearchEngineError
 from ..queries.base import UnavailableError
 
 
@@ -33,5 +33,7 @@ def as_http_errors() -> Iterator[None]:
         raise ApiError(404, _("The persistent identifier does not exist.")) from error
     except (CommunityDeletedError, PIDDeletedError) as error:
         raise ApiError(410, _("The record has been deleted.")) from error
+    except NewerFormatError as error:
+        raise ApiError(503, str(error)) from error
     except (OpenSearchException, SearchEngineError) as error:
         raise UnavailableError from error

@@ -42,6 +42,7 @@ def _file_format(params: dict[str, list[str]]) -> str | None:
 
 
 def _answer(kind: str) -> Response:
+    """The answer to an explore question, as a page of JSON or as a file."""
     service, params = ExploreService(), request.args.to_dict(flat=False)
     with as_http_errors():
         if format_ := _file_format(params):
@@ -67,6 +68,7 @@ for _kind in KINDS:
 
 @blueprint.get("/openapi.json")
 def openapi() -> Response:
+    """The OpenAPI document of the statistics API."""
     # apispec is imported only for this one page.
     from .openapi import document
 

@@ -152,6 +152,17 @@ def _series(series: Series) -> Json:
     return _yearly(series.alias, {"properties": properties})
 
 
+def _tool_hits() -> Json:
+    keywords = ["kind", "recid", "parent_recid", "unique_id", "community_ids"]
+    keywords += ["visitor_id", "unique_session_id", "country", "access_status"]
+    properties = {
+        **dict.fromkeys(keywords, KEYWORD),
+        **dict.fromkeys(["timestamp", "updated_timestamp"], DATE),
+        **dict.fromkeys(["is_draft", "via_api"], BOOLEAN),
+    }
+    return _yearly(names.TOOL_HITS, {"properties": properties})
+
+
 def event_template_name(kind: str) -> str:
     return prefixed(f"stats-community-{names.EVENT_TYPES[kind]}-events")
 
@@ -161,11 +172,13 @@ def templates() -> dict[str, Json]:
     own = {
         names.MEMBERSHIP: _membership(),
         **{series.alias: _series(series) for series in SERIES.values()},
+        names.TOOL_HITS: _tool_hits(),
         names.STATE: _single(names.STATE, kind=KEYWORD, series=KEYWORD),
         names.LABELS: _single(
             names.LABELS, breakdown=KEYWORD, id=KEYWORD, spellings=KEYWORD
         ),
         names.CHECKPOINTS: _single(names.CHECKPOINTS, day=DATE, part=LONG),
+        names.SUBSCRIPTIONS: _single(names.SUBSCRIPTIONS, user_id=KEYWORD),
         names.PARKED: _single(names.PARKED, event_type=KEYWORD, timestamp=DATE),
     }
     return {

@@ -5,6 +5,8 @@ STATE = "stats-community-state"
 LABELS = "stats-community-labels"
 CHECKPOINTS = "stats-community-checkpoints"
 PARKED = "stats-community-parked-events"
+TOOL_HITS = "stats-community-tool-hits"
+SUBSCRIPTIONS = "stats-community-subscriptions"
 BOOKMARKS = "stats-bookmarks"
 REINDEXING = "stats-community-events-reindexing"
 

@@ -9,9 +9,9 @@ import json
 import time
 from collections.abc import Iterator
 from contextlib import suppress
-from datetime import timedelta
+from datetime import date, timedelta
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, NamedTuple
 
 from flask import current_app
 from invenio_stats.processors import EventsIndexer
@@ -32,11 +32,12 @@ from ..search_indices.install import (
     ensure_templates,
 )
 from ..settings import earliest_event_day
-from . import log
+from . import log, tool_hits
 from .dirty import note_days
 from .host_figures import LateDays
 from .inbox import Inbox, opened
 from .migration.switch import settle_all
+from .reader import is_well_formed
 from .visitors import with_visitor_fields
 
 CHUNK = 500
@@ -58,6 +59,12 @@ def lock_name(queue_name: str) -> str:
 
 class _UnusableError(Exception):
     """This event can never be stored."""
+
+
+class _Write(NamedTuple):
+    day: date
+    encoded: bytes
+    is_the_hosts: bool = True
 
 
 class SafeEventsIndexer(EventsIndexer):
@@ -86,15 +93,17 @@ class SafeEventsIndexer(EventsIndexer):
         self._stored = self._parked = self._refused = 0
         self._refusal: str | None = None
         event_type = self.queue.routing_key.removeprefix("stats-")
-        for kind, name in names.EVENT_TYPES.items():
-            if name == event_type:
-                settle_all(kind)
+        self._kind = {name: k for k, name in names.EVENT_TYPES.items()}.get(event_type)
+        if self._kind:
+            settle_all(self._kind)
+            tool_hits.note_keeping(self._kind)
         self._late_days = LateDays(event_type)
         with opened(self.queue) as inbox:
             while self._refused < 10 * CHUNK and (chunk := inbox.take(CHUNK)):
                 check_leases()
                 inbox.settle(self._store(chunk, inbox))
         self._late_days.aggregate()
+        tool_hits.place_plain_hits()
         if self._refused:
             raise SearchEngineError(
                 f"{self._refused} events stay queued. OpenSearch said: {self._refusal}"
@@ -113,20 +122,20 @@ class SafeEventsIndexer(EventsIndexer):
             except Exception as error:
                 unusable.append((message, f"{type(error).__name__}: {error}"))
                 continue
-            if prepared:
-                ready.append((message, *prepared[0]))
-            else:
-                settled.append(message)
-        days = {as_day(event["timestamp"]) for _, event, _ in ready}
+            ready.append((message, prepared))
+        writes = [each for _, prepared in ready for each in prepared]
+        days = {each.day for each in writes if each.is_the_hosts}
         self._late_days.note(days)
-        results = send([encoded for *_, encoded in ready], client()) if ready else []
+        results = iter(send([w.encoded for w in writes], client()) if writes else ())
         if time.monotonic() - began > _SLOW_SECONDS:
             note_days(days)
-        for (message, *_), result in zip(ready, results, strict=True):
-            fault = result.get("error")
+        for message, prepared in ready:
+            faults = [f for _ in prepared if (f := next(results).get("error"))]
+            # While any write may yet succeed, the message stays; a second try is harmless.
+            fault = min(faults, key=_is_about_the_event, default=None)
             if fault is None:
                 settled.append(message)
-                self._stored += 1
+                self._stored += any(each.is_the_hosts for each in prepared)
             elif _is_about_the_event(fault):
                 unusable.append((message, f"{fault['type']}: {fault.get('reason')}"))
             else:
@@ -135,11 +144,31 @@ class SafeEventsIndexer(EventsIndexer):
         self._park(unusable, inbox)
         return [*settled, *(message for message, _ in unusable)]
 
-    def _prepare(self, payload: Json) -> Iterator[tuple[Json, bytes]]:
-        """Yield the event and its bulk action, unless a preprocessor filters it out."""
-        event = self._preprocessed(payload)
-        if event is None:
-            return
+    def _prepare(self, payload: Json) -> Iterator[_Write]:
+        """Yield a write for the host's index, one for the hits of tools, both or none."""
+        event = self._preprocessed(payload, self.preprocessors)
+        if event is not None:
+            day, found = self._located(event)
+            if found["_index"] not in self._mapped:
+                ensure_event_fields(found["_index"])
+                self._mapped.add(found["_index"])
+            body = client().transport.serializer.dumps(found["_source"]).encode()
+            yield _Write(day, action("index", found["_index"], found["_id"], body))
+        is_uncounted = event is None or event.get("is_robot")
+        if self._kind and is_uncounted and tool_hits.is_tool(payload.get("user_agent")):
+            yield from self._prepare_tool_hit(self._kind, payload)
+
+    def _prepare_tool_hit(self, kind: str, payload: Json) -> Iterator[_Write]:
+        lenient = tool_hits.without_robot_filter(self.preprocessors)
+        if (event := self._preprocessed(payload, lenient)) is not None:
+            day, found = self._located(event)
+            if not is_well_formed(found["_source"]):
+                raise _UnusableError("it lacks something that counting needs")
+            encoded = tool_hits.storing(kind, found["_id"], found["_source"])
+            yield _Write(day, encoded, is_the_hosts=False)
+
+    def _located(self, event: Json) -> tuple[date, Json]:
+        """Give an event's day, and the host's bulk action for it."""
         day = as_day(event["timestamp"])
         if not earliest_event_day() <= day <= (now() + timedelta(days=1)).date():
             raise _UnusableError(f"its date, {day}, cannot be right")
@@ -149,15 +178,11 @@ class SafeEventsIndexer(EventsIndexer):
         found = next(iter(inner.actionsiter()), None)
         if found is None:
             raise _UnusableError("the host's indexer cannot give it an id")
-        if found["_index"] not in self._mapped:
-            ensure_event_fields(found["_index"])
-            self._mapped.add(found["_index"])
-        body = client().transport.serializer.dumps(found["_source"]).encode()
-        yield event, action("index", found["_index"], found["_id"], body)
+        return day, found
 
-    def _preprocessed(self, payload: Json) -> Json | None:
+    def _preprocessed(self, payload: Json, preprocessors: list[Any]) -> Json | None:
         event: Json | None = with_visitor_fields(dict(payload))
-        for preprocessor in self.preprocessors:
+        for preprocessor in preprocessors:
             event = preprocessor(event)
             if event is None:
                 break
@@ -187,7 +212,7 @@ class SafeEventsIndexer(EventsIndexer):
         event: Json = {}
         try:
             event = dict(message.payload)
-            event = self._preprocessed(event) or event
+            event = self._preprocessed(event, self.preprocessors) or event
         except Exception:
             pass
         return {name: value for name, value in event.items() if name not in _PERSONAL}

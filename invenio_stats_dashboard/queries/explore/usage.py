@@ -21,6 +21,17 @@ from .periods import Grid, Span
 _MOMENTS = ("min", "max", "sum", "count", "sum_of_squares")
 
 
+def in_scope(scope: str) -> list[Json]:
+    """Give the filters for the events that count for a scope."""
+    return [] if scope == GLOBAL else [{"term": {"community_ids": scope}}]
+
+
+def uncounted(kind: str, progress: Progress) -> list[Json]:
+    """Give the queries for events that never count, or that no run has marked yet."""
+    too_new = log.stored("gt", as_moment(str(progress.updated)))
+    return [*log.never_counted(kind), too_new]
+
+
 def count_usage(
     kind: str,
     metrics: Sequence[Metric],
@@ -37,10 +48,8 @@ def count_usage(
     it consults its request cache, so closed months answer from there run after run.
     """
     filters = [counted.matching("timestamp"), *selection.of_events]
-    if selection.scope != GLOBAL:
-        filters.append({"term": {"community_ids": selection.scope}})
-    unless = log.never_counted(kind)
-    unless.append(log.stored("gt", as_moment(str(progress.updated))))
+    filters += in_scope(selection.scope)
+    unless = uncounted(kind, progress)
     inner: Json = {}
     if len(metrics) == 1 and metrics[0].unless:
         unless.append({"term": {"marks": metrics[0].unless}})

@@ -1,0 +1,200 @@
+"""The SUSHI APIs under ``/api/stats/sushi``: ``rd1``'s, and Release 5.1's under ``/r51``."""
+
+from typing import Any, NamedTuple
+from urllib.parse import urlencode
+
+import orjson
+from flask import Blueprint, Response, current_app, g, request
+from werkzeug.exceptions import HTTPException, TooManyRequests
+
+from ..counting.shapes import GLOBAL, Json
+from ..days import now, today
+from ..errors import LockHeldError
+from ..queries.explore.periods import stamp
+from ..reports.counter import files, notices, r51
+from ..reports.counter.coverage import Coverage
+from ..reports.counter.kinds import R51, RD1, find_kind, kinds_of
+from ..reports.counter.months import label, last_month
+from ..reports.counter.notices import Notice, RefusalError
+from ..reports.counter.parties import THE_WORLD, Customer, Platform
+from ..search_indices.formats import require_known_format
+from ..services.counter import CounterService
+from ..services.harvesters import customer_for, harvester
+from .counter import BUSY, private, query_parameters, report_slot
+
+blueprint = Blueprint(
+    "invenio_stats_dashboard_sushi", __name__, url_prefix="/stats/sushi"
+)
+
+_HTTP_STATUS = {
+    notices.UNAVAILABLE: 503,
+    notices.BUSY: 503,
+    notices.TOO_MANY_REQUESTS: 429,
+    notices.BAD_KEY: 401,
+    notices.NOT_FOR_CUSTOMER: 403,
+    notices.NO_GLOBAL_REPORTS: 403,
+    notices.UNKNOWN_REPORT: 404,
+}
+_AWAY = "Statistics cannot be read just now. Please try again later."
+
+
+class _Caller(NamedTuple):
+    identity: Any
+    customer: Customer
+    #: The parameters that are not about who asks.
+    params: dict[str, str]
+
+
+def _json(body: Any, status: int = 200) -> Response:
+    return private(Response(orjson.dumps(body), status, mimetype="application/json"))
+
+
+def _refusal(notice: Notice) -> Response:
+    is_r51 = str(request.endpoint).rpartition(".")[2].startswith("r51_")
+    body = notice.as_r51() if is_r51 else notice.as_rd1()
+    response = _json(body, _HTTP_STATUS.get(notice.code, 400))
+    if response.status_code in (429, 503):
+        response.headers["Retry-After"] = "60"
+    return response
+
+
+@blueprint.errorhandler(TooManyRequests)
+@blueprint.errorhandler(Exception)
+def _as_exception(error: Exception) -> Any:
+    """A harvester understands the standard's exceptions, and nothing else."""
+    if isinstance(error, RefusalError):
+        return _refusal(error.notice)
+    if isinstance(error, LockHeldError):
+        return _refusal(Notice(notices.BUSY, BUSY))
+    if isinstance(error, TooManyRequests):
+        data = f"The limit is {error.description}."
+        return _refusal(Notice(notices.TOO_MANY_REQUESTS, data))
+    if isinstance(error, HTTPException):
+        return error
+    current_app.logger.exception("A SUSHI request failed.")
+    return _refusal(Notice(notices.UNAVAILABLE, _AWAY))
+
+
+def _caller(release: str, *required: str) -> _Caller:
+    """``rd1`` knows no customers, so there the whole site is the default."""
+    params = query_parameters()
+    if release == RD1:
+        params.setdefault("customer_id", THE_WORLD)
+    if missing := [name for name in ("customer_id", *required) if name not in params]:
+        code = notices.MISSING_FILTER if release == RD1 else notices.INSUFFICIENT
+        raise RefusalError(code, f"Give {' and '.join(missing)}.")
+    params.pop("requestor_id", None)
+    identity = harvester(g.identity, params.pop("api_key", None))
+    return _Caller(identity, customer_for(identity, params.pop("customer_id")), params)
+
+
+def _report(release: str, report_id: str) -> Response:
+    find_kind(report_id, release)
+    identity, customer, params = _caller(release, "begin_date", "end_date")
+    with report_slot():
+        report = CounterService().report(identity, report_id, params, customer.scope)
+    file = files.export(report, "json")
+    response = Response(file.chunks, mimetype=file.media_type)
+    if (offset := report.next_offset) is not None:
+        query = urlencode({**query_parameters(), "offset": offset})
+        response.headers["Link"] = f'<{request.base_url}?{query}>; rel="next"'
+    return private(response)
+
+
+def _service_status() -> tuple[str, bool, list[str]]:
+    """Give the description, whether reports can be had, and what is amiss."""
+    description = f"COUNTER reports of {Platform().name}"
+    try:
+        require_known_format()
+        is_ready = Coverage(GLOBAL).is_complete(last_month())
+    except Exception:
+        current_app.logger.exception("The SUSHI status could not be read.")
+        return description, False, [_AWAY]
+    late = f"The use of {label(last_month())} is not yet aggregated."
+    return description, True, [] if is_ready else [late]
+
+
+@blueprint.get("/status")
+def rd1_status() -> Response:
+    """Whether the ``rd1`` service is active."""
+    description, is_active, alerts = _service_status()
+    status = {
+        "description": description,
+        "serviceactive": is_active,
+        "alerts": [{"date-time": stamp(now()), "alert": alert} for alert in alerts],
+    }
+    return _json([status])
+
+
+@blueprint.get("/reports")
+def rd1_reports() -> Response:
+    """The list of ``rd1`` reports."""
+    _caller(RD1)
+    return _json(
+        [
+            {
+                "report-name": kind.name,
+                "report-id": kind.id,
+                "release": RD1,
+                "report-description": kind.description,
+                "path": f"/reports/{id_}",
+            }
+            for id_, kind in kinds_of(RD1).items()
+        ]
+    )
+
+
+@blueprint.get("/reports/<report_id>")
+def rd1_report(report_id: str) -> Response:
+    """The ``rd1`` dataset report, ``dsr``."""
+    return _report(RD1, report_id)
+
+
+@blueprint.get("/r51/status")
+def r51_status() -> Response:
+    """Whether the Release 5.1 service is active."""
+    description, is_active, alerts = _service_status()
+    status: Json = {"Description": description, "Service_Active": is_active}
+    if record := Platform().registry_record:
+        status["Registry_Record"] = record
+    if alerts:
+        status["Alerts"] = [{"Date_Time": stamp(now()), "Alert": a} for a in alerts]
+    return _json([status])
+
+
+@blueprint.get("/r51/members")
+def r51_members() -> Response:
+    """A customer's name and id."""
+    customer = _caller(R51).customer
+    return _json(
+        [{"Customer_ID": customer.id, **r51.institution(Platform(), customer)}]
+    )
+
+
+@blueprint.get("/r51/reports")
+def r51_reports() -> Response:
+    """The list of Release 5.1 reports, and the months that they can be had for."""
+    identity, customer, _ = _caller(R51)
+    months = CounterService().complete_months(identity, customer.scope)
+    # The standard cannot say "none yet" but with a range that ends before it begins.
+    first, last = (months[0], months[-1]) if months else (today(), last_month())
+    return _json(
+        [
+            {
+                "Report_Name": kind.name,
+                "Report_ID": id_,
+                "Release": R51,
+                "Report_Description": kind.description,
+                "Path": f"/r51/reports/{id_}",
+                "First_Month_Available": label(first),
+                "Last_Month_Available": label(last),
+            }
+            for id_, kind in kinds_of(R51).items()
+        ]
+    )
+
+
+@blueprint.get("/r51/reports/<report_id>")
+def r51_report(report_id: str) -> Response:
+    """A Release 5.1 report: ``pr``, ``pr_p1``, ``ir``, ``ir_a1`` or ``ir_m1``."""
+    return _report(R51, report_id)

@@ -1,0 +1,68 @@
+"""The service that makes COUNTER reports."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+from ..counting.shapes import GLOBAL
+from ..errors import InvalidInputError
+from ..queries.parameters import shown
+from ..reports.counter import files
+from ..reports.counter.coverage import Coverage
+from ..reports.counter.kinds import find_kind
+from ..reports.counter.making import make_report
+from ..reports.counter.months import label
+from ..reports.counter.parties import Customer, Platform, customer_of
+from ..reports.counter.report import Report
+from ..reports.counter.request import parse_request
+from ..reports.exports import Export
+from ..scopes import readable_scope
+from ..search_indices.formats import require_known_format
+from ..settings import require_enabled
+
+
+class CounterService:
+    """A report is the same for all who may read it, and names public records only."""
+
+    def customer(self, identity: Any, community_id: Any = GLOBAL) -> Customer:
+        require_enabled()
+        return customer_of(readable_scope(identity, community_id))
+
+    def complete_months(self, identity: Any, community_id: Any = GLOBAL) -> list[date]:
+        """List the first days of the months that are over and aggregated, oldest first."""
+        scope = self.customer(identity, community_id).scope
+        require_known_format()
+        return Coverage(scope).available_months()
+
+    def report(
+        self,
+        identity: Any,
+        report_id: str,
+        params: Mapping[str, Any],
+        community_id: Any = GLOBAL,
+    ) -> Report:
+        """Count a report, which the caller closes. The parameters are SUSHI's."""
+        customer, platform = self.customer(identity, community_id), Platform()
+        request = parse_request(find_kind(report_id), params, platform.name)
+        require_known_format()
+        return make_report(request, platform, customer)
+
+    def dataset_month(self, identity: Any, month: date) -> Report:
+        """Count the whole site's ``rd1`` report for the month that holds a day."""
+        return self.report(identity, "dsr", {"begin_date": label(month)})
+
+    def export(
+        self,
+        identity: Any,
+        report_id: str,
+        format_: str,
+        params: Mapping[str, Any],
+        community_id: Any = GLOBAL,
+    ) -> Export:
+        """Give a report as a file's name, media type and chunks."""
+        if format_ not in files.MEDIA_TYPES:
+            raise InvalidInputError(
+                f"format: {shown(format_)} is not one of {', '.join(files.MEDIA_TYPES)}."
+            )
+        report = self.report(identity, report_id, params, community_id)
+        return files.export(report, format_)

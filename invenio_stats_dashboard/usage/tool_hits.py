@@ -1,0 +1,131 @@
+"""The hits of curl, wget and their like: robots to the host, machines to COUNTER.
+
+They have indices of their own, which only COUNTER reports read. A hit holds none of its
+record's metadata, so a restriction has nothing to withdraw from it.
+"""
+
+import re
+from collections.abc import Callable, Iterable
+from datetime import date, datetime
+from typing import Any
+
+from flask import current_app
+from invenio_stats.processors import flag_robots
+
+from ..counting.shapes import Json
+from ..days import as_day, as_moment, now, optional_day
+from ..search_indices import names, state
+from ..search_indices.bulk import action, write
+from ..search_indices.client import aggregate, pages, prefixed, refresh, where
+from .enrichment import Enricher
+from .log import KINDS
+
+#: Nothing else is stored, whatever a site's builders and preprocessors have added.
+_OF_THE_VISIT = (
+    "timestamp",
+    "updated_timestamp",
+    "recid",
+    "parent_recid",
+    "unique_id",
+    "visitor_id",
+    "unique_session_id",
+    "country",
+    "via_api",
+)
+
+#: Hits that the builders passed on plain, and that have yet to get their communities.
+_UNPLACED = where(unless=[{"exists": {"field": "is_draft"}}])
+
+
+def alias() -> str:
+    return prefixed(names.TOOL_HITS)
+
+
+def _words() -> list[str]:
+    given = current_app.config["COMMUNITY_STATS_COUNTER_TOOLS"] or ()
+    words = given.split(",") if isinstance(given, str) else given
+    return [word for word in (str(word).strip() for word in words) if word]
+
+
+def _is_robot(agent: str) -> bool:
+    return bool(flag_robots({"user_agent": agent})["is_robot"])
+
+
+def is_tool(agent: Any) -> bool:
+    """A crawler that merely mentions the library which it is built on stays a robot."""
+    if not (isinstance(agent, str) and (words := _words())):
+        return False
+    rest, found = re.subn("|".join(map(re.escape, words)), "tool", agent, flags=re.I)
+    return bool(found) and _is_robot(agent) and not _is_robot(rest)
+
+
+def without_robot_filter(preprocessors: Iterable[Callable]) -> list[Callable]:
+    """Leave the anonymiser, and the site's own filters, in force."""
+    return [p for p in preprocessors if getattr(p, "func", p) is not flag_robots]
+
+
+def _placing(event: Json) -> Json:
+    if "is_draft" not in event:
+        return {}
+    return {
+        "community_ids": event.get("community_ids", []),
+        "is_draft": event["is_draft"],
+        # Should the record be opened, its past hits go by the status that it gets.
+        "access_status": None
+        if event.get("is_restricted")
+        else event.get("access_status"),
+    }
+
+
+def storing(kind: str, id_: str, event: Json) -> bytes:
+    """Make the write for an anonymised event, under the id that the host would give it."""
+    kept = {name: event.get(name) for name in _OF_THE_VISIT}
+    index = f"{alias()}-{as_day(event['timestamp']).year}"
+    return action("index", index, id_, {"kind": kind, **kept, **_placing(event)})
+
+
+def place_plain_hits() -> None:
+    """Give hits the communities of their time; after a failure, the next indexer will."""
+    try:
+        refresh(alias())
+        enricher = Enricher()
+        for page in pages(alias(), {"query": _UNPLACED}, 1000):
+            enricher.prepare(hit["_source"]["recid"] for hit in page)
+            write(
+                action(
+                    "update",
+                    hit["_index"],
+                    hit["_id"],
+                    {"doc": _placing(enricher.changes(hit["_source"]))},
+                    retry_on_conflict=3,
+                )
+                for hit in page
+            )
+    except Exception:
+        current_app.logger.exception("Some hits of tools still lack their communities.")
+
+
+def first_unplaced_day() -> date | None:
+    earliest = {"min": {"field": "timestamp", "format": "strict_date"}}
+    found = aggregate(alias(), _UNPLACED, day=earliest)["day"]
+    return optional_day(found.get("value_as_string"))
+
+
+def _state_id(kind: str) -> str:
+    return f"tool-hits:{kind}"
+
+
+def note_keeping(kind: str) -> None:
+    """Record since when views or downloads are kept without a break."""
+    is_noted = bool(state.read_one(_state_id(kind)))
+    if _words() and not is_noted:
+        state.save(_state_id(kind), {"since": now().isoformat(timespec="seconds")})
+    elif is_noted and not _words():
+        write([state.removing(_state_id(kind))])
+
+
+def kept_since() -> datetime | None:
+    found = state.read(*map(_state_id, KINDS)).values()
+    if len(found) < len(KINDS):
+        return None
+    return max(as_moment(each["since"]) for each in found)

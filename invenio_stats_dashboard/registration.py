@@ -45,12 +45,15 @@ def register_aggregations_and_queries(app: Flask) -> None:
 
 
 def register_schedule(app: Flask) -> None:
-    if app.config["COMMUNITY_STATS_SCHEDULED_TASKS_ENABLED"]:
-        _merge(
-            app,
-            "CELERY_BEAT_SCHEDULE",
-            app.config["COMMUNITY_STATS_CELERYBEAT_SCHEDULE"],
-        )
+    config = app.config
+    if not config["COMMUNITY_STATS_SCHEDULED_TASKS_ENABLED"]:
+        return
+    entries = dict(config["COMMUNITY_STATS_CELERYBEAT_SCHEDULE"])
+    if config["COMMUNITY_STATS_DATACITE_TOKEN"]:
+        entries |= config["COMMUNITY_STATS_DATACITE_CELERYBEAT_SCHEDULE"]
+    if config["COMMUNITY_STATS_SUBSCRIPTIONS_ENABLED"]:
+        entries |= config["COMMUNITY_STATS_SUBSCRIPTIONS_CELERYBEAT_SCHEDULE"]
+    _merge(app, "CELERY_BEAT_SCHEDULE", entries)
 
 
 def _merge(app: Flask, setting: str, ours: dict[str, Any]) -> None:

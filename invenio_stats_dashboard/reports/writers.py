@@ -32,7 +32,7 @@ def chunked(parts: Iterable[bytes]) -> Iterator[bytes]:
     yield bytes(chunk)
 
 
-def _inert(cell: Any) -> Any:
+def inert(cell: Any) -> Any:
     return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
 
 
@@ -43,7 +43,7 @@ def csv_lines(rows: Rows) -> Iterator[bytes]:
     writer = csv.writer(line, quoting=csv.QUOTE_NONNUMERIC)
     yield "\ufeff".encode()
     for row in rows:
-        writer.writerow(map(_inert, row))
+        writer.writerow(map(inert, row))
         yield line.getvalue().encode()
         line.seek(0)
         line.truncate()

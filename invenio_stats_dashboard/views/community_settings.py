@@ -19,7 +19,7 @@ from opensearchpy import OpenSearchException
 from wtforms import RadioField, TextAreaField
 
 from ..community_settings import fields
-from ..errors import InvalidInputError
+from ..errors import InvalidInputError, NewerFormatError
 from ..proxies import current_community_stats_service as service
 from ..scopes import is_allowed, require
 from . import pages
@@ -36,6 +36,7 @@ class SettingsForm(FlaskForm):
 
 @pass_community(serialize=True)
 def community_settings(pid_value: str, community: Any, community_ui: dict) -> Any:
+    """Who sees a community's statistics, and their layout."""
     record = community._record
     require(g.identity, "configure_community", record=record)
     form = SettingsForm(
@@ -69,6 +70,8 @@ def _save(form: SettingsForm, community_id: str) -> tuple[str | None, int]:
         )
     except InvalidInputError as error:
         return str(error), 400
+    except NewerFormatError as error:
+        return str(error), 503
     except OpenSearchException:
         current_app.logger.exception("A community's statistics settings failed.")
         return gettext("The search engine is away. Please save again later."), 503

@@ -6,13 +6,14 @@ from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
 from typing import Any
 
-from flask import current_app, request
+from flask import current_app, request, url_for
 from flask_login import current_user
 from invenio_i18n import gettext
 from jinja2 import pass_context
 from jinja2.runtime import Context
 
 from ..settings import breakdowns
+from .subscriptions import ENDPOINT as SUBSCRIPTION
 
 
 def dashboard_settings(
@@ -31,6 +32,15 @@ def dashboard_settings(
     kind = "community" if community else "global"
     ui = {**config["STATS_DASHBOARD_UI_CONFIG"][kind], **(options or {})}
     scope, subject = _identify(community)
+    fixed = _as_lists(filters)
+    choices = [
+        {**variant, "filters": _as_lists(variant.get("filters"))}
+        for variant in variants or ()
+    ]
+    is_real = not config["STATS_DASHBOARD_USE_TEST_DATA"]
+    # Reports and summaries are about a whole scope, which a narrowed dashboard is not.
+    is_whole = is_real and not fixed and not choices
+    is_own = is_real and not community and not choices and fixed == {"owner": ["me"]}
     settings = {
         "community": scope,
         "subject": ui.get("subject") or subject,
@@ -43,15 +53,16 @@ def dashboard_settings(
         "defaultComparison": ui["default_comparison"],
         "defaultRanges": config["STATS_DASHBOARD_DEFAULT_RANGE_OPTIONS"],
         "layout": _layout(dashboard_config, kind),
-        "filters": _as_lists(filters),
-        "variants": [
-            {**variant, "filters": _as_lists(variant.get("filters"))}
-            for variant in variants or ()
-        ],
+        "filters": fixed,
+        "variants": choices,
         "breakdowns": _breakdowns(),
         "today": datetime.now(UTC).date(),
         "testData": config["STATS_DASHBOARD_USE_TEST_DATA"],
         "recordsUrl": f"{request.script_root}/records/",
+        "counterUrl": f"{request.script_root}/api/stats/counter/" if is_whole else None,
+        "subscriptionUrl": (
+            _subscription_url(scope, is_own) if is_whole or is_own else None
+        ),
         "api": {
             "url": f"{request.script_root}/api/stats",
             "authenticated": current_user.is_authenticated,
@@ -79,6 +90,13 @@ def _identify(community: Any) -> tuple[str, str]:
     data = community.to_dict() if hasattr(community, "to_dict") else community
     scope = str(data.get("id") or community.id)
     return scope, data.get("metadata", {}).get("title", scope)
+
+
+def _subscription_url(scope: str, is_own: bool) -> str | None:
+    is_offered = current_app.config["COMMUNITY_STATS_SUBSCRIPTIONS_ENABLED"]
+    if not (is_offered and current_user.is_authenticated):
+        return None
+    return url_for(SUBSCRIPTION, community_id=scope, owner="me" if is_own else None)
 
 
 def _layout(dashboard_config: Any, kind: str) -> Any:

@@ -33,6 +33,7 @@ blueprint.register_error_handler(PIDDoesNotExistError, not_found_error)
 
 
 def global_dashboard() -> str:
+    """The whole site's dashboard."""
     service.resolve_scope(g.identity, "global")
     template = current_app.config["STATS_DASHBOARD_TEMPLATES"]["global"]
     return render_template(
@@ -44,6 +45,7 @@ def global_dashboard() -> str:
 
 @pass_community(serialize=True)
 def community_dashboard(pid_value: str, community: Any, community_ui: dict) -> str:
+    """A community's dashboard."""
     service.resolve_scope(g.identity, community.id)
     own = layout_of(community.data)
     return render_community_theme_template(

@@ -31,6 +31,7 @@ _LINK = "invenio_stats_dashboard/record_link.html"
 
 
 def record_stats(pid_value: str) -> Any:
+    """A record's figures, for whoever may see the record."""
     try:
         record = records.read(g.identity, pid_value)
     except NoResultFound:

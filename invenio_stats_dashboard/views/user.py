@@ -14,6 +14,7 @@ ENDPOINT = "invenio_stats_dashboard_user.stats"
 
 @login_required
 def user_stats() -> str:
+    """The figures of the logged-in depositor's records."""
     if not may_read_the_site():
         abort(403)
     links = current_user_resources.users_service.links_item_tpl

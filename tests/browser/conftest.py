@@ -11,6 +11,7 @@ from playwright.sync_api import expect, sync_playwright
 from werkzeug.middleware.shared_data import SharedDataMiddleware
 from werkzeug.serving import make_server
 
+from dev import versions
 from dev.demo.site import Site, module_command
 from dev.machine import CHECKOUT
 from tests.pages.example_widget import install_into
@@ -27,7 +28,7 @@ QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
 @pytest.fixture(scope="session")
 def static_folder(servers):
     """A whole site's assets and the example widget's, kept between runs."""
-    build = Site(CHECKOUT / ".dev" / "browser-tests")
+    build = Site(CHECKOUT / ".dev" / f"browser-tests{versions.suffix()}")
     build.folder.mkdir(parents=True, exist_ok=True)
     build.configure({name: os.environ[name] for name in VARIABLES}, port=0)
     command = module_command("dev.demo.assets", build.folder)

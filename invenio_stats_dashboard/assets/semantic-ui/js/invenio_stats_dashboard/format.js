@@ -47,6 +47,12 @@ export const formatDay = (day) => dates(DAY).format(new Date(day));
 export const formatRange = ({ start, end }) =>
   dates(DAY).formatRange(new Date(start), new Date(end));
 
+export const formatMonths = ({ start, end }) =>
+  dates({ month: "short", year: "numeric" }).formatRange(
+    new Date(start),
+    new Date(end)
+  );
+
 export const formatMoment = (time) =>
   dates({ ...DAY, hour: "numeric", minute: "2-digit", timeZoneName: "short" }).format(
     new Date(/Z|[+-]\d\d:\d\d$/.test(time) ? time : `${time}Z`)

@@ -3,8 +3,11 @@ import PropTypes from "prop-types";
 import React, { useState } from "react";
 import { Popover } from "./Popover";
 
-/** A popover of actions that take a while, and that say so when they fail. */
-export function DownloadMenu({ actions, ...button }) {
+/**
+ * A popover of actions that take a while, and that say so when they fail. `children`
+ * draws further controls, and is given the function that performs their actions.
+ */
+export function DownloadMenu({ actions, children = undefined, ...button }) {
   const [{ busy, error }, setStatus] = useState({});
 
   async function perform({ run }, close) {
@@ -33,6 +36,7 @@ export function DownloadMenu({ actions, ...button }) {
               {action.label}
             </button>
           ))}
+          {children?.((run) => perform({ run }, close))}
           {busy && <p role="status">{i18next.t("Preparing the file…")}</p>}
           {error && (
             <p role="alert" className="stats-error">
@@ -51,4 +55,5 @@ DownloadMenu.propTypes = {
   actions: PropTypes.arrayOf(
     PropTypes.shape({ label: PropTypes.string, run: PropTypes.func })
   ).isRequired,
+  children: PropTypes.func,
 };

@@ -5,6 +5,7 @@ import { save, xlsxBlob } from "../export/files";
 import { workbookTables } from "../export/tables";
 import { useDashboard } from "../state/context";
 import { fits } from "../state/periods";
+import { CounterDownload } from "./CounterDownload";
 import { DateRangeSelector } from "./DateRangeSelector";
 import { DownloadMenu } from "./DownloadMenu";
 import { Icon, Select, Switch } from "./inputs";
@@ -14,6 +15,7 @@ import {
   GRANULARITY_LABELS,
   describeView,
 } from "./labels";
+import { Subscription } from "./Subscription";
 
 const optionsOf = (labels) =>
   Object.entries(labels).map(([value, label]) => ({ value, label }));
@@ -85,6 +87,7 @@ export function Toolbar() {
           onChange={(basis) => choose({ basis })}
         />
       )}
+      {config.subscriptionUrl && <Subscription url={config.subscriptionUrl} />}
       <DownloadMenu
         className="stats-button"
         actions={actions}
@@ -94,7 +97,9 @@ export function Toolbar() {
             {i18next.t("Export")}
           </>
         }
-      />
+      >
+        {(perform) => config.counterUrl && <CounterDownload perform={perform} />}
+      </DownloadMenu>
     </div>
   );
 }

@@ -5,6 +5,13 @@ export class ApiError extends Error {
   }
 }
 
+/** The response, unless it is a refusal, which is thrown with the server's reason. */
+export async function accepted(response) {
+  if (response.ok) return response;
+  const { message } = await response.json().catch(() => ({}));
+  throw new ApiError(response.status, message ?? `HTTP ${response.status}`);
+}
+
 function cookie(name) {
   const pair = document.cookie.split("; ").find((c) => c.startsWith(`${name}=`));
   return pair && pair.slice(name.length + 1).replace(/^"|"$/g, "");
@@ -33,8 +40,6 @@ export function httpTransport({ url, authenticated, csrfCookie, csrfHeader }) {
     if (authenticated && response.status === 400 && cookie(csrfCookie) !== token) {
       response = await post(body, cookie(csrfCookie));
     }
-    if (response.ok) return response.json();
-    const { message } = await response.json().catch(() => ({}));
-    throw new ApiError(response.status, message ?? `HTTP ${response.status}`);
+    return (await accepted(response)).json();
   };
 }

@@ -1,0 +1,1 @@
+"""Monthly and quarterly summaries by e-mail."""

@@ -1,0 +1,94 @@
+"""A period's figures, asked of the explore service as the subscriber."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from invenio_i18n import lazy_gettext as _
+
+from ..aggregations.runner import INDEXING, LAST_RUN
+from ..counting.shapes import Json
+from ..days import as_day
+from ..queries.progress import progress_of
+from ..search_indices import state
+from .schedule import Period, Subscription
+
+VIEWS, DOWNLOADS = "unique_views", "unique_downloads"
+
+#: The most rows of a ranking, which keeps the workbook small enough for any mailbox.
+MOST_ROWS = 1000
+
+
+class Headline(NamedTuple):
+    label: Any
+    is_bytes: bool = False
+
+
+HEADLINES = {
+    VIEWS: Headline(_("Views")),
+    DOWNLOADS: Headline(_("Downloads")),
+    "download_volume": Headline(_("Downloaded volume"), is_bytes=True),
+    "uploads": Headline(_("New records")),
+    "records": Headline(_("Records")),
+    "volume": Headline(_("Deposited volume"), is_bytes=True),
+}
+
+RANKINGS = {VIEWS: _("Most viewed records"), DOWNLOADS: _("Most downloaded records")}
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The rows are those of the explore API."""
+
+    subscription: Subscription
+    period: Period
+    totals: Json
+    days: list[Json]
+    #: The leading records, by the metric that ranks them.
+    records: dict[str, list[Json]]
+    countries: list[Json]
+    suspicious_days: list[str]
+
+
+def is_aggregated(scope: str, period: Period) -> bool:
+    """Ask for a count that began after the period, when its last events were in."""
+    run = state.read_one(LAST_RUN)
+    if run and (
+        as_day(run["began"]) == period.last
+        or run["steps"].get(INDEXING, {}).get("error")
+    ):
+        return False
+    return all(
+        family["through"]
+        and as_day(family["through"]) > period.last
+        and "setup" not in family
+        for family in progress_of(scope).values()
+    )
+
+
+def summarise(
+    ask: Callable[[str, Json], Json], subscription: Subscription, period: Period
+) -> Summary:
+    """``ask`` takes a kind of question and its parameters."""
+    about = {
+        "community_id": subscription.scope,
+        "date": f"{period.first},{period.last}",
+        **({"owner": "me"} if subscription.own else {}),
+    }
+    headlines = about | {"metrics": ",".join(HEADLINES)}
+
+    def ranked(by: str, metric: str) -> list[Json]:
+        params = {"by": by, "sort": metric, "pageSize": MOST_ROWS}
+        params["metrics"] = f"{VIEWS},{DOWNLOADS}"
+        return list(ask("breakdown", about | params)["results"])
+
+    totals = ask("aggregate", headlines | {"compare": "previous_period"})
+    return Summary(
+        subscription,
+        period,
+        totals["results"],
+        ask("timeseries", headlines | {"interval": "day"})["results"],
+        {m: [row for row in ranked("pid", m) if row[m]] for m in RANKINGS},
+        ranked("country", VIEWS),
+        sorted({spike["date"] for spike in totals["meta"]["suspicious_days"]}),
+    )

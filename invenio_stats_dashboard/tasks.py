@@ -1,6 +1,7 @@
 """Celery tasks."""
 
 from typing import Any
+from uuid import UUID
 
 from celery import shared_task
 from flask import current_app
@@ -8,12 +9,20 @@ from invenio_access.permissions import system_identity
 
 from .config.statistics import CommunityStatsAggregationTask
 from .counting.shapes import Json
+from .errors import InterruptedRunError, LockHeldError
+from .membership.components import sync_now
 from .proxies import current_community_stats_service, current_event_reindexing_service
+from .reports.datacite.options import has_token
+from .services.datacite import DataCiteService
+from .sharing import help_with
 
 __all__ = [
     "CommunityStatsAggregationTask",
     "aggregate_community_record_stats",
+    "help_with_run",
     "reindex_usage_events",
+    "submit_datacite_reports",
+    "sync_membership_log",
 ]
 
 
@@ -54,3 +63,31 @@ def reindex_usage_events(**options: Any) -> Json:
     if report["stopped"]:
         current_app.logger.warning("The migration stopped. %s", report["stopped"])
     return report
+
+
+@shared_task(ignore_result=True)
+def help_with_run(run_id: str) -> None:
+    """Do shares of a migration or an aggregation; what is left undone, the run does."""
+    try:
+        current_app.logger.info("Statistics: did %d shares.", help_with(run_id))
+    except InterruptedRunError as error:
+        current_app.logger.warning("A statistics helper stopped. %s", error)
+
+
+@shared_task(ignore_result=True)
+def sync_membership_log(parent_uuids: list[str], record_ids: list[str]) -> None:
+    """Log works that have just been published."""
+    if current_app.config["COMMUNITY_STATS_ENABLED"]:
+        sync_now(map(UUID, parent_uuids), record_ids)
+
+
+@shared_task(ignore_result=True)
+def submit_datacite_reports() -> list[Json]:
+    """Send DataCite the months that are new or revised, if there is a token."""
+    if not (current_app.config["COMMUNITY_STATS_ENABLED"] and has_token()):
+        return []
+    try:
+        return DataCiteService().submit(system_identity)
+    except LockHeldError as error:
+        current_app.logger.warning("The submission to DataCite was skipped. %s", error)
+        return []

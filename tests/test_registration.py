@@ -1,11 +1,13 @@
 """The package registers itself in both applications; the site's settings name none of it."""
 
 import pytest
+from flask import Flask
 from invenio_rdm_records.services.components import DefaultRecordsComponents
 from invenio_stats.proxies import current_stats
 
-from invenio_stats_dashboard import tasks
+from invenio_stats_dashboard import InvenioStatsDashboard, tasks
 
+from .datacite.standin import Hub
 from .support.site import (
     COMPONENT_LISTS,
     LOG_AGGREGATION,
@@ -75,3 +77,25 @@ def test_the_hourly_task_joins_the_hosts_schedule(app):
     assert entry["task"] in app.extensions["invenio-celery"].celery.tasks
     assert (len(entry["schedule"].hour), len(entry["schedule"].minute)) == (24, 1)
     assert "stats-process-events" in schedule
+
+
+@pytest.fixture
+def hub():
+    with Hub() as running:
+        yield running
+
+
+def test_the_datacite_task_joins_it_once_there_is_a_token(app, hub):
+    def entry(**settings):
+        bare = Flask(__name__)
+        bare.config.update(COMMUNITY_STATS_DATACITE_URL=hub.url, **settings)
+        InvenioStatsDashboard(bare)
+        schedule = bare.config.get("CELERY_BEAT_SCHEDULE", {})
+        return schedule.get("stats-submit-datacite-reports")
+
+    token = {"COMMUNITY_STATS_DATACITE_TOKEN": "secret"}
+    assert entry() is None
+    assert entry(COMMUNITY_STATS_SCHEDULED_TASKS_ENABLED=False, **token) is None
+    assert entry(**token)["task"] == tasks.submit_datacite_reports.name
+    assert entry(**token)["task"] in app.extensions["invenio-celery"].celery.tasks
+    assert "secret" not in repr(entry(**token))

@@ -35,6 +35,8 @@ def _moment(text: str | None) -> str:
 def _lines(report: Json) -> Iterator[str]:
     if report["series"]:
         yield from _details(report)
+    if report["datacite"]:
+        yield from _submissions(report["datacite"])
     for name, error in report["errors"].items():
         yield f"Failed: {name}: {error}"
     if report["stale"]:
@@ -70,6 +72,22 @@ def _details(report: Json) -> Iterator[str]:
             "Suspicious: on {date}, one {kind} made {hits:,} of {day_hits:,} hits. "
             "To exclude them:\n  {exclude}".format_map(spike)
         )
+
+
+def _submissions(datacite: Json) -> Iterator[str]:
+    switch = (
+        f"on, to {datacite['hub'] or '?'}" if datacite["enabled"] else "off (no token)"
+    )
+    yield f"Submission to DataCite: {switch}"
+    if datacite["months"]:
+        yield f"{'Month':<9}{'State':<9}{'Datasets':>9}  {'Last sent':<22}Note"
+    for own in datacite["months"]:
+        datasets = "-" if own["datasets"] is None else f"{own['datasets']:,}"
+        yield (
+            f"{own['month']:<9}{own['state']:<9}{datasets:>9}  "
+            f"{_moment(own['sent_at']):<22}{own['message'] or ''}"
+        ).rstrip()
+    yield ""
 
 
 def _print(difference: Difference) -> None:

@@ -26,14 +26,16 @@ COMMUNITY_STATS_CELERYBEAT_SCHEDULE = {
 """Merged into ``CELERY_BEAT_SCHEDULE``."""
 
 COMMUNITY_STATS_CATCHUP_INTERVAL = 365
-"""How many days never aggregated before one scheduled run takes on."""
+"""How many days never aggregated before one scheduled run takes on. Late events
+and edits revise shown days at once. Also read as ``STATS_DASHBOARD_CATCHUP_INTERVAL``."""
 
 STATS_DASHBOARD_LOCK_CONFIG = {
     "enabled": True,
     "lock_timeout": 86400,
     "lock_name": "community_stats_aggregation",
 }
-"""The lock around a run. ``lock_timeout`` caps one run, in seconds."""
+"""The lock around a run. ``lock_timeout`` caps one run, in seconds. A run that finds
+the lock held warns and skips; a dead worker frees it within 120 seconds."""
 
 COMMUNITY_STATS_TOP_SUBCOUNT_LIMIT = 20
 """How many values a top list holds."""
@@ -48,7 +50,8 @@ COMMUNITY_STATS_PAGE_SIZE = 5000
 """How many events one request to OpenSearch reads, at most 10,000."""
 
 COMMUNITY_STATS_MAX_ANSWER_SIZE = 200_000
-"""How many documents and subcount items, together, one series query may return."""
+"""How many documents and subcount items, together, the series queries of one request
+may return."""
 
 COMMUNITY_STATS_PERMISSION_POLICY = (
     "invenio_stats_dashboard.permissions.CommunityStatsPermissionPolicy"
@@ -128,7 +131,7 @@ COMMUNITY_STATS_AGGREGATIONS = {
     }
     for name, cls in _AGGREGATORS.items()
 }
-"""Merged into ``STATS_AGGREGATIONS``, and run in this order."""
+"""Merged into ``STATS_AGGREGATIONS``, and run in this order. A site may replace entries."""
 
 
 def _query(cls: str, **params: Any) -> dict[str, Any]:
@@ -148,4 +151,4 @@ COMMUNITY_STATS_QUERIES = {
     "community-explore-breakdown": _query("ExploreBreakdownQuery"),
 }
 """Merged into ``STATS_QUERIES``. An entry without a ``permission_factory`` gets
-one that asks ``COMMUNITY_STATS_PERMISSION_POLICY``."""
+one that asks ``COMMUNITY_STATS_PERMISSION_POLICY``. A site may replace entries."""

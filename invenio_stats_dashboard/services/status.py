@@ -10,11 +10,13 @@ from ..aggregations.runner import LAST_RUN
 from ..counting.marks import MALFORMED
 from ..counting.shapes import SERIES, Json
 from ..days import DAY, as_moment, now, today
-from ..errors import SearchEngineError
+from ..errors import NewerFormatError, SearchEngineError
 from ..locks import holder
 from ..readiness import setup_state
+from ..reports.datacite.overview import overview
 from ..search_indices import names, state
 from ..search_indices.client import count, prefixed, where
+from ..search_indices.formats import check_format
 from ..settings import earliest_event_day
 from ..usage import log
 from ..usage.exclusions import all_rules
@@ -34,6 +36,7 @@ def status() -> Json:
         "problems": {},
         "exclusions": None,
         "suspicious_days": [],
+        "datacite": None,
     }
     away = {}
     try:
@@ -41,7 +44,12 @@ def status() -> Json:
     except RedisError as error:
         away["redis"] = f"{type(error).__name__}: {error}"
     try:
+        check_format()
         report |= _of_runs(is_running=bool(report["lock"])) | _of_events()
+        report["datacite"], failures = overview()
+        report["errors"] |= failures
+    except NewerFormatError as error:
+        away["format"] = str(error)
     except (OpenSearchException, SearchEngineError) as error:
         away["opensearch"] = f"{type(error).__name__}: {error}"
     except RedisError as error:

@@ -25,6 +25,8 @@ def _in_utc(moment: str) -> str:
 
 
 class StatusView(AdminView):
+    """How far each part has come, for administrators."""
+
     name = "statistics"
     template = "invenio_stats_dashboard/administration.html"
 

@@ -11,12 +11,20 @@ from opensearchpy import ConnectionError as SearchIsAway
 
 from invenio_stats_dashboard.aggregations.usage import UsageAggregator
 from invenio_stats_dashboard.locks import aggregation_lock
+from tests.datacite.standin import Hub
 from tests.support.clock import STEP
 from tests.ui.pages import links
 
 pytestmark = pytest.mark.keep_indices
 
 PAGE = "/administration/statistics"
+
+
+@pytest.fixture(autouse=True)
+def no_request_to_datacite(site):
+    with Hub() as hub, site.settings(COMMUNITY_STATS_DATACITE_URL=hub.url):
+        yield
+        assert not hub.requests
 
 
 def status(site, at=None):

@@ -1,0 +1,171 @@
+"""Decides whether a month is sent, sends it, and records the outcome."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from flask import current_app
+from invenio_db import db
+
+from ...counting.shapes import Json
+from ...days import as_moment, now
+from ...errors import InterruptedRunError, StatsError
+from ..counter.report import Report
+from . import delivery, hub, options
+from .checks import check_header
+from .ledger import Entry
+from .parcel import Parcel, packed
+from .usage import Usage, look_at
+
+_NOT_COUNTED = "Its usage is not wholly aggregated yet."
+#: The states that need nothing more until the month changes.
+_SETTLED = ("sent", "empty")
+
+
+@dataclass
+class Submitter:
+    """Unless it is a dry run, the caller holds ``ledger.LOCK``."""
+
+    make_report: Callable[[date], AbstractContextManager[Report]]
+    dry_run: bool = False
+    #: Make and compare each report, even where the usage looks unchanged.
+    thorough: bool = False
+    #: Send it even if it is unchanged, or a safeguard objects.
+    force: bool = False
+
+    def submit(self, entry: Entry) -> Json:
+        """Give the ``month``, its ``outcome`` and a ``message``; a failure is one too."""
+        try:
+            outcome, message = self._attempt(entry)
+        except InterruptedRunError:
+            raise
+        except Exception as error:
+            outcome, message = "failed", self._explained(entry, error)
+            self._record(entry, outcome, message)
+        return {"month": entry.month, "outcome": outcome, "message": message}
+
+    def _attempt(self, entry: Entry) -> tuple[str, str]:
+        month = options.parse_month(entry.month)
+        usage = look_at(month)
+        if not usage.is_counted:
+            return self._wait(entry, _NOT_COUNTED)
+        if not self.force and (objection := self._objection(entry, usage)):
+            return objection
+        if not (self.force or self.thorough) and _looks_unchanged(entry, usage):
+            return _unchanged(entry)
+        with self.make_report(month) as report:
+            if not report.is_complete:
+                return self._wait(entry, _NOT_COUNTED)
+            with packed(report.items()) as parcel:
+                if look_at(month) != usage:
+                    return self._wait(entry, "Its usage changed while it was counted.")
+                check_header(report.header, month)
+                return self._offer(entry, usage, report.header, parcel)
+
+    def _objection(self, entry: Entry, usage: Usage) -> tuple[str, str] | None:
+        if usage.events < entry.events:
+            message = (
+                f"{entry.events - usage.events:,} of its {entry.events:,} events have "
+                "been deleted since it was sent, so DataCite keeps the report that it has."
+            )
+            if not entry.digest:
+                raise StatsError(
+                    f"{message} That may be incomplete; --force replaces it."
+                )
+            return self._record(entry, "kept", message)
+        if usage.synthetic:
+            raise StatsError(
+                f"It holds {usage.synthetic:,} synthetic events, and only DataCite's "
+                "staff can delete a report. --force sends it nevertheless."
+            )
+        return None
+
+    def _offer(
+        self, entry: Entry, usage: Usage, header: Json, parcel: Parcel
+    ) -> tuple[str, str]:
+        entry.signature, digest = usage.signature, parcel.digest(header)
+        if not (parcel.datasets or entry.is_begun or self.force):
+            return self._record(entry, "empty", _warnings(header))
+        if digest == entry.digest and not self.force:
+            self._record(entry, "sent", _warnings(header))
+            return _unchanged(entry)
+        if delivery.is_unsettled(entry):
+            return self._wait(
+                entry,
+                "A part whose answer is missing may still reach the hub, so it is not "
+                f"sent again before {_in_utc(str(entry.unsettled_until))}.",
+            )
+        if not self.force:
+            delivery.check_no_rival(entry, header)
+        summary = f"{_summary(entry, parcel)} {_warnings(header) or ''}".strip()
+        if self.dry_run:
+            return "would-send", summary
+        delivery.deliver(entry, header, parcel)
+        entry.digest, entry.events = digest, usage.events
+        entry.datasets, entry.parts = parcel.datasets, len(parcel.parts)
+        entry.sent_at, entry.times_sent = now().isoformat(), entry.times_sent + 1
+        self._record(entry, "sent", _warnings(header))
+        return "sent", summary
+
+    def _wait(self, entry: Entry, reason: str) -> tuple[str, str]:
+        if entry.state in ("failed", "sending"):
+            # The failure stands until the month is sent.
+            return "failed", f"{entry.message or 'The sending was cut short.'} {reason}"
+        return self._record(entry, "waiting", reason)
+
+    def _record(self, entry: Entry, state: str, message: str | None) -> tuple[str, str]:
+        if not self.dry_run:
+            entry.state, entry.message = state, message
+            entry.checked_at = now().isoformat()
+            entry.save()
+        return state, message or ""
+
+    def _explained(self, entry: Entry, error: Exception) -> str:
+        db.session.rollback()
+        is_ours = isinstance(error, StatsError)
+        message = str(error) if is_ours else f"{type(error).__name__}: {error}"
+        safe = message if self.dry_run else hub.without_token(message)
+        current_app.logger.error(
+            "The report of %s for DataCite failed. %s",
+            entry.month,
+            safe,
+            exc_info=not is_ours and safe == message,
+        )
+        return safe
+
+
+def _looks_unchanged(entry: Entry, usage: Usage) -> bool:
+    """Edits of records, such as a new DOI, show only when the report is made again."""
+    if entry.state not in _SETTLED or entry.signature != usage.signature:
+        return False
+    age = now() - as_moment(str(entry.checked_at))
+    return age < timedelta(days=options.limit("recheck_days"))
+
+
+def _unchanged(entry: Entry) -> tuple[str, str]:
+    if entry.sent_at:
+        return (
+            "unchanged",
+            f"DataCite has had this report since {_in_utc(entry.sent_at)}.",
+        )
+    return "empty", entry.message or ""
+
+
+def _in_utc(moment: str) -> str:
+    return f"{as_moment(moment):%Y-%m-%d %H:%M} UTC"
+
+
+def _summary(entry: Entry, parcel: Parcel) -> str:
+    form = "compressed" if delivery.is_compressed(entry, parcel) else "plain"
+    replacing = ", in place of the earlier report" if entry.sent_at else ""
+    return (
+        f"{parcel.datasets:,} dataset(s), {parcel.size:,} bytes, "
+        f"in {len(parcel.parts)} {form} request(s){replacing}."
+    )
+
+
+def _warnings(header: Json) -> str | None:
+    """Say what the report itself tells DataCite about its gaps."""
+    texts = (str(e.get("data") or e["message"]) for e in header.get("exceptions", ()))
+    return " ".join(f"{text.rstrip('.')}." for text in texts) or None

@@ -1,0 +1,74 @@
+"""A quick look at a month's usage, which spares making its report every day."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from flask import current_app
+
+from ... import __version__
+from ...counting.shapes import GLOBAL, series_of
+from ...days import as_moment, now
+from ...search_indices import names
+from ...search_indices.client import count, fetch_all, on_days, prefixed, refresh, where
+from ...search_indices.state import read_progress
+from ...settings import digest
+from ...usage import log
+from ...usage.dirty import read_notes
+from ...usage.exclusions import all_rules
+from ..counter.months import month_end, month_of
+
+_DELTAS = series_of("usage", "delta")
+_SHAPING = ("COMMUNITY_STATS_COUNTER_", "SITE_UI_URL", "THEME_SITENAME")
+
+
+@dataclass(frozen=True)
+class Usage:
+    #: The stored events, whether or not they count, and the made-up ones among them.
+    events: int
+    synthetic: int
+    #: Changes with the events, the exclusions, the figures and the settings.
+    signature: str
+    #: Whether the last run has seen every event and exclusion of the month.
+    is_counted: bool
+
+
+def look_at(month: date) -> Usage:
+    logs = f"{log.alias()},{prefixed(names.TOOL_HITS)}"
+    refresh(logs)
+    within = log.between(month, month_end(month))
+    events = count(logs, where(within))
+    synthetic = count(logs, where(within, {"term": {"synthetic": True}}))
+    settings = {
+        name: str(value)
+        for name, value in current_app.config.items()
+        if name.startswith(_SHAPING)
+    }
+    shaped_by = [events, _figures(month), _exclusions(month), settings, __version__]
+    return Usage(events, synthetic, digest(shaped_by), _is_counted(month))
+
+
+def _figures(month: date) -> list[str]:
+    days = on_days(_DELTAS.date_field, month, month_end(month))
+    query = where({"term": {"community_id": GLOBAL}}, days)
+    found = fetch_all(prefixed(_DELTAS.alias), query, _source=["digest"])
+    return sorted(hit["_source"]["digest"] for hit in found)
+
+
+def _exclusions(month: date) -> list[str]:
+    first, last = str(month), str(month_end(month))
+    return sorted(
+        rule["id"]
+        for rule in all_rules()
+        if not rule["undone_at"]
+        and (rule["start_date"] or first) <= last
+        and (rule["end_date"] or last) >= first
+    )
+
+
+def _is_counted(month: date) -> bool:
+    updated = read_progress([_DELTAS])[_DELTAS].updated
+    noted = (day for days in read_notes()[_DELTAS.key].values() for day in days)
+    if not updated or any(month_of(day) == month for day in noted):
+        return False
+    since = log.stored("gt", as_moment(updated)), log.stored("lte", now())
+    return not count(log.alias(), where(log.between(month, month_end(month)), *since))

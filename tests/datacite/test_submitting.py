@@ -1,0 +1,273 @@
+"""One finished month, sent under all kinds of trouble."""
+
+import json
+import logging
+from unittest.mock import patch
+
+import pytest
+from invenio_access.permissions import system_identity
+from invenio_records_resources.services.errors import PermissionDeniedError
+from lxml import html
+
+from invenio_stats_dashboard import locks
+from invenio_stats_dashboard.errors import LockHeldError
+from invenio_stats_dashboard.reports.datacite import hub as client
+from invenio_stats_dashboard.reports.datacite import ledger
+from invenio_stats_dashboard.search_indices import state
+from invenio_stats_dashboard.search_indices.bulk import write
+from invenio_stats_dashboard.services.counter import CounterService
+from invenio_stats_dashboard.services.datacite import DataCiteService
+from invenio_stats_dashboard.services.status import status as read_status
+
+from .driving import deposit, limited, pointed_at, states, status, submit, task, views
+from .reports import HEADER
+from .standin import TOKEN, Hub, Report, lost_answer, refusal
+
+MARCH = "2025-03"
+#: Five records, viewed by one to five strangers.
+WHOLE = [("a", 1), ("b", 2), ("c", 3), ("d", 4), ("e", 5)]
+SPLIT = ["PUT gzip", "POST gzip", "POST gzip"]
+OTHER = "0a0a0a0a-0000-4000-8000-000000000000"
+
+
+@pytest.fixture(scope="module")
+def world(module_site):
+    site = module_site
+    used = [(deposit(site, name), n) for name, n in WHOLE] + [(site.deposit(), 1)]
+    events = [site.plain_view(r, "2025-03-10") for r, n in used for _ in range(n)]
+    site.store(events, at="2025-03-11")
+    site.run(at="2025-04-01 00:40")
+    return site
+
+
+@pytest.fixture
+def site(world, hub):
+    world.clock.set("2025-04-01 04:10")
+    forget(world)
+    with pointed_at(world, hub):
+        yield world
+
+
+@pytest.fixture
+def in_pairs(site):
+    with limited(site, part_datasets=2):
+        yield
+
+
+def stored(site):
+    with site.app.app_context():
+        return state.read_kind("datacite-month") | state.read_kind("datacite-rounds")
+
+
+def forget(site):
+    with site.app.app_context():
+        write(map(state.removing, stored(site)))
+
+
+def page(site):
+    response = site.client("administrator").get("/administration/statistics")
+    return html.fromstring(response.text).xpath("//main")[0].text_content()
+
+
+def test_a_month_is_sent_once_and_shown(site, hub):
+    assert states(site) == {MARCH: "due"}
+    assert "2025-03: sent. 5 dataset(s)" in submit(site)
+    assert (hub.calls(), views(hub, MARCH)) == (["PUT"], WHOLE)
+    assert "2025-03: unchanged" in submit(site, "--month", MARCH, at="2025-04-02")
+    with patch.object(CounterService, "dataset_month") as making:
+        assert task(site) == {MARCH: "unchanged"}
+    assert (hub.calls(), making.called) == ([], False)
+    (month,) = status(site)["datacite"]["months"]
+    assert (month["state"], month["datasets"], month["times_sent"]) == ("sent", 5, 1)
+    assert [month["report_id"]] == list(hub.reports)
+    text = site.cli("community-stats", "status").stdout
+    assert "2025-03  sent             5  2025-04-01 04:14 UTC" in text
+    for shown in (text, page(site)):
+        assert "no DOI of their own: 1" in shown
+        assert hub.url in shown
+
+
+def test_without_a_token_only_a_dry_run_works_and_it_leaves_no_trace(site, hub):
+    with site.settings(COMMUNITY_STATS_DATACITE_TOKEN=None):
+        assert task(site) == {}
+        assert "COMMUNITY_STATS_DATACITE_TOKEN is set" in submit(site, exits=1)
+        assert "2025-03: would send. 5 dataset(s)" in submit(site, "--dry-run")
+        assert status(site)["datacite"]["enabled"] is False
+        assert "no token" in page(site)
+    with limited(site, part_datasets=2):
+        assert "3 compressed" in submit(site, "--dry-run", "--month", MARCH)
+    with site.settings(COMMUNITY_STATS_ENABLED=False):
+        assert task(site) == {}
+    assert (hub.calls(), stored(site)) == ([], {})
+
+
+@pytest.mark.parametrize(
+    ("args", "text"),
+    [
+        (["--month", "2025-04", "--force"], "2025-04 is not over yet"),
+        (["--month", "2025-13"], "not a month of the form YYYY-MM"),
+        (["--month", ""], "not a month of the form YYYY-MM"),
+        (["--month", "1999-12"], "EARLIEST_EVENT_DATE"),
+        (["--force"], "Name the month"),
+    ],
+)
+def test_bad_options_are_named(site, hub, args, text):
+    assert text in submit(site, *args, exits=2)
+    assert hub.calls() == []
+
+
+def test_only_an_administrator_may_submit(site):
+    with site.app.app_context(), pytest.raises(PermissionDeniedError):
+        DataCiteService().submit(site.identity("curator"), dry_run=True)
+
+
+def test_neither_force_nor_new_limits_nor_a_lost_ledger_double_a_month(site, hub):
+    submit(site)
+    with limited(site, part_datasets=2):
+        submit(site, "--month", MARCH, "--force")
+        assert (hub.calls(), views(hub, MARCH)) == (["PUT", *SPLIT], WHOLE)
+        forget(site)
+        submit(site)
+        assert (hub.calls(), views(hub, MARCH)) == (SPLIT, WHOLE)
+    with site.settings(
+        SITE_UI_URL="http://moved.localhost", COMMUNITY_STATS_COUNTER_CREATED_BY="New"
+    ):
+        assert task(site) == {MARCH: "sent"}
+    assert (hub.calls(), views(hub, MARCH)) == (["PUT gzip"], WHOLE)
+
+
+@pytest.mark.parametrize("part", [1, 2, 3])
+def test_a_refused_part_fails_the_status_until_the_retry(site, hub, in_pairs, part):
+    hub.fail(refusal(503, "<b>busy</b>"), after=part - 1)
+    assert f"Part {part} of 3: The hub answered 503" in submit(site, exits=1)
+    assert hub.calls() == SPLIT[:part]
+    assert len(hub.datasets(MARCH)) == 2 * (part - 1)
+    assert "<b>busy</b>" in status(site, exits=1)["errors"]["datacite:2025-03"]
+    assert "<b>busy</b>" in page(site)
+    assert task(site) == {MARCH: "sent"}
+    assert (hub.calls(), views(hub, MARCH)) == (SPLIT, WHOLE)
+    assert states(site) == {MARCH: "sent"}
+
+
+def test_a_lost_answer_to_a_whole_report_is_retried_at_once(site, hub):
+    hub.fail(lost_answer)
+    assert "did not arrive" in submit(site, exits=1)
+    submit(site)
+    assert (hub.calls(), views(hub, MARCH)) == (["PUT", "PUT"], WHOLE)
+
+
+def test_a_part_that_arrives_late_is_waited_for(site, hub, in_pairs):
+    late = []
+    hub.fail(late.append, after=1)
+    submit(site, exits=1, at="2025-04-01 05:00")
+    refused = submit(site, "--month", MARCH, "--force", exits=1, at="2025-04-01 05:14")
+    assert "not sent again before 2025-04-01 05:15 UTC" in refused
+    assert (hub.calls(), states(site, exits=1)) == (SPLIT[:2], {MARCH: "failed"})
+    late[0]()
+    submit(site)
+    assert (hub.calls(), views(hub, MARCH)) == (SPLIT, WHOLE)
+
+
+def test_a_submitter_that_dies_between_parts_shows_as_failed(site, hub, in_pairs):
+    with patch.object(client, "append", side_effect=SystemExit(137)):
+        submit(site, exits=137, at="2025-04-01 05:00")
+    assert "cut short" in status(site, exits=1)["errors"]["datacite:2025-03"]
+    assert task(site, at="2025-04-01 05:19") == {MARCH: "failed"}
+    assert task(site, at="2025-04-01 05:20") == {MARCH: "sent"}
+    assert (hub.calls(), views(hub, MARCH)) == (["PUT gzip", *SPLIT], WHOLE)
+
+
+def test_a_second_submitter_is_turned_away_between_the_parts(site, hub, in_pairs):
+    seen = {}
+
+    def meanwhile(work):
+        with site.app.app_context():
+            try:
+                DataCiteService().submit(system_identity, MARCH, force=True)
+            except LockHeldError:
+                seen["refused"] = True
+            seen["status"] = read_status()
+        seen["task"] = task(site)
+        return work()
+
+    hub.fail(meanwhile, after=1)
+    submit(site)
+    assert (hub.calls(), views(hub, MARCH)) == (SPLIT, WHOLE)
+    assert (seen["refused"], seen["task"], seen["status"]["ok"]) == (True, {}, True)
+    assert seen["status"]["datacite"]["months"][0]["state"] == "sending"
+
+
+def test_a_submitter_that_has_lost_the_lock_sends_no_more(site, hub, in_pairs):
+    def lose_the_lock(work):
+        with site.app.app_context():
+            redis, key = locks._redis_and_key(ledger.LOCK)
+            redis.delete(key)
+        return work()
+
+    hub.fail(lose_the_lock)
+    assert "was lost" in submit(site, exits=1)
+    assert (hub.calls(), states(site, exits=1)) == (["PUT gzip"], {MARCH: "failed"})
+
+
+def test_another_tools_report_is_not_added_to_again_and_again(site, hub, in_pairs):
+    hub.reports[OTHER] = Report(HEADER)
+    with site.settings(COMMUNITY_STATS_COUNTER_CREATED_BY=HEADER["created-by"]):
+        assert OTHER in submit(site, exits=1)
+        assert OTHER in submit(site, exits=1)
+        assert hub.calls() == SPLIT[:2]
+        del hub.reports[OTHER]
+        submit(site, "--month", MARCH, "--force")
+    assert views(hub, MARCH) == WHOLE
+
+
+def test_a_report_that_cannot_be_made_fails_before_any_request(site, hub):
+    with site.settings(COMMUNITY_STATS_COUNTER_PLATFORM_ID="?"):
+        assert task(site) == {MARCH: "failed"}
+    assert "PLATFORM_ID" in status(site, exits=1)["errors"]["datacite:2025-03"]
+    assert hub.calls() == []
+    with site.settings(COMMUNITY_STATS_DATACITE_TOKEN=None):
+        assert states(site, exits=1) == {MARCH: "failed"}
+        assert states(site, at="2025-04-05") == {MARCH: "failed"}
+
+
+def test_the_token_shows_nowhere(site, hub, caplog):
+    caplog.set_level(logging.DEBUG)
+    hub.fail(refusal(401, f"Bad token: Bearer {TOKEN}"))
+    seen = [submit(site, exits=1), json.dumps(status(site, exits=1)), page(site)]
+    seen += [json.dumps(stored(site)), caplog.text]
+    assert all("Bad token: Bearer [token]" in text for text in seen)
+    with patch.object(client, "replace", side_effect=ValueError(TOKEN)):
+        seen += [submit(site, exits=1), json.dumps(stored(site))]
+    with site.settings(COMMUNITY_STATS_DATACITE_TOKEN=f"Bearer {TOKEN}"):
+        assert "without 'Bearer'" in status(site, exits=1)["errors"]["datacite"]
+        seen += [submit(site, exits=1), page(site), caplog.text]
+    assert not [piece for piece in TOKEN.split(".") if piece in "".join(seen)]
+
+
+def test_each_hub_has_its_own_ledger(site, hub):
+    submit(site)
+    with Hub() as second, pointed_at(site, second):
+        assert task(site) == {MARCH: "sent"}
+        assert views(second, MARCH) == WHOLE
+    assert task(site) == {MARCH: "unchanged"}
+
+
+def test_earlier_months_are_taken_on_by_request_only(site, hub):
+    with site.settings(COMMUNITY_STATS_DATACITE_FIRST_MONTH="2025-05"):
+        assert "No month is due" in submit(site)
+    with site.settings(COMMUNITY_STATS_DATACITE_FIRST_MONTH="2025-02"):
+        assert task(site) == {MARCH: "sent", "2025-02": "empty"}
+    assert hub.calls() == ["PUT"]
+
+
+def test_a_task_that_has_stopped_shows_after_a_week(site, hub):
+    task(site)
+    assert states(site, at="2025-05-07") == {"2025-04": "due", MARCH: "sent"}
+    assert states(site, at="2025-05-08", exits=1)["2025-04"] == "overdue"
+    assert "Overdue" in page(site)
+    assert task(site, at="2025-06-01") == {
+        "2025-05": "waiting",
+        "2025-04": "waiting",
+        MARCH: "unchanged",
+    }
+    assert hub.calls() == ["PUT"]

@@ -28,7 +28,11 @@ def community_events() -> None:
 
 @community_events.command(cls=ListsCommand)
 @selection_options
-@click.option("--show-progress/--no-show-progress", default=True, help="On by default.")
+@click.option(
+    "--show-progress/--no-show-progress",
+    default=True,
+    help="Show a progress bar (the default).",
+)
 @stats_command
 def generate(**selection: Any) -> None:
     """Write the events that records lack. Running it twice does no harm."""

@@ -22,13 +22,14 @@ choice_options = options(
         "event_types",
         multiple=True,
         type=click.Choice(list(EVENT_TYPES)),
-        help="May be repeated.  [default: both]",
+        help="The kind of event. May be repeated.  [default: both]",
     ),
     click.option(
         "--months",
         multiple=True,
         metavar="YYYY-MM",
-        help="May be repeated.  [default: all]",
+        help="A month, or the yearly index that holds it. May be repeated.  "
+        "[default: all]",
     ),
 )
 
@@ -112,10 +113,14 @@ def _print_plan(plan: Json) -> None:
 @usage_events.command(cls=ListsCommand)
 @migrate_options
 @click.option("--dry-run", is_flag=True, help="Say what would be done, and do nothing.")
-@click.option("--async", "in_celery", is_flag=True, help="Give each month to a worker.")
+@click.option("--async", "in_celery", is_flag=True, help="Leave the work to Celery.")
 @stats_command
 def migrate(dry_run: bool = False, in_celery: bool = False, **params: Any) -> None:
-    """Copy old events into enriched indices, verify these, and swap them in."""
+    """Copy old events into enriched indices, verify these, and swap them in.
+
+    It first backfills the membership log, if need be. Exits 0 at --max-batches, and 1
+    if a month failed or the cluster stopped it.
+    """
     report = service.reindex_events(
         system_identity, dry_run=dry_run, eager=not in_celery, **params
     )
@@ -131,7 +136,11 @@ def migrate(dry_run: bool = False, in_celery: bool = False, **params: Any) -> No
 @click.option("--show-bookmarks", is_flag=True, help="Show where each copy stands.")
 @stats_command
 def status(show_bookmarks: bool) -> None:
-    """Show how far the migration of each month has come."""
+    """Show how far the migration of each month has come.
+
+    A month is pending, copying, switching, failed, migrated, or current if it needed no
+    migration.
+    """
     rows = service.migration_status(system_identity)
     if not rows:
         return click.echo("There are no usage events yet.")

@@ -19,7 +19,7 @@ pid_dir_option = click.option(
     help="Where the process's files are.  [default: the system's temporary folder]",
 )
 name_argument = click.argument("name", type=click.Choice(NAMES), metavar="NAME")
-_NAMES_HELP = "\b\nNAME is one of:\n  " + "\n  ".join(NAMES)
+_NAMES_HELP = "\b\nNAME is one of:\n  " + ",\n  ".join(NAMES)
 
 
 def _start(name: str, pid_dir: Path | None, work: Callable[[], object]) -> None:
@@ -42,7 +42,10 @@ def _running(command: click.Command, **params: Any) -> Callable[[], object]:
 @pid_dir_option
 @stats_command
 def generate_community_events(pid_dir: Path | None, **params: Any) -> None:
-    """Do what generate does, as the process community-event-generation."""
+    """Do what generate does, as the process community-event-generation.
+
+    Started again after a stop, it writes only what is still missing.
+    """
     work = _running(community_events.generate, **params)
     _start("community-event-generation", pid_dir, work)
 
@@ -54,7 +57,10 @@ def generate_community_events(pid_dir: Path | None, **params: Any) -> None:
 def generate_usage_events(
     pid_dir: Path | None, yes_i_know: bool, **params: Any
 ) -> None:
-    """Do what generate does, as the process usage-event-generation."""
+    """Do what generate does, as the process usage-event-generation.
+
+    Started again after a stop, it adds a whole new set of events.
+    """
     if not yes_i_know:
         usage_events.confirm_synthetic_events()
     work = _running(usage_events.generate, yes_i_know=True, **params)
@@ -66,7 +72,10 @@ def generate_usage_events(
 @pid_dir_option
 @stats_command
 def migrate_usage_events(pid_dir: Path | None, **params: Any) -> None:
-    """Do what migrate does, as the process event-migration."""
+    """Do what migrate does, as the process event-migration.
+
+    Started again after a stop, it goes on from its bookmarks.
+    """
     work = _running(usage_events.usage_events.commands["migrate"], **params)
     _start("event-migration", pid_dir, work)
 
@@ -88,7 +97,13 @@ def _found(name: str, pid_dir: Path | None) -> Process:
 @processes.command(epilog=_NAMES_HELP)
 @name_argument
 @click.option("--show-log", is_flag=True, help="Print the end of its log too.")
-@click.option("--log-lines", type=click.IntRange(1), default=20, show_default=True)
+@click.option(
+    "--log-lines",
+    type=click.IntRange(1),
+    default=20,
+    show_default=True,
+    help="How many lines --show-log prints.",
+)
 @pid_dir_option
 @stats_command
 def status(name: str, show_log: bool, log_lines: int, pid_dir: Path | None) -> None:

@@ -27,7 +27,11 @@ from .support import DAY, ListsCommand, communities_option, stats_command
 @click.option("--verbose", is_flag=True, help="Show each aggregator's time.")
 @stats_command
 def aggregate(verbose: bool, **params: Any) -> None:
-    """Bring the series up to date, however many days are outstanding."""
+    """Bring the series up to date, however many days are outstanding.
+
+    Queued events are indexed first. With --community-id it writes those scopes only,
+    and moves no bookmark.
+    """
     report = service.aggregate_stats(system_identity, **params)
     if "task_id" in report:
         click.echo(f"Sent to Celery as task {report['task_id']}.")

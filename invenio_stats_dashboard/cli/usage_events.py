@@ -13,13 +13,23 @@ generate_options = options(
     click.option("--event-start-date", type=DAY, help="The events' first day."),
     click.option("--event-end-date", type=DAY, help="The events' last day."),
     click.option(
-        "--events-per-record", type=click.IntRange(1), default=5, show_default=True
+        "--events-per-record",
+        type=click.IntRange(1),
+        default=5,
+        show_default=True,
+        help="How many events each record gets.",
     ),
     click.option(
-        "--max-records", type=click.IntRange(0), default=0, help="0 means all."
+        "--max-records",
+        type=click.IntRange(0),
+        default=0,
+        help="Stop after so many records; 0 means all.",
     ),
     click.option(
-        "--enrich-events", "enrich", is_flag=True, help="Else a run enriches them."
+        "--enrich-events",
+        "enrich",
+        is_flag=True,
+        help="Add the package's fields now; else a run adds them.",
     ),
     click.option("--yes-i-know", is_flag=True, help="Do not ask first."),
 )
@@ -45,7 +55,10 @@ def usage_events() -> None:
 )
 @stats_command
 def generate(yes_i_know: bool, dry_run: bool, **params: Any) -> None:
-    """Make up views and downloads, for a demonstration or a test site."""
+    """Make up views and downloads, for a demonstration or a test site.
+
+    They are marked as synthetic, but count like real ones.
+    """
     if not (yes_i_know or dry_run):
         confirm_synthetic_events()
     made = service.generate_usage_events(system_identity, dry_run=dry_run, **params)

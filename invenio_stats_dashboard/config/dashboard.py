@@ -1,4 +1,4 @@
-"""Default settings of the dashboards."""
+"""Settings for the dashboards."""
 
 from collections.abc import Callable
 from typing import Any
@@ -22,17 +22,18 @@ STATS_DASHBOARD_TEMPLATES = {
 
 _UI_DEFAULTS = {
     "title": _("Statistics"),
-    # How many calendar years back, this one included, a reader can go.
     "maxHistoryYears": 15,
-    # day, week, month, quarter or year.
     "default_granularity": "month",
-    # previous (the period before), year (the year before) or none.
     "default_comparison": "previous",
     "show_title": True,
     "show_description": False,
 }
 
 #: Each page's heading, and the controls' state before the reader changes them.
+#: ``description`` is plain text. ``maxHistoryYears`` is how many calendar years back,
+#: this one included, a range may start. ``default_granularity`` is ``day``, ``week``,
+#: ``month``, ``quarter`` or ``year``. ``default_comparison`` is ``previous`` (the period
+#: before), ``year`` (the year before) or ``none``.
 STATS_DASHBOARD_UI_CONFIG = {
     "global": {
         **_UI_DEFAULTS,
@@ -74,6 +75,7 @@ STATS_DASHBOARD_UI_SUBCOUNTS: dict[str, dict[str, Any] | None] = {
 }
 
 #: The tabs, rows and widgets of the pages. ``community`` falls back to ``global``.
+#: Unlike other dicts, a site's own replaces the default whole.
 STATS_DASHBOARD_LAYOUT = {"global": layouts.REPOSITORY}
 
 #: The layout of a record's statistics.

@@ -8,5 +8,10 @@ STATS_DASHBOARD_REINDEXING_BATCH_SIZE = 5000
 """How many events the migration reads or writes in one request, at most 10,000."""
 
 STATS_DASHBOARD_REINDEXING_MAX_MEMORY_PERCENT = 85
-"""Migration and aggregation stop, to go on later, while the heap of an OpenSearch
-node stays fuller than this."""
+"""Backfill, migration and aggregation stop if the heap of an OpenSearch node, less its
+young generation, stays fuller than this for 15 seconds. They stop for a red cluster
+likewise. The next run goes on."""
+
+COMMUNITY_STATS_WORKERS = 1
+"""How many Celery workers a migration, or an aggregation with much to catch up on, may
+use at once, the run's own process included. Each adds as much load on OpenSearch."""

@@ -58,7 +58,9 @@ COMMUNITY_STATS_COUNTER_TOOLS = [
     "libwww",
     "lwp",
     "okhttp",
+    "php",
     "python",
+    "ruby",
     "urllib",
     "wget",
 ]

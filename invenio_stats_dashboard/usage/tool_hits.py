@@ -13,10 +13,10 @@ from flask import current_app
 from invenio_stats.processors import flag_robots
 
 from ..counting.shapes import Json
-from ..days import as_day, as_moment, now, optional_day
+from ..days import as_day, as_moment, now
 from ..search_indices import names, state
 from ..search_indices.bulk import action, write
-from ..search_indices.client import aggregate, pages, prefixed, refresh, where
+from ..search_indices.client import earliest_day, pages, prefixed, refresh, where
 from .enrichment import Enricher
 from .log import KINDS
 
@@ -56,7 +56,9 @@ def is_tool(agent: Any) -> bool:
     if not (isinstance(agent, str) and (words := _words())):
         return False
     rest, found = re.subn("|".join(map(re.escape, words)), "tool", agent, flags=re.I)
-    return bool(found) and _is_robot(agent) and not _is_robot(rest)
+    # The host's list knows "bot" and "crawler" in lower case only.
+    is_crawler = _is_robot(rest) or _is_robot(rest.lower())
+    return bool(found) and _is_robot(agent) and not is_crawler
 
 
 def without_robot_filter(preprocessors: Iterable[Callable]) -> list[Callable]:
@@ -106,9 +108,7 @@ def place_plain_hits() -> None:
 
 
 def first_unplaced_day() -> date | None:
-    earliest = {"min": {"field": "timestamp", "format": "strict_date"}}
-    found = aggregate(alias(), _UNPLACED, day=earliest)["day"]
-    return optional_day(found.get("value_as_string"))
+    return earliest_day(alias(), _UNPLACED, "timestamp")
 
 
 def _state_id(kind: str) -> str:

@@ -5,10 +5,9 @@ from collections.abc import Iterator, Sequence
 from math import inf
 
 from ...membership import log
-from ...search_indices.client import where
+from ...search_indices.client import any_of, either, where
 from .dimensions import Dimension
 from .filters import Selection
-from .grouping import any_of, either
 from .stays import Spell, Stay, overlaps, read_events, read_spells
 
 _ALWAYS = (-inf, inf)

@@ -8,7 +8,7 @@ from ...counting.shapes import GLOBAL, series_of
 from ...days import DAY, midnight, optional_day, today
 from ...membership import log
 from ...membership.backfill import is_complete
-from ...search_indices.client import aggregate, where
+from ...search_indices.client import earliest_day, where
 from ...search_indices.state import read_progress
 from ...settings import earliest_event_day
 from ..progress import progress_of
@@ -59,14 +59,12 @@ class Counts:
         """Give the first day on which the scope has anything for these metrics."""
         scope, days = self.selection.scope, []
         if self.by_log.keys() - {RECORDS}:
-            days.append(progress_of(scope)["usage"]["first_day"])
+            days.append(optional_day(progress_of(scope)["usage"]["first_day"]))
         if RECORDS in self.by_log:
             field = f"start_day.{self.question.basis}"
             own = [] if scope == GLOBAL else [{"term": {"community_id": scope}}]
-            earliest = {"min": {"field": field, "format": "strict_date"}}
-            found = aggregate(log.alias(), where(*own), day=earliest)["day"]
-            days.append(found.get("value_as_string"))
-        return optional_day(min(filter(None, days), default=None))
+            days.append(earliest_day(log.alias(), where(*own), field))
+        return min(filter(None, days), default=None)
 
     def count(self, grid: Grid, only: Sequence[str] | None = None) -> Figures:
         """Give the figures that are not zero; with ``only``, those of some values."""

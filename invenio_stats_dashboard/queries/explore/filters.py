@@ -6,11 +6,10 @@ from ...breakdowns import FILE_TYPES
 from ...counting.shapes import GLOBAL, Json
 from ...errors import InvalidInputError
 from ...scopes import readable_scope
-from ...search_indices.client import where
+from ...search_indices.client import any_of, either, where
 from ..parameters import shown
 from . import named_records, spelling
 from .dimensions import Dimension, dimensions
-from .grouping import any_of, either
 from .named_records import Found
 from .schema import Question
 from .viewer import Viewer

@@ -1,33 +1,17 @@
 """Every bucket of a grouping, however many there are."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from opensearchpy import RequestError, TransportError
 
 from ...counting.shapes import Json
 from ...errors import InvalidInputError
-from ...search_indices.client import search
+from ...search_indices.client import MOST_TERMS, search
 from ...settings import explore_limit, page_size
 
 #: Seconds for which a reader waits for one request.
 _PATIENCE = 60
-#: Below OpenSearch's own limits on a ``terms`` query, and on an answer's buckets.
-_MOST_TERMS = 50_000
-
-
-def any_of(field: str, values: Collection[Any]) -> Json:
-    """Match any of these values, in a form that is the same each time."""
-    ordered = sorted(values)
-    parts = [
-        {"terms": {field: ordered[start : start + _MOST_TERMS]}}
-        for start in range(0, max(len(ordered), 1), _MOST_TERMS)
-    ]
-    return parts[0] if len(parts) == 1 else either(*parts)
-
-
-def either(*queries: Json) -> Json:
-    return {"bool": {"should": list(queries)}} if queries else {"match_none": {}}
 
 
 def by_field(field: str, with_missing: bool = False) -> Json:
@@ -86,7 +70,7 @@ def _at_once(
     if len(sources) > 1 or "missing_bucket" in source:
         return None
     if kind == "terms":
-        size = min(10 * page_size(), _MOST_TERMS)
+        size = min(10 * page_size(), MOST_TERMS)
         options = {"size": size, "shard_size": size, "order": {"_key": "asc"}}
     else:
         options = {"min_doc_count": 1}

@@ -7,13 +7,13 @@ from typing import Any
 from ...breakdowns import FILE_TYPES
 from ...counting.shapes import GLOBAL
 from ...membership import log
-from ...search_indices.client import where
+from ...search_indices.client import any_of, where
 from ...settings import explore_limit
 from . import stays
 from .citations import citing_stays
 from .dimensions import Dimension
 from .filters import Selection
-from .grouping import any_of, by_field, by_time, grouped, too_many_rows
+from .grouping import by_field, by_time, grouped, too_many_rows
 from .metrics import Figures, Metric
 from .periods import BEGINNING, Grid, Span
 from .stays import Cell, Listed, Source

@@ -13,9 +13,9 @@ from sqlalchemy import func, or_, select
 
 from ...errors import InvalidInputError
 from ...identifiers import canonical
-from ...search_indices.client import where
+from ...search_indices.client import either, where
 from ...settings import explore_limit, own_hosts
-from .grouping import either, values_of
+from .grouping import values_of
 from .viewer import Viewer, records_index
 
 

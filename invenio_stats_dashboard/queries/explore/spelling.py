@@ -12,13 +12,13 @@ from ...counting.shapes import Json
 from ...errors import InvalidInputError
 from ...identifiers import orcid
 from ...membership import log
-from ...search_indices.client import where
+from ...search_indices.client import any_of, where
 from ...search_indices.labels import ids_labelled, spelling
 from ...usage.visitors import networks
 from ..parameters import shown
 from . import continents
 from .dimensions import Dimension
-from .grouping import any_of, values_of
+from .grouping import values_of
 
 
 def described_values(dimension: Dimension, typed: list[str]) -> set[str]:

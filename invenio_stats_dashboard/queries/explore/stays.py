@@ -9,12 +9,11 @@ from ...breakdowns import FILE_TYPES
 from ...counting.shapes import GLOBAL, Json
 from ...days import as_moment
 from ...membership import log
-from ...search_indices.client import hits, search, where
+from ...search_indices.client import any_of, hits, search, where
 from ...settings import page_size
 from ..cache import cached
 from .dimensions import Dimension
 from .filters import Selection
-from .grouping import any_of
 from .periods import Grid, Span
 
 #: From one moment until another, in seconds; the end may be infinite.

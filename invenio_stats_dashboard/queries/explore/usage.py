@@ -6,14 +6,14 @@ from typing import Any
 
 from ...counting.shapes import GLOBAL, Json
 from ...days import as_moment
-from ...search_indices.client import where
+from ...search_indices.client import any_of, where
 from ...search_indices.state import Progress
 from ...settings import explore_limit
 from ...usage import log
 from ..cache import cached
 from .dimensions import Dimension
 from .filters import Selection
-from .grouping import any_of, by_field, by_time, grouped, too_many_rows
+from .grouping import by_field, by_time, grouped, too_many_rows
 from .metrics import SIZE_PARTS, Figures, Metric
 from .periods import Grid, Span
 

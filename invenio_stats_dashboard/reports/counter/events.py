@@ -11,9 +11,9 @@ from datetime import date
 from ...counting.marks import DOUBLE_CLICK, Hit, marks_of
 from ...counting.shapes import GLOBAL, Json
 from ...days import as_moment
-from ...queries.explore.grouping import any_of, by_field, grouped
+from ...queries.explore.grouping import by_field, grouped
 from ...queries.explore.usage import in_scope, uncounted
-from ...search_indices.client import hits, where
+from ...search_indices.client import any_of, hits, where
 from ...search_indices.state import Progress
 from ...settings import earliest_event_day, page_size
 from ...usage import log, tool_hits

@@ -6,6 +6,7 @@ import click
 from invenio_access.permissions import system_identity
 
 from ..counting.shapes import Json
+from ..errors import LockHeldError
 from ..services.datacite import DataCiteService
 from .support import stats_command
 
@@ -36,7 +37,12 @@ def submit(**params: Any) -> None:
 
     Exits 1 if a month fails, or if the month that was named has to wait.
     """
-    results = DataCiteService().submit(system_identity, tell=_print, **params)
+    try:
+        results = DataCiteService().submit(system_identity, tell=_print, **params)
+    except LockHeldError as error:
+        raise click.ClickException(
+            f"Another submission is under way. {error}"
+        ) from None
     if not results:
         click.echo("No month is due.")
     bad = ("failed", "waiting") if params["month"] else ("failed",)

@@ -2,6 +2,8 @@
 
 import pytest
 from invenio_access.permissions import system_identity
+from invenio_db import db
+from invenio_rdm_records.records.api import RDMRecord
 
 from invenio_stats_dashboard.proxies import current_exclusion_service as exclusions
 from tests.explore.asking import give_doi
@@ -11,13 +13,21 @@ from .driving import deposit, pointed_at, states, submit, task, views
 
 pytestmark = pytest.mark.keep_indices
 
-MARCH = "2025-03"
+MARCH, APRIL = "2025-03", "2025-04"
 
 
 @pytest.fixture(autouse=True)
 def to_the_stand_in(site, hub):
     with pointed_at(site, hub):
         yield
+
+
+def restrict(record):
+    """The test site has no DOI provider, so its service edits no record with a DOI."""
+    found = RDMRecord.pid.resolve(record.id)
+    found.access.protection.set("restricted", "restricted")
+    found.commit()
+    db.session.commit()
 
 
 def test_a_month_is_sent_when_it_is_whole_and_again_when_it_changes(site, hub):
@@ -57,10 +67,15 @@ def test_a_month_is_sent_when_it_is_whole_and_again_when_it_changes(site, hub):
     assert task(site, at="2025-05-02")[MARCH] == "sent"
     assert views(hub, MARCH) == [("a", 2), ("b", 1)]
 
-    exclusions.exclude(system_identity, record_ids=[first.id, second.id])
+    restrict(second)
     site.run()
-    assert task(site) == {"2025-04": "empty", MARCH: "sent"}
-    assert (len(hub.reports), hub.datasets(MARCH)) == (1, [])
+    assert task(site) == {APRIL: "sent", MARCH: "sent"}
+    assert (views(hub, MARCH), views(hub, APRIL)) == ([("a", 2)], [("a", 1)])
+
+    exclusions.exclude(system_identity, record_ids=[first.id])
+    site.run()
+    assert task(site) == {APRIL: "sent", MARCH: "sent"}
+    assert [report.datasets for report in hub.reports.values()] == [[], []]
 
 
 def test_made_up_and_deleted_events_do_not_reach_datacite_unasked(site, hub):

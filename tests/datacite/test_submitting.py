@@ -5,12 +5,10 @@ import logging
 from unittest.mock import patch
 
 import pytest
-from invenio_access.permissions import system_identity
 from invenio_records_resources.services.errors import PermissionDeniedError
 from lxml import html
 
 from invenio_stats_dashboard import locks
-from invenio_stats_dashboard.errors import LockHeldError
 from invenio_stats_dashboard.reports.datacite import hub as client
 from invenio_stats_dashboard.reports.datacite import ledger
 from invenio_stats_dashboard.search_indices import state
@@ -181,17 +179,15 @@ def test_a_second_submitter_is_turned_away_between_the_parts(site, hub, in_pairs
     seen = {}
 
     def meanwhile(work):
+        said = submit(site, "--month", MARCH, "--force", exits=1)
+        seen["refused"] = "Another submission is under way" in said
         with site.app.app_context():
-            try:
-                DataCiteService().submit(system_identity, MARCH, force=True)
-            except LockHeldError:
-                seen["refused"] = True
             seen["status"] = read_status()
         seen["task"] = task(site)
         return work()
 
     hub.fail(meanwhile, after=1)
-    submit(site)
+    assert task(site) == {MARCH: "sent"}
     assert (hub.calls(), views(hub, MARCH)) == (SPLIT, WHOLE)
     assert (seen["refused"], seen["task"], seen["status"]["ok"]) == (True, {}, True)
     assert seen["status"]["datacite"]["months"][0]["state"] == "sending"

@@ -1,23 +1,11 @@
 """The manual's own commands back a site up, restore it, and erase a user's visits."""
 
-import os
-import subprocess
-
 import pytest
 
-from ..manual.pages import examples
+from ..manual.pages import examples, shell
 from ..migration.old_site import command
 from . import dump
 from .story import HITS, ROCK
-
-
-def shell(site, code, **variables):
-    variables |= {"SEARCH": site.servers.search_url, "PREFIX": site.prefix}
-    done = subprocess.run(
-        ["bash", "-eu", "-c", code], env=os.environ | variables, capture_output=True
-    )
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout.decode()
 
 
 def rebuild(site):
@@ -44,7 +32,12 @@ def test_a_snapshot_brings_everything_back(story, folder):
     before = [entry for entry in dump.entries(site) if entry[0] != "template"]
     shell(site, register, FOLDER=folder)
     assert '"state":"SUCCESS"' in shell(site, take, NAME="night")
-    site.search.indices.delete(f"{site.prefix}stats-community-events-2025")
+    with pytest.raises(AssertionError):
+        shell(site, restore, NAME="no-such-night")
+    assert site.indices("stats-community-state")
+    uninstall = examples("install", "sh")[-1]
+    shell(site, uninstall)
+    assert site.indices("stats-community-*") == []
     site.servers.clear_redis()
     story.deposit("fixed", "depositor", ROCK, {}, ["alpha"])
 

@@ -4,6 +4,9 @@ import pytest
 
 from invenio_stats_dashboard.search_indices import install, replicas
 
+from ..manual.pages import examples, shell
+from ..migration.old_site import command
+
 OURS = ("stats-community-events", "stats-community-state")
 EVENTS = (
     "stats-community-record-view-events",
@@ -28,6 +31,11 @@ def legacy(site, pattern, order, **settings):
     site.search.indices.put_template(
         f"{site.prefix}own-{order}", body | {"settings": settings}
     )
+
+
+def replicas_of(site, indices):
+    found = site.search.indices.get_settings(site.prefix + indices).values()
+    return {index["settings"]["index"]["number_of_replicas"] for index in found}
 
 
 def wanted(site, names):
@@ -72,3 +80,22 @@ def test_every_new_index_gets_them(site):
         )
         assert made["template"]["settings"]["index"]["number_of_replicas"] == "0", index
     assert len(found["index_templates"]) > 15
+
+
+def test_a_migrated_month_gets_them(site, story):
+    month = ("--event-types", "view", "--months", "2025-01")
+    command(site, "usage-events", "restore", *month)
+    legacy(site, "events-stats-record-view-2025-*", 7, number_of_replicas=2)
+    replicas.forget_site_templates()
+    command(site, "usage-events", "migrate", *month)
+    assert replicas_of(site, "events-stats-record-view-2025-01-v2.0.0") == {"2"}
+    story.run()
+    story.assert_figures()
+
+
+def test_the_manuals_command_changes_existing_indices(site):
+    site.search.indices.put_settings(
+        {"number_of_replicas": 0}, f"{site.prefix}stats-community-state"
+    )
+    shell(site, examples("operating", "sh")[-1])
+    assert replicas_of(site, "stats-community-*") == {"1"}

@@ -35,7 +35,9 @@ def test_every_command_line_in_an_example_is_understood():
         for page in written_pages()
         for code in examples(page, "(?:sh|console)")
         for line in re.findall(
-            r"invenio community-stats ([^|>\n]*)", code.replace("\\\n", "")
+            r"invenio community-stats (.*?)(?: [|>] .*)?$",
+            code.replace("\\\n", ""),
+            re.M,
         )
     ]
     for line in lines:

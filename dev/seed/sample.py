@@ -1,5 +1,6 @@
 """The sample site: three years of deposits and what became of them, up to yesterday."""
 
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
@@ -14,6 +15,8 @@ from .repository import Repository
 from .sample_records import SAMPLE, draw_files, draw_record, pick
 
 DEPOSITORS = [f"depositor-{number}" for number in range(1, 13)]
+# DataCite's former prefix for tests: such a DOI resolves nowhere.
+DOI_PREFIX = "10.5072"
 # Dealt to the public works in turn, so that each of them is sure to occur.
 FATES = [
     *("plain", "version", "plain", "shared", "embargo", "plain", "version", "moved"),
@@ -28,7 +31,16 @@ class Work:
     record: dict
     files: dict[str, int]
     community: str | None
+    number: int
     pids: list[str] = field(default_factory=list)
+
+    def next_version(self) -> dict:
+        """The record to deposit. Seven works in eight have a DOI for each version."""
+        if self.number % 8 == 0:
+            return self.record
+        doi = f"{DOI_PREFIX}/demo.{self.number}.v{len(self.pids) + 1}"
+        pids = {"doi": {"identifier": doi, "provider": "external"}}
+        return {**self.record, "pids": pids}
 
 
 class History:
@@ -38,6 +50,7 @@ class History:
         self.repository = repository
         self.random = Random(1)
         self.today = datetime.now(UTC).replace(hour=0, minute=0, second=0)
+        self.numbers = itertools.count(1)
         self.steps: list[tuple[datetime, Callable[[], object]]] = []
 
     def at(self, age: int, step: Callable, *arguments: object) -> None:
@@ -82,7 +95,7 @@ class History:
     def plan_work(self, area: dict, age: int, fate: str, owner: str) -> None:
         record = draw_record(self.random, area, (self.today - timedelta(age)).date())
         files = {} if fate == "metadata only" else draw_files(self.random, record)
-        work = Work(owner, record, files, area.get("slug"))
+        work = Work(owner, record, files, area.get("slug"), next(self.numbers))
         self.at(age, self.deposit, work)
         later = age - self.random.randint(10, 150)
         site = self.repository
@@ -120,7 +133,8 @@ class History:
         ]
 
     def deposit(self, work: Work) -> None:
-        deposit = partial(self.repository.deposit, work.owner, work.record, work.files)
+        record = work.next_version()
+        deposit = partial(self.repository.deposit, work.owner, record, work.files)
         work.pids.append(deposit(submit_to=work.community))
 
     def new_version(self, work: Work) -> None:
@@ -129,7 +143,9 @@ class History:
             "publication_date": datetime.now(UTC).date().isoformat(),
         }
         files = draw_files(self.random, work.record)
-        deposit = partial(self.repository.deposit, work.owner, work.record, files)
+        deposit = partial(
+            self.repository.deposit, work.owner, work.next_version(), files
+        )
         work.pids.append(deposit(after=work.pids[-1]))
 
 

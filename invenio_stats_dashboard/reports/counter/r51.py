@@ -47,7 +47,7 @@ def header(report: Report) -> Json:
     }
     notices = list(report.notices)
     # The standard lets a request name several countries, and a header only one.
-    if len(countries := filters.pop("Country_Code", ())) == 1:
+    if len(countries := filters.pop("Country_Code", [])) == 1:
         filters["Country_Code"] = countries[0]
     elif countries:
         notices.append(Notice(INFO, f"Filtered by Country_Code={'|'.join(countries)}."))

@@ -1,0 +1,110 @@
+"""The benchmark's part on COUNTER: reports of a month in which every record was used."""
+
+import csv
+from collections import Counter
+from datetime import date
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import orjson
+from invenio_access.permissions import system_identity
+from invenio_db import db
+from sqlalchemy import text
+
+from invenio_stats_dashboard.aggregations import CommunityUsageDeltaAggregator
+from invenio_stats_dashboard.days import DAY, bucket_end, midnight
+from invenio_stats_dashboard.proxies import current_counter_service
+
+from . import work
+from .measure import measure
+from .table import MOST_MEGABYTES, shown
+from .trial import HOUR, Bench
+from .workload import Size
+
+#: Each record is viewed once, and these many events go to the popular ones.
+SIZE = Size(records=100_000, communities=10, events=200_000, days=1)
+
+_DETAILS = "Authors|Publication_Date|YOP|Access_Type|Access_Method"
+
+
+def _give_dois() -> None:
+    doi = "jsonb_build_object('identifier', '10.5072/' || (json->>'id'))"
+    pids = f"jsonb_build_object('pids', jsonb_build_object('doi', {doi}))"
+    db.session.execute(text(f"UPDATE rdm_records_metadata SET json = json || {pids}"))
+    db.session.commit()
+
+
+def mark_events() -> None:
+    CommunityUsageDeltaAggregator().run()
+
+
+def write_report(report_id: str, month: date, file: Path) -> None:
+    params = {"begin_date": f"{month:%Y-%m}"}
+    if report_id == "ir":
+        params["attributes_to_show"] = _DETAILS
+    made = current_counter_service.export(
+        system_identity, report_id, file.suffix[1:], params
+    )
+    with file.open("wb") as written:
+        written.writelines(made.chunks)
+
+
+def _read_datasets(file: Path) -> tuple[int, int, int]:
+    """Count the records, their unique investigations and their unique requests."""
+    datasets = orjson.loads(file.read_bytes())["report-datasets"]
+    totals: Counter[str] = Counter()
+    for dataset in datasets:
+        for each in dataset["performance"][0]["instance"]:
+            totals[each["metric-type"]] += each["count"]
+    uniques = (totals[f"unique-dataset-{n}"] for n in ("investigations", "requests"))
+    return len(datasets), *uniques
+
+
+def _read_items(file: Path) -> tuple[int, int, int]:
+    totals: Counter[str] = Counter()
+    items = set()
+    with file.open(encoding="utf-8-sig", newline="") as lines:
+        while next(lines).strip():
+            pass
+        for row in csv.DictReader(lines, dialect="excel-tab"):
+            items.add(row["DOI"])
+            totals[row["Metric_Type"]] += int(row["Reporting_Period_Total"])
+    uniques = (totals[f"Unique_Item_{n}"] for n in ("Investigations", "Requests"))
+    return len(items), *uniques
+
+
+def counter(bench: Bench) -> None:
+    with (
+        bench.trial("a month of COUNTER", SIZE) as trial,
+        TemporaryDirectory() as folder,
+    ):
+        workload = trial.workload
+        _give_dois()
+        work.install()
+        month = bucket_end(workload.last_day, "month") + DAY
+        start, hours = midnight(month), 28 * 24
+        trial.now = midnight(bucket_end(month, "month") + DAY) + HOUR
+        trial.store_visits(workload.records, start, hours, only_first_views=True)
+        trial.visit(start, hours, workload.size.events)
+        measure(bench.servers, mark_events, at=trial.now)
+        # A session of the workload has one page or one file.
+        views, downloads = (
+            workload.usage["global", f"{kind}.unique_count"]
+            for kind in ("view", "download")
+        )
+        expected = (len(workload.records), views + downloads, downloads)
+        for report_id, format_, read in (
+            ("dsr", "json", _read_datasets),
+            ("ir", "tsv", _read_items),
+        ):
+            file = Path(folder) / f"{report_id}.{format_}"
+            found = trial.time(write_report, report_id, month, file)
+            if (held := read(file)) != expected:
+                raise SystemExit(f"{file.name} holds {held}, not {expected}.")
+            bench.table.target(
+                f"COUNTER `{report_id}` of {expected[0]:,} records, peak MB",
+                f"{file.stat().st_size / 1e6:,.0f} MB of {format_.upper()} in "
+                f"{shown(found.seconds)}",
+                found.peak_megabytes,
+                MOST_MEGABYTES,
+            )

@@ -10,6 +10,7 @@ from datetime import date, datetime
 from typing import Any
 
 from flask import current_app
+from invenio_db import db
 from invenio_stats.processors import flag_robots
 
 from ..counting.shapes import Json
@@ -105,6 +106,7 @@ def place_plain_hits() -> None:
             )
     except Exception:
         current_app.logger.exception("Some hits of tools still lack their communities.")
+        db.session.rollback()
 
 
 def first_unplaced_day() -> date | None:

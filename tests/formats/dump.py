@@ -22,8 +22,12 @@ def entries(site):
         yield "index", name, index | {"settings": {"blocks": blocks}}
         for hit in sorted(scan(search, index=name), key=lambda hit: hit["_id"]):
             yield "document", [name, hit["_id"]], hit["_source"]
-    found = search.indices.get_index_template(f"{site.prefix}stats-community-*")
-    for entry in sorted(found["index_templates"], key=lambda entry: entry["name"]):
+    found = search.indices.get_index_template(
+        f"{site.prefix}stats-community-*", ignore=404
+    )
+    for entry in sorted(
+        found.get("index_templates", ()), key=lambda entry: entry["name"]
+    ):
         yield "template", entry["name"], entry["index_template"]
     with site.app.app_context():
         for community in db.session.query(CommunityMetadata).order_by("slug"):

@@ -3,6 +3,7 @@
 import pytest
 from flask import Flask
 from invenio_rdm_records.services.components import DefaultRecordsComponents
+from invenio_requests import config as requests_config
 from invenio_stats.proxies import current_stats
 
 from invenio_stats_dashboard import InvenioStatsDashboard, tasks
@@ -35,7 +36,9 @@ def test_each_component_is_added_once_after_the_hosts(config):
     ]
     assert not any(map(is_ours, DefaultRecordsComponents))
     assert set(DefaultRecordsComponents) < set(config[COMPONENT_LISTS[0]])
-    assert len(config[COMPONENT_LISTS[2]]) > 1
+    # InvenioRDM 13 has none of its own here.
+    theirs = getattr(requests_config, COMPONENT_LISTS[2], [])
+    assert config[COMPONENT_LISTS[2]][:-1] == list(theirs)
 
 
 def test_aggregations_and_queries_join_the_hosts(config):

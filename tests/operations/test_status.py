@@ -133,7 +133,8 @@ def run_job(site):
     def run_job():
         site.clock.set(site.clock.now + STEP)
         with site.app.app_context():
-            current_runs_service.create(system_identity, job_id, {"queue": "celery"})
+            administrator = site.identity("administrator")
+            current_runs_service.create(administrator, job_id, {"queue": "celery"})
         with site.app.app_context():
             return current_jobs_service.read(system_identity, job_id).data["last_run"]
 

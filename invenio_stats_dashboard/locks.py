@@ -5,7 +5,7 @@ import socket
 import threading
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 
@@ -20,6 +20,8 @@ from .errors import InterruptedRunError, LockHeldError, LockLostError
 LEASE_SECONDS: float = 120
 
 _held: ContextVar[tuple["Lease", ...]] = ContextVar("leases", default=())
+#: The locks of the run that this process helps, each with its owner.
+_borrowed: ContextVar[Mapping[str, str] | None] = ContextVar("borrowed", default=None)
 _stop = threading.Event()
 
 
@@ -38,15 +40,14 @@ class Lease:
 
     def __init__(self, name: str, max_seconds: float | None = None) -> None:
         client, key = _redis_and_key(name)
-        self.name = name
+        self.name, self.owner = name, _owner(os.getpid()) + uuid.uuid4().hex[:8]
         self._lock = client.lock(key, timeout=LEASE_SECONDS, thread_local=False)
         self._deadline = time.monotonic() + (max_seconds or float("inf"))
         self._released = threading.Event()
 
     def acquire(self, wait: float = 0) -> None:
-        owner = _owner(os.getpid()) + uuid.uuid4().hex[:8]
         if not self._lock.acquire(
-            blocking=bool(wait), blocking_timeout=wait or None, token=owner
+            blocking=bool(wait), blocking_timeout=wait or None, token=self.owner
         ):
             raise LockHeldError(
                 f"The lock {self.name} is held by {holder(self.name) or 'another run'}."
@@ -83,6 +84,13 @@ def held(
         return
     lease = Lease(name, max_seconds)
     lease.acquire(wait)
+    with keeping(lease):
+        yield
+
+
+@contextmanager
+def keeping(lease: Lease) -> Iterator[None]:
+    """Have ``check_leases`` watch an acquired lease, and release it after the block."""
     token = _held.set((*_held.get(), lease))
     try:
         yield
@@ -102,6 +110,25 @@ def aggregation_lock() -> Iterator[None]:
         yield
 
 
+def owners() -> dict[str, str]:
+    """Name the locks that were taken here, each with the owner that it must have."""
+    return {lease.name: lease.owner for lease in _held.get()}
+
+
+def still_hold(leases: Mapping[str, str]) -> bool:
+    return all(holder(name) == owner for name, owner in leases.items())
+
+
+@contextmanager
+def on_behalf_of(leases: Mapping[str, str]) -> Iterator[None]:
+    """Have ``check_leases`` watch another process's locks too."""
+    token = _borrowed.set(leases)
+    try:
+        yield
+    finally:
+        _borrowed.reset(token)
+
+
 def request_stop() -> None:
     """Have this process's work end at its next ``check_leases``."""
     _stop.set()
@@ -117,6 +144,8 @@ def check_leases() -> None:
         raise InterruptedRunError("Stopped on request.")
     for lease in _held.get():
         lease.check()
+    if not still_hold(_borrowed.get() or {}):
+        raise InterruptedRunError("The run that this worker was helping has ended.")
 
 
 def holder(name: str | None = None) -> str | None:

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from datetime import date
 
 from .counting.shapes import SERIES, Json, Series
-from .days import DAY, as_day, optional_day, today
+from .days import DAY, as_day, today
 from .membership import backfill
 from .membership import log as membership
-from .search_indices.client import aggregate, where
+from .search_indices.client import where
 from .search_indices.state import Progress, read_progress
-from .settings import counting_fingerprint, earliest_event_day
+from .settings import counting_fingerprint
 from .usage import log
 from .usage.migration.months import old_months
 from .usage.migration.overview import overview
@@ -70,7 +70,4 @@ def _catch_up(family: str, progress: list[Progress]) -> Json:
 def _first_day(family: str) -> date | None:
     if family == "records":
         return membership.first_day(where())
-    earliest = {"min": {"field": "timestamp", "format": "strict_date"}}
-    plausible = where(log.between(earliest_event_day(), today()))
-    found = aggregate(log.alias(), plausible, day=earliest)["day"]
-    return optional_day(found.get("value_as_string"))
+    return log.first_day(today())

@@ -7,7 +7,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import lru_cache
 from types import SimpleNamespace
@@ -31,12 +31,15 @@ from invenio_records_resources.records.api import File as HostFile
 from invenio_requests.records.models import RequestEventModel
 from sqlalchemy import select
 
-from .breakdowns import Breakdown, Description, describe
+from .breakdowns import Breakdown, Description, Label, describe
 from .config.statistics import COMMUNITY_STATS_SUBCOUNT_CONFIGS
 from .counting.shapes import Json
 from .days import as_moment
 from .identifiers import Links, links_of, names_of
 from .settings import breakdowns, own_hosts
+
+#: Labels remembered at a time.
+_MEMORY = 100_000
 
 
 class File(NamedTuple):
@@ -114,21 +117,38 @@ def load_files(record_uuids: Iterable[UUID]) -> dict[UUID, list[File]]:
 
 
 class Describer:
-    """Describes records, fetching each vocabulary entry only once."""
+    """Describes records, and turns to the vocabularies only for what it has not met."""
 
     def __init__(self, with_labels: bool = True) -> None:
         """Without labels, only what lies beyond an id is fetched; by default nothing."""
         self._breakdowns = breakdowns()
+        described = [b for b in self._breakdowns if b.in_records]
+        self._paths = {f for b in described for f in b.fields} - _NEEDS_NO_LOOKUP
+        #: Whether a record's values, labels apart, may take a query.
+        self.looks_values_up = bool(self._paths)
+        if with_labels:
+            self._paths |= {
+                f for b in described for f in (*b.fields, *b.display_fields)
+            }
         self._vocabularies: Json = {}
-        self._paths = {
-            path
-            for breakdown in self._breakdowns
-            if breakdown.in_records
-            for path in _paths_to_resolve(breakdown, with_labels)
-        }
+        self._labels: dict[tuple[str, str], Label | None] = {}
 
     def __call__(self, record: Mapping[str, Any], files: Sequence[File]) -> Description:
-        data = self._dereferenced(record) if self._paths else dict(record)
+        if not self.looks_values_up:
+            plain = self._describe(dict(record), files)
+            values = _pairs(plain)
+            if not self._paths:
+                return plain
+            if all(value in self._labels for value in values):
+                known = {v: label for v in values if (label := self._labels[v])}
+                return replace(plain, labels=plain.labels | known)
+        if len(self._labels) > _MEMORY:
+            self._labels, self._vocabularies = {}, {}
+        found = self._describe(self._dereferenced(record), files)
+        self._labels |= {value: found.labels.get(value) for value in _pairs(found)}
+        return found
+
+    def _describe(self, data: Json, files: Sequence[File]) -> Description:
         access = data.get("access") or {}
         has_files = (data.get("files") or {}).get("enabled", True)
         status = RecordAccess.from_dict(access, has_files=has_files).status.value
@@ -156,10 +176,8 @@ _NEEDS_NO_LOOKUP = {
 }
 
 
-def _paths_to_resolve(breakdown: Breakdown, with_labels: bool) -> Iterable[str]:
-    if with_labels:
-        return (*breakdown.fields, *breakdown.display_fields)
-    return (field for field in breakdown.fields if field not in _NEEDS_NO_LOOKUP)
+def _pairs(description: Description) -> list[tuple[str, str]]:
+    return [(name, id_) for name, ids in description.values.items() for id_ in ids]
 
 
 def first_day_of(publication_date: Any) -> date | None:

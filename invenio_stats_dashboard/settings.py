@@ -31,6 +31,9 @@ _LOG_FIELDS_VERSION = 2
 #: A layout is a whole: a site that gives one means exactly that one.
 _NEVER_MERGED = {"STATS_DASHBOARD_LAYOUT"}
 
+#: The breakdowns' setting as last seen, and its reading; every view and download asks.
+_last_read: tuple[dict[str, Any], list[Breakdown]] = {}, []
+
 
 def load_defaults(app: Flask) -> None:
     """Fill in what the site left unset, also inside the dicts that it set in part."""
@@ -66,8 +69,20 @@ def require_enabled() -> None:
 
 def breakdowns(app: Flask | None = None) -> list[Breakdown]:
     """List the configured breakdowns, or raise ``ConfigurationError``."""
-    found: dict[str, Breakdown] = {}
+    global _last_read
     entries = (app or current_app).config["COMMUNITY_STATS_SUBCOUNT_CONFIGS"]
+    known, found = _last_read
+    if entries != known:
+        found = _read_breakdowns(entries)
+        _last_read = (
+            {key: entry and dict(entry) for key, entry in entries.items()},
+            found,
+        )
+    return list(found)
+
+
+def _read_breakdowns(entries: Mapping[str, Any]) -> list[Breakdown]:
+    found: dict[str, Breakdown] = {}
     for key, entry in entries.items():
         if entry is None:
             continue
@@ -94,6 +109,10 @@ def top_limit() -> int:
 
 def page_size() -> int:
     return min(int(current_app.config["COMMUNITY_STATS_PAGE_SIZE"]), 10_000)
+
+
+def workers() -> int:
+    return max(1, int(current_app.config["COMMUNITY_STATS_WORKERS"]))
 
 
 def daily_from_year() -> int:

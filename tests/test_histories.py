@@ -1,8 +1,12 @@
 """The model, incremental runs and a full run agree on generated histories."""
 
 import os
+from datetime import date
+from unittest.mock import patch
 
 from hypothesis import HealthCheck, Phase, given, seed, settings
+
+from invenio_stats_dashboard.aggregations import record_checkpoints
 
 from .support.compare import assert_agrees
 from .support.history import Player, histories
@@ -35,10 +39,16 @@ def assert_all_agree(site, player):
 @given(history=histories)
 def test_model_incremental_runs_and_a_full_run_agree(site, history):
     site.reset(keep_indices=True)
-    with site.settings(
-        COMMUNITY_STATS_TOP_SUBCOUNT_LIMIT=LIMIT,
-        COMMUNITY_STATS_PAGE_SIZE=PAGE_SIZE,
-        COMMUNITY_STATS_CATCHUP_INTERVAL=10_000,
+    with (
+        site.settings(
+            COMMUNITY_STATS_TOP_SUBCOUNT_LIMIT=LIMIT,
+            COMMUNITY_STATS_PAGE_SIZE=PAGE_SIZE,
+            COMMUNITY_STATS_CATCHUP_INTERVAL=10_000,
+        ),
+        # So that these few records and days reach the record series' checkpoints.
+        patch.multiple(
+            record_checkpoints, LARGE_SCOPE=1, settled_day=lambda _: date(2024, 12, 30)
+        ),
     ):
         player = Player(site, LIMIT)
         for turn in history:

@@ -14,6 +14,9 @@ from invenio_rdm_records.records.api import RDMRecord
 from invenio_rdm_records.requests.user_moderation import tasks as moderation
 from invenio_rdm_records.services.pids.tasks import register_or_update_pid
 
+from invenio_stats_dashboard import tasks
+from invenio_stats_dashboard.search_indices import bulk
+
 from .support.compare import items, records
 from .support.site import LOG, LOG_AGGREGATION
 
@@ -247,5 +250,47 @@ def test_backfill_dates_an_addition_by_its_request_or_else_by_the_record(site):
             (record.id, "global", "add", "2025-03-02"),
             (record.id, alpha, "add", "2025-03-04"),
             (record.id, beta, "add", "2025-03-02"),
+        ]
+    )
+
+
+@pytest.mark.parametrize("refused", ["global", "alpha", "beta"])
+def test_a_backfill_of_which_one_write_is_refused_dates_nothing_later(site, refused):
+    scopes = {slug: site.community(slug) for slug in ("alpha", "beta")}
+    with site.without_hooks():
+        record = site.deposit(scopes.values(), at="2025-03-02")
+    scopes["global"], send = "global", bulk.send
+    event_id = f"{record.id}:{scopes[refused]}:".encode()
+
+    def refusing(actions, *args, **kwargs):
+        # OpenSearch allows no capitals in an index's name.
+        spoilt = [
+            a.replace(LOG.encode(), b"NO", 1) if event_id in a else a for a in actions
+        ]
+        return send(spoilt, *args, **kwargs)
+
+    with patch.object(bulk, "send", refusing):
+        assert site.run(at="2025-03-05", check=False)["steps"][LOG_AGGREGATION]["error"]
+    site.run(at="2025-03-09")
+    assert site.log() == sorted(
+        (record.id, scope, "add", "2025-03-02") for scope in scopes.values()
+    )
+
+
+def test_a_stay_is_logged_though_it_ends_before_the_task_that_should_log_it(site):
+    community, record = site.community("alpha"), site.draft()
+    request = site.submit(record, community)
+    with patch.object(tasks.sync_membership_log, "apply_async") as sent:
+        site.decide(request, "accept", at="2025-03-03")
+    assert site.log() == []
+    site.remove(record, community, at="2025-03-04")
+    site.clock.set("2025-03-05")
+    ((arguments,), _) = sent.call_args
+    tasks.sync_membership_log(*arguments)
+    assert site.log() == sorted(
+        [
+            (record.id, "global", "add", "2025-03-03"),
+            (record.id, community, "add", "2025-03-03"),
+            (record.id, community, "remove", "2025-03-04"),
         ]
     )

@@ -7,6 +7,7 @@ from contextvars import Context
 from unittest.mock import patch
 
 import pytest
+from invenio_cache import current_cache
 
 from invenio_stats_dashboard import aggregations, locks
 from invenio_stats_dashboard.errors import LockHeldError
@@ -254,3 +255,21 @@ def test_the_queries_of_one_request_share_the_size_limit(site):
         )
     assert (two.status_code, three.status_code) == (200, 400)
     assert "more than 25" in three.json["message"]
+
+
+def test_a_run_with_nothing_new_makes_at_most_forty_requests(site):
+    site.view(site.deposit([site.community("alpha")]))
+    site.run()
+    site.run(at="2025-03-01 11:00")
+    # What is asked only now and then has been forgotten an hour later.
+    current_cache.clear()
+    connection = type(site.search.transport.get_connection())
+    with patch.object(
+        connection,
+        "perform_request",
+        autospec=True,
+        side_effect=connection.perform_request,
+    ) as requests:
+        site.run(at="2025-03-01 12:00")
+    made = [call.args[1:3] for call in requests.call_args_list]
+    assert 0 < len(made) <= 40, "\n".join(map(str, made))

@@ -71,6 +71,7 @@ class Aggregator:
     def delete(self, start_date: Any = None, end_date: Any = None) -> None:
         """Forget the bookmarks from a day on, or all."""
         with aggregation_lock():
+            ensure_templates()
             bookmarks.delete(self.name, optional_day(start_date))
 
 

@@ -11,7 +11,7 @@ from ..counting.running import RunningTotals
 from ..days import DAY
 from ..search_indices import names
 from ..search_indices.bulk import action, write
-from ..search_indices.client import get_many, hits, prefixed, where
+from ..search_indices.client import fetch_all, get_many, prefixed
 from ..settings import breakdowns, top_limit
 
 _PART_BYTES = 3 << 20
@@ -35,7 +35,8 @@ class Checkpoints:
     def __init__(self) -> None:
         self._index = prefixed(names.CHECKPOINTS)
         self._parts: dict[date, int] = {}
-        for hit in hits(self._index, {"query": where(), "_source": False}):
+        own = {"exists": {"field": "day"}}
+        for hit in fetch_all(self._index, own, _source=False):
             text, _, part = hit["_id"].partition(":")
             day = date.fromisoformat(text)
             self._parts[day] = max(self._parts.get(day, 0), int(part) + 1)

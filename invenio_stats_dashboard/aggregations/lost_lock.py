@@ -10,7 +10,7 @@ from flask import current_app
 
 from ..counting.shapes import SERIES
 from ..days import today
-from ..locks import holder
+from ..locks import owners, still_hold
 from ..settings import earliest_event_day
 from ..usage import dirty, log
 from . import bookmarks
@@ -18,16 +18,20 @@ from . import bookmarks
 
 @contextmanager
 def recounting_if_lost() -> Iterator[None]:
-    """Have the next run count everything again, if the lock is gone after the block."""
-    owner = holder()
-    yield
+    """Have the next run count everything again, if a lock is gone after the block."""
+    leases = owners()
     try:
-        if holder() != owner:
-            dirty.note_days(
-                log.events_by_day(log.between(earliest_event_day(), today()))
-            )
-            for series in SERIES.values():
-                if series.family == "records":
-                    bookmarks.delete(series.aggregation, None)
-    except Exception:
-        current_app.logger.exception("The statistics run may have lost its lock.")
+        yield
+    finally:
+        try:
+            if not still_hold(leases):
+                _forget_progress()
+        except Exception:
+            current_app.logger.exception("The statistics run may have lost its lock.")
+
+
+def _forget_progress() -> None:
+    dirty.note_days(log.events_by_day(log.between(earliest_event_day(), today())))
+    for series in SERIES.values():
+        if series.family == "records":
+            bookmarks.delete(series.aggregation, None)

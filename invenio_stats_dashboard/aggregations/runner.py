@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import groupby
 from typing import Any
 
@@ -51,6 +52,8 @@ def run_all(job: Job) -> Json:
 def _run(job: Job) -> Json:
     steps = _attempt([INDEXING], _index_queued_events)
     interruption = None
+    # Tried before each step until it has succeeded, so that each reports its failure.
+    prepare = cache(ensure_templates)
     for group in _groups():
         own = [aggregator.name for aggregator in group]
         is_usage = isinstance(group[0], UsageAggregator)
@@ -61,14 +64,16 @@ def _run(job: Job) -> Json:
         if interruption:
             steps |= {name: {**interruption, "seconds": 0.0} for name in own}
             continue
-        found = _attempt(own, _sweeping(group, job))
+        found = _attempt(own, _sweeping(group, job, prepare))
         first = found[own[0]]
         if first["interrupted"]:
             interruption = first
         elif first["error"] and len(group) > 1:
             # Those that shared the read may well succeed apart.
             for aggregator in group:
-                found |= _attempt([aggregator.name], _sweeping([aggregator], job))
+                found |= _attempt(
+                    [aggregator.name], _sweeping([aggregator], job, prepare)
+                )
         steps |= found
     return steps
 
@@ -119,14 +124,16 @@ def _groups() -> Iterator[list[Any]]:
         yield list(group)
 
 
-def _sweeping(group: Sequence[Any], job: Job) -> Callable[[], Mapping[str, Any]]:
+def _sweeping(
+    group: Sequence[Any], job: Job, prepare: Callable[[], None]
+) -> Callable[[], Mapping[str, Any]]:
     def sweep() -> Mapping[str, Any]:
         first = group[0]
-        require_capacity()
         if _shared_sweep(first) is None:
+            require_capacity()
             start, end = (day and midnight(day) for day in (job.start, job.end))
             return {first.name: first.run(start, end, job.update_bookmark)}
-        ensure_templates()
+        prepare()
         # Each sweep covers whatever the steps before it have stored.
         return dict(first.sweep(group, replace(job, began=now(), migrates=False)))
 

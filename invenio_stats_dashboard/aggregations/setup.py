@@ -4,10 +4,10 @@ from ..errors import InterruptedRunError, StatsError
 from ..usage.migration.months import Choice
 from ..usage.migration.run import (
     Limits,
-    Migration,
     configured_batch_size,
     pending_months,
 )
+from ..usage.migration.shared import migrate
 from .job import Job
 
 
@@ -15,9 +15,7 @@ def migrate_old_months(job: Job) -> int:
     """Migrate as much as the job allows, oldest first, and count the months finished."""
     if not (months := pending_months(Choice())):
         return 0
-    report = Migration(Limits(configured_batch_size(), in_all=job.max_batches)).run(
-        months
-    )
+    report = migrate(months, Limits(configured_batch_size(), in_all=job.max_batches))
     if report["stopped"]:
         raise InterruptedRunError(report["stopped"])
     if failed := [month for month in report["months"] if month["error"]]:

@@ -1,7 +1,8 @@
 """The two usage series, from one read of the changed days."""
 
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Generator, Iterator, Mapping, Sequence
+from contextlib import closing
 from datetime import date
 from typing import Any
 
@@ -17,13 +18,15 @@ from ..search_indices import state
 from ..search_indices.bulk import BulkWriter, write
 from ..search_indices.capacity import require_capacity
 from ..search_indices.client import prefixed, refresh, where
-from ..settings import earliest_event_day, page_size
+from ..settings import earliest_event_day, page_size, workers
+from ..sharing import shared_out
 from ..usage import log
-from ..usage.reader import UsageReader
+from ..usage.reader import DayHits, UsageReader
 from .base import SeriesAggregator
 from .checkpoints import Checkpoints, fresh_totals, is_worth_keeping
 from .job import Job
 from .usage_plan import UsagePlan, first_day, plan_usage
+from .usage_windows import WindowReader, unpacked, write_window
 from .writer import SeriesWriter
 
 #: A window of days is read at once; it ends when it has this many pages of events.
@@ -46,7 +49,7 @@ class UsageAggregator(SeriesAggregator):
         sizes = log.events_by_day(
             log.between(first or earliest_event_day(), job.last_day)
         )
-        reader = UsageReader(totals.catalogue, job.began, None)
+        reader = UsageReader(totals.catalogue, job.began)
         for window in _windows(sorted(sizes), sizes, set()):
             for day, views, downloads in reader.read(window):
                 counts = count_day(totals.catalogue, views, downloads)
@@ -132,15 +135,26 @@ class _Sweep:
 
     def _count(self, days: list[date]) -> None:
         sizes = log.events_by_day(where(log.between(days[0], days[-1])))
+        windows = list(_windows(days, sizes, self._stored_after))
         catalogue = self._totals.catalogue if self._totals else Catalogue()
-        reader = UsageReader(catalogue, self._job.began, self._bulk)
+        events = sum(sizes.get(day, 0) for day in days)
+        is_shared = workers() > 1 and events > _WINDOW_PAGES * page_size()
+        source = self._from_helpers if is_shared else self._from_the_log
         committed = time.monotonic()
-        with meter(
-            "Usage series", sum(sizes.get(d, 0) for d in days), "events"
-        ) as advance:
-            for window in _windows(days, sizes, self._stored_after):
-                require_capacity()
-                self._count_window(window, [d for d in window if d in sizes], reader)
+        with (
+            meter("Usage series", events, "events") as advance,
+            closing(source(windows, sizes, catalogue)) as all_hits,
+        ):
+            for window, hits in zip(windows, all_hits, strict=True):
+                days_of = {
+                    self._writers[plan.name]: plan.days.intersection(window)
+                    for plan in self._plans
+                    if not (is_shared and plan.series.is_delta)
+                }
+                self._has_unsaved |= write_window(
+                    *(hits, catalogue, days_of, self._job.scopes),
+                    *(self._totals, self._replayed),
+                )
                 advance(sum(sizes.get(day, 0) for day in window))
                 check_leases()
                 if window[-1] in self._stored_after and self._has_unsaved:
@@ -151,33 +165,35 @@ class _Sweep:
                     self._commit(window[-1])
                     committed = time.monotonic()
 
-    def _count_window(
-        self, window: list[date], used: list[date], reader: UsageReader
-    ) -> None:
-        scopes = self._job.scopes
-        own = [{"terms": {"community_id": list(scopes)}}] if scopes is not None else []
-        plans = [plan for plan in self._plans if not plan.days.isdisjoint(window)]
-        for plan in plans:
-            days = [day.isoformat() for day in window if day in plan.days]
-            self._writers[plan.name].begin(
-                {"terms": {plan.series.date_field: days}}, *own
-            )
-        for day, views, downloads in reader.read(used) if used else ():
-            counts = count_day(reader.catalogue, views, downloads)
-            if self._totals and day in self._replayed:
-                self._totals.add(counts)
-                self._has_unsaved = True
-            for plan in (plan for plan in plans if day in plan.days):
-                if plan.series.is_delta:
-                    made = delta_documents(reader.catalogue, day, counts)
-                else:
-                    assert self._totals
-                    made = self._totals.documents(day, counts)
-                for document in made:
-                    if scopes is None or document["community_id"] in scopes:
-                        self._writers[plan.name].put(day, document)
-        for plan in plans:
-            self._writers[plan.name].finish()
+    def _from_the_log(
+        self, windows: list[list[date]], used: Container[date], catalogue: Catalogue
+    ) -> Generator[Iterator[DayHits], None, None]:
+        reader = UsageReader(catalogue, self._job.began)
+        for window in windows:
+            require_capacity()
+            yield reader.read([day for day in window if day in used], self._bulk)
+
+    def _from_helpers(
+        self, windows: list[list[date]], used: Container[date], catalogue: Catalogue
+    ) -> Generator[Iterator[DayHits], None, None]:
+        """Have the windows read, and their deltas written, by all workers."""
+        of_deltas = [plan for plan in self._plans if plan.series.is_delta]
+        due = set().union(*(plan.days for plan in of_deltas))
+        shares = [
+            {
+                "read": [d for d in window if d in used],
+                "deltas": due.intersection(window),
+            }
+            for window in windows
+        ]
+        options = {"began": self._job.began, "scopes": self._job.scopes}
+        with shared_out(WindowReader, options, shares) as results:
+            for result in results:
+                require_capacity()
+                written, hits = unpacked(result, catalogue)
+                for plan in of_deltas:
+                    self._writers[plan.name].written += written
+                yield hits
 
     def _commit(self, done: date) -> None:
         """Record the progress, in an order in which a crash loses no dirty day."""

@@ -11,7 +11,7 @@ from ..days import DAY, days_between, optional_day
 from ..search_indices import state
 from ..search_indices.bulk import write
 from ..search_indices.capacity import require_capacity
-from ..search_indices.client import aggregate, prefixed, where
+from ..search_indices.client import earliest_day, prefixed, where
 from ..settings import counting_fingerprint, earliest_event_day
 from ..usage import dirty, log
 from ..usage.migration.months import last_ready_day
@@ -136,13 +136,5 @@ def _start_over_where_outdated(progress: dict[Series, state.Progress]) -> None:
 
 def first_day(series: Series, today: date) -> date:
     """Give the first day that has an event, or a document of the series."""
-    plausible = where(log.between(earliest_event_day(), today))
-    found = [
-        aggregate(index, query, day={"min": {"field": field, "format": "strict_date"}})
-        for index, query, field in (
-            (log.alias(), plausible, "timestamp"),
-            (prefixed(series.alias), where(), series.date_field),
-        )
-    ]
-    days = [optional_day(each["day"].get("value_as_string")) for each in found]
-    return min(today, *filter(None, days), today)
+    stored = earliest_day(prefixed(series.alias), where(), series.date_field)
+    return min(filter(None, (log.first_day(today), stored, today)))

@@ -36,53 +36,98 @@ class _Change(NamedTuple):
     removed: list[Stay]
 
 
-def record_documents(
-    scope: str,
-    basis: str,
-    stays: Iterable[Stay],
-    last_day: date,
-    keep_all: Collection[str],
-    limit: int,
-) -> Iterator[tuple[date, Json, Json]]:
-    """Yield the delta and the snapshot of each day on which the scope changed."""
-    deltas = series_of("records", "delta", basis)
-    snapshots = series_of("records", "snapshot", basis)
-    changes: dict[date, _Change] = defaultdict(lambda: _Change([], []))
-    for stay in stays:
-        if start := stay.starts.get(basis):
-            changes[start].added.append(stay)
+class Holdings:
+    """All that a scope holds at the end of a day, carried from day to day."""
+
+    def __init__(self, keep_all: Collection[str], limit: int) -> None:
+        """Snapshots list every value of the breakdowns in ``keep_all``."""
+        self._keep_all, self._limit = keep_all, limit
+        #: None before the first day.
+        self._day: date | None = None
+        self._held: Sequence[int] = _NOTHING
+        self._tallies: dict[str, _Tally] = {}
+        self._lists: Json = {}
+        self._owners: Counter[str] = Counter()
+
+    def advance(
+        self, scope: str, basis: str, stays: Iterable[Stay], last_day: date
+    ) -> Iterator[tuple[date, Json, Json]]:
+        """Yield the delta and the snapshot of each further day on which the scope changed.
+
+        ``stays`` must have all of every work that changes on those days.
+        """
+        deltas = series_of("records", "delta", basis)
+        snapshots = series_of("records", "snapshot", basis)
+        changes, present = self._sorted_out(stays, basis)
+        for day in sorted(day for day in changes if day <= last_day):
+            change = changes[day]
+            subcounts = _packed(_day_rows(change, present))
+            totals = subcounts.pop("")["rows"][0]
+            self._add(change, totals, subcounts)
+            uploaders = {stay.owner for stay in change.added if stay.owner}
+            distinct = [pack(map(fingerprint, uploaders))]
+            held = [*self._held, len(self._owners)]
+            yield (
+                day,
+                document(
+                    deltas, scope, day, [*totals, len(uploaders)], subcounts, distinct
+                ),
+                document(snapshots, scope, day, held, dict(self._lists)),
+            )
+        self._day = max(last_day, self._day or last_day)
+
+    def _sorted_out(
+        self, stays: Iterable[Stay], basis: str
+    ) -> tuple[dict[date, _Change], dict[str, list[Stay]]]:
+        """Give the changes to come, by day, and the stays that are present, by work."""
+        changes: dict[date, _Change] = defaultdict(lambda: _Change([], []))
+        present: dict[str, list[Stay]] = defaultdict(list)
+        done = self._day
+        for stay in stays:
+            start = stay.starts.get(basis)
+            if start is None or (done and stay.end and stay.end <= done):
+                continue
+            if done and start <= done:
+                present[stay.parent].append(stay)
+            else:
+                changes[start].added.append(stay)
             if stay.end:
                 changes[stay.end].removed.append(stay)
-    present: dict[str, list[Stay]] = defaultdict(list)
-    tallies: dict[str, _Tally] = {}
-    held: Sequence[int] = _NOTHING
-    lists: Json = {}
-    owners: Counter[str | None] = Counter()
-    for day in sorted(day for day in changes if day <= last_day):
-        change = changes[day]
-        rows = _day_rows(change, present)
-        owners.update(stay.owner for stay in change.added)
-        for stay in change.removed:
-            owners[stay.owner] -= 1
-            if not owners[stay.owner]:
-                del owners[stay.owner]
-        uploaders = {stay.owner for stay in change.added if stay.owner}
-        subcounts = _packed(rows)
-        totals = subcounts.pop("")["rows"][0]
-        held, lists = _after(held, totals), dict(lists)
+        return changes, present
+
+    def _add(self, change: _Change, totals: Sequence[int], subcounts: Json) -> None:
+        self._held = _after(self._held, totals)
         for name, subcount in subcounts.items():
-            if name not in tallies:
-                tallies[name] = _Tally(None if name in keep_all else limit)
-            lists[name] = tallies[name].apply(subcount)
-        distinct = [pack(map(fingerprint, uploaders))]
-        depositors = len(owners) - (None in owners)
-        yield (
-            day,
-            document(
-                deltas, scope, day, [*totals, len(uploaders)], subcounts, distinct
-            ),
-            document(snapshots, scope, day, [*held, depositors], lists),
-        )
+            self._lists[name] = self._tally(name).apply(subcount)
+        self._owners.update(stay.owner for stay in change.added if stay.owner)
+        for stay in change.removed:
+            if stay.owner:
+                self._owners[stay.owner] -= 1
+                if not self._owners[stay.owner]:
+                    del self._owners[stay.owner]
+
+    def _tally(self, name: str) -> "_Tally":
+        if name not in self._tallies:
+            self._tallies[name] = _Tally(
+                None if name in self._keep_all else self._limit
+            )
+        return self._tallies[name]
+
+    def dump(self) -> Json:
+        """Give everything that ``load`` needs to go on from here."""
+        return {
+            "day": self._day,
+            "held": self._held,
+            "owners": self._owners,
+            "tallies": {name: tally.rows for name, tally in self._tallies.items()},
+            "listed": {name: own["ids"] for name, own in self._lists.items()},
+        }
+
+    def load(self, dumped: Json) -> None:
+        self._day, self._held = date.fromisoformat(dumped["day"]), dumped["held"]
+        self._owners = Counter(dumped["owners"])
+        for name, rows in dumped["tallies"].items():
+            self._lists[name] = self._tally(name).load(rows, dumped["listed"][name])
 
 
 def _day_rows(
@@ -137,28 +182,34 @@ class _Tally:
 
     def __init__(self, limit: int | None) -> None:
         self._limit = limit
-        self._rows: dict[str, Sequence[int]] = {}
-        #: Sorts a value into its rank.
-        self._keys: dict[str, tuple[int, str]] = {}
+        self.rows: dict[str, Sequence[int]] = {}
         self._listed: list[str] = []
+
+    def load(self, rows: dict[str, Sequence[int]], listed: list[str]) -> Json:
+        self.rows, self._listed = rows, listed
+        return self._subcount()
 
     def apply(self, subcount: Json) -> Json:
         """Add a delta's subcount, and give the snapshot's."""
-        rows, keys = self._rows, self._keys
+        rows = self.rows
         has_shrunk = False
         for id_, change in zip(subcount["ids"], subcount["rows"], strict=True):
             row = rows[id_] = _after(rows.get(id_, _NOTHING), change)
-            keys[id_] = (-row[0] - row[1], id_)
             if change[_REMOVED] or change[_REMOVED + 1]:
                 has_shrunk = True
                 if not (row[0] or row[1]):
-                    del rows[id_], keys[id_]
+                    del rows[id_]
         # While nothing shrinks, only a value that has gained can displace a listed one.
         ids: Collection[str] = rows if has_shrunk else {*self._listed, *subcount["ids"]}
         if self._limit is not None and len(ids) > self._limit:
-            ids = sorted(ids, key=keys.__getitem__)[: self._limit]
+            ranked = sorted([(-rows[id_][0] - rows[id_][1], id_) for id_ in ids])
+            ids = [id_ for _, id_ in ranked[: self._limit]]
         self._listed = sorted(ids)
-        return {"ids": self._listed, "rows": list(map(rows.__getitem__, self._listed))}
+        return self._subcount()
+
+    def _subcount(self) -> Json:
+        rows = list(map(self.rows.__getitem__, self._listed))
+        return {"ids": self._listed, "rows": rows}
 
 
 _NOTHING = (0,) * len(HOLDINGS)

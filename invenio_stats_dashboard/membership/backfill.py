@@ -5,6 +5,7 @@ from uuid import UUID
 
 from ..days import as_moment, now
 from ..errors import SetupPendingError
+from ..garbage import rare_collections
 from ..locks import check_leases
 from ..meters import meter
 from ..records import Describer
@@ -77,7 +78,7 @@ def backfill(
         progress["completed"] = None
     progress |= {"fingerprint": fingerprint, "total": everything.count_parents()}
     written, describer = 0, Describer()
-    with meter(_TITLE, progress["total"], "works") as advance:
+    with rare_collections(), meter(_TITLE, progress["total"], "works") as advance:
         advance(progress["done"])
         batches = everything.parents(progress["after"] and UUID(progress["after"]))
         for number, batch in enumerate(batches):

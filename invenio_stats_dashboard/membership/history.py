@@ -43,12 +43,11 @@ def expected_events(
     ``watched_since`` is when the log was last known to be complete, if ever.
     """
     spans = spans_of(logged)
-    # A change of membership updates the parent, which dates it better than the clock
-    # does after an outage; unless the log has seen that update already.
-    written = max((as_moment(event["timestamp"]) for event in logged), default=None)
-    seen = work.updated if written is None or work.updated > written else now
+    # A work's first events for the site are written last, so they prove the others.
+    is_new = not any(scope == GLOBAL for _, scope in spans)
+    seen = work.updated if is_new or not _has_seen_update(work, logged) else now
     born = work.versions[0].created
-    is_backfill = not logged and (watched_since is None or born < watched_since)
+    is_backfill = is_new and (watched_since is None or born < watched_since)
     for scope in sorted({GLOBAL, *work.communities, *(scope for _, scope in spans)}):
         is_member = scope == GLOBAL or scope in work.communities
         lasts = [own[-1] for (_, s), own in spans.items() if s == scope]
@@ -73,6 +72,18 @@ def expected_events(
             elif is_in and not is_member:
                 own[-1] = (own[-1][0], max(seen, own[-1][0]))
             yield from _events(work, version, scope, own, daily_from_year)
+
+
+def _has_seen_update(work: Work, logged: list[Json]) -> bool:
+    """Say whether the parent's last update is known not to be a change of membership.
+
+    Otherwise it dates such a change better than the clock does after an outage. An event
+    of that very moment may be one of several, of which the others were refused.
+    """
+    return any(as_moment(e["timestamp"]) >= work.updated for e in logged) and not any(
+        as_moment(e["event_date"]) == work.updated and e["community_id"] != GLOBAL
+        for e in logged
+    )
 
 
 def _events(

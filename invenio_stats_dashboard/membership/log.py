@@ -1,7 +1,7 @@
 """Reading the membership log."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date, datetime
 
 from ..breakdowns import FILE_TYPES, Breakdown
@@ -9,7 +9,17 @@ from ..counting.records import Stay
 from ..counting.shapes import BASES, GLOBAL, Json
 from ..days import optional_day
 from ..search_indices import names
-from ..search_indices.client import aggregate, fetch_all, groups, hits, prefixed, where
+from ..search_indices.client import (
+    aggregate,
+    any_of,
+    earliest_day,
+    fetch_all,
+    groups,
+    hits,
+    on_days,
+    prefixed,
+    where,
+)
 from ..settings import page_size
 
 IS_ADD = {"term": {"event_type": "add"}}
@@ -43,10 +53,7 @@ def starts_or_ends(after: date, last: date) -> Json:
 
 def first_day(query: Json) -> date | None:
     """Give the day on which the oldest matching record was created."""
-    earliest = {"min": {"field": "record_created_date"}}
-    return optional_day(
-        aggregate(alias(), query, day=earliest)["day"].get("value_as_string")
-    )
+    return earliest_day(alias(), query, "record_created_date")
 
 
 def restricted_records() -> set[str]:
@@ -54,12 +61,52 @@ def restricted_records() -> set[str]:
     return {b["key"] for b in groups(alias(), query, {"terms": {"field": "record_id"}})}
 
 
-def stays(scopes: Iterable[str], breakdowns: list[Breakdown]) -> dict[str, list[Stay]]:
+def signatures(scopes: Collection[str], day: date) -> dict[tuple[str, str], list[int]]:
+    """Sum up, by scope and basis, the stays begun by a day: any write changes the sum."""
+    if not scopes:
+        return {}
+    begun = {basis: on_days(f"start_day.{basis}", None, day) for basis in BASES}
+    writes = {"writes": {"sum": {"field": "_seq_no"}}}
+    by_scope = {
+        "terms": {"field": "community_id", "size": len(scopes)},
+        "aggs": {"bases": {"filters": {"filters": begun}, "aggs": writes}},
+    }
+    found = aggregate(alias(), where(_in(scopes)), scopes=by_scope)["scopes"]
+    return {
+        (scope["key"], basis): [own["doc_count"], int(own["writes"]["value"])]
+        for scope in found.get("buckets", ())
+        for basis, own in scope["bases"]["buckets"].items()
+    }
+
+
+def _in(scopes: Iterable[str]) -> Json:
+    return {"terms": {"community_id": sorted(scopes)}}
+
+
+def stays(
+    scopes: Collection[str], breakdowns: list[Breakdown]
+) -> dict[str, list[Stay]]:
     """Read the stays of some scopes."""
+    return _stays([_in(scopes)], breakdowns) if scopes else {}
+
+
+def stays_after(
+    day: date, scopes: Collection[str], breakdowns: list[Breakdown]
+) -> dict[str, list[Stay]]:
+    """Read the stays of those works only which have one that starts or ends after a day."""
+    if not scopes:
+        return {}
+    query = where(_in(scopes), starts_or_ends(day, date.max))
+    works = [
+        b["key"] for b in groups(alias(), query, {"terms": {"field": "parent_id"}})
+    ]
+    return _stays([_in(scopes), any_of("parent_id", works)], breakdowns)
+
+
+def _stays(filters: list[Json], breakdowns: list[Breakdown]) -> dict[str, list[Stay]]:
     found: dict[str, dict[str, Stay]] = defaultdict(dict)
     shared: dict[tuple[str, str], tuple[str, str]] = {}
-    query = where(IS_ADD, {"terms": {"community_id": list(scopes)}})
-    for hit in hits(alias(), {"query": query}, page_size()):
+    for hit in hits(alias(), {"query": where(IS_ADD, *filters)}, page_size()):
         event = hit["_source"]
         files = (event["file_count"], event["data_volume"])
         values = {}

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from uuid import UUID
 
-from ..counting.shapes import Json
+from ..counting.shapes import GLOBAL, Json
 from ..days import now
 from ..records import Describer, load_works, parent_pids
 from ..search_indices import labels
@@ -64,7 +64,9 @@ def _sync(
     for hit in stored.values():
         logged[hit["_source"]["parent_id"]].append(hit["_source"])
     moment = now()
-    writes, turned = [], set()
+    writes: list[bytes] = []
+    last_writes: list[bytes] = []
+    turned = set()
     found_labels = {}
     for work in load_works(parent_uuids, describer):
         for version in work.versions:
@@ -74,17 +76,21 @@ def _sync(
         ):
             before = stored.get(event_id(event))
             if encoded := _writing(event, before, moment):
-                writes.append(encoded)
+                is_first = before is None and event["community_id"] == GLOBAL
+                (last_writes if is_first else writes).append(encoded)
             if before and before["_source"]["is_restricted"] != event["is_restricted"]:
                 turned.add(event["record_id"])
     label_writes = labels.saving(found_labels)
-    if writes or label_writes:
+    if writes or last_writes or label_writes:
         ensure_templates()
         # Before, in case we die; after, in case a run took the first note too early.
         note_records(turned)
+        # A bulk request may succeed in part. With its event for the site, a record
+        # counts as logged, and what it then lacks would be taken for a new addition.
         write([*label_writes, *writes])
+        write(last_writes)
         note_records(turned)
-    return len(writes)
+    return len(writes) + len(last_writes)
 
 
 def _writing(event: Json, before: Json | None, moment: datetime) -> bytes | None:

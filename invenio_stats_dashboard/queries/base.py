@@ -11,8 +11,9 @@ from marshmallow import Schema
 from opensearchpy import OpenSearchException
 
 from ..counting.shapes import GLOBAL, Json
-from ..errors import SearchEngineError
+from ..errors import NewerFormatError, SearchEngineError
 from ..scopes import can_read, scope_of
+from ..search_indices.formats import require_known_format
 from .parameters import load
 
 
@@ -48,7 +49,10 @@ class Query:
         """Answer; as with the host's queries, the caller has checked the permission."""
         parsed = self.parse(params)
         try:
+            require_known_format()
             return self.answer(scope_of(parsed.get("community_id", GLOBAL)), parsed)
+        except NewerFormatError as error:
+            raise UnavailableError(description=str(error)) from error
         except (OpenSearchException, SearchEngineError) as error:
             raise UnavailableError from error
 

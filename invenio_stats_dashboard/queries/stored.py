@@ -5,9 +5,8 @@ from datetime import date
 
 from ..counting.rollup import Period
 from ..counting.shapes import Json, Series
-from ..days import optional_day
 from ..errors import SearchEngineError
-from ..search_indices.client import aggregate, hits, on_days, prefixed, search, where
+from ..search_indices.client import earliest_day, hits, on_days, prefixed, search, where
 
 Bucket = tuple[date, date]
 
@@ -21,9 +20,7 @@ def _of(scope: str) -> Json:
 
 
 def first_day(series: Series, scope: str) -> date | None:
-    earliest = {"min": {"field": series.date_field, "format": "strict_date"}}
-    found = aggregate(prefixed(series.alias), where(_of(scope)), day=earliest)
-    return optional_day(found["day"].get("value_as_string"))
+    return earliest_day(prefixed(series.alias), where(_of(scope)), series.date_field)
 
 
 def _body(

@@ -2,7 +2,7 @@
 
 import copy
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -17,7 +17,7 @@ from opensearchpy import OpenSearch, OpenSearchException, TransportError
 from opensearchpy.serializer import Deserializer, JSONSerializer
 
 from ..counting.shapes import Json
-from ..days import DAY
+from ..days import DAY, optional_day
 from ..errors import SearchEngineError
 
 #: Seconds that one request of a long job may take; the host's default is 10.
@@ -25,6 +25,9 @@ SLOW = 300
 
 #: An index that does not exist yet has no documents.
 IF_ANY: dict[str, Any] = {"ignore_unavailable": True, "allow_no_indices": True}
+
+#: Below OpenSearch's own limits on a ``terms`` query, and on an answer's buckets.
+MOST_TERMS = 50_000
 
 #: Seconds between attempts to read an index whose shard is still starting.
 _PAUSES = (0.1, 0.4, 1.0, 1.5)
@@ -94,6 +97,20 @@ def where(*filters: Json, unless: list[Json] | None = None) -> Json:
     return {"bool": {"filter": list(filters), "must_not": unless or []}}
 
 
+def either(*queries: Json) -> Json:
+    return {"bool": {"should": list(queries)}} if queries else {"match_none": {}}
+
+
+def any_of(field: str, values: Collection[Any]) -> Json:
+    """Match any of these values, in a form that is the same each time."""
+    ordered = sorted(values)
+    parts = [
+        {"terms": {field: ordered[start : start + MOST_TERMS]}}
+        for start in range(0, max(len(ordered), 1), MOST_TERMS)
+    ]
+    return parts[0] if len(parts) == 1 else either(*parts)
+
+
 def on_days(field: str, first: date | None, last: date | None) -> Json:
     """Match whole days. Old event indices differ in date format, so this names its own."""
     bounds = {"format": "strict_date"}
@@ -147,6 +164,12 @@ def aggregate(index: str, query: Json, **aggregations: Json) -> Json:
     """Run aggregations; each comes back empty where there is no index."""
     found = search(index, {"size": 0, "query": query, "aggs": aggregations})
     return {name: found.get("aggregations", {}).get(name, {}) for name in aggregations}
+
+
+def earliest_day(index: str, query: Json, field: str) -> date | None:
+    earliest = {"min": {"field": field, "format": "strict_date"}}
+    found = aggregate(index, query, day=earliest)["day"]
+    return optional_day(found.get("value_as_string"))
 
 
 def count(index: str, query: Json) -> int:

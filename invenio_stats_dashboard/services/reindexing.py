@@ -20,7 +20,8 @@ from ..search_indices.names import EVENT_TYPES
 from ..usage.migration import run
 from ..usage.migration.months import Choice, Month
 from ..usage.migration.overview import overview
-from .stats import require_manager
+from ..usage.migration.shared import migrate
+from .stats import listed, require_manager
 
 Names = Iterable[str] | None
 
@@ -44,13 +45,12 @@ class EventReindexingService:
         delete_old_indices: bool = False,
         dry_run: bool = False,
         eager: bool = True,
-        fan_out: bool = False,
     ) -> Json:
         """Backfill the membership log if need be, then migrate months, oldest first.
 
         Gives the ``months`` taken up, each with its ``state`` and ``error``, and why the
-        run ``stopped`` early, if it did. ``fan_out`` hands each month to a Celery task.
-        Unless ``eager``, a task does all that, and its ``task_id`` comes back.
+        run ``stopped`` early, if it did. Unless ``eager``, a Celery task does all that,
+        and its ``task_id`` comes back.
         """
         require_manager(identity)
         choice = _choice(event_types, months)
@@ -66,17 +66,12 @@ class EventReindexingService:
             "delete_old_indices": delete_old_indices,
         }
         if not eager:
-            return {"task_id": _send(choice, fan_out=True, **options)}
+            return {"task_id": _send(choice, **options)}
         try:
             _complete_the_log(limits)
         except InterruptedRunError as error:
             return {"months": [], "stopped": str(error)}
-        pending = run.pending_months(choice)
-        if fan_out:
-            sent = [_sent(month, options) for month in pending]
-            report: Json = {"months": sent, "stopped": None}
-        else:
-            report = run.Migration(limits, not delete_old_indices).run(pending)
+        report = migrate(run.pending_months(choice), limits, not delete_old_indices)
         if delete_old_indices and not report["stopped"]:
             report["months"] += run.delete_backups(choice)
         return report
@@ -131,19 +126,8 @@ def _send(choice: Choice, **options: Any) -> str:
     return str(celery.tasks[_TASK].delay(**chosen, **options).id)
 
 
-def _sent(month: Month, options: Json) -> Json:
-    # A year's own name, or a day's month. Any other suffix needs its type's whole run.
-    period = re.match(r"\d{4}(-\d\d)?", month.period)
-    task_id = _send(Choice([month.kind], [period[0]] if period else []), **options)
-    return {"index": month.name, "state": "sent", "error": None, "task_id": task_id}
-
-
-def _listed(names: Names) -> list[Any]:
-    return [names] if isinstance(names, str) else list(names or ())
-
-
 def _choice(event_types: Names, months: Names) -> Choice:
-    choice = Choice(_listed(event_types), _listed(months))
+    choice = Choice(listed(event_types), listed(months))
     for kind in choice.kinds:
         if kind not in list(EVENT_TYPES):
             raise InvalidInputError(

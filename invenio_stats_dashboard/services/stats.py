@@ -192,13 +192,13 @@ def parse_range(start: DayLike, end: DayLike) -> tuple[date | None, date | None]
     return first, last
 
 
-def _listed(names: Iterable[Any] | None) -> list[Any]:
+def listed(names: Iterable[Any] | None) -> list[Any]:
     return [names] if isinstance(names, str) else list(names or ())
 
 
 def resolve_scopes(community_ids: Iterable[Any] | None) -> list[str] | None:
     found = []
-    for community_id in _listed(community_ids):
+    for community_id in listed(community_ids):
         try:
             found.append(scopes.scope_of(community_id))
         except (PIDDeletedError, PIDDoesNotExistError):
@@ -214,7 +214,7 @@ def _selection(
     start_date: DayLike,
     end_date: DayLike,
 ) -> Selection:
-    records = [str(record_id).strip() for record_id in _listed(record_ids)]
+    records = [str(record_id).strip() for record_id in listed(record_ids)]
     if unknown := sorted(set(records).difference(parents_of(records))):
         raise InvalidInputError(f"There is no published record {', '.join(unknown)}.")
     return Selection(

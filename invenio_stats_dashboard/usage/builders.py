@@ -5,6 +5,7 @@ from typing import Any
 from flask import current_app
 from invenio_db import db
 
+from ..breakdowns import FILE_TYPES
 from ..counting.shapes import Json
 from ..records import Describer, communities_of, load_files, owner_of
 from ..search_indices.install import mappings_are_ready
@@ -18,19 +19,27 @@ def enrich_event(event: Json, sender_app: Any, **kwargs: Any) -> Json:
         # An edit in progress must not lend its values to the published record's usage.
         is_edit = record.is_draft and record.is_published
         if not is_edit and mappings_are_ready():
-            # Without the savepoint, a failed query of ours would fail the host's next.
-            with db.session.connection().begin_nested():
-                return event | _fields(event, record, kwargs.get("obj"))
+            return event | _fields(event, record, kwargs.get("obj"))
     except Exception:
         current_app.logger.exception("A usage event could not be enriched.")
     return event
 
 
 def _fields(event: Json, record: Any, obj: Any) -> Json:
-    fields = EventFields()
-    found = Describer(with_labels=False)(
-        record, load_files([record.id]).get(record.id, [])
+    fields, describer = EventFields(), Describer(with_labels=False)
+    # A download counts under its own file's type, whatever else the record holds.
+    needs_files = not event.get("file_key") or any(
+        path.startswith("files.")
+        for breakdown in fields.of_record
+        if breakdown.name != FILE_TYPES
+        for path in breakdown.fields
     )
+    if needs_files or describer.looks_values_up:
+        # Without the savepoint, a failed query of ours would fail the host's next.
+        with db.session.connection().begin_nested():
+            found = describer(record, load_files([record.id]).get(record.id, []))
+    else:
+        found = describer(record, [])
     parent = record.parent
     return fields.placing(
         event, communities_of(parent), owner_of(parent), record.is_draft

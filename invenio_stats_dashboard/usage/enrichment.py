@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 from datetime import datetime
 from functools import cached_property
-from typing import NamedTuple
+from itertools import chain
+from typing import Any, NamedTuple
 from uuid import UUID
 
 from ..counting.shapes import GLOBAL, Json
@@ -15,19 +16,25 @@ from ..membership.history import Span, spans_of
 from ..membership.selection import Selection
 from ..membership.sync import sync
 from ..records import Describer, drafts_among, parents_of
-from .fields import EventFields
+from .fields import EventFields, is_host_time
 
 #: Records remembered at a time.
 _MEMORY = 50_000
+_DESCRIBING = ("is_restricted", "values", "creators", "owner")
+_HOST_TIME = "%Y-%m-%dT%H:%M:%S"
 
 
 class _Known(NamedTuple):
-    #: Any of the record's membership events; each describes it whole.
+    #: The ``_DESCRIBING`` fields, which all of the record's membership events have.
     entry: Json
     #: An event's time is in whole seconds, so one in the second of a change is after
     #: it. These beginnings are rounded down likewise.
     created: datetime
     spans: dict[str, list[Span]]
+    #: The second of its last change, as the host writes an event's time. Plain events
+    #: after it all take the same fields, which are kept here by the name of the file.
+    steady_after: str
+    steady: dict[Any, Json]
 
 
 def _second(value: datetime | str) -> datetime:
@@ -84,9 +91,12 @@ class Enricher:
             if scope != GLOBAL:
                 spans[record][scope] = [(_second(start), end) for start, end in own]
         self._known |= dict.fromkeys(record_ids)
-        for event in events:
-            record, created = event["record_id"], _second(event["record_created_date"])
-            self._known[record] = _Known(event, created, spans[record])
+        for record, event in {event["record_id"]: event for event in events}.items():
+            created = _second(event["record_created_date"])
+            changes = chain.from_iterable(chain.from_iterable(spans[record].values()))
+            last = max([created, *filter(None, changes)]).strftime(_HOST_TIME)
+            entry = {name: event[name] for name in _DESCRIBING}
+            self._known[record] = _Known(entry, created, spans[record], last, {})
         self._drafts |= drafts_among(set(record_ids).difference(parents))
 
     def changes(self, event: Json) -> Json:
@@ -97,6 +107,20 @@ class Enricher:
                 event, (), None, event["recid"] in self._drafts
             )
             return {name: value for name, value in wanted.items() if name not in event}
+        time, file_key = event["timestamp"], event.get("file_key")
+        if not (
+            is_host_time(time)
+            and time > known.steady_after
+            and isinstance(file_key, str | None)
+            and self.fields.names.isdisjoint(event)
+        ):
+            return self._changes(event, known)
+        if file_key not in known.steady:
+            known.steady[file_key] = self._changes(event, known)
+        referrer_host = self.fields.referrer_host(event.get("referrer"))
+        return {**known.steady[file_key], "referrer_host": referrer_host}
+
+    def _changes(self, event: Json, known: _Known) -> Json:
         entry = known.entry
         wanted = self.fields.describing(
             event, entry["is_restricted"], entry["values"], entry["creators"]

@@ -1,6 +1,8 @@
 """The fields that we add to a view or a download."""
 
+import re
 from collections.abc import Iterable, Mapping
+from functools import cached_property, lru_cache
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -12,6 +14,9 @@ from ..settings import breakdowns, own_hosts
 #: A record has at most one of these, so an event holds the value and not a list.
 _SINGLE = {"resource_type", "access_status", "publisher", "journal_title"}
 
+#: Matches a time as the host writes it. Such times sort as text, and begin with their day.
+is_host_time = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d", re.ASCII).fullmatch
+
 
 class EventFields:
     """Makes the fields for the current settings."""
@@ -21,6 +26,13 @@ class EventFields:
         self.of_record = [b for b in breakdowns() if b.in_usage and b.in_records]
         self.of_visit = [b for b in breakdowns() if not b.in_records]
         self._own_hosts = own_hosts()
+
+    @cached_property
+    def names(self) -> frozenset[str]:
+        """Name all the fields that ``describing`` and ``placing`` make."""
+        return frozenset(
+            self.describing({}, False, {}, []) | self.placing({}, (), None, False)
+        )
 
     def describing(
         self,
@@ -57,13 +69,17 @@ class EventFields:
             "community_ids": sorted(community_ids),
             "owner": owner,
             "is_draft": is_draft,
-            "referrer_host": self._referrer_host(event.get("referrer")),
+            "referrer_host": self.referrer_host(event.get("referrer")),
         }
 
-    def _referrer_host(self, referrer: Any) -> str | None:
-        try:
-            host = urlsplit(referrer).hostname if isinstance(referrer, str) else None
-        except ValueError:
-            return None
-        host = (host or "").rstrip(".")[:MAX_VALUE_LENGTH]
+    def referrer_host(self, referrer: Any) -> str | None:
+        host = _host_of(referrer) if isinstance(referrer, str) else None
         return host if host and host not in self._own_hosts else None
+
+
+@lru_cache(maxsize=4096)
+def _host_of(url: str) -> str | None:
+    try:
+        return (urlsplit(url).hostname or "").rstrip(".")[:MAX_VALUE_LENGTH]
+    except ValueError:
+        return None

@@ -7,7 +7,8 @@ from ..counting.marks import EXCLUDED, MALFORMED
 from ..counting.shapes import Json
 from ..days import DAY
 from ..search_indices import names
-from ..search_indices.client import groups, on_days, prefixed
+from ..search_indices.client import earliest_day, groups, on_days, prefixed, where
+from ..settings import earliest_event_day
 
 KINDS = tuple(names.EVENT_TYPES)
 
@@ -51,6 +52,12 @@ def counts(kind: str, event: Json) -> bool:
         or event.get("is_draft")
         or (kind == "view" and event.get("via_api"))
     )
+
+
+def first_day(today: date, *filters: Json) -> date | None:
+    """Give the first day that has an event; one with an absurd date is overlooked."""
+    query = where(between(earliest_event_day(), today), *filters)
+    return earliest_day(alias(), query, "timestamp")
 
 
 def events_by_day(query: Json) -> dict[date, int]:

@@ -22,11 +22,14 @@ from .exclusions import rules_in_force
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _NAIVE_EPOCH = datetime(1970, 1, 1)
-_IDS = itemgetter(
+#: An event's item, record, parent, visitor and session, as a ``Hit`` has them.
+ids_of = itemgetter(
     "unique_id", "recid", "parent_recid", "visitor_id", "unique_session_id"
 )
+#: A day, its views and its downloads.
+DayHits = tuple[date, list[Hit], list[Hit]]
 #: Descriptions remembered at a time.
-_MEMORY = 200_000
+_MEMORY = 60_000
 
 
 def is_well_formed(event: Json) -> bool:
@@ -34,24 +37,29 @@ def is_well_formed(event: Json) -> bool:
     try:
         datetime.fromisoformat(event["timestamp"])
         size = int(float(event.get("size") or 0))
-        return all(map(str.__len__, _IDS(event))) and 0 <= size < 2**53
+        return all(map(str.__len__, ids_of(event))) and 0 <= size < 2**53
     except (AttributeError, KeyError, OverflowError, TypeError, ValueError):
         return False
 
 
-class UsageReader:
-    """Turns stored events into hits. With no writer, the events stay as they are."""
+def second_of(timestamp: str) -> int:
+    """Count the whole seconds since 1970; a time without a zone is in UTC."""
+    moment = datetime.fromisoformat(timestamp)
+    since = moment - (_EPOCH if moment.tzinfo else _NAIVE_EPOCH)
+    return since.days * 86400 + since.seconds
 
-    def __init__(
-        self, catalogue: Catalogue, stored_by: datetime, writer: BulkWriter | None
-    ) -> None:
+
+class UsageReader:
+    """Turns the events stored by some moment into hits."""
+
+    def __init__(self, catalogue: Catalogue, stored_by: datetime) -> None:
         self.catalogue = catalogue
         self._too_new = log.stored("gt", stored_by)
-        self._writer = writer
+        self._writer: BulkWriter | None = None
         self._enricher = Enricher()
         self._restricted = restricted_records()
         self._exclusions = rules_in_force()
-        self._spikes = spikes.stored_spikes() if writer else {}
+        self._spikes = spikes.stored_spikes()
         fields = self._enricher.fields
         self._of_visit = [(b.name, b.event_field) for b in fields.of_visit]
         self._names = [b.name for b in fields.of_record]
@@ -64,8 +72,13 @@ class UsageReader:
         self._numbered: dict[bytes, tuple[tuple[int, ...], tuple[int, ...]]] = {}
         self._mapped: set[str] = set()
 
-    def read(self, days: Sequence[date]) -> Iterator[tuple[date, list[Hit], list[Hit]]]:
-        """Yield the views and the downloads of each of these days that has any."""
+    def read(
+        self, days: Sequence[date], writer: BulkWriter | None = None
+    ) -> Iterator[DayHits]:
+        """Yield those of these days that have hits. Without a writer, no event changes."""
+        if not days:
+            return
+        self._writer = writer
         query = where(log.among(days), unless=[self._too_new])
         found: dict[int, dict[str, list[Hit]]] = defaultdict(lambda: defaultdict(list))
         for kind in log.KINDS:
@@ -130,15 +143,15 @@ class UsageReader:
         key = orjson.dumps(self._description(event))
         scopes, values = self._numbered.get(key) or self._number(key, event)
         for name, field in self._of_visit:
-            for id_ in _listed(event.get(field)):
-                values += (self.catalogue.values[name, id_],)
-        moment = datetime.fromisoformat(event["timestamp"])
-        since = moment - (_EPOCH if moment.tzinfo else _NAIVE_EPOCH)
+            if (value := event.get(field)).__class__ is str and value:
+                values += (self.catalogue.values[name, value],)
+            elif value is not None:
+                values += tuple(self.catalogue.values[name, v] for v in _listed(value))
         return Hit._make(
             (
-                since.days * 86400 + since.seconds,
+                second_of(event["timestamp"]),
                 stored["_id"],
-                *_IDS(event),
+                *ids_of(event),
                 int(float(event.get("size") or 0)),
                 scopes,
                 values,

@@ -98,9 +98,9 @@ def read_all() -> list[Bookmark]:
     return [_parsed(hit) for hit in fetch_all(_index(), where())]
 
 
-def unsettled(kind: str) -> list[Bookmark]:
+def unsettled(*kinds: str) -> list[Bookmark]:
     """List the months whose indices were being swapped when a process stopped."""
     query = where(
-        {"term": {"event_type": kind}}, {"terms": {"phase": [SWITCHING, RESTORING]}}
+        {"terms": {"event_type": kinds}}, {"terms": {"phase": [SWITCHING, RESTORING]}}
     )
     return [_parsed(hit) for hit in fetch_all(_index(), query)]

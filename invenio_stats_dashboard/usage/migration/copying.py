@@ -10,6 +10,7 @@ from itertools import islice
 
 from ...counting.shapes import Json
 from ...meters import Advance
+from ...search_indices import replicas
 from ...search_indices.bulk import BulkWriter, action
 from ...search_indices.client import SLOW, client, count, hits, refresh, where
 from ...search_indices.definitions import event_template
@@ -44,7 +45,9 @@ class Copier:
         if not indices.exists(month.copy):
             self._bookmark.save(days={}, partial=None)
             body = event_template(month.kind)["template"]
-            body["settings"]["index"]["refresh_interval"] = "-1"
+            body["settings"]["index"] |= _replicas(month.name) | {
+                "refresh_interval": "-1"
+            }
             if old.get("dynamic") != "strict":
                 body["mappings"]["dynamic"] = False
             del body["aliases"]
@@ -160,6 +163,16 @@ class Copier:
                 window, total = [], 0
         if window:
             yield window
+
+
+def _replicas(old_index: str) -> Json:
+    """Give what the site's templates want for a month, or else what its old index has."""
+    own = indices.settings_of(old_index)
+    return replicas.replica_settings(old_index, replicas.site_templates()) or {
+        name: own[f"index.{name}"]
+        for name in replicas.SETTINGS
+        if f"index.{name}" in own
+    }
 
 
 def _require_no_namesakes(index: str) -> None:

@@ -4,10 +4,10 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
 
-from ...days import DAY, optional_day
+from ...days import DAY
 from ...search_indices import names
-from ...search_indices.client import IF_ANY, SLOW, aggregate, client, prefixed, where
-from ...settings import earliest_event_day
+from ...search_indices.client import IF_ANY, SLOW, client, prefixed
+from ...search_indices.formats import STAMP
 from .. import log
 
 
@@ -63,28 +63,25 @@ class Choice:
         )
 
 
-def readable_indices(kind: str) -> dict[str, bool]:
-    """Say of each index behind the host's alias whether our template made it."""
+def readable_months(*kinds: str) -> dict[Month, bool]:
+    """Say of each index behind the host's aliases whether our template made it."""
     found = client().indices.get(
-        index=log.alias(kind),
+        index=log.alias(*kinds),
         filter_path="*.aliases,*.mappings._meta",
         request_timeout=SLOW,
         **IF_ANY,
     )
     return {
-        index: "community_stats_format" in own.get("mappings", {}).get("_meta", {})
+        Month(kind, index): STAMP in own.get("mappings", {}).get("_meta", {})
+        for kind in kinds or log.KINDS
         for index, own in found.items()
+        if log.alias(kind) in (index, *own.get("aliases", ()))
     }
 
 
 def old_months() -> list[Month]:
     """List the months that have yet to be migrated, oldest first."""
-    found = (
-        Month(kind, index)
-        for kind in log.KINDS
-        for index, is_ours in readable_indices(kind).items()
-        if not is_ours
-    )
+    found = (month for month, is_ours in readable_months().items() if not is_ours)
     return sorted(found, key=lambda month: month.order)
 
 
@@ -92,8 +89,5 @@ def last_ready_day(today: date) -> date:
     """Give the day before the first month that has events in an old index."""
     if not (old := [month.name for month in old_months()]):
         return today
-    query = where({"terms": {"_index": old}}, log.between(earliest_event_day(), today))
-    earliest = {"min": {"field": "timestamp", "format": "strict_date"}}
-    found = aggregate(log.alias(), query, day=earliest)["day"]
-    first = optional_day(found.get("value_as_string"))
+    first = log.first_day(today, {"terms": {"_index": old}})
     return first.replace(day=1) - DAY if first else today

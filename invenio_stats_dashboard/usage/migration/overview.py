@@ -6,7 +6,7 @@ from ...search_indices.client import client, groups, prefixed, where
 from .. import log
 from . import bookmarks
 from .bookmarks import RESTORING, SWITCHING, Bookmark
-from .months import Month, readable_indices
+from .months import Month, readable_months
 
 
 def overview() -> list[Json]:
@@ -17,8 +17,9 @@ def overview() -> list[Json]:
     sizes = _bytes(log.alias()) | _bytes(prefixed("backup-events-stats-*"))
     rows = []
     for kind in log.KINDS:
-        for index, is_ours in readable_indices(kind).items():
-            month = Month.of(kind, index) if is_ours else Month(kind, index)
+        for named, is_ours in readable_months(kind).items():
+            index = named.name
+            month = Month.of(kind, index) if is_ours else named
             bookmark, count = stored.get(month), events.get(index, 0)
             state = _state(index, is_ours, bookmark)
             rows.append(

@@ -10,12 +10,13 @@ import orjson
 
 from ...counting.marks import MALFORMED, Hit, marks_of
 from ...counting.shapes import Json
-from ...days import as_moment, today
-from ...search_indices.client import pages
+from ...days import today
+from ...search_indices.client import hits, pages
 from ...settings import earliest_event_day
 from .. import log
 from ..enrichment import Enricher
-from ..reader import is_well_formed
+from ..fields import is_host_time
+from ..reader import ids_of, is_well_formed, second_of
 from .indices import LAST_DAY, UNDATED, among
 
 _DIGEST_BYTES = 16
@@ -66,15 +67,8 @@ class Rewriter:
     def __init__(self, batch_size: int) -> None:
         self.batch_size = batch_size
         self._renew()
-        fields = self._enricher.fields
         #: What enrichment and marking may set; every other field is an original.
-        self._derived = frozenset(
-            {
-                *fields.describing({}, False, {}, []),
-                *fields.placing({}, (), None, False),
-                "marks",
-            }
-        )
+        self._derived = self._enricher.fields.names | {"marks"}
 
     def _renew(self) -> None:
         self._enricher, self._fresh_before = Enricher(), today().isoformat()
@@ -83,22 +77,20 @@ class Rewriter:
         derived = self._derived
         if derived.isdisjoint(event):
             return event
-        return {name: value for name, value in event.items() if name not in derived}
+        original = event.copy()
+        for name in derived:
+            original.pop(name, None)
+        return original
 
     def pages(self, index: str, days: list[str]) -> Iterator[list[tuple[str, Json]]]:
         """Yield these days' hits, each with the day on which OpenSearch has it."""
         first = earliest_event_day().isoformat()
-        body = {
-            "query": among(days),
-            "docvalue_fields": [{"field": "timestamp", "format": "strict_date"}],
-        }
-
-        def day_of(hit: Json) -> str:
-            day = hit["fields"]["timestamp"][0] if "fields" in hit else ""
-            return day if first <= day <= LAST_DAY else UNDATED
-
-        for page in pages(index, body, self.batch_size):
-            yield [(day_of(hit), hit) for hit in page]
+        for page in pages(index, {"query": among(days)}, self.batch_size):
+            found = _days(index, page)
+            yield [
+                (day if first <= day <= LAST_DAY else UNDATED, hit)
+                for day, hit in zip(found, page, strict=True)
+            ]
 
     def read(self, kind: str, index: str, days: list[str]) -> dict[str, Day]:
         if any(self._fresh_before <= day != UNDATED for day in days):
@@ -129,18 +121,24 @@ class Rewriter:
         day.bodies[id_] = bytes(memoryview(orjson.dumps(event)))
 
 
+def _days(index: str, page: list[Json]) -> list[str]:
+    """Give each hit's day, or nothing. OpenSearch is asked how it read an unusual time."""
+    times = [hit["_source"].get("timestamp") for hit in page]
+    days = [t[:10] if isinstance(t, str) and is_host_time(t) else "" for t in times]
+    unusual = {hit["_id"]: n for n, hit in enumerate(page) if not days[n]}
+    if unusual:
+        body = {
+            "query": {"ids": {"values": list(unusual)}},
+            "_source": False,
+            "docvalue_fields": [{"field": "timestamp", "format": "strict_date"}],
+        }
+        for hit in hits(index, body):
+            if "fields" in hit:
+                days[unusual[hit["_id"]]] = hit["fields"]["timestamp"][0]
+    return days
+
+
 def _hit(id_: str, event: Json) -> Hit:
-    return Hit(
-        second=int(as_moment(event["timestamp"]).timestamp()),
-        id=id_,
-        item=event["unique_id"],
-        record=event["recid"],
-        parent=event["parent_recid"],
-        visitor=event["visitor_id"],
-        session=event["unique_session_id"],
-        size=0,
-        scopes=(),
-        values=(),
-        stored_in="",
-        marks=(),
-    )
+    """Give as much of a hit as its marks depend on."""
+    second = second_of(event["timestamp"])
+    return Hit._make((second, id_, *ids_of(event), 0, (), (), "", ()))

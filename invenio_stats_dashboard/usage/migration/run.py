@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from math import ceil
 
 from flask import current_app
@@ -11,11 +12,13 @@ from opensearchpy import TransportError
 
 from ...counting.shapes import Json
 from ...errors import InterruptedRunError, LockHeldError, SearchEngineError
+from ...garbage import rare_collections
 from ...locks import check_leases, held
 from ...meters import Advance, meter
 from ...search_indices import names
 from ...search_indices.capacity import require_capacity
 from ...search_indices.client import IF_ANY, client, count, where
+from ...search_indices.formats import check_format
 from ...search_indices.install import ensure_templates
 from .. import log
 from ..indexer import lock_name
@@ -23,7 +26,7 @@ from . import bookmarks, indices
 from .bookmarks import Bookmark
 from .copying import Copier
 from .indices import MigrationError
-from .months import Choice, Month, old_months, readable_indices
+from .months import Choice, Month, old_months, readable_months
 from .rewriting import Rewriter
 from .switch import settle_all, switch
 from .way_back import restore
@@ -58,17 +61,16 @@ def _without_indexer(kind: str) -> Iterator[None]:
 
 
 def settle_interrupted(*kinds: str) -> None:
-    for kind in kinds or log.KINDS:
-        if bookmarks.unsettled(kind):
-            with _without_indexer(kind):
-                settle_all(kind)
+    for kind in {own.month.kind for own in bookmarks.unsettled(*kinds or log.KINDS)}:
+        with _without_indexer(kind):
+            settle_all(kind)
 
 
-def _attempt(month: Month, work: Callable[[Bookmark], Json]) -> Json:
+def _attempt(month: Month, work: Callable[[Bookmark], Json], wait: float = 0) -> Json:
     """Work on one month under its lock, and report the outcome."""
     report = {"event_type": month.kind, "period": month.period, "index": month.name}
     try:
-        with held(f"community_stats_migration:{month.name}"):
+        with held(f"community_stats_migration:{month.name}", wait):
             settle_interrupted(month.kind)
             return {**report, "error": None, **work(bookmarks.read(month))}
     except LockHeldError as error:
@@ -81,27 +83,32 @@ def _attempt(month: Month, work: Callable[[Bookmark], Json]) -> Json:
 
 
 class Migration:
-    """One run over some old months."""
+    """Runs over old months. It waits ``patience`` seconds for one that is locked."""
 
-    def __init__(self, limits: Limits, keeps_backups: bool = True) -> None:
-        self._limits, self._keeps_backups = limits, keeps_backups
-        self._batches_left = limits.in_all
+    def __init__(
+        self, limits: Limits, keeps_backups: bool = True, patience: float = 0
+    ) -> None:
+        self._keeps_backups, self._patience = keeps_backups, patience
         self._rewriter = Rewriter(limits.batch_size)
+        self.limit_to(limits)
+
+    def limit_to(self, limits: Limits) -> None:
+        self._limits, self._batches_left = limits, limits.in_all
 
     def run(self, months: list[Month]) -> Json:
         """Report on the ``months`` taken up, and why the run ``stopped`` if it did."""
         ensure_templates()
         report: Json = {"months": [], "stopped": None}
         own = {"terms": {"_index": [month.name for month in months]}}
-        with meter("Migration", count(log.alias(), where(own)), "events") as advance:
+        total = count(log.alias(), where(own))
+        with rare_collections(), meter("Migration", total, "events") as advance:
             try:
                 for month in months:
                     if self._batches_left is not None and self._batches_left <= 0:
                         break
                     self._check()
-                    report["months"].append(
-                        _attempt(month, lambda found: self._migrate(found, advance))
-                    )
+                    work = partial(self._migrate, advance=advance)
+                    report["months"].append(_attempt(month, work, self._patience))
             except InterruptedRunError as error:
                 report["stopped"] = str(error)
         return report
@@ -113,7 +120,7 @@ class Migration:
     def _migrate(self, bookmark: Bookmark, advance: Advance) -> Json:
         month = bookmark.month
         # Another worker may have finished it since it was listed.
-        if readable_indices(month.kind).get(month.name) is not False:
+        if readable_months(month.kind).get(month) is not False:
             return {"state": "migrated", "copied": bookmark.copied}
         try:
             copier = Copier(bookmark, self._rewriter, self._check)
@@ -170,6 +177,7 @@ def delete_backups(choice: Choice) -> list[Json]:
         indices.delete(month.backup)
         return {"state": "backup deleted"}
 
+    check_format()
     months = (m for m in migrated_months(choice) if indices.exists(m.backup))
     return [_attempt(month, delete) for month in months]
 
@@ -184,6 +192,7 @@ def clear_bookmarks(choice: Choice, fresh_start: bool) -> list[Json]:
             return {"state": "discarded"}
         return {"state": "cleared"}
 
+    check_format()
     months = {b.month for b in bookmarks.read_all() if b.month in choice}
     if fresh_start:
         months |= {m for m, is_in in _months_with_copies(choice).items() if not is_in}

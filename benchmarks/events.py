@@ -1,11 +1,10 @@
-"""Writes the workload's events in bulk, and reads them as plainly as can be."""
+"""Writes the workload's events in bulk, and weighs them."""
 
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 
 from invenio_search import current_search_client
 from invenio_stats.processors import hash_id
-from opensearchpy.helpers import scan
 
 from invenio_stats_dashboard.search_indices.bulk import BulkWriter, action
 from invenio_stats_dashboard.search_indices.client import refresh
@@ -32,19 +31,13 @@ def store(
     refresh(log.alias())
 
 
-def bare_scroll() -> int:
-    """Read every event whole with the host's client, in pages of 10,000."""
-    return sum(1 for _ in scan(current_search_client, index=log.alias(), size=10_000))
-
-
-def remove_marks() -> None:
-    """Leave the events as the builders would have, for a run to mark."""
-    current_search_client.update_by_query(
-        index=log.alias(),
-        body={
-            "query": {"exists": {"field": "marks"}},
-            "script": "ctx._source.remove('marks')",
-        },
-        scroll_size=5000,
-        refresh=True,
+def bytes_on_disk(index: str | None = None) -> int:
+    """Add up the segments of some indices, by default the events'."""
+    refresh(index := index or log.alias())
+    return sum(
+        segment["size_in_bytes"]
+        for own in current_search_client.indices.segments(index)["indices"].values()
+        for copies in own["shards"].values()
+        for segment in copies[0]["segments"].values()
+        if segment["search"]
     )

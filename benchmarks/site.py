@@ -4,39 +4,49 @@ import os
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from flask import Flask
 from invenio_app.factory import create_app
 from invenio_db import db
 from invenio_rdm_records.contrib.journal import JOURNAL_CUSTOM_FIELDS, JOURNAL_NAMESPACE
+from invenio_search import current_search_client
 from opensearchpy import OpenSearch
+from redis import Redis
 from sqlalchemy import create_engine, make_url, text
 
 from dev.demo.site import REDIS_DATABASES
 from dev.seed.install import create_site
+from tests.support.instance import AnyBundleLoader
 
 NAME = "stats_benchmark"
 PREFIX = "benchmark-"
+URL = "https://localhost"
 
 
-def build_app(servers: dict[str, str]) -> Flask:
+def settings(servers: dict[str, str]) -> dict[str, Any]:
     postgres = make_url(servers["STATS_POSTGRES_URL"]).set(
         drivername="postgresql+psycopg2", database=NAME
     )
     redis_settings = [name for names in REDIS_DATABASES.values() for name in names]
-    return create_app(
+    return {
         **dict.fromkeys(redis_settings, f"{servers['STATS_REDIS_URL']}/0"),
-        SQLALCHEMY_DATABASE_URI=postgres.render_as_string(hide_password=False),
-        SEARCH_HOSTS=[servers["STATS_OPENSEARCH_URL"]],
-        SEARCH_CLIENT_CONFIG={"timeout": 600},
-        SEARCH_INDEX_PREFIX=PREFIX,
-        SECRET_KEY="benchmark",
-        SITE_UI_URL="https://localhost",
-        SITE_API_URL="https://localhost/api",
-        RATELIMIT_ENABLED=False,
-        RDM_NAMESPACES=JOURNAL_NAMESPACE,
-        RDM_CUSTOM_FIELDS=JOURNAL_CUSTOM_FIELDS,
-    )
+        "SQLALCHEMY_DATABASE_URI": postgres.render_as_string(hide_password=False),
+        "SEARCH_HOSTS": [servers["STATS_OPENSEARCH_URL"]],
+        "SEARCH_CLIENT_CONFIG": {"timeout": 600},
+        "SEARCH_INDEX_PREFIX": PREFIX,
+        "SECRET_KEY": "benchmark",
+        "SITE_UI_URL": URL,
+        "SITE_API_URL": f"{URL}/api",
+        "RATELIMIT_ENABLED": False,
+        "RDM_NAMESPACES": JOURNAL_NAMESPACE,
+        "RDM_CUSTOM_FIELDS": JOURNAL_CUSTOM_FIELDS,
+        "WEBPACKEXT_MANIFEST_LOADER": AnyBundleLoader,
+    }
+
+
+def build_app(servers: dict[str, str], **more: Any) -> Flask:
+    return create_app(**settings(servers) | more)
 
 
 def remove(servers: dict[str, str], recreate: bool = False) -> None:
@@ -47,6 +57,9 @@ def remove(servers: dict[str, str], recreate: bool = False) -> None:
         if recreate:
             connection.execute(text(f"CREATE DATABASE {NAME}"))
     engine.dispose()
+    redis = Redis.from_url(f"{servers['STATS_REDIS_URL']}/0")
+    for key in redis.scan_iter(f"*{PREFIX}*"):
+        redis.delete(key)
     search, pattern = (
         OpenSearch(servers["STATS_OPENSEARCH_URL"], timeout=120),
         f"{PREFIX}*",
@@ -62,12 +75,15 @@ def remove(servers: dict[str, str], recreate: bool = False) -> None:
 def empty_site(servers: dict[str, str], keep: bool = False) -> Iterator[Flask]:
     """Yield the application, within its context."""
     remove(servers, recreate=True)
-    with tempfile.TemporaryDirectory() as instance:
+    with tempfile.TemporaryDirectory(prefix="stats-benchmark-") as instance:
         os.environ["INVENIO_INSTANCE_PATH"] = instance
         app = build_app(servers)
         try:
             with app.app_context():
                 create_site()
+                # The host warns of each record for as long as it lacks these.
+                for name in ("record-view", "file-download"):
+                    current_search_client.indices.create(f"{PREFIX}stats-{name}-2000")
                 yield app
                 db.session.remove()
         finally:

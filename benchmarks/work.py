@@ -1,13 +1,30 @@
 """The package's work that is timed, and the check of what it wrote."""
 
-from invenio_access.permissions import system_identity
-from invenio_stats.proxies import current_stats
+from datetime import date
+from itertools import product
 
-from invenio_stats_dashboard.counting.shapes import BASES, SERIES
+from invenio_access.permissions import system_identity
+
+from invenio_stats_dashboard.aggregations import CommunityEventsIndexAggregator
+from invenio_stats_dashboard.counting.shapes import SERIES, Series
 from invenio_stats_dashboard.proxies import current_community_stats_service as service
 from invenio_stats_dashboard.proxies import current_event_reindexing_service
+from invenio_stats_dashboard.search_indices.client import aggregate as aggregate_in
+from invenio_stats_dashboard.search_indices.client import hits, on_days, prefixed, where
+from invenio_stats_dashboard.search_indices.install import ensure_templates
+from invenio_stats_dashboard.usage import log
+from invenio_stats_dashboard.usage.migration.rewriting import Digest
 
 from .workload import Workload
+
+
+def install() -> None:
+    ensure_templates()
+
+
+def backfill() -> None:
+    aggregator = CommunityEventsIndexAggregator()
+    aggregator.run()
 
 
 def migrate() -> None:
@@ -17,11 +34,6 @@ def migrate() -> None:
     failed = [month for month in report["months"] if month["error"]]
     if failed or report["stopped"]:
         raise SystemExit(f"The migration failed: {failed or report['stopped']}")
-
-
-def verify() -> None:
-    if differences := service.verify(system_identity, tell=print)["remaining"]:
-        raise SystemExit(f"verify found {differences} differences.")
 
 
 def aggregate() -> dict:
@@ -34,51 +46,66 @@ def aggregate() -> dict:
     return report
 
 
-def drop_series() -> None:
-    for series in SERIES.values():
-        entry = current_stats.aggregations[series.aggregation]
-        entry.cls(name=entry.name, **entry.params).delete()
+def stored_digest() -> str:
+    """Sum up every event and every document of the series, but not when it was written."""
+    total = Digest()
+    aliases = [log.alias(), *(prefixed(series.alias) for series in SERIES.values())]
+    for hit in hits(",".join(aliases), {"query": where()}):
+        source = hit["_source"]
+        content = {"digest": source["digest"]} if "digest" in source else source
+        total.add(f"{hit['_index']}/{hit['_id']}", content)
+    return str(total)
 
 
-def check(workload: Workload) -> None:
+def check(workload: Workload, today: date) -> None:
     """Hold every scope's eight series to the generator's own totals."""
     holdings = workload.holdings()
-    for scope in ("global", *workload.communities):
-        found = service.read_stats(
-            system_identity, scope, granularity="year", subcounts=[], distinct=False
-        )
-        for figure in ("total_events", "unique_count", "total_volume"):
-            for kind in (
-                ("download",) if figure == "total_volume" else ("view", "download")
-            ):
-                by_year = [
-                    year["totals"][kind][figure] for year in found["usage_deltas"]
-                ]
-                to_date = found["usage_snapshots"][-1]["totals"][kind][figure]
-                expected = workload.usage[scope, f"{kind}.{figure}"]
-                _require(scope, f"{kind}.{figure}", expected, sum(by_year), to_date)
-        for basis in BASES:
-            years, last = (
-                found[f"record_deltas_{basis}"],
-                found[f"record_snapshots_{basis}"][-1],
-            )
-            added = sum(sum(year["records"]["added"].values()) for year in years)
-            held = sum(last["total_records"].values())
-            _require(
-                scope, f"records ({basis})", holdings[scope, "records"], added, held
-            )
-            added = sum(year["files"]["added"]["data_volume"] for year in years)
-            held = last["total_files"]["data_volume"]
-            _require(
-                scope, f"volume ({basis})", holdings[scope, "data_volume"], added, held
-            )
+    for series in SERIES.values():
+        found = _totals(series, today)
+        for scope in ("global", *workload.communities):
+            for figure, columns in _columns(series).items():
+                source = workload.usage if series.family == "usage" else holdings
+                total = sum(found.get(scope, {}).get(column, 0) for column in columns)
+                if total != source[scope, figure]:
+                    raise SystemExit(
+                        f"{figure} of {scope} should be {source[scope, figure]}, "
+                        f"but {series.key} gives {total}."
+                    )
 
 
-def _require(
-    scope: str, figure: str, expected: int, deltas: int, snapshot: int
-) -> None:
-    if not expected == deltas == snapshot:
-        raise SystemExit(
-            f"{figure} of {scope} should be {expected}, but the deltas add up to "
-            f"{deltas} and the snapshot says {snapshot}."
-        )
+def _columns(series: Series) -> dict[str, list[str]]:
+    """Name the columns that add up to each of the generator's figures."""
+    if series.family == "usage":
+        figures = product(("view", "download"), ("total_events", "unique_count"))
+        names = [*map(".".join, figures), "download.total_volume"]
+        return {name: [f"totals.{name}"] for name in names}
+    records, files = (
+        ("records.added", "files.added")
+        if series.is_delta
+        else ("total_records", "total_files")
+    )
+    return {
+        "records": [f"{records}.metadata_only", f"{records}.with_files"],
+        "data_volume": [f"{files}.data_volume"],
+    }
+
+
+def _totals(series: Series, today: date) -> dict[str, dict[str, int]]:
+    """Give each scope's deltas added up, or its latest snapshot."""
+    columns = [column for own in _columns(series).values() for column in own]
+    inner: dict = {column: {"sum": {"field": column}} for column in columns}
+    if not series.is_delta:
+        latest = {"size": 1, "sort": {series.date_field: "desc"}, "_source": False}
+        inner = {"latest": {"top_hits": latest | {"docvalue_fields": columns}}}
+    scopes = {"terms": {"field": "community_id", "size": 10_000}, "aggs": inner}
+    query = on_days(series.date_field, None, today)
+    found = aggregate_in(prefixed(series.alias), query, scopes=scopes)["scopes"]
+    return {
+        bucket["key"]: {
+            column: int(bucket[column]["value"])
+            if series.is_delta
+            else bucket["latest"]["hits"]["hits"][0]["fields"][column][0]
+            for column in columns
+        }
+        for bucket in found.get("buckets", ())
+    }

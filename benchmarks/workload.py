@@ -3,11 +3,13 @@
 import hashlib
 import random
 import uuid
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, timedelta
 from itertools import accumulate, product
+from operator import attrgetter
 
 RESOURCE_TYPES = [f"type-{n}" for n in range(12)]
 LANGUAGES = [f"l{n:02}" for n in range(25)]
@@ -88,6 +90,7 @@ class Workload:
         self._popularity = list(accumulate(r**-POPULARITY_EXPONENT for r in ranks))
         #: What the events made so far add up to, by scope and figure.
         self.usage: Counter[tuple[str, str]] = Counter()
+        self.unique_views: Counter[date] = Counter()
 
     def _uuid(self) -> uuid.UUID:
         return uuid.UUID(int=self.random.getrandbits(128), version=4)
@@ -105,7 +108,9 @@ class Workload:
         drawn = self.random.choices(values, cum_weights=weights, k=count)
         return list(dict.fromkeys(drawn))
 
-    def record(self, created: datetime, is_new: bool = False) -> Record:
+    def record(
+        self, created: datetime, is_new: bool = False, files: int = 0, authors: int = 0
+    ) -> Record:
         """Make a record; unless it is a new work, one in ten is a later version."""
         pick = self.random
         if self.records and not is_new and pick.random() < 0.1:
@@ -119,7 +124,7 @@ class Workload:
                 int(pick.lognormvariate(13, 2)) + 1,
                 self._uuid(),
             )
-            for number in range(pick.choice((0, 1, 1, 1, 1, 1, 2, 2, 2, 3)))
+            for number in range(files or pick.choice((0, 1, 1, 1, 1, 1, 2, 2, 2, 3)))
         ]
         age = pick.randrange(30 * 365) if pick.random() < 0.2 else pick.randrange(30)
         values = {
@@ -132,10 +137,10 @@ class Workload:
             "publisher": self._zipf(PUBLISHERS)[0],
             "journal_title": self._zipf(JOURNALS)[0] if pick.random() < 0.3 else None,
             "funders": self._zipf(FUNDERS, pick.randint(0, 2)),
-            "affiliations": self._zipf(AFFILIATIONS, pick.randint(1, 3)),
+            "affiliations": self._zipf(AFFILIATIONS, authors or pick.randint(1, 3)),
             "creators": [
                 f"Group {number}"
-                for number in pick.sample(range(30_000), pick.randint(1, 4))
+                for number in pick.sample(range(30_000), authors or pick.randint(1, 4))
             ],
         }
         published = created.date() - timedelta(days=age)
@@ -144,25 +149,25 @@ class Workload:
 
     def events(self) -> Iterator[tuple[str, Record, dict]]:
         """Yield the workload's plain events, day by day, each with its kind and record."""
-        existing = 0
         for number in range(self.size.days):
             start = _midnight(self.first_day + timedelta(days=number))
-            while (
-                existing < len(self.records) and self.records[existing].created < start
-            ):
-                existing += 1
             share = (self.size.events + number) // self.size.days
-            yield from self.visits(self.popular(share, existing), start, 24)
+            yield from self.visits(self.popular(share, start), start, 24)
 
-    def popular(self, count: int, among: int | None = None) -> list[Record]:
-        """Draw records by their popularity, from the oldest so many or from all."""
+    def popular(self, count: int, before: datetime) -> list[Record]:
+        """Draw by their popularity from the records that were there at a moment."""
+        among = bisect_left(self.records, before, key=attrgetter("created"))
         weights = self._popularity[:among]
         return self.random.choices(
             self.records[: len(weights)], cum_weights=weights, k=count
         )
 
     def visits(
-        self, records: list[Record], start: datetime, hours: int
+        self,
+        records: list[Record],
+        start: datetime,
+        hours: int,
+        only_first_views: bool = False,
     ) -> Iterator[tuple[str, Record, dict]]:
         """Yield as many events as there are records; some repeat the one before."""
         pick = self.random
@@ -171,22 +176,26 @@ class Workload:
         for drawn in records:
             later = moment + timedelta(seconds=pick.randint(10, 90))
             is_repeat = (
-                event and pick.random() < REPEAT_SHARE and later.hour == moment.hour
+                event
+                and not only_first_views
+                and pick.random() < REPEAT_SHARE
+                and later.hour == moment.hour
             )
             if is_repeat:
                 moment = later
             else:
                 record, session = drawn, hashlib.sha224(pick.randbytes(12)).hexdigest()
                 moment = start + timedelta(seconds=pick.randrange(hours * 3600))
-                kind, event = self._visit(record, session)
+                kind, event = self._visit(record, session, only_first_views)
             event = {**event, "timestamp": moment.replace(tzinfo=None).isoformat()}
+            self.unique_views[moment.date()] += kind == "view" and not is_repeat
             for scope in record.scopes:
                 self.usage[scope, f"{kind}.total_events"] += 1
                 self.usage[scope, f"{kind}.unique_count"] += not is_repeat
                 self.usage[scope, "download.total_volume"] += event.get("size", 0)
             yield kind, record, event
 
-    def _visit(self, record: Record, session: str) -> tuple[str, dict]:
+    def _visit(self, record: Record, session: str, is_view: bool) -> tuple[str, dict]:
         referrer = self._zipf(REFERRERS)[0]
         event = {
             "recid": record.id,
@@ -201,7 +210,7 @@ class Workload:
             "unique_id": f"ui_{record.id}",
         }
         # Nine records in ten have files, so a third of all events are downloads.
-        if not record.files or self.random.random() > 1 / 3 / 0.9:
+        if is_view or not record.files or self.random.random() > 1 / 3 / 0.9:
             return "view", event
         file = self.random.choice(record.files)
         return "download", event | {

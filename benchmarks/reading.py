@@ -1,0 +1,127 @@
+"""How long a reader waits: the first tab, a top list, and the host's search beside them."""
+
+import gzip
+import statistics
+import time
+from collections.abc import Callable
+from datetime import date, timedelta
+from typing import Any
+from unittest.mock import patch
+
+from flask import current_app
+from invenio_cache import current_cache
+from invenio_db import db
+from invenio_rdm_records.proxies import current_rdm_records_service
+from invenio_rdm_records.records.api import RDMRecord
+from invenio_search import current_search_client as search
+
+from invenio_stats_dashboard.days import today
+from invenio_stats_dashboard.queries.explore import grouping
+
+from .browser import request
+from .site import PREFIX
+
+ROUNDS = 15
+
+
+def index_records(uuids: list) -> None:
+    """Give the host's search something to find; with so few, it is at its quickest."""
+    for record in RDMRecord.get_records(uuids):
+        record.versions.set_latest()
+        db.session.commit()
+        current_rdm_records_service.indexer.index(record)
+    search.indices.refresh(f"{PREFIX}rdmrecords*")
+
+
+def first_day(last: date) -> date:
+    """Begin the twelve months that end with a day's."""
+    return (last.replace(day=1) - timedelta(days=320)).replace(day=1)
+
+
+def _year() -> tuple[date, date]:
+    return first_day(today()), today()
+
+
+def _first_tab() -> dict:
+    """Make the request that the default layout's first tab sends."""
+    first, last = map(str, _year())
+    series = {"start_date": first, "end_date": last, "granularity": "month"}
+    series |= {"subcounts": [], "distinct": False}
+    views = {"period": "custom", "date": f"{first},{last}", "metrics": "unique_views"}
+    queries = [
+        ("stats-progress", {}),
+        ("stats", series | {"series": ["record_snapshots_added"]}),
+        ("stats", series | {"series": ["usage_deltas"]}),
+        ("explore-aggregate", views),
+        ("explore-breakdown", views | {"by": "pid", "page": 1, "pageSize": 50}),
+        ("explore-breakdown", views | {"by": "country", "page": 1, "pageSize": 1000}),
+    ]
+    return {
+        f"q{n}": {
+            "stat": f"community-{stat}",
+            "params": {"community_id": "global", **own},
+        }
+        for n, (stat, own) in enumerate(queries)
+    }
+
+
+def _forget_answers() -> None:
+    """What each run does to our cache."""
+    redis = current_cache.cache._write_client
+    for key in redis.scan_iter(f"*{PREFIX}stats-community:answer:*", count=10_000):
+        redis.delete(key)
+
+
+def _forget_everything() -> None:
+    _forget_answers()
+    search.indices.clear_cache(index=f"{PREFIX}*", request=True, query=True)
+
+
+def _medians(**steps: tuple[Callable[[], Any], Callable[[], Any]]) -> dict[str, float]:
+    """Time the steps in turn, each after its preparation; the first round warms up."""
+    times: dict[str, list[float]] = {name: [] for name in steps}
+    for _ in range(ROUNDS + 1):
+        for name, (prepare, step) in steps.items():
+            prepare()
+            began = time.perf_counter()
+            step()
+            times[name].append(time.perf_counter() - began)
+    return {name: statistics.median(own[1:]) for name, own in times.items()}
+
+
+def first_tab(expected_views: int) -> dict[str, float]:
+    app, body = current_app._get_current_object(), _first_tab()
+
+    def tab() -> Any:
+        return request(app, "/api/stats", json=body)
+
+    found = _medians(
+        search=(lambda: None, lambda: request(app, "/api/records")),
+        uncached=(_forget_everything, tab),
+        cold=(_forget_answers, tab),
+        warm=(lambda: None, tab),
+    )
+    answer = tab()
+    if (views := answer.json["q3"]["results"]["unique_views"]) != expected_views:
+        raise SystemExit(f"The tab shows {views} views, not {expected_views}.")
+    if not request(app, "/api/records").json["hits"]["hits"]:
+        raise SystemExit("The host's search finds nothing.")
+    return found | {"bytes": len(gzip.compress(answer.data))}
+
+
+def top_list(country: str) -> dict[str, float]:
+    """Time a year's most viewed records from one country, and the search behind that."""
+    app = current_app._get_current_object()
+    path = (
+        "/api/stats/breakdown?by=pid&metrics=unique_views&period=custom"
+        "&date={},{}&country={}".format(*_year(), country)
+    )
+    _forget_everything()
+    with patch.object(grouping, "search", wraps=grouping.search) as watched:
+        if not request(app, path).json["results"]:
+            raise SystemExit("The top list is empty.")
+    (((index, body), _),) = watched.call_args_list
+    return _medians(
+        bare=(_forget_everything, lambda: search.search(index=index, body=body)),
+        ours=(_forget_everything, lambda: request(app, path)),
+    )

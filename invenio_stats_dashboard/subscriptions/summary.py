@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from flask_babel import lazy_pgettext as pgettext
 from invenio_i18n import lazy_gettext as _
 
 from ..aggregations.runner import INDEXING, LAST_RUN
@@ -25,7 +26,8 @@ class Headline(NamedTuple):
 
 
 HEADLINES = {
-    VIEWS: Headline(_("Views")),
+    # The host's catalogue has the bare word, and translates it unlike the dashboard.
+    VIEWS: Headline(pgettext("figure", "Views")),
     DOWNLOADS: Headline(_("Downloads")),
     "download_volume": Headline(_("Downloaded volume"), is_bytes=True),
     "uploads": Headline(_("New records")),

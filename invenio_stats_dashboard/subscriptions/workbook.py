@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from flask_babel import pgettext
 from invenio_i18n import get_locale, gettext
 
 from ..days import as_day, now
@@ -22,7 +23,7 @@ def workbook(summary: Summary, notes: list[str]) -> bytes:
         gettext("Days"): _days(summary),
         **{str(title): _records(summary, metric) for metric, title in RANKINGS.items()},
         gettext("Countries"): _countries(summary),
-        gettext("About"): _about(summary, notes),
+        pgettext("sheet", "About"): _about(summary, notes),
     }
     return b"".join(xlsx_chunks({_as_sheet_name(n): r for n, r in sheets.items()}))
 

@@ -10,11 +10,13 @@ import pytest
 from invenio_access.permissions import system_identity
 from invenio_accounts.models import User
 from invenio_accounts.proxies import current_datastore
+from invenio_communities.generators import CommunityRoleNeed
 from invenio_communities.proxies import current_communities
 from invenio_db import db
 from invenio_i18n.ext import current_i18n
 from invenio_records_resources.services.errors import PermissionDeniedError
 
+from invenio_stats_dashboard.errors import InvalidInputError
 from invenio_stats_dashboard.services import subscriptions as service
 from invenio_stats_dashboard.subscriptions import store
 from tests.support.relay import relayed
@@ -345,6 +347,15 @@ def test_permissions_are_those_of_the_day_of_sending(site, office):
     assert "Closed" in site.client().get(link).text
     site.call("configure_community", ids["closed"], "nobody", "")
     assert "Closed" not in site.client().get(link).text
+
+
+def test_access_that_lasts_one_login_is_not_enough(site):
+    community = site.community("members-only", restricted=True)
+    with site.app.app_context():
+        identity = site.identity("outsider")
+        identity.provides.add(CommunityRoleNeed(community, "reader"))
+        with pytest.raises(InvalidInputError, match="only while you are logged in"):
+            service.SubscriptionService().subscribe(identity, "monthly", community)
 
 
 def test_only_an_active_confirmed_account_gets_mail(site, office):

@@ -61,7 +61,7 @@ def reference(bench: Bench) -> None:
         _idle_run(trial)
         _reading(trial)
         _awkward_changes(trial)
-        for name, (host, added) in _hooks(trial, 3, 2, 30, 100).items():
+        for name, (host, added) in _hooks(trial, 3, 2, 50, 100).items():
             table.ratio(f"Added to a {name} / the host's time", added, host, 0.05)
 
 

@@ -5,18 +5,26 @@ import statistics
 import time
 from collections.abc import Callable
 from datetime import date, timedelta
+from itertools import product
 from typing import Any
 from unittest.mock import patch
 
+from dateutil.relativedelta import relativedelta
 from flask import current_app
 from invenio_cache import current_cache
 from invenio_db import db
 from invenio_rdm_records.proxies import current_rdm_records_service
 from invenio_rdm_records.records.api import RDMRecord
 from invenio_search import current_search_client as search
+from invenio_vocabularies.proxies import current_service as vocabularies
+from invenio_vocabularies.records.api import Vocabulary
+from sqlalchemy import select
 
+from invenio_stats_dashboard.counting.shapes import SERIES
 from invenio_stats_dashboard.days import today
 from invenio_stats_dashboard.queries.explore import grouping
+from invenio_stats_dashboard.search_indices.bulk import write
+from invenio_stats_dashboard.search_indices.state import read_progress
 
 from .browser import request
 from .site import PREFIX
@@ -26,11 +34,14 @@ ROUNDS = 15
 
 def index_records(uuids: list) -> None:
     """Give the host's search something to find; with so few, it is at its quickest."""
+    ids = db.session.scalars(select(Vocabulary.model_cls.id))
+    for entry in Vocabulary.get_records(list(ids)):
+        vocabularies.indexer.index(entry)
     for record in RDMRecord.get_records(uuids):
         record.versions.set_latest()
         db.session.commit()
         current_rdm_records_service.indexer.index(record)
-    search.indices.refresh(f"{PREFIX}rdmrecords*")
+    search.indices.refresh(f"{PREFIX}rdmrecords*,{PREFIX}vocabularies*")
 
 
 def first_day(last: date) -> date:
@@ -43,19 +54,20 @@ def _year() -> tuple[date, date]:
 
 
 def _first_tab() -> dict:
-    """Make the request that the default layout's first tab sends."""
-    first, last = map(str, _year())
-    series = {"start_date": first, "end_date": last, "granularity": "month"}
-    series |= {"subcounts": [], "distinct": False}
+    """Make the request that the default layout's first tab sends, with its comparison."""
+    first, last = _year()
     views = {"period": "custom", "date": f"{first},{last}", "metrics": "unique_views"}
     queries = [
-        ("stats-progress", {}),
-        ("stats", series | {"series": ["record_snapshots_added"]}),
-        ("stats", series | {"series": ["usage_deltas"]}),
         ("explore-aggregate", views),
         ("explore-breakdown", views | {"by": "pid", "page": 1, "pageSize": 50}),
         ("explore-breakdown", views | {"by": "country", "page": 1, "pageSize": 1000}),
+        ("stats-progress", {}),
     ]
+    chart = {"granularity": "month", "subcounts": [], "distinct": False}
+    for key, back in product(("record_snapshots_added", "usage_deltas"), (0, 1)):
+        start, end = (str(day - relativedelta(years=back)) for day in (first, last))
+        dates = {"start_date": start, "end_date": end}
+        queries.append(("stats", chart | dates | {"series": [key]}))
     return {
         f"q{n}": {
             "stat": f"community-{stat}",
@@ -65,16 +77,21 @@ def _first_tab() -> dict:
     }
 
 
-def _forget_answers() -> None:
+def _outdate_answers() -> None:
     """What each run does to our cache."""
-    redis = current_cache.cache._write_client
-    for key in redis.scan_iter(f"*{PREFIX}stats-community:answer:*", count=10_000):
-        redis.delete(key)
+    write(own.saving(series) for series, own in read_progress(SERIES.values()).items())
+
+
+def _count_anew() -> None:
+    _outdate_answers()
+    search.indices.clear_cache(index=f"{PREFIX}*", request=True, query=True)
 
 
 def _forget_everything() -> None:
-    _forget_answers()
-    search.indices.clear_cache(index=f"{PREFIX}*", request=True, query=True)
+    _count_anew()
+    redis = current_cache.cache._write_client
+    for key in redis.scan_iter(f"*{PREFIX}stats-community:answer:*", count=10_000):
+        redis.delete(key)
 
 
 def _medians(**steps: tuple[Callable[[], Any], Callable[[], Any]]) -> dict[str, float]:
@@ -98,11 +115,11 @@ def first_tab(expected_views: int) -> dict[str, float]:
     found = _medians(
         search=(lambda: None, lambda: request(app, "/api/records")),
         uncached=(_forget_everything, tab),
-        cold=(_forget_answers, tab),
+        cold=(_outdate_answers, tab),
         warm=(lambda: None, tab),
     )
     answer = tab()
-    if (views := answer.json["q3"]["results"]["unique_views"]) != expected_views:
+    if (views := answer.json["q0"]["results"]["unique_views"]) != expected_views:
         raise SystemExit(f"The tab shows {views} views, not {expected_views}.")
     if not request(app, "/api/records").json["hits"]["hits"]:
         raise SystemExit("The host's search finds nothing.")
@@ -122,6 +139,6 @@ def top_list(country: str) -> dict[str, float]:
             raise SystemExit("The top list is empty.")
     (((index, body), _),) = watched.call_args_list
     return _medians(
-        bare=(_forget_everything, lambda: search.search(index=index, body=body)),
-        ours=(_forget_everything, lambda: request(app, path)),
+        bare=(_count_anew, lambda: search.search(index=index, body=body)),
+        ours=(_count_anew, lambda: request(app, path)),
     )

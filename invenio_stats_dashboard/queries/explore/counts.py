@@ -45,11 +45,13 @@ class Counts:
         is_filled = self._records.reach(self.selection.scope) or is_complete()
         return today() if is_filled else None
 
+    @cached_property
+    def _usage_reach(self) -> date | None:
+        return self.usage.reach(self.selection.scope) if self.usage.updated else None
+
     def reach(self, log_name: str) -> date | None:
         """Give the last day for which a log's metrics are known."""
-        if log_name == RECORDS:
-            return self._records_reach
-        return self.usage.reach(self.selection.scope) if self.usage.updated else None
+        return self._records_reach if log_name == RECORDS else self._usage_reach
 
     def is_counted(self, log_name: str, start: datetime) -> bool:
         reach = self.reach(log_name)

@@ -14,6 +14,7 @@ from invenio_stats_dashboard.search_indices.install import announce_mappings
 
 from . import workload as w
 from .browser import request
+from .reading import index_vocabularies
 from .site import build_app
 
 _WARM_UP = 3
@@ -58,7 +59,7 @@ def _in_turns(
 ) -> tuple[float, float]:
     """Give the host's median time, and the median of what is added to it."""
     pairs = []
-    for number in range(-min(_WARM_UP, rounds), rounds):
+    for number in range(-min(_WARM_UP, rounds - 1), rounds):
         times = {app: step(app) for app in apps[:: 1 if number % 2 else -1]}
         if number >= 0:
             pairs.append((times[apps[0]], times[apps[1]] - times[apps[0]]))
@@ -75,6 +76,7 @@ def added_time(
         current_app._get_current_object(),
     ]
     announce_mappings()
+    index_vocabularies()
     published = []
 
     def publish(app: Flask) -> float:

@@ -2,14 +2,14 @@
 
 from datetime import date
 
-from invenio_stats_dashboard.days import DAY, midnight
+from invenio_stats_dashboard.days import DAY
 
 from . import baselines, events, hooks, reading, work
-from .counter import counter
 from .measure import Measurement
 from .site import PREFIX
 from .table import shown
 from .trial import Bench, Trial
+from .wide import wide
 from .workers import celery_worker
 from .workload import COUNTRIES, Size
 
@@ -20,7 +20,6 @@ SMALL = Size(records=200, communities=30, events=300_000)
 YOUNG = Size(records=3000, communities=10, events=100_000)
 OLD = Size(records=12_000, communities=10, events=1_000_000, days=3650)
 IDLE = Size(records=3000, communities=2000, events=10_000)
-BUSY = Size(records=70_000, communities=10, events=1, days=1)
 
 
 def _set_up(trial: Trial, **settings: int) -> dict[str, Measurement]:
@@ -130,7 +129,7 @@ def tenth(bench: Bench) -> None:
             times = f"{shown(alone[step].seconds)}, {shown(shared[step].seconds)}"
             table.other(f"The {step} of a tenth, by one worker and by two", times)
         for title, shape in (("3,000 authors", (3000, 1)), ("100 files", (3, 100))):
-            found = _hooks(trial, *shape, 1, 3)
+            found = _hooks(trial, *shape, 1, 5)
             for name in ("landing page", "download"):
                 host, added = found[name]
                 figures = f"{shown(added)} to {shown(host)}"
@@ -165,17 +164,4 @@ def idle(bench: Bench) -> None:
         _idle_run(trial)
 
 
-def busy(bench: Bench) -> None:
-    with bench.trial("a busy day", BUSY) as trial:
-        bench.table.other("Backfill and a full run of 70,000 records", trial.run())
-        day = midnight(trial.now.date())
-        trial.now += DAY
-        trial.store_visits(trial.workload.records, day, 24, only_first_views=True)
-        bench.table.other(
-            "A run after 70,000 records were viewed in a day", trial.run()
-        )
-
-
-PARTS = {
-    part.__name__: part for part in (reference, tenth, small, ages, idle, busy, counter)
-}
+PARTS = {part.__name__: part for part in (reference, tenth, small, ages, idle, wide)}

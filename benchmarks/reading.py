@@ -32,16 +32,21 @@ from .site import PREFIX
 ROUNDS = 15
 
 
-def index_records(uuids: list) -> None:
-    """Give the host's search something to find; with so few, it is at its quickest."""
+def index_vocabularies() -> None:
     ids = db.session.scalars(select(Vocabulary.model_cls.id))
     for entry in Vocabulary.get_records(list(ids)):
         vocabularies.indexer.index(entry)
+    search.indices.refresh(f"{PREFIX}vocabularies*")
+
+
+def index_records(uuids: list) -> None:
+    """Give the host's search something to find; with so few, it is at its quickest."""
+    index_vocabularies()
     for record in RDMRecord.get_records(uuids):
         record.versions.set_latest()
         db.session.commit()
         current_rdm_records_service.indexer.index(record)
-    search.indices.refresh(f"{PREFIX}rdmrecords*,{PREFIX}vocabularies*")
+    search.indices.refresh(f"{PREFIX}rdmrecords*")
 
 
 def first_day(last: date) -> date:

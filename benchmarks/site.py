@@ -49,7 +49,21 @@ def build_app(servers: dict[str, str], **more: Any) -> Flask:
     return create_app(**settings(servers) | more)
 
 
+def _claim_redis(servers: dict[str, str]) -> Redis:
+    """Refuse a database that holds others' keys: this one is emptied, queues and all."""
+    redis = Redis.from_url(f"{servers['STATS_REDIS_URL']}/0")
+    if redis.dbsize() and not redis.exists(NAME):
+        raise SystemExit(
+            "Redis database 0 holds another program's keys. Unset STATS_REDIS_URL."
+        )
+    return redis
+
+
 def remove(servers: dict[str, str], recreate: bool = False) -> None:
+    redis = _claim_redis(servers)
+    redis.flushdb()
+    if recreate:
+        redis.set(NAME, 1)
     url = make_url(servers["STATS_POSTGRES_URL"]).set(drivername="postgresql+psycopg2")
     engine = create_engine(url, isolation_level="AUTOCOMMIT")
     with engine.connect() as connection:
@@ -57,9 +71,6 @@ def remove(servers: dict[str, str], recreate: bool = False) -> None:
         if recreate:
             connection.execute(text(f"CREATE DATABASE {NAME}"))
     engine.dispose()
-    redis = Redis.from_url(f"{servers['STATS_REDIS_URL']}/0")
-    for key in redis.scan_iter(f"*{PREFIX}*"):
-        redis.delete(key)
     search, pattern = (
         OpenSearch(servers["STATS_OPENSEARCH_URL"], timeout=120),
         f"{PREFIX}*",

@@ -10,7 +10,6 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import orjson
-from redis import Redis
 
 from .site import build_app
 
@@ -20,8 +19,6 @@ _HELPED = "Task invenio_stats_dashboard.tasks.help_with_run["
 @contextmanager
 def celery_worker(servers: dict[str, str]) -> Iterator[None]:
     """Run one for the block, in which it must be asked for help."""
-    # Whatever earlier publications have queued would get in the way.
-    Redis.from_url(f"{servers['STATS_REDIS_URL']}/0").delete("celery")
     with tempfile.NamedTemporaryFile() as output:
         command = [sys.executable, "-m", __name__, orjson.dumps(servers)]
         process = subprocess.Popen(

@@ -11,6 +11,8 @@ from datetime import UTC, date, datetime, timedelta
 from itertools import accumulate, product
 from operator import attrgetter
 
+from invenio_stats_dashboard.days import midnight
+
 RESOURCE_TYPES = [f"type-{n}" for n in range(12)]
 LANGUAGES = [f"l{n:02}" for n in range(25)]
 LICENCES = [f"licence-{n}" for n in range(8)]
@@ -80,7 +82,7 @@ class Workload:
         self.last_day = datetime.now(UTC).date() - timedelta(days=1)
         self.first_day = self.last_day - timedelta(days=size.days - 1)
         self.communities = [str(self._uuid()) for _ in range(size.communities)]
-        start = _midnight(self.first_day) - timedelta(days=730)
+        start = midnight(self.first_day) - timedelta(days=730)
         span = (730 + size.days) * 86400
         moments = sorted(self.random.randrange(span) for _ in range(size.records - 1))
         self.records: list[Record] = []
@@ -150,7 +152,7 @@ class Workload:
     def events(self) -> Iterator[tuple[str, Record, dict]]:
         """Yield the workload's plain events, day by day, each with its kind and record."""
         for number in range(self.size.days):
-            start = _midnight(self.first_day + timedelta(days=number))
+            start = midnight(self.first_day + timedelta(days=number))
             share = (self.size.events + number) // self.size.days
             yield from self.visits(self.popular(share, start), start, 24)
 
@@ -246,7 +248,3 @@ def enriched(record: Record, event: dict) -> dict:
         **record.values,
         **own_type,
     }
-
-
-def _midnight(day: date) -> datetime:
-    return datetime(day.year, day.month, day.day, tzinfo=UTC)

@@ -41,12 +41,14 @@ def finalize_app(app: Flask) -> None:
         with app.app_context():
             check_event_fields()
         registration.register_components(app)
-        registration.register_operations(app)
+        registration.register_job(app)
+        registration.register_community_settings(app)
         init_ui(app)
 
 
 def api_finalize_app(app: Flask) -> None:
     if app.config["COMMUNITY_STATS_ENABLED"]:
         registration.register_components(app)
-        registration.register_operations(app)
+        registration.register_job(app)
+        registration.register_community_settings(app)
         init_api(app)

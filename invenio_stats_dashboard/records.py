@@ -5,41 +5,33 @@ The search index will not do: it lacks restricted files, and lags behind.
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date, datetime
 from functools import lru_cache
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 from uuid import UUID
 
-import orjson
 from invenio_db import db
 from invenio_files_rest.models import FileInstance, ObjectVersion
 from invenio_files_rest.utils import guess_mimetype
 from invenio_pidstore.models import PersistentIdentifier, PIDStatus
-from invenio_rdm_records.records.api import RDMRecord
 from invenio_rdm_records.records.models import (
     RDMFileRecordMetadata,
     RDMParentCommunity,
     RDMParentMetadata,
     RDMRecordMetadata,
 )
-from invenio_rdm_records.records.systemfields.access.field.record import RecordAccess
 from invenio_records_resources.records.api import File as HostFile
 from invenio_requests.records.models import RequestEventModel
 from sqlalchemy import select
 
-from .breakdowns import Breakdown, Description, Label, describe
-from .config.statistics import COMMUNITY_STATS_SUBCOUNT_CONFIGS
-from .counting.shapes import Json
+from .breakdowns import Description
 from .days import as_moment
 from .identifiers import Links, links_of, names_of
-from .settings import breakdowns, own_hosts
-
-#: Labels remembered at a time.
-_MEMORY = 100_000
+from .settings import own_hosts
 
 
 class File(NamedTuple):
@@ -48,6 +40,10 @@ class File(NamedTuple):
     size: int
     bucket_id: UUID
     file_id: UUID
+
+
+#: Takes a record's data and its files.
+Describe = Callable[[Mapping[str, Any], Sequence[File]], Description]
 
 
 @dataclass(frozen=True)
@@ -116,70 +112,6 @@ def load_files(record_uuids: Iterable[UUID]) -> dict[UUID, list[File]]:
     return files
 
 
-class Describer:
-    """Describes records, and turns to the vocabularies only for what it has not met."""
-
-    def __init__(self, with_labels: bool = True) -> None:
-        """Without labels, only what lies beyond an id is fetched; by default nothing."""
-        self._breakdowns = breakdowns()
-        described = [b for b in self._breakdowns if b.in_records]
-        self._paths = {f for b in described for f in b.fields} - _NEEDS_NO_LOOKUP
-        #: Whether a record's values, labels apart, may take a query.
-        self.looks_values_up = bool(self._paths)
-        if with_labels:
-            self._paths |= {
-                f for b in described for f in (*b.fields, *b.display_fields)
-            }
-        self._vocabularies: Json = {}
-        self._labels: dict[tuple[str, str], Label | None] = {}
-
-    def __call__(self, record: Mapping[str, Any], files: Sequence[File]) -> Description:
-        if not self.looks_values_up:
-            plain = self._describe(dict(record), files)
-            values = _pairs(plain)
-            if not self._paths:
-                return plain
-            if all(value in self._labels for value in values):
-                known = {v: label for v in values if (label := self._labels[v])}
-                return replace(plain, labels=plain.labels | known)
-        if len(self._labels) > _MEMORY:
-            self._labels, self._vocabularies = {}, {}
-        found = self._describe(self._dereferenced(record), files)
-        self._labels |= {value: found.labels.get(value) for value in _pairs(found)}
-        return found
-
-    def _describe(self, data: Json, files: Sequence[File]) -> Description:
-        access = data.get("access") or {}
-        has_files = (data.get("files") or {}).get("enabled", True)
-        status = RecordAccess.from_dict(access, has_files=has_files).status.value
-        data["access"] = {**access, "status": status}
-        data["files"] = {"entries": [{"ext": f.type, "size": f.size} for f in files]}
-        return describe(data, self._breakdowns)
-
-    def _dereferenced(self, record: Mapping[str, Any]) -> Json:
-        copy = RDMRecord(orjson.loads(orjson.dumps(dict(record), default=str)))
-        for name in copy.relations:
-            relation = getattr(copy.relations, name)
-            if any(path.startswith(relation.key) for path in self._paths):
-                relation.inject_cache(self._vocabularies, name)
-                # A vocabulary entry that is gone leaves its id, which still counts.
-                with suppress(AttributeError, KeyError, TypeError):
-                    relation.dereference()
-        return dict(copy)
-
-
-#: The stock breakdowns take ids or plain text, which a stored record has itself.
-_NEEDS_NO_LOOKUP = {
-    field
-    for key, entry in COMMUNITY_STATS_SUBCOUNT_CONFIGS.items()
-    for field in Breakdown.from_config(key, entry).fields
-}
-
-
-def _pairs(description: Description) -> list[tuple[str, str]]:
-    return [(name, id_) for name, ids in description.values.items() for id_ in ids]
-
-
 def first_day_of(publication_date: Any) -> date | None:
     """Read an EDTF date or interval, such as ``2019/2020-03``, as its first day."""
     found = re.match(r"\s*(\d{4})(?:-(\d\d))?(?:-(\d\d))?", str(publication_date))
@@ -189,7 +121,7 @@ def first_day_of(publication_date: Any) -> date | None:
     return None
 
 
-def load_works(parent_uuids: Sequence[UUID], describer: Describer) -> list[Work]:
+def load_works(parent_uuids: Sequence[UUID], describer: Describe) -> list[Work]:
     """Load parents with their published versions, as they are committed now."""
     record, parent = RDMRecordMetadata, RDMParentMetadata
     rows = db.session.execute(

@@ -89,13 +89,17 @@ def register_components(app: Flask) -> None:
             app.config[setting] = [*components, component]
 
 
-def register_operations(app: Flask) -> None:
-    """Add the job type and the communities' settings; call this at finalize."""
+def register_job(app: Flask) -> None:
+    """Call this at finalize, when the host's registry exists."""
     from .jobs import AggregateStatisticsJob
 
     jobs = app.extensions["invenio-jobs"].registry
     if AggregateStatisticsJob.id not in jobs.get_all():
         jobs.register(AggregateStatisticsJob)
+
+
+def register_community_settings(app: Flask) -> None:
+    """Call this at finalize: the service's default components are known only then."""
     config = app.config
     config["COMMUNITIES_NAMESPACES"] = {
         NAMESPACE: None,

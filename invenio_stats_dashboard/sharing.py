@@ -25,7 +25,7 @@ from .counting.shapes import Json
 from .errors import LockHeldError
 from .search_indices.client import prefixed
 from .search_indices.formats import check_format
-from .settings import workers
+from .settings import counting_fingerprint, workers
 
 #: Does one share. It must be harmless to do a share twice.
 Work = Callable[[Any], bytes]
@@ -46,6 +46,8 @@ class _Plan:
     options: Json
     shares: Sequence[Any]
     ahead: int
+    #: A worker that has not been restarted since the settings changed must keep out.
+    fingerprint: str
     #: The run's locks and their owner. A helper writes only while all of them stand.
     leases: dict[str, str]
 
@@ -89,7 +91,9 @@ def shared_out(
 ) -> Iterator[Iterator[bytes]]:
     """Give the shares' results in order. Each worker calls ``maker(**options)`` once."""
     run_id, path = uuid.uuid4().hex, f"{maker.__module__}:{maker.__name__}"
-    plan = _Plan(run_id, path, options, shares, _AHEAD * workers(), {})
+    plan = _Plan(
+        run_id, path, options, shares, _AHEAD * workers(), counting_fingerprint(), {}
+    )
     try:
         with locks.held(_lock_name(run_id)):
             plan.leases = locks.owners()
@@ -103,7 +107,8 @@ def shared_out(
 
 def help_with(run_id: str) -> int:
     """Do shares of a run for as long as it lasts and has any to spare; count them."""
-    if not (told := _read(run_id, "plan")):
+    told = _read(run_id, "plan")
+    if not told or told["fingerprint"] != counting_fingerprint():
         return 0
     check_format()
     plan, done = _Plan(**told), 0
@@ -120,6 +125,8 @@ def help_with(run_id: str) -> int:
 
 
 def _call_helpers(run_id: str, count: int) -> None:
+    if celery.conf.task_always_eager:
+        return  # A helper would run right here, and wait for the run that waits for it.
     try:
         for _ in range(count):
             celery.tasks[_TASK].delay(run_id)

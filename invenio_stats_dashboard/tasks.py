@@ -34,6 +34,7 @@ def aggregate_community_record_stats(
     update_bookmark: bool = True,
     ignore_bookmark: bool = False,
     limit_catch_up: bool = True,
+    catch_up_days: int | None = None,
 ) -> Json:
     """Index the queued events and run every aggregator, unless a run is under way."""
     config = current_app.config
@@ -43,7 +44,8 @@ def aggregate_community_record_stats(
             "reason": "COMMUNITY_STATS_ENABLED is off.",
             "steps": {},
         }
-    catch_up_days = int(config["COMMUNITY_STATS_CATCHUP_INTERVAL"])
+    if catch_up_days is None:
+        catch_up_days = int(config["COMMUNITY_STATS_CATCHUP_INTERVAL"])
     return current_community_stats_service.aggregate_stats(
         system_identity,
         community_ids,

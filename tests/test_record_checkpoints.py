@@ -74,6 +74,13 @@ def test_a_change_to_the_past_voids_the_checkpoint(site, read_whole):
     assert publishers(site, "published", "2025-01-01") == {"C": (1, 1)}
     assert publishers(site) == {"B": (1, 1), "C": (1, 1)}
 
+
+def test_a_rebuild_in_steps_skips_no_day(site, read_whole):
+    for day in ("2025-03-02", "2025-04-25"):
+        site.deposit(publisher="A", at=day)
+    site.run(at="2025-06-10")
     site.drop_series()
-    site.run()
-    assert publishers(site, day="2025-03-02") == {"B": (1, 1)}
+    with site.settings(COMMUNITY_STATS_CATCHUP_INTERVAL=52):
+        site.run()
+        site.run()
+    assert publishers(site, day="2025-04-25") == {"A": (2, 2)}

@@ -15,7 +15,7 @@ from .site import Site
 PACKAGE = CHECKOUT / "invenio_stats_dashboard"
 SOURCES = PACKAGE / "assets" / "semantic-ui"
 PNPM = "pnpm@10"
-# Later versions need a release of warcio that not every registry serves.
+# Pinned, since the warcio that its later versions ask for may not be installable.
 OVERRIDES = {"@webrecorder/wabac": "2.26.5"}
 
 

@@ -13,9 +13,10 @@ from invenio_stats.processors import hash_id
 from invenio_stats.proxies import current_stats
 from opensearchpy.helpers import bulk
 
+from invenio_stats_dashboard.describer import Describer
 from invenio_stats_dashboard.membership.selection import Selection
 from invenio_stats_dashboard.proxies import current_community_stats_service
-from invenio_stats_dashboard.records import Describer, load_works
+from invenio_stats_dashboard.records import load_works
 from invenio_stats_dashboard.usage.factory import UsageEventFactory
 
 from ..machine import SetupError, say
@@ -45,7 +46,7 @@ def generate() -> None:
 
 def _stock_events(factory: UsageEventFactory, end: datetime) -> Iterator[dict]:
     """Events as a site without the package has them. `generate` would add mappings."""
-    describer = Describer(with_labels=False)
+    describer = Describer(for_usage=True)
     works = (w for ids in Selection().parents() for w in load_works(ids, describer))
     for work, version in ((w, v) for w in works for v in w.versions):
         life = version.created, min(end, version.deleted or end)

@@ -28,6 +28,7 @@ from ..search_indices.install import ensure_templates
 from ..settings import daily_from_year
 from . import bookmarks
 from .job import Job
+from .lost_lock import recounting_if_lost
 from .writer import place
 
 
@@ -55,7 +56,7 @@ class Aggregator:
             update_bookmark=update_bookmark,
         )
         try:
-            with aggregation_lock():
+            with aggregation_lock(), recounting_if_lost():
                 ensure_templates()
                 return self.sweep([self], job)[self.name]
         except LockHeldError as error:

@@ -1,12 +1,12 @@
 """Stored holdings, from which a large scope's record series go on.
 
 A checkpoint carries the signature of the stays that it sums up. Any change to one of
-those, or a new one among them, makes it void, so nothing has to strike it out.
+those, or a new one among them, makes it void.
 """
 
 import base64
 import zlib
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Container, Sequence
 from datetime import date
 
 import orjson
@@ -16,7 +16,7 @@ from ..counting.shapes import Json, Series
 from ..days import DAY
 from ..membership import log
 from ..search_indices import names
-from ..search_indices.bulk import action
+from ..search_indices.bulk import action, write
 from ..search_indices.client import get_many, prefixed
 from ..settings import breakdowns, counting_fingerprint, top_limit
 
@@ -42,18 +42,25 @@ class RecordCheckpoints:
     def __init__(
         self, scopes: Collection[str], series: Sequence[Series], day: date
     ) -> None:
-        self.day = day
         self._index = prefixed(names.CHECKPOINTS)
-        #: What must be true of a checkpoint, as it is stored with it.
-        self._terms: dict[Key, Json] = {}
-        for (scope, basis), signature in log.signatures(scopes, day).items():
-            if written := [own.key for own in series if own.basis == basis]:
-                self._terms[scope, basis] = {
-                    "through": day.isoformat(),
-                    "signature": signature,
-                    "series": written,
-                    "fingerprint": counting_fingerprint(),
-                }
+        self._scopes, self._series, self._day = scopes, series, day
+        self._terms = self._current_terms()
+        self._kept: dict[Key, str] = {}
+
+    def _current_terms(self) -> dict[Key, Json]:
+        """Say what must be true of each checkpoint, as it is stored with it."""
+        return {
+            (scope, basis): {
+                "through": self._day.isoformat(),
+                "signature": signature,
+                "series": written,
+                "fingerprint": counting_fingerprint(),
+            }
+            for (scope, basis), signature in log.signatures(
+                self._scopes, self._day
+            ).items()
+            if (written := [own.key for own in self._series if own.basis == basis])
+        }
 
     def __contains__(self, key: Key) -> bool:
         return key in self._terms
@@ -70,11 +77,31 @@ class RecordCheckpoints:
                 )
         return found
 
-    def saving(self, key: Key, holdings: Holdings) -> bytes:
-        """Make the write; it may go out once the documents up to its day are stored."""
-        data = base64.b64encode(zlib.compress(orjson.dumps(holdings.dump()), 1))
-        body = {"terms": self._terms[key], "data": data.decode()}
-        return action("index", self._index, _id(key), body)
+    def void_all_but(self, kept: Container[Key]) -> None:
+        """Call this before rewriting the others' documents, for which they would vouch."""
+        voids = (key for key in self._terms if key not in kept)
+        write(
+            (action("index", self._index, _id(key), {"terms": None}) for key in voids),
+            refresh=False,
+        )
+
+    def keep(self, key: Key, holdings: Holdings) -> None:
+        packed = zlib.compress(orjson.dumps(holdings.dump()), 1)
+        self._kept[key] = base64.b64encode(packed).decode()
+
+    def save(self) -> None:
+        """Store what was kept, once its documents are, unless the log changed meanwhile."""
+        now = self._current_terms() if self._kept else {}
+        write(
+            (
+                action(
+                    "index", self._index, _id(key), {"terms": now[key], "data": data}
+                )
+                for key, data in self._kept.items()
+                if now.get(key) == self._terms[key]
+            ),
+            refresh=False,
+        )
 
 
 def _id(key: Key) -> str:

@@ -11,7 +11,7 @@ from ..counting.shapes import SERIES, Series
 from ..days import DAY
 from ..garbage import rare_collections
 from ..membership import log
-from ..search_indices.bulk import BulkWriter, write
+from ..search_indices.bulk import BulkWriter
 from ..search_indices.capacity import require_capacity
 from ..search_indices.client import on_days
 from ..settings import breakdowns
@@ -44,12 +44,11 @@ class ScopeCounter:
         """Write these scopes, each given with its number of events; count by series."""
         require_capacity()
         large = [s for s, n in sizes.items() if n >= record_checkpoints.LARGE_SCOPE]
-        if min(self._last_days.values()) < self._settled:
-            large = []
         checkpoints = RecordCheckpoints(large, list(self._last_days), self._settled)
-        resumed = checkpoints.load() if self._resumes else {}
+        is_caught_up = min(self._last_days.values()) >= self._settled
+        resumed = checkpoints.load() if self._resumes and is_caught_up else {}
+        checkpoints.void_all_but(resumed)
         recent = [s for s in sizes if all((s, b) in resumed for b in self._bases)]
-        saves: list[bytes] = []
         written: Counter[str] = Counter()
         with rare_collections(), BulkWriter() as bulk:
             stays = log.stays(sizes.keys() - set(recent), breakdowns())
@@ -64,14 +63,14 @@ class ScopeCounter:
                     for scope in scopes:
                         key, own = (scope, basis), stays.get(scope, [])
                         holdings = resumed.pop(key, None) or fresh_holdings()
-                        if first is None and key in checkpoints:
+                        if first is None and is_caught_up and key in checkpoints:
                             self._put(key, holdings, own, self._settled, writers)
-                            saves.append(checkpoints.saving(key, holdings))
+                            checkpoints.keep(key, holdings)
                         self._put(key, holdings, own, date.max, writers)
                     for writer in writers:
                         writer.finish()
                         written[writer.series.key] += writer.written
-        write(saves, refresh=False)
+        checkpoints.save()
         return written
 
     def _writers(

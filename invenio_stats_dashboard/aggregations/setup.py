@@ -2,12 +2,12 @@
 
 from ..errors import InterruptedRunError, StatsError
 from ..usage.migration.months import Choice
+from ..usage.migration.parallel import migrate
 from ..usage.migration.run import (
     Limits,
     configured_batch_size,
     pending_months,
 )
-from ..usage.migration.shared import migrate
 from .job import Job
 
 

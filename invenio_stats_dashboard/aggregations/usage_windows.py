@@ -111,8 +111,18 @@ def unpacked(result: bytes, catalogue: Catalogue) -> tuple[int, Iterator[DayHits
     def hits(rows: list[list]) -> list[Hit]:
         return [
             Hit(
-                *(0, "", item, record, parent, visitor, "", size),
-                *(tuple(map(scope, scopes)), tuple(map(value, values)), "", marks),
+                second=0,
+                id="",
+                item=item,
+                record=record,
+                parent=parent,
+                visitor=visitor,
+                session="",
+                size=size,
+                scopes=tuple(map(scope, scopes)),
+                values=tuple(map(value, values)),
+                stored_in="",
+                marks=marks,
             )
             for item, record, parent, visitor, size, scopes, values, marks in rows
         ]

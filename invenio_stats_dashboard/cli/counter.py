@@ -6,9 +6,9 @@ import click
 from invenio_access.permissions import system_identity
 
 from ..counting.shapes import GLOBAL
+from ..proxies import current_counter_service
 from ..reports.counter import files
 from ..reports.counter.kinds import KINDS
-from ..services.counter import CounterService
 from .datacite import submit
 from .output import deliver
 from .support import stats_command
@@ -83,7 +83,7 @@ def report(
     """Make a report of whole months. Its exceptions also go to standard error."""
     is_table = output is not None and output.suffix.lower() == ".tsv"
     given = params | {name: text for name, text in dates.items() if text}
-    with CounterService().report(
+    with current_counter_service.report(
         system_identity, report_id, given, community_id
     ) as made:
         for notice in made.notices:

@@ -9,8 +9,7 @@ from flask import current_app
 from invenio_access.permissions import system_identity
 
 from ..counting.shapes import Json
-from ..proxies import current_community_stats_service
-from ..services.exclusions import ExclusionService
+from ..proxies import current_community_stats_service, current_exclusion_service
 from .series import print_report
 from .support import DAY, ListsCommand, stats_command
 
@@ -38,7 +37,7 @@ from .support import DAY, ListsCommand, stats_command
 @stats_command
 def exclude(undo: bool, show: bool, **params: Any) -> None:
     """Take a visitor's or a record's events out of every figure. None is deleted."""
-    service = ExclusionService()
+    service = current_exclusion_service
     if show:
         if undo or any(params.values()):
             raise click.UsageError("--list goes with no other option.")

@@ -7,12 +7,12 @@ from typing import Any
 import click
 from invenio_access.permissions import system_identity
 
+from ..proxies import current_explore_service
 from ..queries.explore.dimensions import FIXED
 from ..queries.explore.schema import KINDS, Texts, build_schema
 from ..queries.parameters import Choice, Names
 from ..reports.exports import MEDIA_TYPES
 from ..reports.writers import json_parts
-from ..services.explore import ExploreService
 from .exclude import exclude
 from .output import deliver
 from .support import stats_command
@@ -92,7 +92,7 @@ def _command(kind: str) -> click.Command:
 
 
 def _answer(kind: str, params: Any, format_: str | None, output: Path | None) -> None:
-    service = ExploreService()
+    service = current_explore_service
     if output and not format_:
         format_ = output.suffix.lstrip(".").lower()
         if format_ not in MEDIA_TYPES:

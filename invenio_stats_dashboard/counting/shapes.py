@@ -130,17 +130,6 @@ def nest(columns: Columns, row: Iterable[Any]) -> Json:
     return nested
 
 
-def flatten(columns: Columns, nested: Json) -> list[Any]:
-    """Read a row back from nested objects."""
-    row = []
-    for parents, leaf in _split(columns):
-        node = nested
-        for parent in parents:
-            node = node[parent]
-        row.append(node[leaf])
-    return row
-
-
 def dates(series: Series, first: date, last: date) -> Json:
     if series.is_delta:
         return {"period_start": first.isoformat(), "period_end": last.isoformat()}

@@ -4,11 +4,11 @@ from datetime import datetime
 from uuid import UUID
 
 from ..days import as_moment, now
+from ..describer import Describer
 from ..errors import SetupPendingError
 from ..garbage import rare_collections
 from ..locks import check_leases
 from ..meters import meter
-from ..records import Describer
 from ..search_indices import state
 from ..search_indices.capacity import require_capacity
 from ..search_indices.install import ensure_templates

@@ -13,6 +13,7 @@ from ..search_indices.client import (
     aggregate,
     any_of,
     earliest_day,
+    either,
     fetch_all,
     groups,
     hits,
@@ -48,7 +49,7 @@ def changed_since(moment: datetime) -> Json:
 def starts_or_ends(after: date, last: date) -> Json:
     days = {"gt": after.isoformat(), "lte": last.isoformat()}
     fields = ["end_day", *(f"start_day.{basis}" for basis in BASES)]
-    return {"bool": {"should": [{"range": {field: days}} for field in fields]}}
+    return either(*({"range": {field: days}} for field in fields))
 
 
 def first_day(query: Json) -> date | None:

@@ -11,7 +11,8 @@ from uuid import UUID
 
 from ..counting.shapes import GLOBAL, Json
 from ..days import now
-from ..records import Describer, load_works, parent_pids
+from ..describer import Describer
+from ..records import load_works, parent_pids
 from ..search_indices import labels
 from ..search_indices.bulk import ConflictError, action, write
 from ..search_indices.client import refresh

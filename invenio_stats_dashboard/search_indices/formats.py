@@ -21,16 +21,20 @@ FIELDS_STAMP = "community_stats_fields_format"
 _CHECKED = f"format-{FORMAT}"
 
 
-def check_format() -> bool:
+def check_format() -> None:
     """Raise ``NewerFormatError`` if a template or an index is a later version's."""
     installed_templates()
     check_indices()
-    return True
 
 
 def require_known_format() -> None:
     """The same for readers, who ask OpenSearch only once in a while."""
-    recent.recall(_CHECKED, check_format)
+
+    def is_known() -> bool:
+        check_format()
+        return True
+
+    recent.recall(_CHECKED, is_known)
 
 
 def installed_templates() -> dict[str, Json]:

@@ -11,7 +11,7 @@ from ..records import parent_pids
 from ..search_indices.client import count, refresh
 from ..usage import exclusions, log
 from ..usage.exclusions import RECORD, VISITOR
-from .stats import DayLike, parse_range, require_manager
+from .arguments import DayLike, parse_range, require_manager
 
 
 class ExclusionService:

@@ -20,8 +20,8 @@ from ..search_indices.names import EVENT_TYPES
 from ..usage.migration import run
 from ..usage.migration.months import Choice, Month
 from ..usage.migration.overview import overview
-from ..usage.migration.shared import migrate
-from .stats import listed, require_manager
+from ..usage.migration.parallel import migrate
+from .arguments import listed, require_manager
 
 Names = Iterable[str] | None
 

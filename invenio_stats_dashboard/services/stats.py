@@ -1,11 +1,9 @@
 """The service for the membership log and the series."""
 
 from collections.abc import Callable, Iterable
-from datetime import date
 from typing import Any
 
 from celery import current_app as celery
-from invenio_pidstore.errors import PIDDeletedError, PIDDoesNotExistError
 from invenio_stats.proxies import current_stats
 from marshmallow import ValidationError
 
@@ -20,14 +18,13 @@ from ..errors import InvalidInputError
 from ..membership.backfill import sync_selection
 from ..membership.coverage import coverage
 from ..membership.selection import Selection
-from ..queries.parameters import parse_day, shown
+from ..queries.parameters import shown
 from ..records import parents_of
 from ..settings import require_enabled
 from ..usage.factory import UsageEventFactory
 from ..verification import Difference, verify
+from .arguments import DayLike, listed, parse_range, require_manager, resolve_scopes
 from .status import status
-
-DayLike = date | str | None
 
 
 class CommunityStatsService:
@@ -87,6 +84,7 @@ class CommunityStatsService:
             update_bookmark=update_bookmark,
             ignore_bookmark=ignore_bookmark,
             limit_catch_up=catch_up_days is not None,
+            catch_up_days=catch_up_days,
         )
         return {"task_id": task.id}
 
@@ -176,36 +174,6 @@ class CommunityStatsService:
         except ValidationError as error:
             raise InvalidInputError(" ".join(map(str, error.messages))) from None
         storage.save(community, given)
-
-
-def require_manager(identity: Any) -> None:
-    require_enabled()
-    scopes.require(identity, "manage")
-
-
-def parse_range(start: DayLike, end: DayLike) -> tuple[date | None, date | None]:
-    first, last = (parse_day(day) if day else None for day in (start, end))
-    if first and last and first > last:
-        raise InvalidInputError(
-            f"The start date, {first}, is after the end date, {last}."
-        )
-    return first, last
-
-
-def listed(names: Iterable[Any] | None) -> list[Any]:
-    return [names] if isinstance(names, str) else list(names or ())
-
-
-def resolve_scopes(community_ids: Iterable[Any] | None) -> list[str] | None:
-    found = []
-    for community_id in listed(community_ids):
-        try:
-            found.append(scopes.scope_of(community_id))
-        except (PIDDeletedError, PIDDoesNotExistError):
-            raise InvalidInputError(
-                f"There is no community {shown(community_id)}."
-            ) from None
-    return list(dict.fromkeys(found)) or None
 
 
 def _selection(

@@ -7,7 +7,8 @@ from invenio_db import db
 
 from ..breakdowns import FILE_TYPES
 from ..counting.shapes import Json
-from ..records import Describer, communities_of, load_files, owner_of
+from ..describer import Describer
+from ..records import communities_of, load_files, owner_of
 from ..search_indices.install import mappings_are_ready
 from .fields import EventFields
 
@@ -26,7 +27,7 @@ def enrich_event(event: Json, sender_app: Any, **kwargs: Any) -> Json:
 
 
 def _fields(event: Json, record: Any, obj: Any) -> Json:
-    fields, describer = EventFields(), Describer(with_labels=False)
+    fields, describer = EventFields(), Describer(for_usage=True)
     # A download counts under its own file's type, whatever else the record holds.
     needs_files = not event.get("file_key") or any(
         path.startswith("files.")

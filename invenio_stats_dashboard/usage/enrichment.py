@@ -10,12 +10,13 @@ from uuid import UUID
 
 from ..counting.shapes import GLOBAL, Json
 from ..days import as_moment
+from ..describer import Describer
 from ..membership import log
 from ..membership.backfill import reconciled_at
 from ..membership.history import Span, spans_of
 from ..membership.selection import Selection
 from ..membership.sync import sync
-from ..records import Describer, drafts_among, parents_of
+from ..records import drafts_among, parents_of
 from .fields import EventFields, is_host_time
 
 #: Records remembered at a time.

@@ -10,10 +10,12 @@ from invenio_stats.processors import hash_id
 
 from ..counting.shapes import Json
 from ..days import DAY, midnight, now
+from ..describer import Describer
 from ..errors import InvalidInputError
 from ..membership.selection import Selection
 from ..meters import meter
-from ..records import Describer, Version, Work, load_works
+from ..records import Version, Work, load_works
+from ..search_indices import names
 from ..search_indices.bulk import BulkWriter, action
 from ..search_indices.client import client, refresh
 from ..search_indices.install import ensure_event_fields, ensure_templates
@@ -149,7 +151,7 @@ class UsageEventFactory:
 
 
 def _versions(selection: Selection) -> Iterator[tuple[Work, Version]]:
-    describer = Describer(with_labels=False)
+    describer = Describer(for_usage=True)
     first, last = (
         selection.created_from or date.min,
         selection.created_until or date.max,
@@ -186,7 +188,9 @@ class _Store:
         """A migrated month's name leads to its new index; a new month can start so."""
         if self._use_migrated_indices and not client().indices.exists(index=index):
             aliases = {log.alias(kind): {}, index: {"is_write_index": True}}
-            client().indices.create(index=f"{index}-v2.0.0", body={"aliases": aliases})
+            client().indices.create(
+                index=index + names.MIGRATED, body={"aliases": aliases}
+            )
         ensure_event_fields(index)
         self._prepared.add(index)
 

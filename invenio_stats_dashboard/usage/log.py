@@ -7,7 +7,14 @@ from ..counting.marks import EXCLUDED, MALFORMED
 from ..counting.shapes import Json
 from ..days import DAY
 from ..search_indices import names
-from ..search_indices.client import earliest_day, groups, on_days, prefixed, where
+from ..search_indices.client import (
+    earliest_day,
+    either,
+    groups,
+    on_days,
+    prefixed,
+    where,
+)
 from ..settings import earliest_event_day
 
 KINDS = tuple(names.EVENT_TYPES)
@@ -30,7 +37,7 @@ def among(days: Iterable[date]) -> Json:
             runs[-1][1] = day
         else:
             runs.append([day, day])
-    return {"bool": {"should": [between(*run) for run in runs]}}
+    return either(*(between(*run) for run in runs))
 
 
 def stored(comparison: str, moment: datetime) -> Json:

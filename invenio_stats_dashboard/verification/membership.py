@@ -9,11 +9,12 @@ from typing import Any
 
 from ..counting.shapes import GLOBAL, Json
 from ..days import as_moment, optional_day
+from ..describer import Describer
 from ..locks import check_leases
 from ..membership import log
 from ..membership.selection import Selection
 from ..meters import meter
-from ..records import Describer, Version, Work, load_works, parent_pids
+from ..records import Version, Work, load_works, parent_pids
 from ..search_indices.client import groups, refresh, where
 from .findings import MEMBERSHIP, Check, Difference
 from .stays import (
@@ -42,7 +43,7 @@ class Repository:
 def read_repository(check: Check, counted_at: datetime | None) -> Repository:
     """Read every record, and report where the log disagrees with a settled one."""
     refresh(log.alias())
-    repository, describer = Repository(counted_at), Describer(with_labels=False)
+    repository, describer = Repository(counted_at), Describer(for_usage=True)
     faults: dict[str, list[Difference]] = {}
     everything = Selection()
     with meter(

@@ -7,9 +7,10 @@ from typing import Any
 
 from ..counting.shapes import GLOBAL, Json
 from ..days import as_moment, now
+from ..describer import Describer
 from ..membership import log
 from ..membership.history import event_id, expected_events
-from ..records import Describer, Version, Work, load_works, parents_of
+from ..records import Version, Work, load_works, parents_of
 from ..search_indices import state
 from ..search_indices.bulk import action, write
 from ..search_indices.client import aggregate, where

@@ -1,24 +1,17 @@
 """The main menu's item and the community's tab."""
 
-from flask import Flask, current_app, g, request
+from flask import Flask, g, request
 from flask_menu import current_menu
 from invenio_base.utils import obj_or_import_string
 from invenio_i18n import lazy_gettext as _
 
 from ..proxies import current_community_stats_service as service
+from .links import may_read_the_site, safely
 
 
-def _may_read(scope: str | None) -> bool:
-    """Decide whether to show a link. The menus are on pages that must not break."""
-    try:
-        return scope is not None and service.can_read(g.identity, scope)
-    except Exception:
-        current_app.logger.exception("Could not check who may read statistics.")
-        return False
-
-
-def _shown_community() -> str | None:
-    return getattr(request, "community", {}).get("id")
+def _may_read_shown_community() -> bool:
+    shown = getattr(request, "community", {}).get("id")
+    return shown is not None and safely(lambda: service.can_read(g.identity, shown))
 
 
 def register_menus(app: Flask) -> None:
@@ -27,7 +20,7 @@ def register_menus(app: Flask) -> None:
         text=_("Statistics"),
         order=35,
         expected_args=["pid_value"],
-        visible_when=lambda: _may_read(_shown_community()),
+        visible_when=_may_read_shown_community,
         icon="chart bar",
         permissions="can_read",
     )
@@ -40,5 +33,5 @@ def register_menus(app: Flask) -> None:
         endpoint=app.config["STATS_DASHBOARD_MENU_ENDPOINT"],
         text=app.config["STATS_DASHBOARD_MENU_TEXT"],
         order=app.config["STATS_DASHBOARD_MENU_ORDER"],
-        visible_when=lambda: _may_read("global"),
+        visible_when=may_read_the_site,
     )

@@ -19,6 +19,7 @@ from invenio_pidstore.errors import PIDDeletedError, PIDDoesNotExistError
 from invenio_records_resources.services.errors import PermissionDenied
 
 from ..community_settings.fields import layout_of
+from ..errors import ConfigurationError
 from ..proxies import current_community_stats_service as service
 
 blueprint = Blueprint(
@@ -67,7 +68,7 @@ def _add_routes(state: BlueprintSetupState) -> None:
     # The host's community menu and its decorator know the argument as pid_value.
     rule = routes["community"].replace("community_id>", "pid_value>")
     if "pid_value>" not in rule:
-        raise ValueError(
+        raise ConfigurationError(
             f"STATS_DASHBOARD_ROUTES['community'] is {rule!r}, "
             "and must contain <community_id> or <pid_value>."
         )

@@ -4,7 +4,7 @@ from collections import Counter
 from contextlib import contextmanager
 from contextvars import Context
 from functools import partial
-from unittest.mock import patch
+from unittest.mock import Mock, patch
 
 import pytest
 
@@ -32,9 +32,11 @@ def in_a_worker(site, job, *args):
 @contextmanager
 def helpers(site, start):
     """Three workers; `start` is called in place of sending a helper's task."""
+    celery = Mock(tasks={tasks.help_with_run.name: Mock(delay=start)})
+    celery.conf.task_always_eager = False
     with (
         site.settings(COMMUNITY_STATS_WORKERS=3),
-        patch.object(tasks.help_with_run, "delay", start),
+        patch.object(sharing, "celery", celery),
         patch.object(locks, "LEASE_SECONDS", 4),
     ):
         yield
@@ -91,6 +93,22 @@ def test_a_run_that_no_helper_joins_does_every_share_itself(site):
     assert tasks_sent == 2
     assert sharing.help_with(run_id) == 0
     assert not site.servers.redis().keys("*share*")
+
+
+def test_a_run_works_alone_where_tasks_are_eager(site):
+    with (
+        site.settings(COMMUNITY_STATS_WORKERS=2),
+        sharing.shared_out(squaring, {}, range(20)) as results,
+    ):
+        assert len(list(results)) == 20
+
+
+def test_a_worker_with_other_settings_takes_no_share(site):
+    sent = []
+    with helpers(site, sent.append), sharing.shared_out(squaring, {}, range(5)):
+        with site.settings(COMMUNITY_STATS_TOP_SUBCOUNT_LIMIT=3):
+            assert sharing.help_with(sent[0]) == 0
+        assert sharing.help_with(sent[0]) == 5
 
 
 def test_a_helper_stops_when_the_run_has_lost_its_lock(site):

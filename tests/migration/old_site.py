@@ -14,7 +14,6 @@ from invenio_stats_dashboard.search_indices.definitions import host_event_templa
 from ..support.clock import step
 from ..support.visits import DOWNLOADS, VIEWS
 
-ALIASES = {"view": VIEWS, "download": DOWNLOADS}
 NOW = "2025-03-10 12:00"
 
 

@@ -106,9 +106,6 @@ class Deposits:
     def restrict(self, record, at=None):
         self.edit(record, restricted=True, at=at)
 
-    def unrestrict(self, record, at=None):
-        self.edit(record, restricted=False, at=at)
-
     @step
     def add(self, record, community):
         """The quickest way in, `bulk_add`, which leaves no request behind."""

@@ -8,6 +8,7 @@ from flask import Flask
 from flask_babel import Babel
 from flask_menu import Menu, current_menu
 
+from invenio_stats_dashboard.errors import ConfigurationError
 from invenio_stats_dashboard.settings import load_defaults
 from invenio_stats_dashboard.views import init_ui
 
@@ -32,7 +33,9 @@ def test_a_route_may_use_either_name_for_the_community(argument):
 
 
 def test_a_route_without_the_community_is_refused():
-    with pytest.raises(ValueError, match=r"STATS_DASHBOARD_ROUTES.*<community_id>"):
+    with pytest.raises(
+        ConfigurationError, match=r"STATS_DASHBOARD_ROUTES.*<community_id>"
+    ):
         start(STATS_DASHBOARD_ROUTES={"community": "/figures"})
 
 

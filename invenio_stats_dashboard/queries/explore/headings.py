@@ -72,7 +72,8 @@ def _users(ids: Sequence[str], viewer: Viewer) -> dict[str, Json]:
     found = {}
     numbers = [int(id_) for id_ in ids if id_.isdecimal() and len(id_) < 10]
     for user in db.session.scalars(select(User).where(User.id.in_(numbers))).unique():
-        is_public = (user.preferences or {}).get("visibility") == "public"
+        # The public attribute raises for a language that the site has dropped.
+        is_public = (user._preferences or {}).get("visibility") == "public"
         if is_public or viewer.sees_all_users or str(user.id) == viewer.user_id:
             name = (user.user_profile or {}).get("full_name") or user.username
             found[str(user.id)] = {"label": name or str(user.id)}

@@ -12,7 +12,7 @@ from ...counting.shapes import Json
 from ...meters import Advance
 from ...search_indices import replicas
 from ...search_indices.bulk import BulkWriter, action
-from ...search_indices.client import SLOW, client, count, hits, refresh, where
+from ...search_indices.client import SLOW, client, count, either, hits, refresh, where
 from ...search_indices.definitions import event_template
 from ...search_indices.install import add_fields, ensure_event_fields
 from ..fields import EventFields
@@ -167,19 +167,15 @@ class Copier:
 
 def _replicas(old_index: str) -> Json:
     """Give what the site's templates want for a month, or else what its old index has."""
-    own = indices.settings_of(old_index)
-    return replicas.replica_settings(old_index, replicas.site_templates()) or {
-        name: own[f"index.{name}"]
-        for name in replicas.SETTINGS
-        if f"index.{name}" in own
-    }
+    wanted = replicas.replica_settings(old_index, replicas.site_templates())
+    return wanted or indices.replicas_of(old_index)
 
 
 def _require_no_namesakes(index: str) -> None:
     """Enrichment would overwrite a field of the site's own that has one of our names."""
     described = [b.event_field for b in EventFields().of_record]
     ours = [*described, "community_ids", "creators", "owner", "referrer_host"]
-    has_one = {"bool": {"should": [{"exists": {"field": name}} for name in ours]}}
+    has_one = either(*({"exists": {"field": name}} for name in ours))
     if found := count(
         index, where(has_one, unless=[{"exists": {"field": "is_restricted"}}])
     ):

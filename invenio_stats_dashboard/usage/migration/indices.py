@@ -8,7 +8,8 @@ from opensearchpy import AuthorizationException
 from ...counting.shapes import Json
 from ...days import as_day
 from ...errors import StatsError
-from ...search_indices.client import SLOW, client, refresh, where, whole
+from ...search_indices import replicas
+from ...search_indices.client import SLOW, client, either, refresh, where, whole
 from ...settings import earliest_event_day
 from .. import log
 from .bookmarks import Signature
@@ -44,6 +45,11 @@ def mappings_of(index: str) -> Json:
 def settings_of(index: str) -> Json:
     found = client().indices.get_settings(index=index, flat_settings=True)
     return dict(found[index]["settings"])
+
+
+def replicas_of(index: str) -> Json:
+    own = settings_of(index)
+    return {n: own[f"index.{n}"] for n in replicas.SETTINGS if f"index.{n}" in own}
 
 
 def size(index: str) -> int:
@@ -90,7 +96,7 @@ def among(days: list[str]) -> Json:
     parts = [log.among(dated)] if dated else []
     if UNDATED in days:
         parts.append(where(unless=[_plausible()]))
-    return {"bool": {"should": parts}}
+    return either(*parts)
 
 
 def is_blocked(index: str) -> bool:
@@ -117,9 +123,7 @@ def configure(index: str, settings: Json) -> None:
 
 def clone(index: str, target: str, is_writable: bool = False) -> None:
     """Make a twin of a blocked index, with no alias; the two share their files."""
-    own = settings_of(index)
-    replicas = ("index.number_of_replicas", "index.auto_expand_replicas")
-    settings = {name: own[name] for name in replicas if name in own}
+    settings = {f"index.{name}": value for name, value in replicas_of(index).items()}
     answer = client().indices.clone(
         index=index,
         target=target,

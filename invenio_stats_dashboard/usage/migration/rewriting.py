@@ -20,6 +20,8 @@ from ..reader import ids_of, is_well_formed, second_of
 from .indices import LAST_DAY, UNDATED, among
 
 _DIGEST_BYTES = 16
+#: A hit's size, scopes, values, index and stored marks.
+_NOT_FOR_MARKS = (0, (), (), "", ())
 
 
 class Digest:
@@ -141,4 +143,4 @@ def _days(index: str, page: list[Json]) -> list[str]:
 def _hit(id_: str, event: Json) -> Hit:
     """Give as much of a hit as its marks depend on."""
     second = second_of(event["timestamp"])
-    return Hit._make((second, id_, *ids_of(event), 0, (), (), "", ()))
+    return Hit._make((second, id_, *ids_of(event), *_NOT_FOR_MARKS))

@@ -7,7 +7,7 @@ import { labelOf, progress } from "./data/questions";
 import { useAnswer } from "./data/useAnswer";
 import { Frame } from "./frame/Frame";
 import { readLayout } from "./frame/layout";
-import { freshnessOf, loadCaution, loadFilterLabels } from "./frame/status";
+import { cautionOf, freshnessOf, loadCaution, loadFilterLabels } from "./frame/status";
 import { DashboardContext, useDashboard } from "./state/context";
 import { allDimensions, appliesTo } from "./state/dimensions";
 import { useChoice } from "./state/useChoice";
@@ -71,7 +71,7 @@ function LoadedFrame() {
         chips,
         toggleFilter,
         freshness,
-        caution: unusual.loading ? null : unusual.data,
+        caution: cautionOf(unusual),
       }}
     >
       <Frame />

@@ -187,6 +187,11 @@ test("a day of implausible use is flagged", async () => {
   expect(await screen.findByText(/^Unusual activity on Feb 3, 2025: /)).toBeTruthy();
 });
 
+test("a failed check for implausible use says so", async () => {
+  show([VIEWS], { transport: () => Promise.reject(new Error("Away")) });
+  expect(await screen.findByText("Could not check for unusual activity.")).toBeTruthy();
+});
+
 test("a widget that throws leaves the others", async () => {
   const quiet = vi.spyOn(console, "error").mockImplementation(() => {});
   registerWidget("Broken", () => {

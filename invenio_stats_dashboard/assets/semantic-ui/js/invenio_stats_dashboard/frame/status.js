@@ -34,10 +34,16 @@ export async function loadCaution(scope, { needed }) {
   );
 }
 
+/** A check that failed must not look like one that found nothing. */
+export function cautionOf({ loading, error, data }) {
+  if (loading) return null;
+  return error ? i18next.t("Could not check for unusual activity.") : data;
+}
+
 export function freshnessOf(progress, today) {
   if (!progress) return [];
   const logs = [progress.records, progress.usage];
-  const setup = progress.setup ?? logs.find((log) => log.setup)?.setup;
+  const setup = logs.find((log) => log.setup)?.setup;
   const [through] = logs.map((log) => log.through ?? "").sort();
   const [updated] = logs.map((log) => log.updated ?? "").sort();
   return [

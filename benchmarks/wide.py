@@ -1,4 +1,4 @@
-"""The benchmark's part on COUNTER: reports of a month in which every record was used."""
+"""The benchmark's part on many records: a busy day, and COUNTER reports of its month."""
 
 import csv
 from collections import Counter
@@ -11,18 +11,15 @@ from invenio_access.permissions import system_identity
 from invenio_db import db
 from sqlalchemy import text
 
-from invenio_stats_dashboard.aggregations import CommunityUsageDeltaAggregator
 from invenio_stats_dashboard.days import DAY, bucket_end, midnight
 from invenio_stats_dashboard.proxies import current_counter_service
 
-from . import work
-from .measure import measure
 from .table import MOST_MEGABYTES, shown
 from .trial import HOUR, Bench
 from .workload import Size
 
-#: Each record is viewed once, and these many events go to the popular ones.
-SIZE = Size(records=100_000, communities=10, events=200_000, days=1)
+SIZE = Size(records=100_000, communities=10, events=1, days=1)
+_BUSY_SHARE = 0.7
 
 _DETAILS = "Authors|Publication_Date|YOP|Access_Type|Access_Method"
 
@@ -32,10 +29,6 @@ def _give_dois() -> None:
     pids = f"jsonb_build_object('pids', jsonb_build_object('doi', {doi}))"
     db.session.execute(text(f"UPDATE rdm_records_metadata SET json = json || {pids}"))
     db.session.commit()
-
-
-def mark_events() -> None:
-    CommunityUsageDeltaAggregator().run()
 
 
 def write_report(report_id: str, month: date, file: Path) -> None:
@@ -73,20 +66,23 @@ def _read_items(file: Path) -> tuple[int, int, int]:
     return len(items), *uniques
 
 
-def counter(bench: Bench) -> None:
-    with (
-        bench.trial("a month of COUNTER", SIZE) as trial,
-        TemporaryDirectory() as folder,
-    ):
-        workload = trial.workload
+def wide(bench: Bench) -> None:
+    with bench.trial("100,000 records", SIZE) as trial, TemporaryDirectory() as folder:
+        workload, table = trial.workload, bench.table
         _give_dois()
-        work.install()
+        table.other("Backfill and a full run of 100,000 records", trial.run())
         month = bucket_end(workload.last_day, "month") + DAY
-        start, hours = midnight(month), 28 * 24
+        busy = int(_BUSY_SHARE * len(workload.records))
+        trial.now = midnight(month + DAY) + HOUR
+        viewed = workload.records[:busy]
+        trial.store_visits(viewed, midnight(month), 24, only_first_views=True)
+        table.other(f"A run after {busy:,} records were viewed in a day", trial.run())
         trial.now = midnight(bucket_end(month, "month") + DAY) + HOUR
-        trial.store_visits(workload.records, start, hours, only_first_views=True)
-        trial.visit(start, hours, workload.size.events)
-        measure(bench.servers, mark_events, at=trial.now)
+        trial.store_visits(
+            workload.records[busy:], midnight(month + DAY), 24, only_first_views=True
+        )
+        trial.visit(midnight(month + DAY), 24, len(workload.records) // 10)
+        trial.run()
         # A session of the workload has one page or one file.
         views, downloads = (
             workload.usage["global", f"{kind}.unique_count"]

@@ -1,0 +1,44 @@
+"""What the services check and resolve before any work: who asks, and about what."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import Any
+
+from invenio_pidstore.errors import PIDDeletedError, PIDDoesNotExistError
+
+from .. import scopes
+from ..errors import InvalidInputError
+from ..queries.parameters import parse_day, shown
+from ..settings import require_enabled
+
+DayLike = date | str | None
+
+
+def require_manager(identity: Any) -> None:
+    require_enabled()
+    scopes.require(identity, "manage")
+
+
+def parse_range(start: DayLike, end: DayLike) -> tuple[date | None, date | None]:
+    first, last = (parse_day(day) if day else None for day in (start, end))
+    if first and last and first > last:
+        raise InvalidInputError(
+            f"The start date, {first}, is after the end date, {last}."
+        )
+    return first, last
+
+
+def listed(names: Iterable[Any] | None) -> list[Any]:
+    return [names] if isinstance(names, str) else list(names or ())
+
+
+def resolve_scopes(community_ids: Iterable[Any] | None) -> list[str] | None:
+    found = []
+    for community_id in listed(community_ids):
+        try:
+            found.append(scopes.scope_of(community_id))
+        except (PIDDeletedError, PIDDoesNotExistError):
+            raise InvalidInputError(
+                f"There is no community {shown(community_id)}."
+            ) from None
+    return list(dict.fromkeys(found)) or None

@@ -11,7 +11,8 @@ COMMUNITY_STATS_ENABLED = True
 """Off: no component, builder, task, route or menu, and commands say so."""
 
 COMMUNITY_STATS_SCHEDULED_TASKS_ENABLED = True
-"""Off: only the schedule stops; commands still work."""
+"""Off: the hourly run, e-mail summaries and DataCite submissions stop; commands still
+work."""
 
 CommunityStatsAggregationTask = {
     "task": "invenio_stats_dashboard.tasks.aggregate_community_record_stats",

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from datetime import date
 from functools import cache
 from itertools import groupby
 from typing import Any
@@ -11,8 +12,8 @@ from flask import current_app
 from invenio_db import db
 from invenio_stats.proxies import current_stats
 
-from ..counting.shapes import Json
-from ..days import midnight, now
+from ..counting.shapes import Json, series_of
+from ..days import as_day, midnight, now
 from ..errors import InterruptedRunError, LockHeldError, SetupPendingError
 from ..locks import aggregation_lock
 from ..search_indices import names, state
@@ -33,7 +34,7 @@ MIGRATION = "migrate-usage-events"
 def run_all(job: Job) -> Json:
     """Report each step's ``seconds``, ``written`` and ``error``, or that it was skipped.
 
-    A step that waits for the set-up has no error, and says why it is ``pending``.
+    A step that waits, for the set-up or a lock, has no error, and says why it is ``pending``.
     """
     try:
         with aggregation_lock(), recounting_if_lost():
@@ -42,7 +43,7 @@ def run_all(job: Job) -> Json:
                 "began": job.began.isoformat(),
                 "steps": _run(job),
             }
-            _remember(report)
+            _remember(report, job)
             return report
     except LockHeldError as error:
         current_app.logger.warning("The statistics run was skipped. %s", error)
@@ -79,15 +80,20 @@ def _run(job: Job) -> Json:
 
 
 def _index_queued_events() -> dict[str, int]:
-    stored, errors = 0, []
+    stored, errors, waits = 0, [], []
     for event_type in names.EVENT_TYPES.values():
         entry = current_stats.events[event_type]
         try:
-            stored += entry.cls(**entry.params).run()[0]
+            indexer = entry.cls(**entry.params)
+            stored += indexer.run()[0]
+            if reason := getattr(indexer, "locked_out", None):
+                waits.append(reason)
         except Exception as error:
             errors.append(error)
     if errors:
         raise errors[0]
+    if waits:
+        raise _WaitingError(waits[0])
     return {INDEXING: stored}
 
 
@@ -166,9 +172,42 @@ def _attempt(step_names: list[str], work: Callable[[], Mapping[str, Any]]) -> Js
     }
 
 
-def _remember(report: Json) -> None:
+def _succeeded(report: Json, name: str) -> bool:
+    step = report["steps"].get(name)
+    return bool(step) and not (step["error"] or step.get("pending"))
+
+
+def _indexed(report: Json) -> str | None:
+    """A report that an earlier version stored speaks only of its own run."""
+    own = report["began"] if _succeeded(report, INDEXING) else None
+    return report.get("indexed", own)
+
+
+def first_unindexed_day() -> date:
+    """Give the first day of which some events may be queued, and so not counted."""
+    if not (report := state.read_one(LAST_RUN)):
+        return date.max
+    return as_day(moment) if (moment := _indexed(report)) else date.min
+
+
+def _last_indexed(report: Json, job: Job) -> str | None:
+    """Say when the last run began that emptied the queues.
+
+    After an outage, what they held back must also have been counted.
+    """
+    is_emptied = _succeeded(report, INDEXING)
+    is_counted = _succeeded(report, series_of("usage", "delta").aggregation)
+    if is_emptied and is_counted and job.moves_bookmark:
+        return str(report["began"])
+    before = state.read_one(LAST_RUN)
+    indexed = _indexed(before) if before else None
+    was_behind = indexed != before.get("began")
+    return report["began"] if is_emptied and not was_behind else indexed
+
+
+def _remember(report: Json, job: Job) -> None:
     try:
         ensure_templates()
-        state.save(LAST_RUN, report)
+        state.save(LAST_RUN, report | {"indexed": _last_indexed(report, job)})
     except Exception:
         current_app.logger.exception("The statistics run's report could not be stored.")

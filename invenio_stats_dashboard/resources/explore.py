@@ -4,12 +4,14 @@ import orjson
 from flask import Blueprint, Response, g, request, stream_with_context
 
 from ..errors import InvalidInputError
+from ..proxies import current_explore_service
 from ..queries.explore.schema import KINDS
 from ..reports.exports import MEDIA_TYPES
-from ..services.explore import ExploreService
 from .errors import ApiError, as_http_errors
+from .support import escape_query, private
 
 blueprint = Blueprint("invenio_stats_dashboard_api", __name__, url_prefix="/stats")
+blueprint.url_value_preprocessor(escape_query)
 
 #: In order of preference. A browser asks for HTML first and XML second, and gets JSON.
 _ACCEPTED = {
@@ -43,7 +45,7 @@ def _file_format(params: dict[str, list[str]]) -> str | None:
 
 def _answer(kind: str) -> Response:
     """The answer to an explore question, as a page of JSON or as a file."""
-    service, params = ExploreService(), request.args.to_dict(flat=False)
+    service, params = current_explore_service, request.args.to_dict(flat=False)
     with as_http_errors():
         if format_ := _file_format(params):
             file = service.export(g.identity, kind, format_, params)
@@ -56,10 +58,8 @@ def _answer(kind: str) -> Response:
         else:
             body = orjson.dumps(service.ask(g.identity, kind, params))
             response = Response(body, mimetype=MEDIA_TYPES["json"])
-    # What an answer names depends on who asks, and when.
-    response.headers["Cache-Control"] = "private, no-cache"
     response.vary.add("Accept")
-    return response
+    return private(response)
 
 
 for _kind in KINDS:

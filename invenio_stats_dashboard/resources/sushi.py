@@ -10,6 +10,8 @@ from werkzeug.exceptions import HTTPException, TooManyRequests
 from ..counting.shapes import GLOBAL, Json
 from ..days import now, today
 from ..errors import LockHeldError
+from ..proxies import current_counter_service
+from ..queries.base import UnavailableError
 from ..queries.explore.periods import stamp
 from ..reports.counter import files, notices, r51
 from ..reports.counter.coverage import Coverage
@@ -18,13 +20,13 @@ from ..reports.counter.months import label, last_month
 from ..reports.counter.notices import Notice, RefusalError
 from ..reports.counter.parties import THE_WORLD, Customer, Platform
 from ..search_indices.formats import require_known_format
-from ..services.counter import CounterService
 from ..services.harvesters import customer_for, harvester
-from .counter import BUSY, private, query_parameters, report_slot
+from .support import BUSY, escape_query, private, query_parameters, report_slot
 
 blueprint = Blueprint(
     "invenio_stats_dashboard_sushi", __name__, url_prefix="/stats/sushi"
 )
+blueprint.url_value_preprocessor(escape_query)
 
 _HTTP_STATUS = {
     notices.UNAVAILABLE: 503,
@@ -35,7 +37,6 @@ _HTTP_STATUS = {
     notices.NO_GLOBAL_REPORTS: 403,
     notices.UNKNOWN_REPORT: 404,
 }
-_AWAY = "Statistics cannot be read just now. Please try again later."
 
 
 class _Caller(NamedTuple):
@@ -72,7 +73,7 @@ def _as_exception(error: Exception) -> Any:
     if isinstance(error, HTTPException):
         return error
     current_app.logger.exception("A SUSHI request failed.")
-    return _refusal(Notice(notices.UNAVAILABLE, _AWAY))
+    return _refusal(Notice(notices.UNAVAILABLE, UnavailableError.description))
 
 
 def _caller(release: str, *required: str) -> _Caller:
@@ -92,7 +93,9 @@ def _report(release: str, report_id: str) -> Response:
     find_kind(report_id, release)
     identity, customer, params = _caller(release, "begin_date", "end_date")
     with report_slot():
-        report = CounterService().report(identity, report_id, params, customer.scope)
+        report = current_counter_service.report(
+            identity, report_id, params, customer.scope
+        )
     file = files.export(report, "json")
     response = Response(file.chunks, mimetype=file.media_type)
     if (offset := report.next_offset) is not None:
@@ -109,7 +112,7 @@ def _service_status() -> tuple[str, bool, list[str]]:
         is_ready = Coverage(GLOBAL).is_complete(last_month())
     except Exception:
         current_app.logger.exception("The SUSHI status could not be read.")
-        return description, False, [_AWAY]
+        return description, False, [UnavailableError.description]
     late = f"The use of {label(last_month())} is not yet aggregated."
     return description, True, [] if is_ready else [late]
 
@@ -175,7 +178,7 @@ def r51_members() -> Response:
 def r51_reports() -> Response:
     """The list of Release 5.1 reports, and the months that they can be had for."""
     identity, customer, _ = _caller(R51)
-    months = CounterService().complete_months(identity, customer.scope)
+    months = current_counter_service.complete_months(identity, customer.scope)
     # The standard cannot say "none yet" but with a range that ends before it begins.
     first, last = (months[0], months[-1]) if months else (today(), last_month())
     return _json(

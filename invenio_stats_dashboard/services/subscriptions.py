@@ -15,7 +15,7 @@ from ..days import DAY, today
 from ..errors import InvalidInputError
 from ..queries.explore.viewer import Viewer
 from ..queries.parameters import shown
-from ..scopes import can_read, readable_scope, require, scope_of
+from ..scopes import can_read, readable_scope, scope_of
 from ..search_indices.bulk import ConflictError
 from ..search_indices.formats import require_known_format
 from ..settings import require_enabled
@@ -24,6 +24,7 @@ from ..subscriptions.message import compose
 from ..subscriptions.schedule import FREQUENCIES, Subscription, subscription_id
 from ..subscriptions.summary import is_aggregated, summarise
 from .explore import ExploreService
+from .stats import require_manager
 
 OUTCOMES = ("sent", "waiting", "withheld", "removed", "failed", "unconfirmed")
 
@@ -95,8 +96,7 @@ class SubscriptionService:
 
     def send_due(self, identity: Any, max_seconds: float = float("inf")) -> Json:
         """Send the summaries that are due, and count them by ``OUTCOMES``."""
-        require_enabled()
-        require(identity, "manage")
+        require_manager(identity)
         report = dict.fromkeys(OUTCOMES, 0)
         if not current_app.config["COMMUNITY_STATS_SUBSCRIPTIONS_ENABLED"]:
             return report

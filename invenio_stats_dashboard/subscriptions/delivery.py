@@ -20,6 +20,8 @@ from .schedule import Period, Subscription
 
 #: Seconds to wait for each of the server's replies. Flask-Mail would wait for ever.
 _PATIENCE = 300
+#: Until the server has given this reply, none of the mail's text is sent.
+_GO_AHEAD = 354
 
 
 class UnconfirmedError(StatsError):
@@ -35,14 +37,16 @@ class _Handover:
         if smtp:
             smtp.sock.settimeout(_PATIENCE)
             self._data, smtp.data = smtp.data, self._watched
+            self._getreply, smtp.getreply = smtp.getreply, self._heard
+
+    def _heard(self) -> tuple[int, bytes]:
+        code, text = self._getreply()
+        if code == _GO_AHEAD:
+            self.is_accepted = None
+        return code, text
 
     def _watched(self, content: bytes) -> tuple[int, bytes]:
-        self.is_accepted = None
-        try:
-            code, text = self._data(content)
-        except SMTPDataError:
-            self.is_accepted = False
-            raise
+        code, text = self._data(content)
         self.is_accepted = code == 250
         return code, text
 

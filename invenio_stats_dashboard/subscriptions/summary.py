@@ -7,11 +7,10 @@ from typing import Any, NamedTuple
 from flask_babel import lazy_pgettext as pgettext
 from invenio_i18n import lazy_gettext as _
 
-from ..aggregations.runner import INDEXING, LAST_RUN
+from ..aggregations.runner import first_unindexed_day
 from ..counting.shapes import Json
 from ..days import as_day
 from ..queries.progress import progress_of
-from ..search_indices import state
 from .schedule import Period, Subscription
 
 VIEWS, DOWNLOADS = "unique_views", "unique_downloads"
@@ -54,11 +53,7 @@ class Summary:
 
 def is_aggregated(scope: str, period: Period) -> bool:
     """Ask for a count that began after the period, when its last events were in."""
-    run = state.read_one(LAST_RUN)
-    if run and (
-        as_day(run["began"]) == period.last
-        or run["steps"].get(INDEXING, {}).get("error")
-    ):
+    if first_unindexed_day() <= period.last:
         return False
     return all(
         family["through"]

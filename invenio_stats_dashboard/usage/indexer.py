@@ -72,9 +72,12 @@ class SafeEventsIndexer(EventsIndexer):
 
     #: Seconds to wait for another indexer, or the migration, to finish.
     patience: float = 20
+    #: Why the last ``run`` left the queue alone, if it did.
+    locked_out: str | None = None
 
     def run(self) -> tuple[int, int]:
         """Empty the queue; give the number of events stored, and of those parked."""
+        self.locked_out = None
         try:
             with held(lock_name(self.queue.routing_key), wait=self.patience):
                 ensure_templates()
@@ -85,7 +88,8 @@ class SafeEventsIndexer(EventsIndexer):
                 announce_mappings()
                 return self._drain()
         except LockHeldError as error:
-            current_app.logger.warning("Events stay queued for now. %s", error)
+            self.locked_out = f"Events stay queued for now. {error}"
+            current_app.logger.warning(self.locked_out)
             return 0, 0
 
     def _drain(self) -> tuple[int, int]:

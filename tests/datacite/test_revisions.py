@@ -89,3 +89,13 @@ def test_made_up_and_deleted_events_do_not_reach_datacite_unasked(site, hub):
     site.search.indices.delete(f"{site.prefix}{VIEWS}-{MARCH}")
     assert (task(site), states(site)) == ({MARCH: "kept"}, {MARCH: "kept"})
     assert (hub.calls(), views(hub, MARCH)) == (["PUT"], [("a", 1)])
+
+
+def test_a_month_that_lost_events_before_it_was_sent_needs_force(site, hub):
+    site.view(deposit(site, "a"))
+    site.run(at="2025-04-01")
+    site.search.indices.delete(f"{site.prefix}{VIEWS}-{MARCH}")
+    assert "view events have been deleted" in submit(site, exits=1)
+    assert hub.calls() == []
+    submit(site, "--month", MARCH, "--force")
+    assert (hub.calls(), task(site)) == (["PUT"], {MARCH: "unchanged"})

@@ -6,6 +6,7 @@ from email import message_from_bytes, policy
 from unittest.mock import patch
 
 from aiosmtpd.controller import Controller
+from aiosmtpd.smtp import SMTP
 
 #: In place of a reply: close the connection.
 HANG_UP = object()
@@ -51,6 +52,21 @@ class PostOffice:
         return self._reply(server, "221 Bye", "QUIT")
 
 
+class _Server(SMTP):
+    async def smtp_DATA(self, arg):
+        """The fault BEFORE-DATA comes in place of the go-ahead, 354."""
+        key = "BEFORE-DATA", self.envelope.rcpt_tos[0].split("@")[0]
+        if reply := self.event_handler._reply(self, None, *key):
+            await self.push(reply)
+        else:
+            await super().smtp_DATA(arg)
+
+
+class _Controller(Controller):
+    def factory(self):
+        return _Server(self.handler, **self.SMTP_kwargs)
+
+
 @contextmanager
 def closed_port():
     """A port of ours on which nothing listens."""
@@ -64,7 +80,7 @@ def post_office(app):
     """Have the application's own mailer send to a new server."""
     with closed_port() as port:
         office = PostOffice()
-    controller = Controller(office, hostname="127.0.0.1", port=port, ready_timeout=60)
+    controller = _Controller(office, hostname="127.0.0.1", port=port, ready_timeout=60)
     controller.start()
     mailer = app.extensions["mail"]
     try:

@@ -291,6 +291,7 @@ def test_two_workers_send_one_mail(site, office):
         ("RCPT", "450 Greylisted", {"failed": 1}, {"sent": 1}, {}),
         ("RCPT", HANG_UP, {"failed": 1}, {"sent": 1}, {}),
         ("RCPT", "550 No such mailbox", {"failed": 1}, {}, {"sent": 1}),
+        ("BEFORE-DATA", HANG_UP, {"failed": 1}, {"sent": 1}, {}),
         ("DATA", "451 Try later", {"failed": 1}, {"sent": 1}, {}),
         ("DATA", HANG_UP, {"unconfirmed": 1}, {}, {}),
     ],

@@ -4,6 +4,7 @@ from unittest.mock import patch
 
 import pytest
 
+from ..counter.test_gaps import indexer_locked_out
 from .post_office import post_office
 from .using import send, subscribe, tables, text
 
@@ -29,6 +30,10 @@ def test_the_mail_waits_for_a_run_that_has_the_periods_last_events(site):
         with patch(indexing, side_effect=OSError("The broker is away.")):
             site.run(check=False, at="2025-04-01 00:40")
         assert send(site, "2025-04-01 01:10") == {"waiting": 1}
+
+        with indexer_locked_out(site):
+            site.run(at="2025-04-01 01:20")
+        assert send(site, "2025-04-01 01:30") == {"waiting": 1}
 
         site.run(at="2025-04-01 01:40")
         assert send(site, "2025-04-01 02:10") == {"sent": 1}

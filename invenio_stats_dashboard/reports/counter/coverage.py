@@ -3,14 +3,16 @@
 from collections.abc import Iterator
 from datetime import date
 
+from ...aggregations.runner import first_unindexed_day
 from ...counting.shapes import GLOBAL, series_of
 from ...days import DAY, as_day, midnight, today
 from ...queries.stored import first_day
 from ...search_indices.state import read_progress
 from ...settings import earliest_event_day
-from ...usage import tool_hits
+from ...usage import log, tool_hits
 from . import notices
 from .kinds import METHODS
+from .losses import lost_events
 from .months import label, last_month, month_end, month_of, months_between, span_label
 from .notices import Notice
 from .request import Request
@@ -18,11 +20,14 @@ from .request import Request
 _USAGE = series_of("usage", "delta")
 _DEPOSITS = series_of("records", "delta", "created")
 
+Losses = dict[date, list[str]]
+
 
 class Coverage:
     """A month is complete once a run that began after its end has counted all of it."""
 
     def __init__(self, scope: str) -> None:
+        self._scope = scope
         self.progress = read_progress([_USAGE])[_USAGE]
         self._tools_since = tool_hits.kept_since()
         days = [
@@ -38,7 +43,8 @@ class Coverage:
         if not (reach and updated):
             return date.min
         unplaced = tool_hits.first_unplaced_day() or date.max
-        return min(reach + DAY, as_day(updated), today(), unplaced)
+        queued = first_unindexed_day()
+        return min(reach + DAY, as_day(updated), today(), unplaced, queued)
 
     def _complete(self, first: date, last: date) -> list[date]:
         months = months_between(max(first, earliest_event_day()), min(last, today()))
@@ -54,7 +60,22 @@ class Coverage:
     def is_complete(self, month: date) -> bool:
         return month < self._open_from
 
-    def notices(self, request: Request) -> Iterator[Notice]:
+    def losses(self, request: Request) -> Losses:
+        """Give the kinds of deleted events that the request's metrics need, by month."""
+        has_views = any(position < 2 for position, _ in request.metrics)
+        lost = lost_events(self._scope, self.ready_months(request))
+        return {
+            month: kinds
+            for month, kinds in lost.items()
+            if has_views or "download" in kinds
+        }
+
+    def logged_months(self, request: Request, losses: Losses) -> list[date]:
+        """List the ready months in which no event means no use."""
+        first = month_of(self._logged_from)
+        return [m for m in self.ready_months(request) if m >= first and m not in losses]
+
+    def notices(self, request: Request, losses: Losses) -> Iterator[Notice]:
         if not self.is_complete(request.last):
             months = [max(request.first, self._open_from), request.last]
             yield Notice(
@@ -66,17 +87,28 @@ class Coverage:
                 notices.NO_LONGER_AVAILABLE, f"Use before {earliest} is not counted."
             )
         if ready := self.ready_months(request):
-            yield from self._gaps(request, ready)
+            yield from self._before_the_log(ready)
+            yield from _deletions(losses)
+            yield from self._missing_tools(request, ready)
 
-    def _gaps(self, request: Request, ready: list[date]) -> Iterator[Notice]:
-        logged_from = month_of(self._logged_from)
-        opened = month_of(first_day(_DEPOSITS, GLOBAL) or today())
-        if any(opened <= month < logged_from for month in ready):
+    def _before_the_log(self, ready: list[date]) -> Iterator[Notice]:
+        start = self._logged_from
+        if ready[0] >= start:
+            return
+        opened = first_day(_DEPOSITS, self._scope) or date.max
+        if opened < start and opened <= month_end(ready[-1]):
             yield Notice(
                 notices.PARTIAL,
-                f"The site had records before {label(logged_from)}, but has no log of "
-                "their use until then.",
+                f"There were records before {start}, but the site has no log of their "
+                "use until then.",
             )
+        elif ready[0] < month_of(start):
+            yield Notice(
+                notices.NO_LONGER_AVAILABLE,
+                f"The site's log of use begins in {label(start)}.",
+            )
+
+    def _missing_tools(self, request: Request, ready: list[date]) -> Iterator[Notice]:
         since = self._tools_since
         has_machines = request.allows("Access_Method", METHODS[request.kind.release][1])
         if has_machines and (since is None or midnight(ready[0]) < since):
@@ -86,6 +118,16 @@ class Coverage:
                 "Machine access is incomplete: hits by curl, wget, python-requests and "
                 f"similar tools were not kept {when}.",
             )
+
+
+def _deletions(losses: Losses) -> Iterator[Notice]:
+    for kinds in sorted({tuple(kinds) for kinds in losses.values()}):
+        months = [label(m) for m, own in losses.items() if tuple(own) == kinds]
+        yield Notice(
+            notices.NO_LONGER_AVAILABLE if kinds == log.KINDS else notices.PARTIAL,
+            f"{' and '.join(kinds).capitalize()} events of {', '.join(months)} have "
+            "been deleted, and are missing from the figures.",
+        )
 
 
 def last_reported_month(request: Request) -> date:

@@ -25,6 +25,8 @@ _LEFT_OUT = {
 def make_report(request: Request, platform: Platform, customer: Customer) -> Report:
     coverage = Coverage(customer.scope)
     ready = coverage.ready_months(request)
+    losses = coverage.losses(request)
+    logged = coverage.logged_months(request, losses)
     report = Report(
         request,
         platform,
@@ -32,7 +34,8 @@ def make_report(request: Request, platform: Platform, customer: Customer) -> Rep
         months_between(request.first, last_reported_month(request)),
         ready,
         coverage.is_complete(request.last),
-        [*coverage.notices(request), *request.notices],
+        [*coverage.notices(request, losses), *request.notices],
+        logged_months=logged,
     )
     try:
         used = Usage(request, platform).items(customer.scope, coverage.progress, ready)
@@ -40,8 +43,8 @@ def make_report(request: Request, platform: Platform, customer: Customer) -> Rep
             _add_items(report, used)
         elif whole := r51.platform_item(report, used):
             report.add(whole)
-        if ready and not report.count:
-            data = f"Nothing to report for {span_label(ready)}."
+        if logged and not report.count:
+            data = f"Nothing to report for {span_label(logged)}."
             report.notices.insert(0, Notice(notices.NO_USAGE, data))
         report.header = (rd1 if request.kind.release == RD1 else r51).header(report)
     except BaseException:

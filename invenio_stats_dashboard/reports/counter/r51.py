@@ -116,6 +116,12 @@ def platform_item(report: Report, used: Iterable[tuple[Item, Tally]]) -> Json | 
     rows = _attribute_performance(report, used)
     if not rows:
         return None
+    for performance in (row["Performance"] for row in rows):
+        # The schema wants two metrics in a row, and allows a count of zero.
+        if len(performance) == 1:
+            month = min(*performance.values())
+            for _, metric in report.request.metrics:
+                performance.setdefault(metric, {month: 0})
     return {"Platform": report.platform.name, "Attribute_Performance": rows}
 
 

@@ -14,7 +14,7 @@ from .report import Report
 from .tally import Figures, Tally, add
 from .usage import NOWHERE
 
-_PUBLISHER_IDS = ("isni", "orcid", "grid", "urn", "client-id")
+PUBLISHER_IDS = ("isni", "orcid", "grid", "urn", "client-id")
 
 
 def _period(first: date, last: date) -> Json:
@@ -80,7 +80,7 @@ def dataset(report: Report, item: Item, tally: Tally) -> Json:
 
 
 def _publisher_ids(platform: Platform, publisher: str) -> list[Json]:
-    own = platform.publisher_ids(publisher, *_PUBLISHER_IDS)
+    own = platform.publisher_ids(publisher, *PUBLISHER_IDS)
     return _typed((own or {"client-id": platform.client_id}).items())
 
 

@@ -43,8 +43,8 @@ def rows(report: Report) -> Iterator[Row]:
     columns = [*(_DATASET.split() if is_rd1 else _r51_columns(report)), "Metric_Type"]
     months = [] if report.request.is_total else report.months
     yield [*columns, "Reporting_Period_Total", *map(_heading, months)]
-    ready = set(report.ready_months)
-    blanks = [(label(month), 0 if month in ready else None) for month in months]
+    logged = set(report.logged_months)
+    blanks = [(label(month), 0 if month in logged else None) for month in months]
     for cells, counts in _rd1_lines(report) if is_rd1 else _r51_lines(report):
         yield [
             *map(cells.get, columns),
@@ -187,4 +187,5 @@ def _r51_lines(report: Report) -> Iterator[Line]:
             cells = of_parent | _described(item)
             for row in item["Attribute_Performance"]:
                 for metric, counts in row["Performance"].items():
-                    yield cells | row | {"Metric_Type": metric}, counts
+                    if any(counts.values()):
+                        yield cells | row | {"Metric_Type": metric}, counts

@@ -11,8 +11,8 @@ from typing import Any
 from ...counting.shapes import Json
 from ...errors import StatsError
 from ..counter.months import month_end
+from ..counter.rd1 import PUBLISHER_IDS
 
-_PUBLISHER_IDS = ("isni", "orcid", "grid", "urn", "client-id")
 _COUNTS = {
     (f"{kind}-dataset-{activity}", method)
     for kind in ("total", "unique")
@@ -65,8 +65,8 @@ def _dataset_faults(dataset: Json) -> Iterator[str]:
         yield "has no publisher-id"
     for entry in dataset.get("publisher-id") or ():
         is_text = isinstance(entry.get("value"), str)
-        if entry.get("type") not in _PUBLISHER_IDS or not is_text:
-            yield f"has a publisher-id that is none of {', '.join(_PUBLISHER_IDS)}"
+        if entry.get("type") not in PUBLISHER_IDS or not is_text:
+            yield f"has a publisher-id that is none of {', '.join(PUBLISHER_IDS)}"
     if len(dataset.get("performance") or ()) != 1:
         yield "does not have exactly one period"
     instances = _first(dataset.get("performance")).get("instance", ())

@@ -8,9 +8,10 @@ from datetime import date, timedelta
 from flask import current_app
 from invenio_db import db
 
-from ...counting.shapes import Json
+from ...counting.shapes import GLOBAL, Json
 from ...days import as_moment, now
 from ...errors import InterruptedRunError, StatsError
+from ..counter.losses import lost_events
 from ..counter.report import Report
 from . import delivery, hub, options
 from .checks import check_header
@@ -78,6 +79,12 @@ class Submitter:
             raise StatsError(
                 f"It holds {usage.synthetic:,} synthetic events, and only DataCite's "
                 "staff can delete a report. --force sends it nevertheless."
+            )
+        month = options.parse_month(entry.month)
+        if not entry.digest and (kinds := lost_events(GLOBAL, [month]).get(month)):
+            raise StatsError(
+                f"Its {' and '.join(kinds)} events have been deleted, in whole or in "
+                "part, so its figures would be too low. --force sends it nevertheless."
             )
         return None
 

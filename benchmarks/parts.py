@@ -65,6 +65,8 @@ def reference(bench: Bench) -> None:
 
 
 def _idle_run(trial: Trial) -> None:
+    # A run looks back a minute, and so once more at what the one before it logged.
+    trial.run()
     found, count = trial.run(), trial.workload.size.communities
     title = f"Requests of a run with nothing new, {count:,} communities"
     trial.bench.table.target(title, shown(found.seconds), found.requests, 40)

@@ -30,6 +30,8 @@ from .browser import request
 from .site import PREFIX
 
 ROUNDS = 15
+#: One page of the host's search interface.
+_SEARCH = "/api/records?size=10"
 
 
 def index_vocabularies() -> None:
@@ -118,7 +120,7 @@ def first_tab(expected_views: int) -> dict[str, float]:
         return request(app, "/api/stats", json=body)
 
     found = _medians(
-        search=(lambda: None, lambda: request(app, "/api/records")),
+        search=(lambda: None, lambda: request(app, _SEARCH)),
         uncached=(_forget_everything, tab),
         cold=(_outdate_answers, tab),
         warm=(lambda: None, tab),
@@ -126,7 +128,7 @@ def first_tab(expected_views: int) -> dict[str, float]:
     answer = tab()
     if (views := answer.json["q0"]["results"]["unique_views"]) != expected_views:
         raise SystemExit(f"The tab shows {views} views, not {expected_views}.")
-    if not request(app, "/api/records").json["hits"]["hits"]:
+    if not request(app, _SEARCH).json["hits"]["hits"]:
         raise SystemExit("The host's search finds nothing.")
     return found | {"bytes": len(gzip.compress(answer.data))}
 

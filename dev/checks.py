@@ -14,7 +14,15 @@ from .machine import CHECKOUT, SetupError, fingerprint, on_path, require, say
 from .processes import Supervisor, run_main
 from .services import running_services
 
-STEPS = ["ruff check", "ruff format --check", "mypy", "npm run lint", "npm test"]
+STEPS = [
+    "ruff check",
+    "ruff format --check",
+    "mypy",
+    "lint-imports",
+    "sphinx-build -W -q docs docs/_build/html",
+    "npm run lint",
+    "npm test",
+]
 
 #: Options of pytest that each run one folder of tests which is otherwise skipped.
 OPT_IN = {"--cluster", "--installation"}

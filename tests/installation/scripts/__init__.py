@@ -1,0 +1,1 @@
+"""Run inside the clean InvenioRDM, beside copies of `instance.py` and `metadata.py`."""

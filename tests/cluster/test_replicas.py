@@ -69,5 +69,6 @@ def test_a_year_adds_ten_shards_of_our_own(cluster, site):
         return {shard["index"] for shard in shards if shard["prirep"] == "p"}, shards
 
     (first, _), (second, shards) = map(primaries_after_a_day_in, (2025, 2026))
-    added = [shard for shard in shards if shard["index"] in second - first]
+    made_once = {f"{site.prefix}stats-community-checkpoints"}
+    added = [shard for shard in shards if shard["index"] in second - first - made_once]
     assert sorted(shard["prirep"] for shard in added) == ["p"] * 10 + ["r"] * 10

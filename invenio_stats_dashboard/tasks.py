@@ -14,6 +14,7 @@ from .membership.components import sync_now
 from .proxies import current_community_stats_service, current_event_reindexing_service
 from .reports.datacite.options import has_token
 from .services.datacite import DataCiteService
+from .services.subscriptions import SubscriptionService
 from .sharing import help_with
 
 __all__ = [
@@ -21,6 +22,7 @@ __all__ = [
     "aggregate_community_record_stats",
     "help_with_run",
     "reindex_usage_events",
+    "send_summaries",
     "submit_datacite_reports",
     "sync_membership_log",
 ]
@@ -93,3 +95,15 @@ def submit_datacite_reports() -> list[Json]:
     except LockHeldError as error:
         current_app.logger.warning("The submission to DataCite was skipped. %s", error)
         return []
+
+
+# The limit frees a worker from a mail server that never greets it.
+@shared_task(ignore_result=True, soft_time_limit=55 * 60)
+def send_summaries() -> Json:
+    """Send what is due. Whatever fails or is left over stays due for the next run."""
+    if not current_app.config["COMMUNITY_STATS_ENABLED"]:
+        return {}
+    report = SubscriptionService().send_due(system_identity, max_seconds=45 * 60)
+    if any(report.values()):
+        current_app.logger.info("Summaries by e-mail: %s", report)
+    return report

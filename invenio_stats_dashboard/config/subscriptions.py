@@ -8,7 +8,7 @@ kept, and the links that end them still work."""
 
 COMMUNITY_STATS_SUBSCRIPTIONS_CELERYBEAT_SCHEDULE = {
     "stats-send-summaries": {
-        "task": "invenio_stats_dashboard.subscription_tasks.send_summaries",
+        "task": "invenio_stats_dashboard.tasks.send_summaries",
         # Half an hour after the aggregation.
         "schedule": crontab(minute=10),
     },

@@ -15,8 +15,8 @@ from ..reports.datacite.submission import Submitter
 from ..search_indices.formats import require_known_format
 from ..search_indices.install import ensure_templates
 from ..settings import earliest_event_day
+from .arguments import require_manager
 from .counter import CounterService
-from .stats import require_manager
 
 
 class DataCiteService:

@@ -23,8 +23,8 @@ from ..subscriptions import delivery, links, store, subscribers, wording
 from ..subscriptions.message import compose
 from ..subscriptions.schedule import FREQUENCIES, Subscription, subscription_id
 from ..subscriptions.summary import is_aggregated, summarise
+from .arguments import require_manager
 from .explore import ExploreService
-from .stats import require_manager
 
 OUTCOMES = ("sent", "waiting", "withheld", "removed", "failed", "unconfirmed")
 

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 
-from flask import current_app, g
+from flask import current_app, g, request
 
 from ..counting.shapes import GLOBAL
 from ..scopes import can_read
+
+_MEMO = "invenio_stats_dashboard.may_read_the_site"
 
 
 def safely(question: Callable[[], object]) -> bool:
@@ -18,4 +20,7 @@ def safely(question: Callable[[], object]) -> bool:
 
 def may_read_the_site() -> bool:
     """A record's figures and a user's are the site's, filtered."""
-    return safely(lambda: can_read(g.identity, GLOBAL))
+    # A landing page asks once for each copy of the menu, and once for its side bar.
+    if _MEMO not in request.environ:
+        request.environ[_MEMO] = safely(lambda: can_read(g.identity, GLOBAL))
+    return bool(request.environ[_MEMO])

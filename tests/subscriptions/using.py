@@ -5,7 +5,7 @@ from io import BytesIO
 from lxml import html
 from openpyxl import load_workbook
 
-from invenio_stats_dashboard.subscription_tasks import send_summaries
+from invenio_stats_dashboard.tasks import send_summaries
 
 ROUTE = "/stats/subscription"
 

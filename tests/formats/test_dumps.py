@@ -66,4 +66,6 @@ def test_runs_go_on_from_it(story):
     story.visit(-1, HITS)
     story.run()
     story.assert_figures()
-    assert story.site.call("verify")["found"] == 0
+    differences = []
+    story.site.call("verify", tell=differences.append)
+    assert not differences, "\n".join(map(str, differences[:12]))

@@ -1,4 +1,7 @@
-"""The manual's own commands back a site up, restore it, and erase a user's visits."""
+"""The manual's own commands back a site up, restore it, and erase a user's visits.
+
+These rebuild the series, so they must come after `test_dumps`, as this name does.
+"""
 
 import pytest
 

@@ -22,14 +22,17 @@ _MEMORY = 100_000
 class Describer:
     """Describes records, and turns to the vocabularies only for what it has not met."""
 
-    def __init__(self, for_usage: bool = False) -> None:
-        """An event needs no labels, nor the breakdowns that only record series have."""
+    def __init__(self, with_labels: bool = True, for_usage: bool = False) -> None:
+        """Without labels, vocabularies are read only for a site's own breakdowns.
+
+        ``for_usage`` leaves out the breakdowns that only record series have.
+        """
         self._breakdowns = [b for b in breakdowns() if b.in_usage or not for_usage]
         described = [b for b in self._breakdowns if b.in_records]
         self._paths = {f for b in described for f in b.fields} - _NEEDS_NO_LOOKUP
         #: Whether a record's values, labels apart, may take a query.
         self.looks_values_up = bool(self._paths)
-        if not for_usage:
+        if with_labels:
             self._paths |= {
                 f for b in described for f in (*b.fields, *b.display_fields)
             }

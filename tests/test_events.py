@@ -130,7 +130,7 @@ def test_the_hosts_own_pages_and_api_give_the_events_that_count(site):
 def test_a_builder_that_fails_costs_neither_the_event_nor_its_values(site):
     record = site.deposit(subjects=["ice"])
     site.run()
-    describe = "invenio_stats_dashboard.records.Describer.__call__"
+    describe = "invenio_stats_dashboard.describer.Describer.__call__"
     with patch(describe, side_effect=RuntimeError("out of order")) as failing:
         site.view(record)
     assert failing.called

@@ -46,7 +46,7 @@ def generate() -> None:
 
 def _stock_events(factory: UsageEventFactory, end: datetime) -> Iterator[dict]:
     """Events as a site without the package has them. `generate` would add mappings."""
-    describer = Describer(for_usage=True)
+    describer = Describer(with_labels=False)
     works = (w for ids in Selection().parents() for w in load_works(ids, describer))
     for work, version in ((w, v) for w in works for v in w.versions):
         life = version.created, min(end, version.deleted or end)

@@ -27,7 +27,7 @@ def enrich_event(event: Json, sender_app: Any, **kwargs: Any) -> Json:
 
 
 def _fields(event: Json, record: Any, obj: Any) -> Json:
-    fields, describer = EventFields(), Describer(for_usage=True)
+    fields, describer = EventFields(), Describer(with_labels=False, for_usage=True)
     # A download counts under its own file's type, whatever else the record holds.
     needs_files = not event.get("file_key") or any(
         path.startswith("files.")

@@ -151,7 +151,7 @@ class UsageEventFactory:
 
 
 def _versions(selection: Selection) -> Iterator[tuple[Work, Version]]:
-    describer = Describer(for_usage=True)
+    describer = Describer(with_labels=False)
     first, last = (
         selection.created_from or date.min,
         selection.created_until or date.max,

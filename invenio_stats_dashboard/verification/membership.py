@@ -43,7 +43,7 @@ class Repository:
 def read_repository(check: Check, counted_at: datetime | None) -> Repository:
     """Read every record, and report where the log disagrees with a settled one."""
     refresh(log.alias())
-    repository, describer = Repository(counted_at), Describer(for_usage=True)
+    repository, describer = Repository(counted_at), Describer(with_labels=False)
     faults: dict[str, list[Difference]] = {}
     everything = Selection()
     with meter(

@@ -121,6 +121,8 @@ def _assemble(version: str, work: Path) -> Path:
         for jar in (work / name).glob("target/dependency/*.jar"):
             if not (home / "lib" / jar.name).exists():
                 shutil.copyfile(jar, module / jar.name)
+        if version.startswith("3.") and not plugin.endswith("ModulePlugin"):
+            plugin = plugin.removesuffix("Plugin") + "ModulePlugin"
         extends = "lang-painless" if name == "analysis-common" else ""
         (module / "plugin-descriptor.properties").write_text(
             DESCRIPTOR.format(

@@ -31,10 +31,13 @@ OTHER_OPENSEARCH = ("STATS_OPENSEARCH_URL", "STATS_OPENSEARCH_HOME")
 #: About half of the Python tests' time.
 FIRST_LANE = [
     "tests/browser",
+    "tests/datacite",
     "tests/explore",
+    "tests/formats",
     "tests/test_histories.py",
     "tests/operations",
     "tests/pages",
+    "tests/subscriptions",
     "tests/ui",
 ]
 

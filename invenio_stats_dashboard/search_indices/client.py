@@ -38,6 +38,17 @@ _STARTING = (
 
 
 _patience: ContextVar[float | None] = ContextVar("patience", default=None)
+_overlooks_closed: ContextVar[bool] = ContextVar("overlooks_closed", default=False)
+
+
+@contextmanager
+def overlooking_closed() -> Iterator[None]:
+    """Let a closed index look empty in the block, which must give nobody a figure."""
+    token = _overlooks_closed.set(True)
+    try:
+        yield
+    finally:
+        _overlooks_closed.reset(token)
 
 
 @contextmanager
@@ -147,17 +158,26 @@ def _once_started(request: Callable[[], Json]) -> Json:
 
 
 def search(index: str, body: Json, timeout: float = SLOW, **params: Any) -> Json:
-    """Search prefixed indices or aliases, which may be missing."""
+    """Search prefixed indices or aliases, which may be missing, but not closed."""
     request = partial(
         client().search,
-        index=index,
         body=body,
         allow_partial_search_results=False,
         request_timeout=timeout,
-        **IF_ANY,
         **params,
     )
-    return whole(_once_started(request))
+    if _overlooks_closed.get():
+        return whole(_once_started(partial(request, index=index, **IF_ANY)))
+    # IF_ANY would pass over a closed index too, so the missing are dropped one by one.
+    left = index.split(",")
+    while left:
+        answer = _once_started(partial(request, index=",".join(left), ignore=404))
+        if not (error := answer.get("error")):
+            return whole(answer)
+        if error.get("index") not in left:
+            raise SearchEngineError(f"Cannot read {index}: {error.get('reason')}")
+        left.remove(error["index"])
+    return {"hits": {"total": {"value": 0}, "hits": []}}
 
 
 def aggregate(index: str, query: Json, **aggregations: Json) -> Json:

@@ -2,7 +2,7 @@
 
 from ...counting.shapes import Json
 from ...search_indices import names
-from ...search_indices.client import client, groups, prefixed, where
+from ...search_indices.client import client, groups, overlooking_closed, prefixed, where
 from .. import log
 from . import bookmarks
 from .bookmarks import RESTORING, SWITCHING, Bookmark
@@ -13,7 +13,8 @@ def overview() -> list[Json]:
     """Describe each month, oldest first. ``current`` ones never needed a migration."""
     stored = {bookmark.month: bookmark for bookmark in bookmarks.read_all()}
     by_index = groups(log.alias(), where(), {"terms": {"field": "_index"}})
-    events = {bucket["key"]: bucket["doc_count"] for bucket in by_index}
+    with overlooking_closed():
+        events = {bucket["key"]: bucket["doc_count"] for bucket in by_index}
     sizes = _bytes(log.alias()) | _bytes(prefixed("backup-events-stats-*"))
     rows = []
     for kind in log.KINDS:

@@ -10,7 +10,7 @@ from ... import locks
 from ...counting.shapes import Json
 from ...errors import InterruptedRunError
 from ...meters import meter, watching
-from ...search_indices.client import count, where
+from ...search_indices.client import count, overlooking_closed, where
 from ...search_indices.install import ensure_templates
 from ...settings import workers
 from ...sharing import Work, shared_out
@@ -24,7 +24,8 @@ def migrate(months: list[Month], limits: Limits, keeps_backups: bool = True) -> 
     if workers() == 1 or len(months) < 2:
         return Migration(limits, keeps_backups).run(months)
     ensure_templates()
-    sizes = {month: count(month.name, where()) for month in months}
+    with overlooking_closed():
+        sizes = {month: count(month.name, where()) for month in months}
     options = {"limits": asdict(limits), "keeps_backups": keeps_backups}
     report: Json = {"months": [], "stopped": None}
     try:

@@ -17,7 +17,7 @@ from ...locks import check_leases, held
 from ...meters import Advance, meter
 from ...search_indices import names
 from ...search_indices.capacity import require_capacity
-from ...search_indices.client import IF_ANY, client, count, where
+from ...search_indices.client import IF_ANY, client, count, overlooking_closed, where
 from ...search_indices.formats import check_format
 from ...search_indices.install import ensure_templates
 from .. import log
@@ -100,7 +100,8 @@ class Migration:
         ensure_templates()
         report: Json = {"months": [], "stopped": None}
         own = {"terms": {"_index": [month.name for month in months]}}
-        total = count(log.alias(), where(own))
+        with overlooking_closed():
+            total = count(log.alias(), where(own))
         with rare_collections(), meter("Migration", total, "events") as advance:
             try:
                 for month in months:

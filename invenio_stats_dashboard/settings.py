@@ -1,6 +1,7 @@
 """The current application's settings, in the form that the code uses."""
 
 import hashlib
+import math
 from collections.abc import Mapping
 from datetime import date
 from typing import Any
@@ -28,8 +29,13 @@ _RESERVED = frozenset(
 #: Raise this when the membership log gains a field: the next run then fills it in.
 _LOG_FIELDS_VERSION = 2
 
-#: A layout is a whole: a site that gives one means exactly that one.
-_NEVER_MERGED = {"STATS_DASHBOARD_LAYOUT"}
+#: How many levels of these are merged. Below, a site means exactly what it gives: a
+#: layout, or the parameters of its own class.
+_DEPTHS = {
+    "STATS_DASHBOARD_LAYOUT": 1,
+    "COMMUNITY_STATS_AGGREGATIONS": 2,
+    "COMMUNITY_STATS_QUERIES": 2,
+}
 
 #: The breakdowns' setting as last seen, and its reading; every view and download asks.
 _last_read: tuple[dict[str, Any], list[Breakdown]] = {}, []
@@ -50,14 +56,15 @@ def load_defaults(app: Flask) -> None:
         if isinstance(default, bool) and isinstance(given, str):
             # An INVENIO_* variable such as "false" arrives as text.
             given = given.strip().lower() not in ("", "0", "false", "no", "off")
-        app.config[name] = given if name in _NEVER_MERGED else _merged(default, given)
+        app.config[name] = _merged(default, given, _DEPTHS.get(name, math.inf))
 
 
-def _merged(default: Any, given: Any) -> Any:
-    if not (isinstance(default, Mapping) and isinstance(given, Mapping)):
+def _merged(default: Any, given: Any, depth: float) -> Any:
+    if not (depth and isinstance(default, Mapping) and isinstance(given, Mapping)):
         return given
     kept = {
-        key: _merged(value, given.get(key, value)) for key, value in default.items()
+        key: _merged(value, given.get(key, value), depth - 1)
+        for key, value in default.items()
     }
     return kept | {key: value for key, value in given.items() if key not in default}
 

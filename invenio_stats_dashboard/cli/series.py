@@ -66,7 +66,10 @@ def print_report(report: Json, verbose: bool) -> None:
 @click.option("--end-date", type=DAY, help="The last day.  [default: today]")
 @stats_command
 def read(community_id: str, start_date: date | None, end_date: date | None) -> None:
-    """Print the eight series as JSON."""
+    """Print the eight series as JSON.
+
+    A snapshot's unique_visitors is the sum of the days', as visitor ids change daily.
+    """
     start_date = start_date or min(days.today() - days.DAY, end_date or date.max)
     series = service.read_stats(system_identity, community_id, start_date, end_date)
     click.echo(json.dumps(series, indent=2, ensure_ascii=False))

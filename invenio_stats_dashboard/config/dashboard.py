@@ -75,7 +75,7 @@ STATS_DASHBOARD_UI_SUBCOUNTS: dict[str, dict[str, Any] | None] = {
 }
 
 #: The tabs, rows and widgets of the pages. ``community`` falls back to ``global``.
-#: Unlike other dicts, a site's own replaces the default whole.
+#: A site's own layout for either replaces the default whole.
 STATS_DASHBOARD_LAYOUT = {"global": layouts.REPOSITORY}
 
 #: The layout of a record's statistics.

@@ -100,7 +100,13 @@ def _explore() -> Json:
 
 def _counts(columns: Iterable[str]) -> Json:
     def described(node: Json | None) -> Json:
-        return _object({k: described(v) for k, v in node.items()}) if node else _COUNT
+        if not node:
+            return _COUNT
+        figures = {name: described(inner) for name, inner in node.items()}
+        if "unique_visitors" in figures:
+            note = "Over several days, the sum of the days': visitor ids change daily."
+            figures["unique_visitors"] = _COUNT | {"description": note}
+        return _object(figures)
 
     listed = tuple(columns)
     return dict(described(nest(listed, [None] * len(listed)))["properties"])

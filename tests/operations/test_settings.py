@@ -30,7 +30,10 @@ def test_the_schedule_can_be_changed_in_part_or_stopped():
     changed = config_with(
         COMMUNITY_STATS_CELERYBEAT_SCHEDULE={ENTRY: {"schedule": 600}}, **hosts
     )["CELERY_BEAT_SCHEDULE"]
-    assert (set(changed), changed[ENTRY]["schedule"]) == ({"indexer", ENTRY}, 600)
+    assert (set(changed), changed[ENTRY]["schedule"]) == (
+        {"indexer", ENTRY, "stats-send-summaries"},
+        600,
+    )
     assert changed[ENTRY]["task"].endswith("aggregate_community_record_stats")
     stopped = config_with(COMMUNITY_STATS_SCHEDULED_TASKS_ENABLED=False, **hosts)
     assert set(stopped["CELERY_BEAT_SCHEDULE"]) == {"indexer"}
@@ -67,6 +70,17 @@ def test_a_site_replaces_entries_and_keeps_its_own_event_settings():
     assert events["record-view"]["event_builders"][0] is print
     assert events["record-view"]["params"] == {"suffix": "%Y"}
     assert events["own-event"] == {"cls": "own:Indexer"}
+
+
+def test_a_layout_and_an_entrys_parameters_are_taken_whole():
+    own = {"tabs": []}
+    config = config_with(
+        STATS_DASHBOARD_LAYOUT={"community": own},
+        COMMUNITY_STATS_QUERIES={"global-stats": {"cls": "own:Query", "params": {}}},
+    )
+    assert config["STATS_DASHBOARD_LAYOUT"]["community"] == own
+    assert config["STATS_DASHBOARD_LAYOUT"]["global"]["tabs"][0]["name"] == "overview"
+    assert config["STATS_QUERIES"]["global-stats"]["params"] == {}
 
 
 def test_a_breakdown_without_a_field_is_refused_at_start_up():

@@ -1,9 +1,10 @@
 """Every bucket of a grouping, however many there are."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from opensearchpy import RequestError, TransportError
+from opensearchpy import TransportError
 
 from ...counting.shapes import Json
 from ...errors import InvalidInputError
@@ -54,10 +55,11 @@ def _ask(index: str, query: Json, aggs: Json, track_total_hits: bool = False) ->
     }
     try:
         return search(index, body, timeout=_PATIENCE)
-    except RequestError as error:
-        if "too_many" in str(error.info):
+    except TransportError as error:
+        # Some of these come as a 400, and some as a 500.
+        if re.search("too_many_(nested_)?clauses|too_complex", str(error.info)):
             raise InvalidInputError(
-                "The filters are too much for OpenSearch. Give fewer values."
+                "The filters are too much for OpenSearch. Give fewer values or words."
             ) from error
         raise
 

@@ -123,3 +123,11 @@ def test_an_owners_figures_are_for_that_user_managers_and_administrators(site):
     assert ranking(site, "owner", "records", "depositor", owner="me") == [(owner, 2)]
     by_owner = ranking(site, "owner", "records", "curator", community_id="alpha")
     assert by_owner == [(owner, 2)]
+
+
+@pytest.mark.parametrize("separator", [" ", "&q="])
+def test_a_search_of_too_many_words_is_refused_as_such(site, separator):
+    words = separator.join(f"{n} w{n}-x{n}-y{n}-z{n}" for n in range(40))
+    response = site.api("GET", f"/stats/aggregate?q={words.replace(' ', '+')}")
+    assert response.status_code == 400
+    assert "fewer" in response.json["message"]

@@ -127,7 +127,11 @@ class RunningTotals:
         for array in arrays:
             write(array)
         for seen in self._seen.values():
-            write(np.diff(seen.ordered(), prepend=0))
+            pairs = seen.ordered()
+            write(np.bincount(pairs >> SHIFT))
+            # Differences pack well. They wrap around, and so will their sums.
+            things = (pairs & LOWER).astype(np.min_scalar_type(len(catalogue.things)))
+            write(np.diff(things, prepend=things.dtype.type(0)))
         return b"".join([*packed, packer.flush()])
 
     def load(self, dumped: bytes) -> None:
@@ -137,4 +141,8 @@ class RunningTotals:
         self.catalogue = Catalogue(scopes, map(tuple, values), things)
         self._cells, self._rows, self._is_listed = (np.load(buffer) for _ in range(3))
         self._by_key = np.argsort(self._cells)
-        self._seen = {c: GrowingSet(np.cumsum(np.load(buffer))) for c in USAGE_DISTINCT}
+        for column in USAGE_DISTINCT:
+            sizes, steps = np.load(buffer), np.load(buffer)
+            pairs = np.repeat(np.arange(len(sizes), dtype=np.int64) << SHIFT, sizes)
+            pairs |= np.cumsum(steps, dtype=steps.dtype)
+            self._seen[column] = GrowingSet(pairs)

@@ -3,6 +3,11 @@
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
+from threading import Lock
+
+_lock = Lock()
+#: The thresholds that each open block found; a web server's threads overlap.
+_found: list[tuple[int, int, int]] = []
 
 
 @contextmanager
@@ -12,9 +17,11 @@ def rare_collections() -> Iterator[None]:
     Parsed pages hold no cycles, yet each would set off passes over the whole of the
     application's heap.
     """
-    thresholds = gc.get_threshold()
-    gc.set_threshold(1_000_000, *thresholds[1:])
+    with _lock:
+        _found.append(gc.get_threshold())
+        gc.set_threshold(1_000_000, *_found[0][1:])
     try:
         yield
     finally:
-        gc.set_threshold(*thresholds)
+        with _lock:
+            gc.set_threshold(*_found.pop())

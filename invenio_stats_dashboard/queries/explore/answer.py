@@ -8,6 +8,7 @@ from typing import Any
 from ...counting.shapes import Json
 from ...days import midnight
 from ...errors import InvalidInputError
+from ...garbage import rare_collections
 from ...settings import explore_limit
 from . import notes, periods
 from .counts import Counts
@@ -39,10 +40,11 @@ class Answer:
         self._sort = question.sort or next(
             (m.name for m in question.metrics if m.log in self._counts.by_log), None
         )
-        self._totals = self._counts.count(
-            Grid(self.span) if question.by else self._grid
-        )
-        self._values = self._ranked() if question.by else [""]
+        with rare_collections():
+            self._totals = self._counts.count(
+                Grid(self.span) if question.by else self._grid
+            )
+            self._values = self._ranked() if question.by else [""]
         self.total = len(self._values) * len(self._grid.starts)
         self._check_size()
 

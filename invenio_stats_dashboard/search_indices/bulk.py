@@ -65,15 +65,16 @@ def write(actions: Iterable[bytes], **params: Any) -> None:
 
 
 class BulkWriter:
-    """Sends actions in the background, in order, while the caller makes more.
+    """Sends actions in the background, while the caller makes more.
 
-    Nothing is sent once the run has lost its lock. Leaving the block waits for all.
+    They arrive in order only with a single sender. Nothing is sent once the run has
+    lost its lock. Leaving the block waits for all.
     """
 
-    def __init__(self, chunk_actions: int = 5000) -> None:
+    def __init__(self, chunk_actions: int = 5000, senders: int = 1) -> None:
         self._chunk_actions = chunk_actions
         self._engine = client()
-        self._sender = ThreadPoolExecutor(1)
+        self._sender = ThreadPoolExecutor(senders)
         self._sending: list[Future[list[Json]]] = []
         self._chunk: list[bytes] = []
         self._size = 0

@@ -23,6 +23,8 @@ from .rewriting import Day, Digest, Rewriter
 
 #: Days are read together until they make this many batches.
 _WINDOW_BATCHES = 2
+#: OpenSearch indexes a request in one thread, more slowly than we make the next.
+_SENDERS = 2
 
 
 class Copier:
@@ -123,7 +125,7 @@ class Copier:
                 bookmark.save(days=dict(days), partial=partial)
                 advance(bookmark.copied - before)
 
-        with BulkWriter(self._rewriter.batch_size) as bulk:
+        with BulkWriter(self._rewriter.batch_size, _SENDERS) as bulk:
             for window in self._windows(wanted):
                 if left <= 0:
                     break

@@ -29,6 +29,8 @@ from .formats import (
 
 #: The installed templates, and all that shapes ours, when the two last agreed.
 _last_match: list[object] = []
+#: The announcements that this process has seen. None is ever taken back.
+_announced: set[str] = set()
 
 
 def _with_migration_templates(own: dict[str, Json]) -> dict[str, Json]:
@@ -152,4 +154,7 @@ def announce_mappings() -> None:
 
 
 def mappings_are_ready() -> bool:
-    return bool(current_cache.get(_ready_key()))
+    key = _ready_key()
+    if key not in _announced and current_cache.get(key):
+        _announced.add(key)
+    return key in _announced

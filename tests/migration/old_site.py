@@ -83,6 +83,7 @@ def uninstall(site):
     site.search.indices.delete_index_template(f"{site.prefix}stats-community-*")
     site.search.indices.delete(f"{site.prefix}stats-community-*")
     current_cache.clear()
+    site.restart()
 
 
 @step

@@ -9,6 +9,8 @@ from invenio_queues.proxies import current_queues
 from invenio_search import current_search_client
 from opensearchpy.helpers import scan
 
+from invenio_stats_dashboard.search_indices import install
+
 from . import instance
 from .clock import START, Clock, step
 from .deposits import Deposits
@@ -55,7 +57,12 @@ class Site(Deposits, Visits):
                 instance.remove_statistics(self.prefix)
             self.servers.clear_redis()
             current_queues.declare()
+        self.restart()
         self.clock.set(START)
+
+    def restart(self):
+        """Forget what a web server remembers for as long as it runs."""
+        install._announced.clear()
 
     @contextmanager
     def settings(self, **values):

@@ -23,6 +23,11 @@ def as_moment(value: datetime | str) -> datetime:
     return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
 
 
+def in_utc(moment: datetime | str) -> str:
+    """Write a moment for people, to the minute."""
+    return f"{as_moment(moment):%Y-%m-%d %H:%M} UTC"
+
+
 def as_day(value: date | str) -> date:
     return as_moment(value).date() if isinstance(value, datetime | str) else value
 

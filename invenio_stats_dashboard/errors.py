@@ -1,6 +1,12 @@
 """The errors that this package raises on purpose."""
 
 
+def shown(value: object) -> str:
+    """Quote someone's input for an error message, briefly."""
+    text = repr(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
 class StatsError(Exception):
     """Base class; the message is fit to show to whoever asked."""
 

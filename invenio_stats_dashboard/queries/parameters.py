@@ -9,14 +9,8 @@ from marshmallow import Schema, ValidationError, fields, validate, validates_sch
 
 from ..counting.shapes import SERIES, Json
 from ..days import GRANULARITIES, as_day
-from ..errors import InvalidInputError
+from ..errors import InvalidInputError, shown
 from ..settings import breakdowns
-
-
-def shown(value: Any) -> str:
-    """Quote someone's input for an error message, briefly."""
-    text = repr(value)
-    return text if len(text) <= 60 else f"{text[:57]}..."
 
 
 def parse_day(value: Any) -> date:

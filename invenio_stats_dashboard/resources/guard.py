@@ -7,9 +7,8 @@ from invenio_stats.proxies import current_stats
 from werkzeug.exceptions import BadRequest
 
 from ..counting.shapes import GLOBAL, Json
-from ..errors import InvalidInputError
+from ..errors import InvalidInputError, shown
 from ..queries.base import Query, permission_factory
-from ..queries.parameters import shown
 from ..scopes import MEMO, find_community, readable_scope
 from .errors import as_http_errors
 

@@ -7,8 +7,8 @@ from typing import Any
 from invenio_pidstore.errors import PIDDeletedError, PIDDoesNotExistError
 
 from .. import scopes
-from ..errors import InvalidInputError
-from ..queries.parameters import parse_day, shown
+from ..errors import InvalidInputError, shown
+from ..queries.parameters import parse_day
 from ..settings import require_enabled
 
 DayLike = date | str | None

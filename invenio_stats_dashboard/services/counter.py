@@ -5,8 +5,7 @@ from datetime import date
 from typing import Any
 
 from ..counting.shapes import GLOBAL
-from ..errors import InvalidInputError
-from ..queries.parameters import shown
+from ..errors import InvalidInputError, shown
 from ..reports.counter import files
 from ..reports.counter.coverage import Coverage
 from ..reports.counter.kinds import find_kind

@@ -4,9 +4,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..counting.shapes import Json
-from ..errors import InvalidInputError
+from ..errors import InvalidInputError, shown
 from ..queries.explore.named_records import records_named
-from ..queries.parameters import shown
 from ..records import parent_pids
 from ..search_indices.client import count, refresh
 from ..usage import exclusions, log

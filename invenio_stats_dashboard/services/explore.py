@@ -4,11 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..counting.shapes import Json
-from ..errors import InvalidInputError
+from ..errors import InvalidInputError, shown
 from ..queries.explore.answer import Answer
 from ..queries.explore.schema import parse_question
 from ..queries.explore.viewer import Viewer
-from ..queries.parameters import shown
 from ..reports.exports import MEDIA_TYPES, Export, export
 from ..scopes import readable_scope
 from ..search_indices.formats import require_known_format

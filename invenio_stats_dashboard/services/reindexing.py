@@ -10,9 +10,8 @@ from flask import current_app
 from ..aggregations.job import Job
 from ..aggregations.membership import CommunityEventsIndexAggregator
 from ..counting.shapes import Json
-from ..errors import InterruptedRunError, InvalidInputError
+from ..errors import InterruptedRunError, InvalidInputError, shown
 from ..membership import backfill
-from ..queries.parameters import shown
 from ..readiness import setup_state
 from ..search_indices.capacity import require_capacity
 from ..search_indices.install import ensure_templates, outdated_templates

@@ -14,11 +14,10 @@ from ..community_settings import storage
 from ..community_settings.fields import FIELDS
 from ..config.statistics import CommunityStatsAggregationTask
 from ..counting.shapes import GLOBAL, Json
-from ..errors import InvalidInputError
+from ..errors import InvalidInputError, shown
 from ..membership.backfill import sync_selection
 from ..membership.coverage import coverage
 from ..membership.selection import Selection
-from ..queries.parameters import shown
 from ..records import parents_of
 from ..settings import require_enabled
 from ..usage.factory import UsageEventFactory

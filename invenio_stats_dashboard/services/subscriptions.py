@@ -12,9 +12,8 @@ from invenio_records_resources.services.errors import PermissionDeniedError
 
 from ..counting.shapes import GLOBAL, Json
 from ..days import DAY, today
-from ..errors import InvalidInputError
+from ..errors import InvalidInputError, shown
 from ..queries.explore.viewer import Viewer
-from ..queries.parameters import shown
 from ..scopes import can_read, readable_scope, scope_of
 from ..search_indices.bulk import ConflictError
 from ..search_indices.formats import require_known_format

@@ -10,6 +10,7 @@ import time
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, timedelta
+from functools import cache
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
@@ -93,7 +94,7 @@ class SafeEventsIndexer(EventsIndexer):
             return 0, 0
 
     def _drain(self) -> tuple[int, int]:
-        self._mapped: set[str] = set()
+        self._ensure_fields = cache(ensure_event_fields)
         self._stored = self._parked = self._refused = 0
         self._refusal: str | None = None
         event_type = self.queue.routing_key.removeprefix("stats-")
@@ -153,9 +154,7 @@ class SafeEventsIndexer(EventsIndexer):
         event = self._preprocessed(payload, self.preprocessors)
         if event is not None:
             day, found = self._located(event)
-            if found["_index"] not in self._mapped:
-                ensure_event_fields(found["_index"])
-                self._mapped.add(found["_index"])
+            self._ensure_fields(found["_index"])
             body = client().transport.serializer.dumps(found["_source"]).encode()
             yield _Write(day, action("index", found["_index"], found["_id"], body))
         is_uncounted = event is None or event.get("is_robot")

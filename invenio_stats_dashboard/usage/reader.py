@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import UTC, date, datetime
+from functools import cache
 from operator import itemgetter
 from typing import Any
 
@@ -70,7 +71,7 @@ class UsageReader:
         self._needed = {*self._field_names, "is_restricted"}
         self._description = itemgetter(*self._field_names, "is_restricted")
         self._numbered: dict[bytes, tuple[tuple[int, ...], tuple[int, ...]]] = {}
-        self._mapped: set[str] = set()
+        self._ensure_fields = cache(ensure_event_fields)
 
     def read(
         self, days: Sequence[date], writer: BulkWriter | None = None
@@ -194,9 +195,7 @@ class UsageReader:
         """Set our fields only: ``updated_timestamp`` and the host's stay as they are."""
         if self._writer is None:
             return
-        if index not in self._mapped:
-            ensure_event_fields(index)
-            self._mapped.add(index)
+        self._ensure_fields(index)
         self._writer.add(
             action("update", index, id_, {"doc": fields}, retry_on_conflict=3)
         )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import date, datetime
+from functools import cache
 from itertools import islice
 from typing import Any
 
@@ -31,7 +32,7 @@ class Mender:
         self._is_active = is_active
         self._writes: list[bytes] = []
         self._days: set[date] = set()
-        self._mapped: set[str] = set()
+        self._ensure_fields = cache(ensure_event_fields)
 
     def distrust(self, hit: Json) -> None:
         """A count skips a document whose digest it knows, whatever else it holds."""
@@ -43,9 +44,7 @@ class Mender:
         """Set fields of a usage event. Its marks are left to the count."""
         if not (self._is_active and faults):
             return
-        if index not in self._mapped:
-            ensure_event_fields(index)
-            self._mapped.add(index)
+        self._ensure_fields(index)
         self._days.add(day)
         right = {name: pair[1] for name, pair in faults.items()}
         # Nothing else knows where the record stood then; withdrawn values must go.

@@ -8,7 +8,7 @@ from flask_menu import current_menu
 from invenio_administration.views.base import AdminView
 from invenio_i18n import lazy_gettext as _
 
-from ..days import as_moment
+from ..days import in_utc
 from ..proxies import current_community_stats_service as service
 from ..scopes import is_allowed
 from .links import safely
@@ -18,10 +18,6 @@ ENDPOINT = "administration.statistics"
 
 def _may_manage() -> bool:
     return safely(lambda: is_allowed(g.identity, "manage"))
-
-
-def _in_utc(moment: str) -> str:
-    return f"{as_moment(moment):%Y-%m-%d %H:%M} UTC"
 
 
 class StatusView(AdminView):
@@ -34,7 +30,7 @@ class StatusView(AdminView):
         if not _may_manage():
             abort(403)
         status = service.status(g.identity)
-        return str(self.render(title=_("Statistics"), status=status, in_utc=_in_utc))
+        return str(self.render(title=_("Statistics"), status=status, in_utc=in_utc))
 
 
 def register(app: Flask) -> None:

@@ -3,6 +3,7 @@
 import html
 import json
 import re
+from functools import partial
 
 import pytest
 from flask import Flask, render_template_string
@@ -78,3 +79,13 @@ def test_the_python_runs(site):
     hidden = site.post("community-usage-delta", community_id="ocean-science")
     site.call("configure_community", "ocean-science", "everyone")
     assert hidden.status_code == 403
+
+
+def test_the_subscriptions_are_made_and_ended(site):
+    (code,) = examples("email", "python")
+    found = {"identity": site.identity("depositor")}
+    with site.app.app_context():
+        exec(code, found)
+        read = partial(found["subscriptions"].read, found["identity"])
+        assert read(own=True)["frequency"] == "monthly"
+        assert read(community_id="ocean-science")["frequency"] is None

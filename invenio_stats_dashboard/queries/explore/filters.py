@@ -4,10 +4,9 @@ from dataclasses import dataclass, field
 
 from ...breakdowns import FILE_TYPES
 from ...counting.shapes import GLOBAL, Json
-from ...errors import InvalidInputError
+from ...errors import InvalidInputError, shown
 from ...scopes import readable_scope
 from ...search_indices.client import any_of, either, where
-from ..parameters import shown
 from . import named_records, spelling
 from .dimensions import Dimension, dimensions
 from .named_records import Found

@@ -11,8 +11,7 @@ from dateutil.relativedelta import relativedelta
 
 from ...counting.shapes import Json
 from ...days import DAY, GRANULARITIES, as_moment, bucket_end, midnight
-from ...errors import InvalidInputError
-from ..parameters import shown
+from ...errors import InvalidInputError, shown
 
 PERIODS = ("day", "7d", "30d", "month", "12mo", "year", "all", "custom")
 INTERVALS = ("hour", *GRANULARITIES)

@@ -11,9 +11,9 @@ from marshmallow import Schema, ValidationError, fields, validate
 
 from ...counting.shapes import BASES, GLOBAL, Json
 from ...days import today
-from ...errors import InvalidInputError
+from ...errors import InvalidInputError, shown
 from ...settings import explore_limit, own_hosts
-from ..parameters import Choice, CommunityId, Names, load, shown
+from ..parameters import Choice, CommunityId, Names, load
 from . import periods
 from .dimensions import Dimension, dimensions
 from .metrics import DEFAULT_METRICS, METRICS, Metric

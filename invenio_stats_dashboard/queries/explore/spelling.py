@@ -9,13 +9,12 @@ from babel import Locale
 from flask_babel import force_locale
 
 from ...counting.shapes import Json
-from ...errors import InvalidInputError
+from ...errors import InvalidInputError, shown
 from ...identifiers import orcid
 from ...membership import log
 from ...search_indices.client import any_of, where
 from ...search_indices.labels import ids_labelled, spelling
 from ...usage.visitors import networks
-from ..parameters import shown
 from . import continents
 from .dimensions import Dimension
 from .grouping import values_of

@@ -5,7 +5,7 @@ from datetime import date
 
 from ...aggregations.runner import first_unindexed_day
 from ...counting.shapes import GLOBAL, series_of
-from ...days import DAY, as_day, midnight, today
+from ...days import DAY, as_day, in_utc, midnight, today
 from ...queries.stored import first_day
 from ...search_indices.state import read_progress
 from ...settings import earliest_event_day
@@ -112,7 +112,7 @@ class Coverage:
         since = self._tools_since
         has_machines = request.allows("Access_Method", METHODS[request.kind.release][1])
         if has_machines and (since is None or midnight(ready[0]) < since):
-            when = f"before {since:%Y-%m-%d %H:%M} UTC" if since else "on this site"
+            when = f"before {in_utc(since)}" if since else "on this site"
             yield Notice(
                 notices.PARTIAL,
                 "Machine access is incomplete: hits by curl, wget, python-requests and "

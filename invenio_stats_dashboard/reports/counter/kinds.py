@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from ...queries.parameters import shown
+from ...errors import shown
 from .notices import UNKNOWN_REPORT, RefusalError
 
 RD1, R51 = "rd1", "5.1"

@@ -13,8 +13,8 @@ from typing import Any
 from flask import current_app
 
 from ...days import today
-from ...errors import InvalidInputError
-from ...queries.parameters import parse_day, shown
+from ...errors import InvalidInputError, shown
+from ...queries.parameters import parse_day
 from . import notices
 from .kinds import METRICS, RD1, Kind
 from .months import last_month, month_end, month_of

@@ -7,8 +7,7 @@ from urllib.parse import urlsplit
 from flask import current_app
 
 from ...days import as_day
-from ...errors import ConfigurationError, InvalidInputError
-from ...queries.parameters import shown
+from ...errors import ConfigurationError, InvalidInputError, shown
 from ..counter.months import month_of
 
 _TOKEN = "COMMUNITY_STATS_DATACITE_TOKEN"

@@ -9,7 +9,7 @@ from flask import current_app
 from invenio_db import db
 
 from ...counting.shapes import GLOBAL, Json
-from ...days import as_moment, now
+from ...days import as_moment, in_utc, now
 from ...errors import InterruptedRunError, StatsError
 from ..counter.losses import lost_events
 from ..counter.report import Report
@@ -101,7 +101,7 @@ class Submitter:
             return self._wait(
                 entry,
                 "A part whose answer is missing may still reach the hub, so it is not "
-                f"sent again before {_in_utc(str(entry.unsettled_until))}.",
+                f"sent again before {in_utc(str(entry.unsettled_until))}.",
             )
         if not self.force:
             delivery.check_no_rival(entry, header)
@@ -154,13 +154,9 @@ def _unchanged(entry: Entry) -> tuple[str, str]:
     if entry.sent_at:
         return (
             "unchanged",
-            f"DataCite has had this report since {_in_utc(entry.sent_at)}.",
+            f"DataCite has had this report since {in_utc(entry.sent_at)}.",
         )
     return "empty", entry.message or ""
-
-
-def _in_utc(moment: str) -> str:
-    return f"{as_moment(moment):%Y-%m-%d %H:%M} UTC"
 
 
 def _summary(entry: Entry, parcel: Parcel) -> str:

@@ -83,8 +83,8 @@ def test_the_python_runs(site):
 
 def test_the_subscriptions_are_made_and_ended(site):
     (code,) = examples("email", "python")
-    found = {"identity": site.identity("depositor")}
     with site.app.app_context():
+        found = {"identity": site.identity("depositor")}
         exec(code, found)
         read = partial(found["subscriptions"].read, found["identity"])
         assert read(own=True)["frequency"] == "monthly"

@@ -60,8 +60,14 @@ def reference(bench: Bench) -> None:
         _idle_run(trial)
         _reading(trial)
         _awkward_changes(trial)
-        for name, (host, added) in _hooks(trial, 3, 2, 50, 100).items():
-            table.ratio(f"Added to a {name} / the host's time", added, host, 0.05)
+
+
+def visits(bench: Bench) -> None:
+    """A page's own time varies by far more than is added to it, hence the many rounds."""
+    with bench.trial("the reference workload's records", REFERENCE) as trial:
+        work.install()
+        for name, (host, added) in _hooks(trial, 3, 2, 50, 400).items():
+            bench.table.ratio(f"Added to a {name} / the host's time", added, host, 0.05)
 
 
 def _idle_run(trial: Trial) -> None:
@@ -166,4 +172,6 @@ def idle(bench: Bench) -> None:
         _idle_run(trial)
 
 
-PARTS = {part.__name__: part for part in (reference, tenth, small, ages, idle, wide)}
+PARTS = {
+    part.__name__: part for part in (reference, visits, tenth, small, ages, idle, wide)
+}

@@ -45,8 +45,13 @@ def on_one_node(installed_site):
 
 
 @pytest.fixture
-def cluster(first_node, on_one_node):
+def cluster(first_node, on_one_node, installed_site):
     """Three nodes, with every shard and replica in place."""
     first_node.mend()
+    # A client shuns a dead node until some time, and each test puts the clock back.
+    for app in (installed_site.app, installed_site.api_app):
+        pool = app.extensions["invenio-search"].client.transport.connection_pool
+        while not pool.dead.empty():
+            pool.resurrect(force=True)
     yield first_node
     first_node.mend()

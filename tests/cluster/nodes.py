@@ -89,19 +89,22 @@ class Cluster:
         It is the node with that index's primary shard, or else the cluster manager.
         """
         perform, seen, killers = Transport.perform_request, [], []
+        one_at_a_time = threading.Lock()
+
+        def watch(target):
+            seen.extend([target] if index in target else [])
+            if len(seen) > skip and not killers:
+                # An index only just made has no replica yet, and would turn red.
+                self.wait_for("green")
+                node = self.manager() if manager else self.primary_of(target)
+                killers.append(threading.Timer(0.005, self.kill, [node]))
+                killers[0].start()
 
         def watched(transport, method, url, *args, body=None, **kwargs):
-            if url.endswith("/_bulk") and not killers:
+            if url.endswith("/_bulk"):
                 (first,) = orjson.loads(body.splitlines()[0]).values()
-                seen.extend([url] if index in first["_index"] else [])
-                if len(seen) > skip:
-                    # An index only just made has no replica yet, and would turn red.
-                    self.wait_for("green")
-                    node = (
-                        self.manager() if manager else self.primary_of(first["_index"])
-                    )
-                    killers.append(threading.Timer(0.005, self.kill, [node]))
-                    killers[0].start()
+                with one_at_a_time:
+                    watch(first["_index"])
             return perform(transport, method, url, *args, body=body, **kwargs)
 
         with patch.object(Transport, "perform_request", watched):

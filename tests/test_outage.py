@@ -50,6 +50,21 @@ def test_the_application_starts(site, relay):
     assert started.returncode == 0, started.stderr
 
 
+@pytest.mark.parametrize("is_explore", [False, True])
+def test_the_log_gets_the_cause_of_a_503_and_the_reader_does_not(
+    site, relay, caplog, is_explore
+):
+    relay.is_cut = True
+    response = (
+        site.api("GET", "/stats/aggregate")
+        if is_explore
+        else site.post("community-usage-delta", community_id="global")
+    )
+    assert response.status_code == 503
+    assert "ConnectionError" not in response.text
+    assert "Statistics could not be read. ConnectionError" in caplog.text
+
+
 def test_hooks_raise_nothing_and_the_next_run_makes_everything_right(site, relay):
     alpha, beta = site.community("alpha"), site.community("beta")
     moved, deleted = site.deposit([alpha], files={"a.pdf": 5}), site.deposit()

@@ -1,10 +1,11 @@
 """What invenio-stats expects of a query."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from types import SimpleNamespace
 from typing import Any, ClassVar
 
-from flask import g
+from flask import current_app, g
 from invenio_rest.errors import RESTException
 from invenio_stats.proxies import current_stats
 from marshmallow import Schema
@@ -22,6 +23,20 @@ class UnavailableError(RESTException):
 
     code = 503
     description = "Statistics cannot be read just now. Please try again later."
+
+
+@contextmanager
+def unavailable_on_failure() -> Iterator[None]:
+    """The log gets the cause, which may name indices and nodes; the reader does not."""
+    try:
+        yield
+    except NewerFormatError as error:
+        raise UnavailableError(description=str(error)) from error
+    except (OpenSearchException, SearchEngineError) as error:
+        current_app.logger.error(
+            "Statistics could not be read. %s: %s", type(error).__name__, error
+        )
+        raise UnavailableError from error
 
 
 class Query:
@@ -48,13 +63,9 @@ class Query:
     def run(self, **params: Any) -> Any:
         """Answer; as with the host's queries, the caller has checked the permission."""
         parsed = self.parse(params)
-        try:
+        with unavailable_on_failure():
             require_known_format()
             return self.answer(scope_of(parsed.get("community_id", GLOBAL)), parsed)
-        except NewerFormatError as error:
-            raise UnavailableError(description=str(error)) from error
-        except (OpenSearchException, SearchEngineError) as error:
-            raise UnavailableError from error
 
 
 def permission_factory(name: str, params: Mapping[str, Any]) -> Any:

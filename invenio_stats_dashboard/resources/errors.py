@@ -8,10 +8,9 @@ from invenio_i18n import gettext as _
 from invenio_pidstore.errors import PIDDeletedError, PIDDoesNotExistError
 from invenio_records_resources.services.errors import PermissionDeniedError
 from invenio_rest.errors import RESTException
-from opensearchpy import OpenSearchException
 
-from ..errors import InvalidInputError, NewerFormatError, SearchEngineError
-from ..queries.base import UnavailableError
+from ..errors import InvalidInputError
+from ..queries.base import unavailable_on_failure
 
 
 class ApiError(RESTException):
@@ -24,7 +23,8 @@ class ApiError(RESTException):
 def as_http_errors() -> Iterator[None]:
     """Answer about a community just as ``/api/communities/<id>`` does."""
     try:
-        yield
+        with unavailable_on_failure():
+            yield
     except InvalidInputError as error:
         raise ApiError(400, str(error)) from error
     except PermissionDeniedError as error:
@@ -33,7 +33,3 @@ def as_http_errors() -> Iterator[None]:
         raise ApiError(404, _("The persistent identifier does not exist.")) from error
     except (CommunityDeletedError, PIDDeletedError) as error:
         raise ApiError(410, _("The record has been deleted.")) from error
-    except NewerFormatError as error:
-        raise ApiError(503, str(error)) from error
-    except (OpenSearchException, SearchEngineError) as error:
-        raise UnavailableError from error

@@ -93,7 +93,6 @@ def _pytest(arguments: list[str]) -> bool:
 def _failed_steps() -> list[str]:
     failed = []
     with Supervisor() as supervisor:
-        _install_node_modules(supervisor)
         for step in STEPS:
             say(step)
             if supervisor.call(step, step.split(), stdin=subprocess.DEVNULL):
@@ -109,7 +108,12 @@ def main() -> None:
         raise SetupError(f"To choose a version of OpenSearch, unset {given[0]}.")
     require_node()
     require({"chromium": on_path("chromium", "chromium-browser", "google-chrome")})
-    is_pytest_only = versions.any_chosen() or OPT_IN & set(arguments)
+    is_opt_in = bool(OPT_IN & set(arguments))
+    if not is_opt_in:
+        # The browser's tests need axe-core, also where no JavaScript is checked.
+        with Supervisor() as supervisor:
+            _install_node_modules(supervisor)
+    is_pytest_only = is_opt_in or versions.any_chosen()
     failed = [] if is_pytest_only else _failed_steps()
     if not _pytest(arguments):
         failed.append("pytest")

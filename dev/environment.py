@@ -11,21 +11,21 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from . import versions
+from . import python, versions
 from .machine import CHECKOUT, SetupError, cache_folder, locked, on_path, require, say
 from .processes import Supervisor, run_main
 
 OLDEST_NODE = 20
 
 
-def _works(*command: str | Path) -> bool:
+def _works(*command: str | Path, **options: Any) -> bool:
     try:
-        return subprocess.run(command, capture_output=True).returncode == 0
+        return subprocess.run(command, capture_output=True, **options).returncode == 0
     except OSError:
         return False
 
 
-def _find_uv(supervisor: Supervisor) -> str | Path:
+def find_uv(supervisor: Supervisor) -> str | Path:
     if _works("uv", "--version"):
         return shutil.which("uv")
     target = cache_folder() / "uv"
@@ -52,27 +52,45 @@ def require_node() -> None:
         )
 
 
-def run_uv(supervisor: Supervisor, *arguments: str | Path, **options: Any) -> None:
+def _uv_variables() -> dict[str, str]:
     # Trust the system's certificates as pip does; the setting has had two names.
-    names = ("UV_NATIVE_TLS", "UV_SYSTEM_CERTS")
-    variables = dict.fromkeys(names, "true") | dict(os.environ)
-    if versions.python():
-        variables["PYENV_VERSION"] = versions.python()
-    supervisor.run("uv", [_find_uv(supervisor), *arguments], env=variables, **options)
+    trust = dict.fromkeys(("UV_NATIVE_TLS", "UV_SYSTEM_CERTS"), "true")
+    return trust | dict(os.environ) | {"PYENV_VERSION": versions.python()}
+
+
+def run_uv(supervisor: Supervisor, *arguments: str | Path, **options: Any) -> None:
+    command = [find_uv(supervisor), *arguments]
+    supervisor.run("uv", command, env=_uv_variables(), **options)
+
+
+def base_python(supervisor: Supervisor) -> str | Path:
+    """Name the Python for a new environment. uv downloads one that it cannot find."""
+    wanted = versions.python()
+    find = [find_uv(supervisor), "python", "find", "--system", "--no-project", wanted]
+    is_found = _works(*find, env=_uv_variables())
+    if not is_found and python.is_on_maven(wanted):
+        return python.from_maven(supervisor)
+    return wanted
+
+
+def _has_the_right_python(venv: Path) -> bool:
+    check = f"import sys; sys.exit(not sys.version.startswith('{versions.python()}.'))"
+    return _works(venv / "bin" / "python", "-c", check)
 
 
 def _update(venv: Path) -> None:
     require({"libcairo2": lambda: ctypes.util.find_library("cairo")})
-    python = venv / "bin" / "python"
     with locked(cache_folder() / "venv.lock"), Supervisor() as supervisor:
-        if not _works(python, "-V"):
+        if not _has_the_right_python(venv):
             if venv.exists():
-                raise SetupError(f"{python} does not run. Remove {venv} and try again.")
+                raise SetupError(
+                    f"{venv} has no working Python {versions.python()}. "
+                    "Remove that folder and try again."
+                )
             say(f"Installing InvenioRDM and this package into {venv}")
-            base = versions.python() or sys.executable
-            run_uv(supervisor, "venv", "-q", "--python", base, venv)
+            run_uv(supervisor, "venv", "-q", "--python", base_python(supervisor), venv)
         wanted = ["-e", ".[tests]", *versions.HOSTS[versions.invenio()]]
-        install = ["pip", "install", "-q", "--python", python, *wanted]
+        install = ["pip", "install", "-q", "--python", venv, *wanted]
         run_uv(supervisor, *install, cwd=CHECKOUT)
 
 

@@ -8,15 +8,13 @@ import os
 import re
 import shutil
 import tempfile
-import zipfile
 from pathlib import Path
 
-from . import versions
+from . import maven, versions
 from .machine import SetupError, cache_folder, locked, on_path, require, say
 from .processes import Supervisor
 
 SERVER = "org.opensearch.distribution.integ-test-zip:opensearch:{version}:zip"
-MAVEN_PLUGIN = "org.apache.maven.plugins:maven-dependency-plugin:3.6.1"
 
 # The modules that InvenioRDM needs: folder -> (artifact, class).
 MODULES = {
@@ -68,10 +66,9 @@ def distribution(supervisor: Supervisor) -> Path:
     home = cache / f"opensearch-{version}-{hashlib.sha256(recipe).hexdigest()[:8]}"
     with locked(cache / "opensearch.lock"):
         if not home.exists():
-            require({"maven": on_path("mvn")})
             say(f"Assembling OpenSearch {version} in {home}")
             with tempfile.TemporaryDirectory(dir=cache) as work:
-                _download(supervisor, version, Path(work), cache / "maven.log")
+                _download(supervisor, version, Path(work))
                 _assemble(version, Path(work)).rename(home)
     return home
 
@@ -94,7 +91,8 @@ def java_home(home: Path) -> Path:
     )
 
 
-def _download(supervisor: Supervisor, version: str, work: Path, log: Path) -> None:
+def _download(supervisor: Supervisor, version: str, work: Path) -> None:
+    maven.unpack(supervisor, SERVER.format(version=version), work / "server")
     for name, (artifact, _) in MODULES.items():
         (work / name).mkdir()
         body = DEPENDENCY.format(artifact=artifact, version=version)
@@ -102,16 +100,10 @@ def _download(supervisor: Supervisor, version: str, work: Path, log: Path) -> No
     modules = "".join(f"<module>{name}</module>" for name in MODULES)
     body = f"<modules>{modules}</modules>"
     (work / "pom.xml").write_text(POM.format(name="all", body=body))
-    for arguments in (
-        ["-N", f"{MAVEN_PLUGIN}:copy", f"-Dartifact={SERVER.format(version=version)}"],
-        [f"{MAVEN_PLUGIN}:copy-dependencies", "-DincludeScope=runtime"],
-    ):
-        supervisor.run("Maven", ["mvn", "-B", *arguments], log=log, cwd=work)
+    maven.run_maven(supervisor, work, "copy-dependencies", "-DincludeScope=runtime")
 
 
 def _assemble(version: str, work: Path) -> Path:
-    with zipfile.ZipFile(next(work.glob("target/dependency/*.zip"))) as archive:
-        archive.extractall(work / "server")
     home = next((work / "server").iterdir())
     for script in (home / "bin").iterdir():
         script.chmod(0o755)

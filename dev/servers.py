@@ -1,8 +1,9 @@
-"""Launch one PostgreSQL, Redis or OpenSearch on a free loopback port.
+"""Launch one PostgreSQL, Redis, RabbitMQ or OpenSearch on a free loopback port.
 
 Each launcher takes a folder that the server user can reach, and returns at once.
 """
 
+import json
 import os
 import shutil
 import signal
@@ -17,6 +18,9 @@ from .machine import as_server_user, give_to_server_user, on_path, require
 from .processes import LOOPBACK, Child, Supervisor, accepts_connections, free_port
 
 SECURITY_MANAGER = "18-23:-Djava.security.manager=allow\n"
+
+#: RabbitMQ's counterpart of Redis's numbered databases: one for each site or test run.
+VIRTUAL_HOSTS = [f"stats-{number}" for number in range(16)]
 
 
 @dataclass
@@ -103,6 +107,77 @@ def launch_redis(supervisor: Supervisor, folder: Path) -> Server:
     return Server(
         f"redis://{LOOPBACK}:{port}", child, lambda: accepts_connections(LOOPBACK, port)
     )
+
+
+def _rabbitmq_program() -> Path | None:
+    """The program on Debian's PATH is a wrapper that insists on the system's user."""
+    debian = Path("/usr/lib/rabbitmq/bin/rabbitmq-server")
+    found = debian if debian.exists() else shutil.which("rabbitmq-server")
+    return Path(found) if found else None
+
+
+def launch_rabbitmq(supervisor: Supervisor, folder: Path) -> Server:
+    """A broker with the virtual hosts of `VIRTUAL_HOSTS`, open to the user `guest`."""
+    require({"rabbitmq-server": _rabbitmq_program})
+    port, mapper_port = _kept_port(folder), str(free_port())
+    everything = dict.fromkeys(("configure", "write", "read"), ".*")
+    definitions = {
+        "users": [{"name": "guest", "password": "guest", "tags": []}],
+        "vhosts": [{"name": name} for name in VIRTUAL_HOSTS],
+        "permissions": [
+            {"user": "guest", "vhost": name, **everything} for name in VIRTUAL_HOSTS
+        ],
+    }
+    (folder / "definitions.json").write_text(json.dumps(definitions))
+    (folder / "plugins").write_text("[].\n")
+    (folder / "rabbitmq.conf").write_text(
+        f"listeners.tcp.1 = {LOOPBACK}:{port}\n"
+        f"distribution.listener.interface = {LOOPBACK}\n"
+        f"load_definitions = {folder / 'definitions.json'}\n"
+        "log.console.level = warning\n"
+    )
+    give_to_server_user(folder)
+    options = {"cwd": folder, **as_server_user()}
+    # Erlang would otherwise start its port mapper as a daemon that outlives us.
+    mapper = ["epmd", "-address", LOOPBACK, "-port", mapper_port]
+    supervisor.start("epmd", mapper, log=folder / "epmd.log", **options)
+    child = supervisor.start(
+        "RabbitMQ",
+        [_rabbitmq_program()],
+        log=folder / "server.log",
+        env={
+            "PATH": os.environ["PATH"],
+            "HOME": folder,
+            "LANG": "C.UTF-8",
+            "ERL_EPMD_PORT": mapper_port,
+            "RABBITMQ_NODENAME": "rabbit@localhost",
+            "RABBITMQ_DIST_PORT": str(free_port()),
+            "RABBITMQ_CONF_ENV_FILE": folder / "none",
+            "RABBITMQ_CONFIG_FILE": folder / "rabbitmq.conf",
+            "RABBITMQ_ENABLED_PLUGINS_FILE": folder / "plugins",
+            "RABBITMQ_MNESIA_BASE": folder / "data",
+            "RABBITMQ_LOG_BASE": folder,
+            "RABBITMQ_LOGS": "-",
+            # Idle schedulers would spin, and take processor time from the tests.
+            "RABBITMQ_SERVER_ADDITIONAL_ERL_ARGS": (
+                "+sbwt none +sbwtdcpu none +sbwtdio none"
+            ),
+        },
+        **options,
+    )
+    return Server(
+        f"amqp://guest:guest@{LOOPBACK}:{port}",
+        child,
+        lambda: accepts_connections(LOOPBACK, port),
+    )
+
+
+def _kept_port(folder: Path) -> int:
+    """A server that starts again from the same folder keeps its port, if that is free."""
+    file = folder / "port"
+    if not file.exists() or accepts_connections(LOOPBACK, int(file.read_text())):
+        file.write_text(str(free_port()))
+    return int(file.read_text())
 
 
 def launch_opensearch(

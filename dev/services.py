@@ -1,7 +1,8 @@
-"""Start PostgreSQL, Redis and OpenSearch on loopback, until Ctrl-C.
+"""Start PostgreSQL, Redis, RabbitMQ and OpenSearch on loopback, until Ctrl-C.
 
-A server named in STATS_POSTGRES_URL, STATS_REDIS_URL or STATS_OPENSEARCH_URL is used
-instead of a new one. Prints the `export` lines that name all three.
+A server named in STATS_POSTGRES_URL, STATS_REDIS_URL, STATS_RABBITMQ_URL or
+STATS_OPENSEARCH_URL is used instead of a new one. Prints the `export` lines that name
+all four.
 """
 
 import argparse
@@ -26,6 +27,7 @@ SERVERS = {
         servers.launch_opensearch,
         {"http": 80, "https": 443},
     ),
+    "STATS_RABBITMQ_URL": ("rabbitmq", servers.launch_rabbitmq, {"amqp": 5672}),
     "STATS_POSTGRES_URL": ("postgres", servers.launch_postgres, {"postgresql": 5432}),
     "STATS_REDIS_URL": ("redis", servers.launch_redis, {"redis": 6379}),
 }
@@ -86,6 +88,8 @@ def _given(variable: str) -> str:
         raise SetupError(f"{variable} must look like {next(iter(ports))}://host:port.")
     if parts.scheme == "redis" and parts.path:
         raise SetupError(f"{variable} must not end in a database number.")
+    if parts.scheme == "amqp" and parts.path:
+        raise SetupError(f"{variable} must not end in a virtual host.")
     if not accepts_connections(host, port):
         raise SetupError(
             f"Nothing listens at {host}:{port}, which {variable} names. "

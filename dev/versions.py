@@ -9,7 +9,10 @@ from .machine import SetupError
 HOSTS = {
     "13": ["invenio-app-rdm[opensearch2]>=13.1,<14", "passlib==1.7.4"],
     "14": ["invenio-app-rdm[opensearch2]>=14,<15"],
+    "15": ["invenio-app-rdm[opensearch2]>=15.0.0b0.dev0,<16", "--prerelease=allow"],
 }
+#: The Python that each InvenioRDM's sites run.
+PYTHONS = {"13": "3.12", "14": "3.14", "15": "3.14"}
 DEFAULT_HOST = "14"
 DEFAULT_OPENSEARCH = "2.19.6"
 
@@ -40,9 +43,8 @@ def invenio() -> str:
     return _chosen("InvenioRDM") or DEFAULT_HOST
 
 
-def python() -> str | None:
-    """None stands for whichever Python the scripts find."""
-    return _chosen("Python")
+def python() -> str:
+    return _chosen("Python") or PYTHONS[invenio()]
 
 
 def opensearch() -> str:
@@ -52,4 +54,4 @@ def opensearch() -> str:
 def suffix() -> str:
     """Ends the names of folders that differ by InvenioRDM and Python; empty by default."""
     host = "" if invenio() == DEFAULT_HOST else f"-invenio{invenio()}"
-    return host + (f"-python{python()}" if python() else "")
+    return host + ("" if python() == PYTHONS[invenio()] else f"-python{python()}")

@@ -76,6 +76,7 @@ class World:
         site = self.site
         instance.remove_statistics(site.prefix)
         site.servers.clear_redis()
+        site.servers.clear_broker()
         current_queues.declare()
         blocked = {"settings": {"index.blocks.write": True}}
         site.search.indices.create(site.prefix + BLOCKED_INDEX, blocked)

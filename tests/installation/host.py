@@ -13,7 +13,7 @@ from dev.environment import run_uv
 from dev.machine import CHECKOUT
 from dev.processes import LOOPBACK, accepts_connections, free_port
 
-from ..support.instance import REDIS_SETTINGS
+from ..support.instance import BROKER_SETTINGS, REDIS_SETTINGS
 
 #: Bundler -> (the host's project, its package manager).
 BUNDLERS = {
@@ -40,6 +40,7 @@ class Host:
     def _configure(self, servers):
         settings = {
             **dict.fromkeys(REDIS_SETTINGS, servers.redis_url),
+            **dict.fromkeys(BROKER_SETTINGS, servers.broker_url),
             "SQLALCHEMY_DATABASE_URI": servers.database_url,
             "SEARCH_HOSTS": [servers.search_url],
             "SEARCH_CLIENT_CONFIG": {"timeout": 60},

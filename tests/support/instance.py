@@ -3,6 +3,7 @@
 import re
 from contextvars import Context
 
+from flask import current_app
 from flask.testing import FlaskClient
 from flask_webpackext.manifest import (
     JinjaManifest,
@@ -23,17 +24,18 @@ from invenio_rdm_records.contrib.journal import (
 )
 from invenio_records_resources.proxies import current_service_registry
 from invenio_search import current_search, current_search_client
+from kombu import Connection
+from kombu.pools import connections
 from sqlalchemy import text
 
 from . import metadata
 
 SITE_URL = "http://localhost"
 USERS = ("depositor", "second-depositor", "curator", "outsider", "administrator")
+BROKER_SETTINGS = ("BROKER_URL", "CELERY_BROKER_URL")
 REDIS_SETTINGS = (
     "ACCOUNTS_SESSION_REDIS_URL",
-    "BROKER_URL",
     "CACHE_REDIS_URL",
-    "CELERY_BROKER_URL",
     "CELERY_RESULT_BACKEND",
     "COMMUNITIES_IDENTITIES_CACHE_REDIS_URL",
     "IIIF_CACHE_REDIS_URL",
@@ -64,10 +66,21 @@ class IsolatedClient(FlaskClient):
         return Context().run(super().open, *args, **kwargs)
 
 
+def confirming_pool():
+    """The host's pool, but an event is in its queue when `publish` returns.
+
+    Without that, a test's next step could overtake the event.
+    """
+    url = current_app.config["QUEUES_BROKER_URL"] or current_app.config["BROKER_URL"]
+    return connections[Connection(url, transport_options={"confirm_publish": True})]
+
+
 def build_app(servers, **overrides):
     """The UI application, with the API application mounted at /api."""
     config = {
         **dict.fromkeys(REDIS_SETTINGS, servers.redis_url),
+        **dict.fromkeys(BROKER_SETTINGS, servers.broker_url),
+        "QUEUES_CONNECTION_POOL": confirming_pool,
         "SQLALCHEMY_DATABASE_URI": servers.database_url,
         "SEARCH_HOSTS": [servers.search_url],
         "SEARCH_CLIENT_CONFIG": {"timeout": 60},

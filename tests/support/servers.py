@@ -1,16 +1,23 @@
-"""A private corner of the three servers, so that several test runs can share them."""
+"""A private corner of the four servers, so that several test runs can share them."""
 
 import os
 import zlib
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 import pytest
 import redis
+from amqp import NotFound
+from kombu import Connection
 from opensearchpy import OpenSearch
 from sqlalchemy import create_engine, make_url, text
 
-VARIABLES = ("STATS_POSTGRES_URL", "STATS_REDIS_URL", "STATS_OPENSEARCH_URL")
+VARIABLES = (
+    "STATS_POSTGRES_URL",
+    "STATS_REDIS_URL",
+    "STATS_RABBITMQ_URL",
+    "STATS_OPENSEARCH_URL",
+)
 REDIS_DATABASES = range(5, 16)
 # Marks a Redis database as the tests' own; one with other people's keys is left alone.
 MARKER = b"claimed-by-the-test-suite"
@@ -19,7 +26,7 @@ ADVISORY_LOCK_CLASS = 57475
 
 @dataclass(frozen=True)
 class Servers:
-    """One PostgreSQL database, Redis database and index prefix, named by a number."""
+    """A database each in PostgreSQL and Redis, a virtual host and an index prefix."""
 
     number: int
 
@@ -35,6 +42,10 @@ class Servers:
     @property
     def redis_url(self):
         return f"{os.environ['STATS_REDIS_URL'].rstrip('/')}/{self.number}"
+
+    @property
+    def broker_url(self):
+        return f"{os.environ['STATS_RABBITMQ_URL'].rstrip('/')}/stats-{self.number}"
 
     @property
     def search_url(self):
@@ -53,6 +64,13 @@ class Servers:
         for key in store.scan_iter(count=1000):
             if key != MARKER and not key.startswith(b"_kombu.binding."):
                 store.delete(key)
+
+    def clear_broker(self):
+        """Empty the queues of events and of tasks."""
+        with Connection(self.broker_url) as connection:
+            for name in ("stats-record-view", "stats-file-download", "celery"):
+                with suppress(NotFound), connection.channel() as channel:
+                    channel.queue_purge(name)
 
     def clear_search(self):
         client, pattern = OpenSearch(self.search_url, timeout=60), f"{self.prefix}*"
@@ -97,6 +115,7 @@ def claim_servers():
         servers = _first_free(connection)
         drop = text(f"DROP DATABASE IF EXISTS {servers.database} WITH (FORCE)")
         servers.redis().pipeline().flushdb().set(MARKER, _keeper()).execute()
+        servers.clear_broker()
         servers.clear_search()
         connection.execute(drop)
         connection.execute(text(f"CREATE DATABASE {servers.database}"))

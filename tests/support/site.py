@@ -56,6 +56,7 @@ class Site(Deposits, Visits):
             else:
                 instance.remove_statistics(self.prefix)
             self.servers.clear_redis()
+            self.servers.clear_broker()
             current_queues.declare()
         self.restart()
         self.clock.set(START)

@@ -40,6 +40,7 @@ def finalize_app(app: Flask) -> None:
 
         with app.app_context():
             check_event_fields()
+        registration.keep_queued_events(app)
         registration.register_components(app)
         registration.register_job(app)
         registration.register_community_settings(app)
@@ -48,6 +49,7 @@ def finalize_app(app: Flask) -> None:
 
 def api_finalize_app(app: Flask) -> None:
     if app.config["COMMUNITY_STATS_ENABLED"]:
+        registration.keep_queued_events(app)
         registration.register_components(app)
         registration.register_job(app)
         registration.register_community_settings(app)

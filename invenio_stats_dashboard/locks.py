@@ -16,6 +16,7 @@ from redis import Redis, RedisError
 from redis.exceptions import LockError
 
 from .errors import InterruptedRunError, LockHeldError, LockLostError
+from .transactions import short_transactions
 
 LEASE_SECONDS: float = 120
 
@@ -90,10 +91,14 @@ def held(
 
 @contextmanager
 def keeping(lease: Lease) -> Iterator[None]:
-    """Have ``check_leases`` watch an acquired lease, and release it after the block."""
+    """Have ``check_leases`` watch an acquired lease, and release it after the block.
+
+    Whatever needs a lock is a long job, so its database transactions are kept short.
+    """
     token = _held.set((*_held.get(), lease))
     try:
-        yield
+        with short_transactions():
+            yield
     finally:
         _held.reset(token)
         lease.release()
@@ -103,10 +108,8 @@ def keeping(lease: Lease) -> Iterator[None]:
 def aggregation_lock() -> Iterator[None]:
     """Hold the lock of ``STATS_DASHBOARD_LOCK_CONFIG``, where that is enabled."""
     config = current_app.config["STATS_DASHBOARD_LOCK_CONFIG"]
-    if not config["enabled"]:
-        yield
-        return
-    with held(config["lock_name"], max_seconds=config["lock_timeout"]):
+    lock = held(config["lock_name"], max_seconds=config["lock_timeout"])
+    with lock if config["enabled"] else short_transactions():
         yield
 
 

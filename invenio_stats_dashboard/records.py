@@ -215,3 +215,19 @@ def drafts_among(record_ids: Iterable[str]) -> set[str]:
         pid.status.in_([PIDStatus.NEW, PIDStatus.RESERVED]),
     )
     return set(db.session.scalars(query))
+
+
+def drafted_at(record_id: str, file_id: Any) -> datetime | None:
+    """Give the first moment at which a draft's file can have been downloaded.
+
+    That is its upload or, for a file that is gone, the beginning of the draft.
+    """
+    pid = PersistentIdentifier
+    queries = [
+        select(pid.created).where(pid.pid_type == "recid", pid.pid_value == record_id)
+    ]
+    with suppress(ValueError):
+        own = FileInstance.id == UUID(str(file_id))
+        queries.append(select(FileInstance.created).where(own))
+    moments = filter(None, map(db.session.scalar, queries))
+    return max(map(as_moment, moments), default=None)

@@ -3,10 +3,12 @@
 The host's dicts and lists are shared between applications, so each is copied.
 """
 
+from copy import copy
 from typing import Any
 
 from flask import Flask
 from invenio_base.utils import obj_or_import_string
+from invenio_stats.config import STATS_MQ_EXCHANGE
 
 from .community_settings.fields import FIELDS, NAMESPACE
 from .community_settings.storage import CommunitySettingsComponent
@@ -32,6 +34,20 @@ def register_events(app: Flask) -> None:
             "cls": made_safe(obj_or_import_string(entry["cls"])),
         }
     app.config["STATS_EVENTS"] = events
+
+
+def keep_queued_events(app: Flask) -> None:
+    """Have RabbitMQ keep events through a restart. Call this at finalize.
+
+    The host publishes them as transient. A site's own ``STATS_MQ_EXCHANGE`` is left alone.
+    """
+    if app.config.get("STATS_MQ_EXCHANGE") is not STATS_MQ_EXCHANGE:
+        return
+    exchange: Any = copy(STATS_MQ_EXCHANGE)
+    exchange.delivery_mode = exchange.PERSISTENT_DELIVERY_MODE
+    app.config["STATS_MQ_EXCHANGE"] = app.extensions["invenio-stats"].exchange = (
+        exchange
+    )
 
 
 def register_aggregations_and_queries(app: Flask) -> None:

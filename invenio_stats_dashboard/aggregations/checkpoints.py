@@ -4,17 +4,19 @@ import base64
 import zlib
 from collections.abc import Iterable
 from datetime import date
+from typing import Any
 
 from flask import current_app
 
 from ..counting.running import RunningTotals
 from ..days import DAY
 from ..search_indices import names
-from ..search_indices.bulk import action, write
+from ..search_indices.bulk import TooLargeError, action, write
 from ..search_indices.client import fetch_all, get_many, prefixed
 from ..settings import breakdowns, top_limit
 
-_PART_BYTES = 3 << 20
+#: In Base64, a part stays under the 1 MiB that nginx allows a request by default.
+_PART_BYTES = 700_000
 
 
 def is_worth_keeping(day: date, today: date) -> bool:
@@ -23,6 +25,14 @@ def is_worth_keeping(day: date, today: date) -> bool:
     if (day + DAY).day != 1 or age < 1:
         return age in (1, 2)
     return age <= 62 or (day.month % 3 == 0 and age <= 400) or day.month == 12
+
+
+def save_if_they_fit(writes: Iterable[bytes], **params: Any) -> None:
+    """A checkpoint only saves time, so a run goes on without one that is too large."""
+    try:
+        write(writes, **params)
+    except TooLargeError as error:
+        current_app.logger.warning("A statistics checkpoint is not kept. %s", error)
 
 
 def fresh_totals() -> RunningTotals:
@@ -48,9 +58,8 @@ class Checkpoints:
         """Give the last sound checkpoint before a day, or else empty totals."""
         for day in sorted((day for day in self._parts if day < first), reverse=True):
             totals = fresh_totals()
-            parts = (
-                get_many(self._index, [id_]).get(id_, {}) for id_ in self._ids(day)
-            )
+            stored = get_many(self._index, self._ids(day))
+            parts = (stored.pop(id_, {}) for id_ in self._ids(day))
             try:
                 totals.load(
                     b"".join(base64.b64decode(p.get("data", "")) for p in parts)
@@ -66,10 +75,12 @@ class Checkpoints:
         dumped = totals.dumps()
         starts = range(0, len(dumped), _PART_BYTES)
         self._parts[day] = len(starts)
+        writes = []
         for part, (id_, start) in enumerate(zip(self._ids(day), starts, strict=True)):
             data = base64.b64encode(dumped[start : start + _PART_BYTES]).decode()
             body = {"day": day, "part": part, "data": data}
-            write([action("index", self._index, id_, body)])
+            writes.append(action("index", self._index, id_, body))
+        save_if_they_fit(writes)
 
     def discard_from(self, first: date) -> None:
         self._delete([day for day in self._parts if day >= first])

@@ -19,6 +19,7 @@ from ..search_indices import names
 from ..search_indices.bulk import action, write
 from ..search_indices.client import get_many, prefixed
 from ..settings import breakdowns, counting_fingerprint, top_limit
+from .checkpoints import save_if_they_fit
 
 #: A scope with fewer membership events is as quickly counted from its beginning.
 LARGE_SCOPE = 200
@@ -92,7 +93,7 @@ class RecordCheckpoints:
     def save(self) -> None:
         """Store what was kept, once its documents are, unless the log changed meanwhile."""
         now = self._current_terms() if self._kept else {}
-        write(
+        save_if_they_fit(
             (
                 action(
                     "index", self._index, _id(key), {"terms": now[key], "data": data}

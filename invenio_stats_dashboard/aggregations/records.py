@@ -17,7 +17,7 @@ from ..membership.backfill import require_complete
 from ..meters import meter
 from ..search_indices import state
 from ..search_indices.bulk import write
-from ..search_indices.client import either, groups, prefixed, refresh, where
+from ..search_indices.client import any_of, either, groups, prefixed, refresh, where
 from ..settings import breakdowns, counting_fingerprint, workers
 from ..sharing import shared_out
 from . import bookmarks
@@ -77,7 +77,7 @@ class RecordsAggregator(SeriesAggregator):
 def _sizes(scopes: Sequence[str] | None) -> dict[str, int]:
     if scopes is None:
         return log.scope_sizes(where())
-    named = where({"terms": {"community_id": list(scopes)}})
+    named = where(any_of("community_id", scopes))
     return dict.fromkeys(scopes, 0) | log.scope_sizes(named)
 
 

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from functools import cache
@@ -9,8 +10,10 @@ from itertools import groupby
 from typing import Any
 
 from flask import current_app
+from invenio_cache import current_cache
 from invenio_db import db
 from invenio_stats.proxies import current_stats
+from redis import RedisError
 
 from ..counting.shapes import Json, series_of
 from ..days import as_day, midnight, now
@@ -18,6 +21,7 @@ from ..errors import InterruptedRunError, LockHeldError, SetupPendingError
 from ..locks import aggregation_lock
 from ..search_indices import names, state
 from ..search_indices.capacity import require_capacity
+from ..search_indices.client import prefixed
 from ..search_indices.install import ensure_templates
 from ..usage.migration.months import last_ready_day
 from .base import Aggregator
@@ -80,12 +84,14 @@ def _run(job: Job) -> Json:
 
 
 def _index_queued_events() -> dict[str, int]:
-    stored, errors, waits = 0, [], []
+    stored, waits = 0, []
+    errors: list[Exception] = []
     for event_type in names.EVENT_TYPES.values():
         entry = current_stats.events[event_type]
         try:
             indexer = entry.cls(**entry.params)
             stored += indexer.run()[0]
+            errors += getattr(indexer, "faults", ())
             if reason := getattr(indexer, "locked_out", None):
                 waits.append(reason)
         except Exception as error:
@@ -131,7 +137,7 @@ def _groups() -> Iterator[list[Any]]:
 
 
 def _sweeping(
-    group: Sequence[Any], job: Job, prepare: Callable[[], None]
+    group: Sequence[Any], job: Job, prepare: Callable[[], object]
 ) -> Callable[[], Mapping[str, Any]]:
     def sweep() -> Mapping[str, Any]:
         first = group[0]
@@ -206,8 +212,22 @@ def _last_indexed(report: Json, job: Job) -> str | None:
 
 
 def _remember(report: Json, job: Job) -> None:
+    """Where OpenSearch will not take the report, the cache keeps it for ``status``."""
     try:
         ensure_templates()
         state.save(LAST_RUN, report | {"indexed": _last_indexed(report, job)})
-    except Exception:
+        unsaved = None
+    except Exception as error:
         current_app.logger.exception("The statistics run's report could not be stored.")
+        unsaved = f"{type(error).__name__}: {error}"
+    with suppress(RedisError):
+        current_cache.set(_unsaved_key(), unsaved, timeout=0)
+
+
+def _unsaved_key() -> str:
+    return f"{prefixed('stats-community')}:unsaved-report"
+
+
+def why_unsaved() -> str | None:
+    """Say why the last run could not store its report, if it could not."""
+    return current_cache.get(_unsaved_key()) or None

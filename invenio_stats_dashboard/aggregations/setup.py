@@ -6,6 +6,7 @@ from ..usage.migration.parallel import migrate
 from ..usage.migration.run import (
     Limits,
     configured_batch_size,
+    merge_stray_copies,
     pending_months,
 )
 from .job import Job
@@ -13,11 +14,13 @@ from .job import Job
 
 def migrate_old_months(job: Job) -> int:
     """Migrate as much as the job allows, oldest first, and count the months finished."""
-    if not (months := pending_months(Choice())):
-        return 0
-    report = migrate(months, Limits(configured_batch_size(), in_all=job.max_batches))
-    if report["stopped"]:
-        raise InterruptedRunError(report["stopped"])
-    if failed := [month for month in report["months"] if month["error"]]:
+    months = merge_stray_copies()
+    if pending := pending_months(Choice()):
+        limits = Limits(configured_batch_size(), in_all=job.max_batches)
+        report = migrate(pending, limits)
+        if report["stopped"]:
+            raise InterruptedRunError(report["stopped"])
+        months += report["months"]
+    if failed := [month for month in months if month["error"]]:
         raise StatsError(" ".join("{index}: {error}".format_map(m) for m in failed))
-    return sum(month["state"] == "migrated" for month in report["months"])
+    return sum(month["state"] == "migrated" for month in months)

@@ -14,6 +14,7 @@ from ..search_indices.capacity import require_capacity
 from ..search_indices.client import earliest_day, prefixed, where
 from ..settings import counting_fingerprint, earliest_event_day
 from ..usage import dirty, log
+from ..usage.completeness import note_uncounted_days
 from ..usage.migration.months import last_ready_day
 from . import bookmarks
 from .job import Job
@@ -68,6 +69,7 @@ def plan_usage(aggregators: Sequence[Any], job: Job) -> list[UsagePlan]:
     if job.migrates:
         require_capacity()
         migrate_old_months(job)
+    note_uncounted_days()
     progress = state.read_progress(a.series for a in aggregators)
     if job.moves_bookmark:
         _start_over_where_outdated(progress)

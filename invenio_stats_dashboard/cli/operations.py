@@ -120,7 +120,7 @@ def verify(**params: Any) -> None:
         then = (
             "remain after the repair"
             if params["repair"]
-            else "found; --repair mends them"
+            else "found; --repair mends what it can"
         )
         click.secho(f"{report['remaining']:,} difference(s) {then}.", fg="red")
         raise SystemExit(1)

@@ -19,6 +19,7 @@ from ..meters import Advance, is_watched, watching
 from ..queries.base import UnavailableError
 from ..queries.parameters import parse_day
 from ..settings import require_enabled
+from ..transactions import short_transactions
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -93,7 +94,10 @@ def stats_command(function: Callable[..., Any]) -> Callable[..., Any]:
         try:
             require_enabled()
             bars = show_progress and not is_watched()
-            with watching(_progress_bar) if bars else nullcontext():
+            with (
+                short_transactions(),
+                watching(_progress_bar) if bars else nullcontext(),
+            ):
                 return function(*args, **kwargs)
         except InvalidInputError as error:
             raise click.UsageError(str(error)) from error

@@ -13,6 +13,7 @@ from ..errors import NewerFormatError
 from ..search_indices.client import IF_ANY, client, prefixed
 from ..search_indices.definitions import FORMAT
 from ..search_indices.formats import check_format
+from ..search_indices.refusals import MissingPermissionError
 from .fields import FIELDS
 
 
@@ -60,7 +61,7 @@ class CommunitySettingsComponent(ServiceComponent):
         given = data.get("custom_fields") or {}
         try:
             ours = _settled(record.get("custom_fields") or {}, given)
-        except NewerFormatError as error:
+        except (NewerFormatError, MissingPermissionError) as error:
             raise ValidationError(str(error), "custom_fields") from error
         data["custom_fields"] = _with(given, ours)
 

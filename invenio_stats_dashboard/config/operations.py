@@ -3,6 +3,13 @@
 COMMUNITY_STATS_STALE_AFTER_HOURS = 3
 """``status`` fails when a series has not been brought up to date for so long."""
 
+COMMUNITY_STATS_KNOWN_GAPS: list[str] = []
+"""Months (``"2019-03"``) and years (``"2018"``) whose usage events are known to be gone.
+
+``status`` and ``verify`` fail while InvenioRDM's own figures count events that are no
+longer stored. For the periods listed here they do not.
+"""
+
 STATS_DASHBOARD_PAGES = {
     "record": {
         "route": "/records/<pid_value>/stats",

@@ -9,12 +9,12 @@ from uuid import UUID
 
 from celery import current_app as celery
 from flask import current_app
-from invenio_db import db
 from invenio_records_resources.services.records.components import ServiceComponent
 from invenio_records_resources.services.uow import Operation
 
 from ..records import parents_of
 from ..search_indices.client import waiting_at_most
+from ..transactions import short_transactions
 from .sync import sync
 
 #: A depositor is waiting; what takes longer is left to the next run.
@@ -27,7 +27,13 @@ _TASK = "invenio_stats_dashboard.tasks.sync_membership_log"
 def sync_now(parent_uuids: Iterable[UUID], record_ids: Collection[str] = ()) -> None:
     """Sync these works, and those of these records. A failure is left to the next run."""
     try:
-        with db.session.begin_nested(), waiting_at_most(HOOK_SECONDS):
+        # Another context has a session of its own, which sees committed rows, and whose
+        # failure cannot fail the host's.
+        with (
+            current_app.app_context(),
+            short_transactions(),
+            waiting_at_most(HOOK_SECONDS),
+        ):
             named = parents_of(record_ids).values() if record_ids else ()
             sync(sorted({*parent_uuids, *named}))
     except Exception:
@@ -98,10 +104,8 @@ class RecordCommunityEventTrackingComponent(_SyncComponent):
         def look(operation: SyncOperation) -> None:
             parent_uuid = record.parent.id
             operation.parent_uuids.add(parent_uuid)
-            # The stay may still wait for its task, and the database is about to forget
-            # it. Another context has a session of its own, which sees committed rows.
-            with current_app.app_context():
-                sync_now([parent_uuid])
+            # The stay may still wait for its task, and the database is about to forget it.
+            sync_now([parent_uuid])
 
         self._look_at(look, False)
 

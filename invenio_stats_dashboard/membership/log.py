@@ -10,6 +10,7 @@ from ..counting.shapes import BASES, GLOBAL, Json
 from ..days import optional_day
 from ..search_indices import names
 from ..search_indices.client import (
+    MOST_TERMS,
     aggregate,
     any_of,
     earliest_day,
@@ -101,7 +102,12 @@ def stays_after(
     works = [
         b["key"] for b in groups(alias(), query, {"terms": {"field": "parent_id"}})
     ]
-    return _stays([_in(scopes), any_of("parent_id", works)], breakdowns)
+    found: dict[str, list[Stay]] = defaultdict(list)
+    for start in range(0, len(works), MOST_TERMS):
+        some = any_of("parent_id", works[start : start + MOST_TERMS])
+        for scope, own in _stays([_in(scopes), some], breakdowns).items():
+            found[scope] += own
+    return found
 
 
 def _stays(filters: list[Json], breakdowns: list[Breakdown]) -> dict[str, list[Stay]]:

@@ -83,7 +83,8 @@ def _sync(
                 turned.add(event["record_id"])
     label_writes = labels.saving(found_labels)
     if writes or last_writes or label_writes:
-        ensure_templates()
+        if ensure_templates():
+            raise ConflictError("Part of the membership log was out of sight.")
         # Before, in case we die; after, in case a run took the first note too early.
         note_records(turned)
         # A bulk request may succeed in part. With its event for the site, a record

@@ -1,6 +1,6 @@
 """Writing to OpenSearch in bulk."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from types import TracebackType
 from typing import Any, Self
@@ -11,13 +11,20 @@ from opensearchpy import OpenSearch
 from ..counting.shapes import Json
 from ..errors import SearchEngineError
 from ..locks import check_leases
+from ..transactions import end_transaction
 from .client import SLOW, client
+from .refusals import TOO_LARGE, halving
 
+#: The most that one request carries. Managed services refuse one of over 10 MiB.
 CHUNK_BYTES = 4 << 20
 
 
 class ConflictError(SearchEngineError):
     """Another process wrote a document first."""
+
+
+class TooLargeError(SearchEngineError):
+    """A document is larger than any request may be."""
 
 
 def encode(value: Any) -> bytes:
@@ -40,28 +47,53 @@ def action(
 
 def send(actions: Sequence[bytes], engine: OpenSearch, **params: Any) -> list[Json]:
     """Send actions, and give each one's ``status`` and, if it failed, ``error``."""
-    answer = engine.bulk(
-        body=b"".join(actions),
-        filter_path="items.*.status,items.*.error",
-        **{"request_timeout": SLOW, **params},
-    )
-    return [next(iter(item.values())) for item in answer["items"]]
+
+    def request(some: Sequence[bytes]) -> list[Json]:
+        answer = engine.bulk(
+            body=b"".join(some),
+            filter_path="items.*.status,items.*.error",
+            **{"request_timeout": SLOW, **params},
+        )
+        return [next(iter(item.values())) for item in answer["items"]]
+
+    return [
+        result
+        for chunk in _chunks(actions)
+        for result in halving(chunk, request, _too_large)
+    ]
+
+
+def _chunks(actions: Sequence[bytes]) -> Iterator[Sequence[bytes]]:
+    start = size = 0
+    for position, encoded in enumerate(actions):
+        if size and size + len(encoded) > CHUNK_BYTES:
+            yield actions[start:position]
+            start, size = position, 0
+        size += len(encoded)
+    if size:
+        yield actions[start:]
+
+
+def _too_large(encoded: bytes) -> Json:
+    target = encoded.partition(b"\n")[0].decode()
+    reason = f"{target} takes {len(encoded):,} bytes, more than a request may have"
+    return {"status": TOO_LARGE, "error": {"type": "too_large", "reason": reason}}
 
 
 def _require_success(results: list[Json]) -> None:
     if failed := [result for result in results if "error" in result]:
-        is_conflict = all(result["status"] == 409 for result in failed)
+        kinds = {409: ConflictError, TOO_LARGE: TooLargeError}
+        (kind, *others) = {kinds.get(r["status"], SearchEngineError) for r in failed}
         error = failed[0]["error"]
-        raise (ConflictError if is_conflict else SearchEngineError)(
+        raise (SearchEngineError if others else kind)(
             f"OpenSearch refused {len(failed)} of {len(results)} writes: "
             f"{error.get('type')}: {error.get('reason')}"
         )
 
 
 def write(actions: Iterable[bytes], **params: Any) -> None:
-    """Write a modest number of actions in one request, and make them searchable."""
-    if listed := list(actions):
-        _require_success(send(listed, client(), **{"refresh": True, **params}))
+    """Write as many actions as fit in memory, and make them searchable."""
+    _require_success(send(list(actions), client(), **{"refresh": True, **params}))
 
 
 class BulkWriter:
@@ -80,15 +112,18 @@ class BulkWriter:
         self._size = 0
 
     def add(self, encoded: bytes) -> None:
+        if self._size + len(encoded) > CHUNK_BYTES:
+            self._send(backlog=4)
         self._chunk.append(encoded)
         self._size += len(encoded)
-        if self._size >= CHUNK_BYTES or len(self._chunk) >= self._chunk_actions:
+        if len(self._chunk) >= self._chunk_actions:
             self._send(backlog=4)
 
     def flush(self) -> None:
         self._send(backlog=0)
 
     def _send(self, backlog: int) -> None:
+        end_transaction()
         if self._chunk:
             check_leases()
             self._sending.append(self._sender.submit(send, self._chunk, self._engine))

@@ -2,23 +2,31 @@
 
 import copy
 import time
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from datetime import date
 from functools import lru_cache, partial
 from typing import Any
+from urllib.parse import unquote
 
 import orjson
 from invenio_search import current_search
 from invenio_search.utils import prefix_index
-from opensearchpy import OpenSearch, OpenSearchException, TransportError
+from opensearchpy import (
+    AuthorizationException,
+    OpenSearch,
+    OpenSearchException,
+    TransportError,
+)
 from opensearchpy.serializer import Deserializer, JSONSerializer
 
 from ..counting.shapes import Json
 from ..days import DAY, optional_day
 from ..errors import SearchEngineError
+from ..transactions import end_transaction
+from .refusals import explained, halving
 
 #: Seconds that one request of a long job may take; the host's default is 10.
 SLOW = 300
@@ -77,14 +85,18 @@ def _with_fast_parser(host_client: OpenSearch) -> OpenSearch:
     parsers = host_client.transport.deserializer.serializers
     transport.deserializer = Deserializer({**parsers, "application/json": _FastJSON()})
 
-    def perform_in_time(method: str, url: str, params: Any = None, **more: Any) -> Any:
+    def perform_request(method: str, url: str, params: Any = None, **more: Any) -> Any:
         if seconds := _patience.get():
             params = {**(params or {}), "request_timeout": seconds}
         # Looked up on each call, so that whatever instruments the class sees it.
         perform = type(transport).perform_request
-        return perform(transport, method, url, params=params, **more)
+        end_transaction()
+        try:
+            return perform(transport, method, url, params=params, **more)
+        except AuthorizationException as error:
+            raise explained(error, f"{method} {unquote(url)}") from None
 
-    transport.perform_request = perform_in_time  # type: ignore[method-assign,assignment]
+    transport.perform_request = perform_request  # type: ignore[method-assign,assignment]
     return OpenSearch(transport_class=lambda hosts, **_: transport)  # type: ignore[arg-type]
 
 
@@ -197,11 +209,14 @@ def count(index: str, query: Json) -> int:
     return int(found["hits"]["total"]["value"])
 
 
-def groups(index: str, query: Json, source: Json, size: int = 10_000) -> Iterator[Json]:
+def groups(
+    index: str, query: Json, source: Json, size: int = 10_000, **inner: Json
+) -> Iterator[Json]:
     """Yield every bucket of a grouping, however many; ``key`` is the group's value."""
     composite: Json = {"size": size, "sources": [{"key": source}]}
     while True:
-        found = aggregate(index, query, page={"composite": composite})["page"]
+        page = {"composite": composite, "aggs": inner}
+        found = aggregate(index, query, page=page)["page"]
         for bucket in found.get("buckets", ()):
             yield {**bucket, "key": bucket["key"]["key"]}
         if len(found.get("buckets", ())) < size:
@@ -231,6 +246,7 @@ def pages(index: str, body: Json, size: int) -> Iterator[list[Json]]:
                 coming = ahead.submit(fetch) if left > 0 else None
                 yield hits
                 if coming:
+                    end_transaction()
                     page = coming.result()
     finally:
         if scroll_id:
@@ -252,16 +268,19 @@ def fetch_all(index: str, query: Json, **more: Any) -> list[Json]:
 
 def get_many(index: str, ids: list[str], **params: Any) -> dict[str, Json]:
     """Get the sources of those documents that exist, refreshed or not."""
+
+    def get(some: Sequence[str]) -> list[Json]:
+        request = partial(client().mget, index=index, body={"ids": some}, **params)
+        return list(_once_started(request)["docs"])
+
     found = {}
     for start in range(0, len(ids), 5000):
-        body = {"ids": ids[start : start + 5000]}
-        request = partial(client().mget, index=index, body=body, **params)
-        for doc in _once_started(request)["docs"]:
+        for doc in halving(ids[start : start + 5000], get):
             error = doc.get("error")
             if error and error.get("type") != "index_not_found_exception":
                 raise SearchEngineError(f"Cannot read {index}: {error.get('reason')}")
             if doc.get("found"):
-                found[doc["_id"]] = doc["_source"]
+                found[doc["_id"]] = doc.get("_source", {})
     return found
 
 

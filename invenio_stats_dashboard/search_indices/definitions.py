@@ -87,7 +87,7 @@ def _template(
         "index_patterns": patterns,
         "priority": PRIORITY,
         "template": {
-            "settings": {"index": {**flat, "number_of_shards": 1}},
+            "settings": {"index": {"number_of_shards": 1, **flat}},
             "mappings": {**mappings, "_meta": meta},
             "aliases": aliases,
         },

@@ -5,6 +5,9 @@ and vouch for what cannot: the host's bookmarks, and whatever is in the database
 """
 
 from collections.abc import Mapping
+from contextlib import suppress
+
+from opensearchpy import AuthorizationException
 
 from ..counting.shapes import Json
 from ..errors import NewerFormatError
@@ -23,7 +26,9 @@ _CHECKED = f"format-{FORMAT}"
 
 def check_format() -> None:
     """Raise ``NewerFormatError`` if a template or an index is a later version's."""
-    installed_templates()
+    # Where the templates may not be read, the indices still carry the number.
+    with suppress(AuthorizationException):
+        installed_templates()
     check_indices()
 
 

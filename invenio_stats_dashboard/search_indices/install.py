@@ -9,6 +9,7 @@ from invenio_stats.proxies import current_stats
 from ..counting.shapes import Json
 from ..settings import digest
 from . import names, replicas
+from .aliases import attach_indices
 from .client import IF_ANY, SLOW, client, prefixed
 from .definitions import (
     DATE,
@@ -68,6 +69,7 @@ def _wanted_templates(site_templates: Json) -> dict[str, Json]:
         # A copy takes what the month that it replaces would.
         pattern = pattern.removesuffix(names.MIGRATED)
         theirs = replicas.replica_settings(pattern, site_templates)
+        theirs |= replicas.shard_settings(pattern, site_templates)
         settings = {"index": inner["settings"]["index"] | theirs}
         whole = template | {"template": inner | {"settings": settings}}
         wanted[name] = whole | {"_meta": {"digest": digest(whole), STAMP: FORMAT}}
@@ -104,10 +106,14 @@ def outdated_templates() -> dict[str, Json]:
     return _differing(installed)
 
 
-def ensure_templates() -> None:
-    """Put the missing and outdated templates; one request where there are none."""
+def ensure_templates() -> bool:
+    """Put the missing and outdated templates; one request where there are none.
+
+    Says whether indices came to light that had been restored before the templates.
+    """
     of_events = {event_template_name(kind) for kind in names.EVENT_TYPES}
-    for name, template in outdated_templates().items():
+    outdated = outdated_templates()
+    for name, template in outdated.items():
         mappings = template["template"]["mappings"]
         if name in of_events:
             # Queued events may still carry the field of a breakdown that was dropped.
@@ -117,6 +123,7 @@ def ensure_templates() -> None:
         client().indices.put_index_template(
             name=name, body=template, request_timeout=SLOW
         )
+    return bool(outdated) and attach_indices()
 
 
 def _installed_fields(name: str) -> Json:

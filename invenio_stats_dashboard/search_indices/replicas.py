@@ -1,4 +1,4 @@
-"""The replica settings that the site's own templates give, which ours would shadow.
+"""The replicas and shards that the site's own templates give, which ours would shadow.
 
 OpenSearch makes an index from the one composable template of highest priority that
 matches it, and only without one from all matching legacy templates, in their order.
@@ -16,6 +16,7 @@ from . import names, recent
 from .client import client, prefixed
 
 SETTINGS = ("number_of_replicas", "auto_expand_replicas")
+SHARDS = "number_of_shards"
 
 _TEMPLATES = "site-templates"
 
@@ -35,18 +36,30 @@ def replica_settings(pattern: str, templates: Json) -> Json:
     Where it sets nothing, the index follows the site's view events.
     """
     for own in (pattern, f"{prefixed(names.events_alias('view'))}-*"):
-        index = own.replace("-2*", f"-{today():%Y}").replace("*", f"{today():%Y-%m}")
-        composable, legacy = (
-            [
-                template["replicas"]
-                for template in templates[kind]
-                if any(fnmatchcase(index, p) for p in template["patterns"])
-            ]
-            for kind in ("composable", "legacy")
-        )
-        if found := _merged(composable[-1:] or legacy):
+        given = _given(own, templates)
+        if found := {name: given[name] for name in SETTINGS if name in given}:
             return found
     return {}
+
+
+def shard_settings(pattern: str, templates: Json) -> Json:
+    """Give the site's number of shards for an event index. Our own are too small for more."""
+    is_of_events = pattern.startswith(prefixed("events-stats-"))
+    shards = is_of_events and _given(pattern, templates).get(SHARDS)
+    return {SHARDS: shards} if shards else {}
+
+
+def _given(pattern: str, templates: Json) -> Json:
+    index = pattern.replace("-2*", f"-{today():%Y}").replace("*", f"{today():%Y-%m}")
+    composable, legacy = (
+        [
+            template["replicas"]
+            for template in templates[kind]
+            if any(fnmatchcase(index, p) for p in template["patterns"])
+        ]
+        for kind in ("composable", "legacy")
+    )
+    return _merged(composable[-1:] or legacy)
 
 
 def _merged(settings: list[Json]) -> Json:
@@ -55,7 +68,7 @@ def _merged(settings: list[Json]) -> Json:
 
 def _replicas(template: Json) -> Json:
     settings = template.get("settings", {}).get("index", {})
-    return {name: settings[name] for name in SETTINGS if name in settings}
+    return {name: settings[name] for name in (*SETTINGS, SHARDS) if name in settings}
 
 
 def _if_allowed(request: Callable[..., Any], *paths: str) -> Json:

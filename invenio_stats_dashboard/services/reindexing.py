@@ -16,6 +16,7 @@ from ..readiness import setup_state
 from ..search_indices.capacity import require_capacity
 from ..search_indices.install import ensure_templates, outdated_templates
 from ..search_indices.names import EVENT_TYPES
+from ..transactions import short_transactions
 from ..usage.migration import run
 from ..usage.migration.months import Choice, Month
 from ..usage.migration.overview import overview
@@ -33,6 +34,7 @@ class EventReindexingService:
     A month also names the yearly index that holds it.
     """
 
+    @short_transactions()
     def reindex_events(
         self,
         identity: Any,

@@ -20,6 +20,7 @@ from ..membership.coverage import coverage
 from ..membership.selection import Selection
 from ..records import parents_of
 from ..settings import require_enabled
+from ..transactions import short_transactions
 from ..usage.factory import UsageEventFactory
 from ..verification import Difference, verify
 from .arguments import DayLike, listed, parse_range, require_manager, resolve_scopes
@@ -87,6 +88,7 @@ class CommunityStatsService:
         )
         return {"task_id": task.id}
 
+    @short_transactions()
     def generate_record_community_events(
         self,
         identity: Any,
@@ -115,6 +117,7 @@ class CommunityStatsService:
         require_manager(identity)
         return coverage(_selection(community_ids, record_ids, start_date, end_date))
 
+    @short_transactions()
     def generate_usage_events(
         self,
         identity: Any,

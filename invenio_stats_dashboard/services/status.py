@@ -6,7 +6,7 @@ from flask import current_app
 from opensearchpy import OpenSearchException
 from redis import RedisError
 
-from ..aggregations.runner import LAST_RUN
+from ..aggregations.runner import INDEXING, LAST_RUN, why_unsaved
 from ..counting.marks import MALFORMED
 from ..counting.shapes import SERIES, Json
 from ..days import DAY, as_moment, now, today
@@ -15,11 +15,16 @@ from ..locks import holder
 from ..readiness import setup_state
 from ..reports.datacite.overview import overview
 from ..search_indices import names, state
+from ..search_indices.aliases import detached_indices
 from ..search_indices.client import count, prefixed, where
-from ..search_indices.formats import check_format
+from ..search_indices.formats import check_format, installed_templates
+from ..search_indices.refusals import MissingPermissionError
 from ..settings import earliest_event_day
 from ..usage import log
+from ..usage.completeness import Gap, gaps, uncounted_days
+from ..usage.dirty import read_notes
 from ..usage.exclusions import all_rules
+from ..usage.migration.recovery import misplaced_indices
 from ..usage.spikes import suspicious_days
 
 
@@ -34,6 +39,7 @@ def status() -> Json:
         "setup": {},
         "series": {},
         "problems": {},
+        "missing": [],
         "exclusions": None,
         "suspicious_days": [],
         "datacite": None,
@@ -47,9 +53,17 @@ def status() -> Json:
         check_format()
         report |= _of_runs(is_running=bool(report["lock"])) | _of_events()
         report["datacite"], failures = overview()
-        report["errors"] |= failures
+        found = gaps()
+        report["missing"] = [gap._asdict() for gap in found]
+        report["errors"] |= failures | _incomplete(found)
+        # Last, since a run needs this permission and none of the above does.
+        installed_templates()
+        if unsaved := why_unsaved():
+            report["errors"]["last-run"] = unsaved
     except NewerFormatError as error:
         away["format"] = str(error)
+    except MissingPermissionError as error:
+        away["permissions"] = str(error)
     except (OpenSearchException, SearchEngineError) as error:
         away["opensearch"] = f"{type(error).__name__}: {error}"
     except RedisError as error:
@@ -68,6 +82,9 @@ def _of_runs(is_running: bool) -> Json:
     steps = last_run.get("steps", {})
     errors = {name: step["error"] for name, step in steps.items() if step["error"]}
     is_worked_on = is_running or _is_recent(last_run.get("began"))
+    waiting = steps.get(INDEXING, {}).get("pending")
+    if waiting and not _is_recent(last_run.get("indexed")):
+        errors[INDEXING] = waiting
     all_series = {}
     for series, progress in state.read_progress(SERIES.values()).items():
         unfinished = setup[series.family]
@@ -92,6 +109,27 @@ def _of_runs(is_running: bool) -> Json:
         "setup": setup,
         "series": all_series,
     }
+
+
+def _incomplete(found: list[Gap]) -> dict[str, str]:
+    """Name each way in which the figures lack usage that the site has, or had."""
+    errors = {}
+    if indices := [*detached_indices(), *misplaced_indices()]:
+        errors["aliases"] = (
+            f"These indices do not have the right aliases, as after a restore: "
+            f"{', '.join(indices)}. The next run puts them in order."
+        )
+    noted = (days for own in read_notes().values() for days in own.values())
+    if days := uncounted_days().difference(*noted):
+        errors["uncounted"] = (
+            f"The series lack events that are stored for {len(days):,} day(s), the first "
+            f"{min(days)}. The next run counts them."
+        )
+    if unknown := [str(gap) for gap in found if not gap.is_known]:
+        more = [f"So it is for {len(unknown) - 6:,} more."] if len(unknown) > 6 else []
+        advice = "Restore the events, or list the months in COMMUNITY_STATS_KNOWN_GAPS."
+        errors["missing"] = " ".join([*unknown[:6], *more, advice])
+    return errors
 
 
 def _of_events() -> Json:

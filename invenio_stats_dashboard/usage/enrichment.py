@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from datetime import datetime
-from functools import cached_property
+from datetime import UTC, datetime
+from functools import cached_property, lru_cache
 from itertools import chain
 from typing import Any, NamedTuple
 from uuid import UUID
@@ -16,12 +16,14 @@ from ..membership.backfill import reconciled_at
 from ..membership.history import Span, spans_of
 from ..membership.selection import Selection
 from ..membership.sync import sync
-from ..records import drafts_among, parents_of
+from ..records import drafted_at, drafts_among, parents_of
 from .fields import EventFields, is_host_time
 
 #: Records remembered at a time.
 _MEMORY = 50_000
 _DESCRIBING = ("is_restricted", "values", "creators", "owner")
+_OF_DOWNLOADS = {"file_id", "file_key", "bucket_id"}
+_END_OF_TIME = datetime.max.replace(tzinfo=UTC)
 _HOST_TIME = "%Y-%m-%dT%H:%M:%S"
 
 
@@ -51,6 +53,7 @@ class Enricher:
         self._describer = Describer()
         self._known: dict[str, _Known | None] = {}
         self._drafts: set[str] = set()
+        self._drafted_at = lru_cache(_MEMORY)(drafted_at)
 
     def prepare(self, record_ids: Iterable[str]) -> None:
         """Look records up in bulk; ``changes`` may then be asked about their events."""
@@ -104,8 +107,9 @@ class Enricher:
         """Give the fields to set on an event; what it rightly has already is kept."""
         known = self._known[event["recid"]]
         if known is None:
+            is_draft = event["recid"] in self._drafts and self._may_be_a_drafts(event)
             wanted = self.fields.describing({}, False, {}, []) | self.fields.placing(
-                event, (), None, event["recid"] in self._drafts
+                event, (), None, is_draft
             )
             return {name: value for name, value in wanted.items() if name not in event}
         time, file_key = event["timestamp"], event.get("file_key")
@@ -131,6 +135,11 @@ class Enricher:
                 name: value for name, value in wanted.items() if name not in event
             }
         moment = _second(event["timestamp"])
+        is_early = moment < known.created
+        is_draft = is_early and self._may_be_a_drafts(event)
+        if is_early and not is_draft:
+            # Usage that the site brought along counts where the record is now.
+            moment = _END_OF_TIME
         communities = [
             scope
             for scope, spans in known.spans.items()
@@ -139,8 +148,17 @@ class Enricher:
                 for start, end in spans
             )
         ]
-        is_draft = moment < known.created
         placed = self.fields.placing(event, communities, entry["owner"], is_draft)
+        is_misjudged = is_early and not is_draft and event.get("is_draft")
         return wanted | {
-            name: value for name, value in placed.items() if name not in event
+            name: value
+            for name, value in placed.items()
+            if is_misjudged or name not in event
         }
+
+    def _may_be_a_drafts(self, event: Json) -> bool:
+        """Only a download can be, and none from before its file was uploaded."""
+        if not (event.get("kind") == "download" or event.keys() & _OF_DOWNLOADS):
+            return False
+        began = self._drafted_at(event["recid"], str(event.get("file_id")))
+        return began is not None and _second(began) <= _second(event["timestamp"])

@@ -9,7 +9,6 @@ from datetime import date, datetime, time
 from types import SimpleNamespace
 from typing import Any
 
-from flask import current_app
 from invenio_stats.aggregations import StatAggregator
 from invenio_stats.proxies import current_stats
 
@@ -18,40 +17,45 @@ from ..search_indices import state
 from ..search_indices.client import refresh
 
 
-class LateDays:
-    """The past days of one event type that have gained events. Needs the indexer's lock."""
+def host_aggregators(event_type: str) -> Iterator[Any]:
+    for entry in current_stats.aggregations.values():
+        is_stock = isinstance(entry.cls, type) and issubclass(entry.cls, StatAggregator)
+        if is_stock and entry.params.get("event") == event_type:
+            yield entry.cls(name=entry.name, **entry.params)
 
-    def __init__(self, event_type: str) -> None:
+
+class LateDays:
+    """The past days of one event type that have gained events. Needs the indexer's lock.
+
+    Unless they are ``is_durable``, the days are remembered by this process alone.
+    """
+
+    def __init__(self, event_type: str, is_durable: bool) -> None:
         self._event_type, self._id = event_type, f"late-days:{event_type}"
-        self._days = set(
-            map(date.fromisoformat, state.read_one(self._id).get("days", ()))
-        )
+        self._is_durable = is_durable
+        self._days: set[date] = set()
 
     def note(self, days: Iterable[date]) -> None:
         """Call this before the events are stored, so that a kill loses no day."""
         if new := {day for day in days if day < today()} - self._days:
             self._days |= new
-            state.save(self._id, {"days": sorted(self._days)})
+            if self._is_durable:
+                state.save(self._id, {"days": sorted(self._days | self._stored())})
+
+    def _stored(self) -> set[date]:
+        return set(map(date.fromisoformat, state.read_one(self._id).get("days", ())))
 
     def aggregate(self) -> None:
         """Have the host count those days again; after a failure, the next indexer will."""
-        if not self._days:
-            return
+        stored: set[date] = set()
         try:
-            for aggregator in self._host_aggregators():
+            stored = self._stored() if self._is_durable else stored
+        finally:
+            self._days |= stored
+            for aggregator in host_aggregators(self._event_type) if self._days else ():
                 self._recount(aggregator)
-            self._days = set()
+        if stored:
             state.save(self._id, {"days": []})
-        except Exception:
-            current_app.logger.exception("The host's figures lack some late events.")
-
-    def _host_aggregators(self) -> Iterator[Any]:
-        for entry in current_stats.aggregations.values():
-            is_stock = isinstance(entry.cls, type) and issubclass(
-                entry.cls, StatAggregator
-            )
-            if is_stock and entry.params.get("event") == self._event_type:
-                yield entry.cls(name=entry.name, **entry.params)
 
     def _recount(self, aggregator: Any) -> None:
         bookmark = aggregator.bookmark_api.get_bookmark()

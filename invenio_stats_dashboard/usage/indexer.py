@@ -2,15 +2,19 @@
 
 The host's indexer takes an event off the queue for good before it tries to store it.
 This one lets go of an event once it is stored, or parked where it can never be.
+
+Storing an event needs nothing that the host's indexer does not need. Every other step
+may fail: the failure is logged and kept in ``faults``, and the events are stored without
+our fields, which a later run adds.
 """
 
 import copy
-import json
 import time
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from datetime import date, timedelta
-from functools import cache
+from functools import cache, partial
+from itertools import filterfalse
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
@@ -20,13 +24,16 @@ from opensearchpy import OpenSearchException
 from redis import RedisError
 from sqlalchemy.exc import OperationalError
 
+from ..config.statistics import COMMUNITY_STATS_EARLIEST_EVENT_DATE
 from ..counting.shapes import Json
 from ..days import as_day, now
 from ..errors import LockHeldError, SearchEngineError
 from ..locks import check_leases, held
 from ..search_indices import names
-from ..search_indices.bulk import action, send, write
-from ..search_indices.client import client, prefixed
+from ..search_indices.aliases import attach_indices
+from ..search_indices.bulk import action, send
+from ..search_indices.client import client
+from ..search_indices.definitions import event_fields
 from ..search_indices.install import (
     announce_mappings,
     ensure_event_fields,
@@ -36,8 +43,9 @@ from ..settings import earliest_event_day
 from . import log, tool_hits
 from .dirty import note_days
 from .host_figures import LateDays
-from .inbox import Inbox, opened
-from .migration.switch import settle_all
+from .inbox import opened
+from .migration.recovery import put_in_order
+from .parking import impersonal, parking
 from .reader import is_well_formed
 from .visitors import with_visitor_fields
 
@@ -49,9 +57,6 @@ _SLOW_SECONDS = 30
 #: These say that a server is away, not that the event is at fault.
 _OUTAGES = (OSError, RedisError, OpenSearchException, OperationalError)
 
-#: What the host's anonymiser would have removed.
-_PERSONAL = ("ip_address", "user_agent", "user_id", "session_id", "accessor")
-
 
 def lock_name(queue_name: str) -> str:
     """Name the lock under which one queue, such as ``stats-record-view``, is indexed."""
@@ -62,10 +67,25 @@ class _UnusableError(Exception):
     """This event can never be stored."""
 
 
-class _Write(NamedTuple):
+class _Located(NamedTuple):
+    """An anonymised event with the index and the id that the host gives it."""
+
     day: date
+    stored_in: str
+    id: str
+    event: Json
     encoded: bytes
-    is_the_hosts: bool = True
+
+    def writing(self, with_our_fields: bool) -> bytes:
+        body = self.encoded
+        if not with_our_fields:
+            ours = event_fields()
+            body = _as_json({k: v for k, v in self.event.items() if k not in ours})
+        return action("index", self.stored_in, self.id, body)
+
+
+def _as_json(event: Json) -> bytes:
+    return str(client().transport.serializer.dumps(event)).encode()
 
 
 class SafeEventsIndexer(EventsIndexer):
@@ -75,105 +95,167 @@ class SafeEventsIndexer(EventsIndexer):
     patience: float = 20
     #: Why the last ``run`` left the queue alone, if it did.
     locked_out: str | None = None
+    #: What went wrong in the last ``run``, in a step that the host's indexer lacks.
+    faults: list[Exception]
 
     def run(self) -> tuple[int, int]:
-        """Empty the queue; give the number of events stored, and of those parked."""
-        self.locked_out = None
-        try:
-            with held(lock_name(self.queue.routing_key), wait=self.patience):
-                ensure_templates()
-                # A worker still on the host's indexer may get the first enriched event.
-                month = now().strftime(self.suffix)
-                live = (f"{log.alias(kind)}-{month}" for kind in log.KINDS)
-                ensure_event_fields(",".join(live))
-                announce_mappings()
-                return self._drain()
-        except LockHeldError as error:
-            self.locked_out = f"Events stay queued for now. {error}"
-            current_app.logger.warning(self.locked_out)
-            return 0, 0
+        """Store what is queued now; give the number of events stored, and of those parked.
 
-    def _drain(self) -> tuple[int, int]:
-        self._ensure_fields = cache(ensure_event_fields)
+        Raises only where the host's indexer would, since the host's task then skips the
+        other queues.
+        """
+        self.locked_out, self.faults = None, []
+        self._event_type = self.queue.routing_key.removeprefix("stats-")
+        self._kind = {v: k for k, v in names.EVENT_TYPES.items()}.get(self._event_type)
         self._stored = self._parked = self._refused = 0
-        self._refusal: str | None = None
-        event_type = self.queue.routing_key.removeprefix("stats-")
-        self._kind = {name: k for k, name in names.EVENT_TYPES.items()}.get(event_type)
-        if self._kind:
-            settle_all(self._kind)
-            tool_hits.note_keeping(self._kind)
-        self._late_days = LateDays(event_type)
-        with opened(self.queue) as inbox:
-            while self._refused < 10 * CHUNK and (chunk := inbox.take(CHUNK)):
-                check_leases()
-                inbox.settle(self._store(chunk, inbox))
-        self._late_days.aggregate()
-        tool_hits.place_plain_hits()
+        self._refusal = ""
+        with ExitStack() as stack:
+            try:
+                name = lock_name(self.queue.routing_key)
+                stack.enter_context(held(name, wait=self.patience))
+            except LockHeldError as error:
+                self.locked_out = f"Events stay queued for now. {error}"
+                current_app.logger.warning(self.locked_out)
+                return 0, 0
+            except RedisError as error:
+                # No migration can hold the lock either, and a switch blocks its index.
+                self._fail(error)
+            self._prepare_indices()
+            self._drain()
         if self._refused:
-            raise SearchEngineError(
-                f"{self._refused} events stay queued. OpenSearch said: {self._refusal}"
-            )
+            raise _staying_queued(self._refused, self._refusal)
         return self._stored, self._parked
 
-    def _store(self, messages: list[Any], inbox: Inbox) -> list[Any]:
+    def _try(self, step: Callable[[], object]) -> bool:
+        """Do a step that the host's indexer lacks, and say whether it succeeded."""
+        try:
+            step()
+        except Exception as error:
+            self._fail(error)
+            return False
+        return True
+
+    def _fail(self, error: Exception) -> None:
+        if not any(type(fault) is type(error) for fault in self.faults):
+            self.faults.append(error)
+            current_app.logger.error("Statistics: %s", error, exc_info=error)
+
+    def _prepare_indices(self) -> None:
+        #: Without our templates, a write would make an index of ours in the wrong form.
+        self._is_installed = self._try(ensure_templates)
+        self._takes_our_fields = cache(
+            lambda index: (
+                self._is_installed and self._try(partial(ensure_event_fields, index))
+            )
+        )
+        self._late_days = LateDays(self._event_type, is_durable=self._is_installed)
+        if not self._is_installed:
+            return
+        self._try(attach_indices)
+        if self._kind and not self.faults:
+            self._try(partial(put_in_order, self._kind))
+            self._try(partial(tool_hits.note_keeping, self._kind))
+        # A worker still on the host's indexer may get the first enriched event.
+        month = now().strftime(self.suffix)
+        if self._takes_our_fields(
+            ",".join(f"{log.alias(k)}-{month}" for k in log.KINDS)
+        ):
+            self._try(announce_mappings)
+
+    def _drain(self) -> None:
+        with opened(self.queue) as inbox:
+            while self._refused < 10 * CHUNK and self._try(check_leases):
+                if not (chunk := inbox.take(CHUNK)):
+                    break
+                inbox.settle(self._store(chunk))
+        self._try(self._late_days.aggregate)
+        if self._is_installed:
+            tool_hits.place_plain_hits()
+
+    def _store(self, messages: list[Any]) -> list[Any]:
         """Store or park what can be, and give the messages that are dealt with."""
-        began = time.monotonic()
-        ready, unusable, settled = [], [], []
+        events, tool_writes, unusable = self._sorted(messages)
+        refusals = self._store_events(events)
+        for error in refusals.values():
+            if not _is_about_the_event(error):
+                self._refused, self._refusal = self._refused + 1, _described(error)
+        refusals |= self._write_ours(tool_writes)
+        for message, error in list(refusals.items()):
+            if _is_about_the_event(error):
+                unusable[message] = _described(refusals.pop(message))
+        refusals |= self._park(unusable)
+        return [message for message in messages if message not in refusals]
+
+    def _sorted(
+        self, messages: list[Any]
+    ) -> tuple[dict[Any, _Located], dict[Any, bytes], dict[Any, str]]:
+        """Give, by message: the host's events, writes for hits of tools, and defects."""
+        events, tool_writes, unusable = {}, {}, {}
         for message in messages:
             try:
-                prepared = list(self._prepare(message.payload))
+                event = self._preprocessed(message.payload, self.preprocessors)
+                if event is not None:
+                    events[message] = self._located(event)
+                is_robot = event is None or event.get("is_robot")
+                if is_robot and (encoded := self._tool_hit(message.payload)):
+                    tool_writes[message] = encoded
             except _OUTAGES:
                 raise
             except Exception as error:
-                unusable.append((message, f"{type(error).__name__}: {error}"))
-                continue
-            ready.append((message, prepared))
-        writes = [each for _, prepared in ready for each in prepared]
-        days = {each.day for each in writes if each.is_the_hosts}
-        self._late_days.note(days)
-        results = iter(send([w.encoded for w in writes], client()) if writes else ())
-        if time.monotonic() - began > _SLOW_SECONDS:
-            note_days(days)
-        for message, prepared in ready:
-            faults = [f for _ in prepared if (f := next(results).get("error"))]
-            # While any write may yet succeed, the message stays; a second try is harmless.
-            fault = min(faults, key=_is_about_the_event, default=None)
-            if fault is None:
-                settled.append(message)
-                self._stored += any(each.is_the_hosts for each in prepared)
-            elif _is_about_the_event(fault):
-                unusable.append((message, f"{fault['type']}: {fault.get('reason')}"))
+                unusable[message] = f"{type(error).__name__}: {error}"
+        return events, tool_writes, unusable
+
+    def _store_events(self, events: dict[Any, _Located]) -> dict[Any, Json]:
+        """Write to the host's indices, and give the error of each refused message."""
+        began, days = time.monotonic(), {each.day for each in events.values()}
+        self._try(partial(self._late_days.note, days))
+        refusals = _sent(
+            {
+                message: each.writing(self._takes_our_fields(each.stored_in))
+                for message, each in events.items()
+            }
+        )
+        # Our fields may be the cause: an index that lacks them, or a request's size.
+        again = [m for m, error in refusals.items() if _is_about_the_event(error)]
+        refusals = {m: error for m, error in refusals.items() if m not in again}
+        refusals |= _sent({m: events[m].writing(with_our_fields=False) for m in again})
+        self._stored += len(events) - len(refusals)
+        if self._is_installed and time.monotonic() - began > _SLOW_SECONDS:
+            self._try(partial(note_days, days))
+        return refusals
+
+    def _write_ours(self, writes: dict[Any, bytes], **params: Any) -> dict[Any, Json]:
+        """Write to our own indices, and give the error of each message that must wait."""
+        refusals = {message: {"type": "not_written"} for message in writes}
+        if writes and self._is_installed:
+            try:
+                refusals = _sent(writes, **params)
+            except Exception as error:
+                self._fail(error)
             else:
-                self._refused += 1
-                self._refusal = f"{fault['type']}: {fault.get('reason')}"
-        self._park(unusable, inbox)
-        return [*settled, *(message for message, _ in unusable)]
+                for refusal in filterfalse(_is_about_the_event, refusals.values()):
+                    self._fail(_staying_queued(len(refusals), _described(refusal)))
+        return refusals
 
-    def _prepare(self, payload: Json) -> Iterator[_Write]:
-        """Yield a write for the host's index, one for the hits of tools, both or none."""
-        event = self._preprocessed(payload, self.preprocessors)
-        if event is not None:
-            day, found = self._located(event)
-            self._ensure_fields(found["_index"])
-            body = client().transport.serializer.dumps(found["_source"]).encode()
-            yield _Write(day, action("index", found["_index"], found["_id"], body))
-        is_uncounted = event is None or event.get("is_robot")
-        if self._kind and is_uncounted and tool_hits.is_tool(payload.get("user_agent")):
-            yield from self._prepare_tool_hit(self._kind, payload)
-
-    def _prepare_tool_hit(self, kind: str, payload: Json) -> Iterator[_Write]:
+    def _tool_hit(self, payload: Json) -> bytes | None:
+        """Make the write for a hit that the host takes for a robot's, if it is a tool's."""
+        if not (self._kind and tool_hits.is_tool(payload.get("user_agent"))):
+            return None
         lenient = tool_hits.without_robot_filter(self.preprocessors)
-        if (event := self._preprocessed(payload, lenient)) is not None:
-            day, found = self._located(event)
-            if not is_well_formed(found["_source"]):
-                raise _UnusableError("it lacks something that counting needs")
-            encoded = tool_hits.storing(kind, found["_id"], found["_source"])
-            yield _Write(day, encoded, is_the_hosts=False)
+        if (event := self._preprocessed(payload, lenient)) is None:
+            return None
+        found = self._located(event)
+        if not is_well_formed(found.event):
+            raise _UnusableError("it lacks something that counting needs")
+        return tool_hits.storing(self._kind, found.id, found.event)
 
-    def _located(self, event: Json) -> tuple[date, Json]:
-        """Give an event's day, and the host's bulk action for it."""
+    def _located(self, event: Json) -> _Located:
         day = as_day(event["timestamp"])
-        if not earliest_event_day() <= day <= (now() + timedelta(days=1)).date():
+        # A site that counts from a later day still has the earlier events stored.
+        earliest = min(
+            earliest_event_day(), as_day(COMMUNITY_STATS_EARLIEST_EVENT_DATE)
+        )
+        if not earliest <= day <= (now() + timedelta(days=1)).date():
             raise _UnusableError(f"its date, {day}, cannot be right")
         # The inherited method gives the index, the id and the time stamps.
         inner = copy.copy(self)
@@ -181,7 +263,8 @@ class SafeEventsIndexer(EventsIndexer):
         found = next(iter(inner.actionsiter()), None)
         if found is None:
             raise _UnusableError("the host's indexer cannot give it an id")
-        return day, found
+        index, event = found["_index"], found["_source"]
+        return _Located(day, index, found["_id"], event, _as_json(event))
 
     def _preprocessed(self, payload: Json, preprocessors: list[Any]) -> Json | None:
         event: Json | None = with_visitor_fields(dict(payload))
@@ -191,44 +274,40 @@ class SafeEventsIndexer(EventsIndexer):
                 break
         return event
 
-    def _park(self, unusable: list[tuple[Any, str]], inbox: Inbox) -> None:
-        writes = []
-        unusable = [(m, _impersonal(reason, m)) for m, reason in unusable]
-        for message, reason in unusable:
-            text = json.dumps(self._anonymous(message), default=str)
-            parked = {
-                "timestamp": now(),
-                "event_type": self.queue.routing_key.removeprefix("stats-"),
-                "reason": ascii(reason)[1:-1][:2000],
-                "event": text,
-            }
-            writes.append(
-                action("index", prefixed(names.PARKED), inbox.identify(message), parked)
-            )
-        write(writes)
-        for _, reason in unusable:
-            current_app.logger.warning("A usage event was parked: %r", reason)
+    def _park(self, unusable: dict[Any, str]) -> dict[Any, Json]:
+        reasons = {m: impersonal(reason, m) for m, reason in unusable.items()}
+        writes = {
+            message: parking(self._event_type, self._readable_part(message), reason)
+            for message, reason in reasons.items()
+        }
+        refusals = self._write_ours(writes, refresh=True)
+        for message in reasons.keys() - refusals.keys():
+            current_app.logger.warning("A usage event was parked: %r", reasons[message])
             self._parked += 1
+        return refusals
 
-    def _anonymous(self, message: Any) -> Json:
-        """Keep as much of an unusable event as we can, but nothing that names a person."""
+    def _readable_part(self, message: Any) -> Json:
         event: Json = {}
-        try:
+        with suppress(Exception):
             event = dict(message.payload)
             event = self._preprocessed(event, self.preprocessors) or event
-        except Exception:
-            pass
-        return {name: value for name, value in event.items() if name not in _PERSONAL}
+        return event
 
 
-def _impersonal(reason: str, message: Any) -> str:
-    """An error may quote what it could not read, such as an address with a port."""
-    with suppress(Exception):
-        for name in _PERSONAL:
-            # A user's short number would match anywhere, and says nothing by itself.
-            if len(value := str(message.payload.get(name) or "")) > 6:
-                reason = reason.replace(value, f"<{name}>")
-    return reason
+def _sent(writes: dict[Any, bytes], **params: Any) -> dict[Any, Json]:
+    """Send each message's write, and give the errors by message."""
+    results = zip(writes, send(list(writes.values()), client(), **params), strict=True)
+    return {
+        message: result["error"] for message, result in results if "error" in result
+    }
+
+
+def _staying_queued(count: int, cause: str) -> SearchEngineError:
+    return SearchEngineError(f"{count} events stay queued. OpenSearch said: {cause}")
+
+
+def _described(error: Json) -> str:
+    return f"{error['type']}: {error.get('reason')}"
 
 
 def _is_about_the_event(error: Json) -> bool:
@@ -236,6 +315,7 @@ def _is_about_the_event(error: Json) -> bool:
     return error["type"] in (
         "mapper_parsing_exception",
         "strict_dynamic_mapping_exception",
+        "too_large",
     ) or "immense term" in error.get("reason", "")
 
 

@@ -124,8 +124,10 @@ class UsageReader:
             event = stored["_source"]
             if not is_well_formed(event):
                 self._set_marks(stored, (MALFORMED,))
-            elif not self._needed <= event.keys() or bool(event["is_restricted"]) != (
-                event["recid"] in self._restricted
+            elif (
+                not self._needed <= event.keys()
+                or bool(event["is_restricted"]) != (event["recid"] in self._restricted)
+                or event.get("is_draft")
             ):
                 unsettled.append(stored)
             elif log.counts(kind, event):

@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
+from functools import lru_cache
 from itertools import pairwise
 from operator import attrgetter
 from typing import Any
@@ -11,6 +12,7 @@ from typing import Any
 from ..breakdowns import ACCESS_STATUSES
 from ..counting.shapes import GLOBAL, Json
 from ..days import as_moment
+from ..records import drafted_at
 from ..search_indices.client import hits, where
 from ..settings import page_size
 from ..usage import log
@@ -53,6 +55,7 @@ class EventReader:
         #: The stored fields of these records' events cannot be judged yet.
         self._doubtful = repository.changed | repository.misreported
         self._exclusions = rules_in_force()
+        self._drafted_at = lru_cache(50_000)(drafted_at)
         self._fields = fields = EventFields()
         self._described = [b.event_field for b in fields.of_record]
         self._needed = {*self._described, "is_restricted"}
@@ -97,7 +100,7 @@ class EventReader:
         event.item, event.record, event.parent, event.visitor, event.session = ids
         record = self._records.get(event.record)
         if record and event.record not in self._doubtful:
-            for name, right in self._right_fields(source, event.moment, record):
+            for name, right in self._right_fields(kind, source, event.moment, record):
                 if name not in source or source[name] != right:
                     event.faults[name] = (source.get(name), right)
                     source[name] = right
@@ -120,32 +123,34 @@ class EventReader:
         return event
 
     def _right_fields(
-        self, source: Json, moment: datetime, record: Record
+        self, kind: str, source: Json, moment: datetime, record: Record
     ) -> Iterator[tuple[str, Any]]:
         """Yield what can be known now. An open record's values stand as they were."""
-        named = set(_listed(source.get("community_ids")))
-        right = {
-            scope
-            for scope, stays in record.stays.items()
-            if scope != GLOBAL
-            for added, removed in stays
-            if added.replace(microsecond=0) <= moment
-            and (not removed or moment < removed)
-        }
-        if "community_ids" not in source:
-            yield "community_ids", sorted(right)
-        elif right != named:
-            for scope in right ^ named:
-                changes = [m for stay in record.stays.get(scope, ()) for m in stay if m]
-                if any(abs(change - moment) <= _SLACK for change in changes):
-                    right ^= {scope}
-            if right != named:
-                yield "community_ids", sorted(right)
-        is_early = moment < record.created
-        if is_early != bool(source.get("is_draft")) and (
+        is_early = moment < record.created.replace(microsecond=0)
+        is_draft = False
+        if is_early and kind == "download":
+            began = self._drafted_at(source["recid"], str(source.get("file_id")))
+            is_draft = began is not None and began.replace(microsecond=0) <= moment
+        is_misjudged = is_draft != bool(source.get("is_draft")) and (
             abs(record.created - moment) > _SLACK
-        ):
-            yield "is_draft", is_early
+        )
+        if is_misjudged:
+            yield "is_draft", is_draft
+        named = set(_listed(source.get("community_ids")))
+        is_unplaced = "community_ids" not in source
+        if is_early and not is_draft:
+            # Nothing says when it was first seen, so any of the record's will do.
+            right = named & record.stays.keys()
+            if is_unplaced or is_misjudged:
+                right = _communities(record, datetime.max.replace(tzinfo=UTC))
+        else:
+            right = _communities(record, moment)
+        for scope in () if is_unplaced else right ^ named:
+            changes = [m for stay in record.stays.get(scope, ()) for m in stay if m]
+            if any(abs(change - moment) <= _SLACK for change in changes):
+                right ^= {scope}
+        if is_unplaced or right != named:
+            yield "community_ids", sorted(right)
         has_turned = bool(source.get("is_restricted")) != record.is_restricted
         if has_turned or record.is_restricted or not self._needed <= source.keys():
             described = self._fields.describing(
@@ -155,6 +160,16 @@ class EventReader:
                 leaks = record.is_restricted and name in self._withheld
                 if has_turned or name not in source or (leaks and source[name]):
                     yield name, value
+
+
+def _communities(record: Record, moment: datetime) -> set[str]:
+    return {
+        scope
+        for scope, stays in record.stays.items()
+        if scope != GLOBAL
+        for added, removed in stays
+        if added.replace(microsecond=0) <= moment and (not removed or moment < removed)
+    }
 
 
 def _listed(value: Any) -> Sequence[str]:

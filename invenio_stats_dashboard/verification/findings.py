@@ -11,7 +11,7 @@ EVENTS = "usage_log"
 
 
 class Difference(NamedTuple):
-    #: ``membership_log``, ``usage_log`` or the key of a series.
+    #: ``membership_log``, ``usage_log``, ``indices`` or the key of a series.
     part: str
     scope: str
     day: date | None

@@ -15,6 +15,7 @@ from ..search_indices import state
 from ..search_indices.formats import check_format
 from .findings import Check, Difference
 from .membership import read_repository
+from .missing import check_against_the_host, check_aliases, refuse_to_erase_usage
 from .record_series import check_record_series
 from .repair import Mender
 from .usage_series import UsageCheck
@@ -45,12 +46,16 @@ def verify(
     report: Json = {"found": 0}
     with aggregation_lock():
         check_format()
+        if repair:
+            _attach_indices(Check(scopes, date.min, date.max, tell_once))
+            refuse_to_erase_usage()
         for repairs_left in reversed(range(_REPAIRS + 1 if repair else 1)):
             check = Check(scopes, first or date(1, 1, 1), last or today(), tell_once)
             _one_pass(check, Mender(is_active=repairs_left > 0))
             if not (check.differences and repairs_left):
                 break
             _count_again(scopes)
+        check_against_the_host(check)
     return report | {
         "remaining": check.differences,
         "compared": {
@@ -60,8 +65,21 @@ def verify(
     }
 
 
+def _attach_indices(check: Check) -> None:
+    """This comes first: a log that is out of sight would be taken for an empty one."""
+    check_aliases(check)
+    if check.differences:
+        _run(Job())
+
+
 def _one_pass(check: Check, mender: Mender) -> None:
     db.session.rollback()
+    check_aliases(check)
+    if check.differences:
+        check.notes.append(
+            "Nothing else was compared, since readers miss some indices."
+        )
+        return
     progress = state.read_progress(SERIES.values())
     for series, own in progress.items():
         for scope in check.scopes or [GLOBAL]:
@@ -89,8 +107,10 @@ def _one_pass(check: Check, mender: Mender) -> None:
 def _count_again(scopes: Sequence[str] | None) -> None:
     # An ordinary run first: a mended log may bear on scopes that were not asked about.
     for job in (*([Job()] if scopes else []), Job(scopes, ignore_bookmark=True)):
-        steps = run_all(job)["steps"]
-        if errors := [
-            f"{name}: {s['error']}" for name, s in steps.items() if s["error"]
-        ]:
-            raise StatsError("\n".join(["The repair could not count again.", *errors]))
+        _run(job)
+
+
+def _run(job: Job) -> None:
+    steps = run_all(job)["steps"]
+    if errors := [f"{name}: {s['error']}" for name, s in steps.items() if s["error"]]:
+        raise StatsError("\n".join(["The repair could not count again.", *errors]))

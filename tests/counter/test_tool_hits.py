@@ -12,7 +12,7 @@ from invenio_stats_dashboard.proxies import (
     current_counter_service,
     current_exclusion_service,
 )
-from invenio_stats_dashboard.usage.inbox import RedisInbox
+from invenio_stats_dashboard.usage.inbox import AcknowledgingInbox
 from invenio_stats_dashboard.usage.tool_hits import is_tool
 
 from ..support.compare import views
@@ -110,12 +110,12 @@ def test_they_wait_for_their_index_and_a_second_delivery_doubles_none(site):
     site.view(record, times=2, agent=CURL)
     site.search.indices.put_settings({"index.blocks.write": True}, index)
     try:
-        with pytest.raises(Exception, match="2 events stay queued"):
-            site.index_events()
+        steps = site.run(check=False)["steps"]
+        assert "2 events stay queued" in steps["index-queued-events"]["error"]
     finally:
         site.search.indices.put_settings({"index.blocks.write": False}, index)
     with (
-        patch.object(RedisInbox, "settle", side_effect=OSError),
+        patch.object(AcknowledgingInbox, "settle", side_effect=OSError),
         pytest.raises(OSError),
     ):
         site.index_events()

@@ -2,14 +2,18 @@
 
 import random
 from collections import Counter
+from contextlib import suppress
 from datetime import timedelta
 from functools import partial
 
+from invenio_stats_dashboard.errors import SearchEngineError
+
 from ..migration.old_site import read_by_host, service
 from ..support.compare import differences, downloads, views
-from .faults import CUT, KILL, KINDS, LOST_LOCK, REJECTION, Fault
+from . import faults
+from .faults import KINDS, Fault
 from .workers import Worker
-from .world import INSTALLED, OLD_MONTHS, World
+from .world import INSTALLED, MOST_DELIVERIES, OLD_MONTHS, World
 
 STAGES = ("indexer", "backfill", "migration", "aggregation")
 #: One round. Each step gets a fault, and visitors while it runs.
@@ -23,16 +27,24 @@ STEPS = [
     ("indexer", None),
     *[("aggregation", None)] * 3,
 ]
+#: Where a kind of fault strikes, if not at any exchange with a server.
+SERVERS = {
+    faults.REJECTION: "bulk",
+    faults.TOO_LARGE: "bulk",
+    faults.DELIVERY_LIMIT: "bulk",
+    faults.FORBIDDEN: "request",
+}
 #: A round's steps cross midnight.
 PAUSE = timedelta(minutes=80)
 
 
 class Drill:
-    def __init__(self, site, seed):
+    def __init__(self, site, seed, rabbitmq, pool):
         self._site, self._seed = site, seed
-        self._world = World(site, seed)
+        self._restart_broker = partial(rabbitmq.restart, pool)
+        self._world = World(site, seed, rabbitmq.url)
         #: The faults that struck, by stage and kind.
-        self.struck = Counter()
+        self.struck, self._tried = Counter(), Counter()
         self.rounds = 0
         self._points, self._expected = {}, {}
         self._undisturbed()
@@ -57,7 +69,7 @@ class Drill:
             for step, job in self._steps():
                 stage, fault = STEPS[step][0], self._choose(pick, step)
                 story.append(f"{STEPS[step]}: {fault}")
-                if self._disturb(job, fault):
+                if self._disturb(stage, job, fault):
                     self.struck[stage, fault.kind] += 1
                 else:
                     story[-1] += " (not reached)"
@@ -97,25 +109,56 @@ class Drill:
         self._site.run(check=False)
 
     def _choose(self, pick, step):
-        """Take the kind that the stage has had least, at a random point."""
+        """Take the kind that the stage, and then the drill, has had least."""
         stage, points = STEPS[step][0], self._points[step]
-        kind = min(KINDS, key=lambda kind: (self.struck[stage, kind], pick.random()))
+        in_all = {k: sum(self.struck[own, k] for own in STAGES) for k in KINDS}
+        kind = min(
+            KINDS, key=lambda k: (self._tried[stage, k], in_all[k], pick.random())
+        )
+        self._tried[stage, kind] += 1
         servers = [
             s for s in ("search", "search", "search", "redis", "database") if points[s]
         ]
-        server = "bulk" if kind == REJECTION else pick.choice(servers)
+        server = SERVERS.get(kind) or pick.choice(servers)
         return Fault(kind, server, int(pick.random() * points[server]), pick.random())
 
-    def _disturb(self, job, fault):
+    def _outage(self, job):
+        """More indexers fail to store the views than their queue allows deliveries."""
+        for _ in range(MOST_DELIVERIES + 2):
+            with suppress(SearchEngineError):
+                self._indexer()
+        job()
+
+    def _disturb(self, stage, job, fault):
         """Run a job with its fault, and say whether that struck."""
+        if fault.kind == faults.DELIVERY_LIMIT:
+            job = partial(self._outage, job)
+        queued = set(self._world.sent)
         site, worker = self._site, Worker(self._site, job, fault)
         if not worker.wait(self._visit):
-            return fault.kind in (CUT, REJECTION) and worker.report["has_struck"]
-        if fault.kind == KILL:
+            denied = worker.report["denied"]
+            if stage == "indexer" and denied not in (None, "indices:data/write/bulk"):
+                # The stock indexer needs no other permission, so neither may ours.
+                self._world.assert_stored(queued if not self._is_switching() else set())
+            return worker.report["has_struck"]
+        if fault.kind == faults.KILL:
             worker.kill()
-        elif fault.kind == LOST_LOCK:
+        elif fault.kind == faults.RESTORE:
+            # The backup caught the job half-way. Then comes the command that deletes.
+            worker.kill()
+            site.servers.expire_leases()
+            self._world.restore(random.Random(fault.chance))
+            if fault.chance < 0.5:
+                Worker(site, job).wait()
+            service(site, "clear_bookmarks", fresh_start=True)
+            self._indexer()
+        elif fault.kind == faults.BROKER_RESTART:
+            self._restart_broker(is_killed=fault.chance < 0.5)
+            worker.resume()
+            worker.wait()
+        elif fault.kind == faults.LOST_LOCK:
             # It stalls for longer than its leases, and others work in its place.
-            self._world.expire_leases()
+            site.servers.expire_leases()
             for message in self._coming:
                 self._world.send(message)
             site.clock.set(self._now + timedelta(minutes=5))
@@ -129,12 +172,17 @@ class Drill:
                 each.wait(self._visit)
         return True
 
+    def _is_switching(self):
+        """Events rightly wait for a month that an earlier fault has left blocked."""
+        rows = service(self._site, "migration_status")
+        return any(row["state"] == "switching" for row in rows)
+
     def _finish(self, step):
         """Check the events. Where a stage ends, recover; say if there are figures now."""
         site, world = self._site, self._world
         for message in self._coming:
             world.send(message)
-        world.expire_leases()
+        site.servers.expire_leases()
         world.assert_none_doubled()
         site.clock.set(self._now + timedelta(minutes=20))
         stage = STEPS[step][0]
@@ -148,6 +196,9 @@ class Drill:
         if stage in ("indexer", "aggregation"):
             world.assert_all_stored()
         if stage == "aggregation":
+            assert site.call("status")["errors"] == {}
+        # An old month that is restored under our templates needs no migration.
+        if stage == "aggregation" and not world.was_restored:
             assert all(name.endswith("-v2.0.0") for name in read_by_host(site))
             assert len(site.indices("backup-*")) == len(OLD_MONTHS)
         return stage == "aggregation"
@@ -156,7 +207,7 @@ class Drill:
         rows = [["Fault", *STAGES]] + [
             [kind, *(self.struck[stage, kind] for stage in STAGES)] for kind in KINDS
         ]
-        lines = ["{:<20}{:>9}{:>10}{:>11}{:>13}".format(*row) for row in rows]
+        lines = ["{:<24}{:>9}{:>10}{:>11}{:>13}".format(*row) for row in rows]
         total = (
             f"{self.struck.total()} faults in {self.rounds} rounds, seed {self._seed}"
         )

@@ -1,6 +1,7 @@
 """Makes one thing go wrong in a worker, at one of its exchanges with a server."""
 
 import os
+import re
 import signal
 from collections import Counter
 from dataclasses import dataclass
@@ -8,17 +9,31 @@ from dataclasses import dataclass
 import orjson
 import redis
 from invenio_db import db
+from opensearchpy import AuthorizationException, TransportError, Urllib3HttpConnection
 from opensearchpy import ConnectionError as SearchConnectionError
-from opensearchpy import Urllib3HttpConnection
 from redis.connection import AbstractConnection
 from sqlalchemy import event
+
+from ..support.gateway import actions_of, forbidden
 
 KILL = "killed process"
 CUT = "lost connection"
 REJECTION = "rejected bulk item"
 LOST_LOCK = "lost lock"
 RIVAL = "two runs at once"
-KINDS = (KILL, CUT, REJECTION, LOST_LOCK, RIVAL)
+RESTORE = "restore without aliases"
+FORBIDDEN = "403"
+TOO_LARGE = "413"
+BROKER_RESTART = "broker restart"
+DELIVERY_LIMIT = "delivery limit"
+KINDS = (
+    *(KILL, CUT, REJECTION, LOST_LOCK, RIVAL),
+    *(RESTORE, FORBIDDEN, TOO_LARGE, BROKER_RESTART, DELIVERY_LIMIT),
+)
+#: For these the worker stops at its point, and the parent process acts.
+_BY_THE_PARENT = (KILL, LOST_LOCK, RIVAL, RESTORE, BROKER_RESTART)
+#: A smaller cap would refuse a single event, as it would the stock indexer's.
+_SMALLEST_CAP = 1000
 
 #: Refuses all writes: OpenSearch itself rejects the item that is sent there.
 BLOCKED_INDEX = "stats-drill-blocked"
@@ -27,7 +42,8 @@ BLOCKED_INDEX = "stats-drill-blocked"
 @dataclass(frozen=True)
 class Fault:
     kind: str
-    #: "search", "redis" or "database"; or "bulk", which is part of "search".
+    #: "search", "redis" or "database"; or "bulk" or "request", which count
+    #: the bulk requests and all requests to OpenSearch.
     server: str
     #: Points are counted from 0. Each exchange has one before it, and one after it.
     point: int
@@ -43,14 +59,15 @@ class Saboteur:
         self.has_struck = False
         self._fault, self._blocked = fault, prefix + BLOCKED_INDEX
         self._cut = None
+        #: What is refused from the fault's point on: an action, or requests over a size.
+        self.denied, self._cap = None, None
 
     def install(self):
         request = Urllib3HttpConnection.perform_request
         send = AbstractConnection.send_packed_command
 
         def perform_request(connection, method, url, params=None, body=None, **more):
-            if url.endswith("_bulk") and self._is_due("bulk"):
-                body = self._with_rejected_item(body)
+            body = self._as_it_arrives(method, url, body)
             error = SearchConnectionError("N/A", "cut", OSError("cut"))
             self._pass("search", error)
             answer = request(connection, method, url, params, body, **more)
@@ -75,23 +92,50 @@ class Saboteur:
         AbstractConnection.send_packed_command = send_packed_command
         event.listen(db.engine, "before_cursor_execute", before_statement)
 
+    def _as_it_arrives(self, method, url, body):
+        """Give the body that reaches OpenSearch, or raise the refusal of the request."""
+        kind, actions = (
+            self._fault and self._fault.kind,
+            actions_of(method, url, body or b""),
+        )
+        if url.endswith("_bulk"):
+            is_due = self._is_due("bulk")
+            if is_due and kind == REJECTION:
+                self.has_struck, body = True, self._with_rejected_item(body)
+            elif is_due and kind == TOO_LARGE:
+                self._cap = max(_SMALLEST_CAP, len(body) * self._fault.chance)
+            elif kind == DELIVERY_LIMIT:
+                views = rb'"_index":"[^"]*events-stats-record-view[^"]*"'
+                body, found = re.subn(
+                    views, b'"_index":"%b"' % self._blocked.encode(), body
+                )
+                self.has_struck |= bool(found)
+        if self._is_due("request"):
+            self.denied = actions[-1]
+        if self.denied in actions:
+            self.has_struck = True
+            info = orjson.loads(forbidden(self.denied))
+            raise AuthorizationException(403, "security_exception", info)
+        if self._cap and len(body or b"") > self._cap:
+            self.has_struck = True
+            raise TransportError(413, "Request size exceeded", None)
+        return body
+
     def _is_due(self, server):
         point = self.points[server]
         self.points[server] += 1
-        is_due = self._fault and (server, point) == (
+        return self._fault and (server, point) == (
             self._fault.server,
             self._fault.point,
         )
-        self.has_struck |= bool(is_due)
-        return is_due
 
     def _pass(self, server, error):
         if self._cut == server:
             raise error
         if not self._is_due(server):
             return
-        if self._fault.kind != CUT:
-            # The parent process kills this one, or does its deed and lets it go on.
+        self.has_struck = True
+        if self._fault.kind in _BY_THE_PARENT:
             os.kill(os.getpid(), signal.SIGSTOP)
             return
         if self._fault.chance < 0.7:

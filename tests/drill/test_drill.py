@@ -9,6 +9,7 @@ from invenio_stats_dashboard.membership import selection
 from invenio_stats_dashboard.usage import indexer
 from invenio_stats_dashboard.usage.migration import indices, run
 
+from ..support.brokers import events_through, own_rabbitmq
 from .drill import Drill
 from .faults import KINDS
 
@@ -33,10 +34,13 @@ def test_no_fault_loses_or_doubles_an_event_or_changes_a_figure(
     site, small_batches, capsys
 ):
     wanted = int(os.environ.get("STATS_DRILL_FAULTS", 20))
-    drill = Drill(site, int(os.environ.get("STATS_DRILL_SEED", 1)))
-    while drill.struck.total() < wanted:
-        drill.round()
-        assert drill.struck.total() >= drill.rounds, "the faults do not strike"
-    assert {kind for _, kind in drill.struck} == set(KINDS)
+    seed = int(os.environ.get("STATS_DRILL_SEED", 1))
+    with own_rabbitmq() as rabbitmq, events_through(site, rabbitmq.url) as pool:
+        drill = Drill(site, seed, rabbitmq, pool)
+        while drill.struck.total() < wanted or {k for _, k in drill.struck} != set(
+            KINDS
+        ):
+            drill.round()
+            assert drill.rounds <= wanted / 4 + 4, "the faults do not strike"
     with capsys.disabled():
         print(f"\n{drill.table()}")

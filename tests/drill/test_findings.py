@@ -2,21 +2,26 @@
 
 from unittest.mock import patch
 
+import pytest
+
 from invenio_stats_dashboard.search_indices import bulk
 
+from ..support.brokers import events_through
 from ..support.compare import views
 from ..support.visits import VIEWS
 from .faults import KILL, Fault
 from .workers import Worker
 
 
-def expire_leases(site):
-    redis = site.servers.redis()
-    for key in redis.scan_iter("*lock:*"):
-        redis.delete(key)
+@pytest.fixture
+def redis_as_broker(site):
+    with events_through(site, site.servers.redis_url):
+        yield
 
 
-def test_an_indexer_killed_at_any_exchange_with_redis_loses_no_event(site):
+def test_an_indexer_killed_at_any_exchange_with_redis_loses_no_event(
+    site, redis_as_broker
+):
     record = site.deposit()
     site.view(record)
     site.index_events()
@@ -30,7 +35,7 @@ def test_an_indexer_killed_at_any_exchange_with_redis_loses_no_event(site):
         if not worker.wait():
             break
         worker.kill()
-        expire_leases(site)
+        site.servers.expire_leases()
         index_views()
     assert 5 < point < 199
     assert len(site.documents(VIEWS)) == 2 + point // 2
@@ -45,7 +50,7 @@ def test_a_write_that_arrives_after_its_run_lost_the_lock_is_put_right(site):
     def stalling(actions, *args, **kwargs):
         if b"usage-delta" in actions[0][:100] and not stalled:
             stalled.append(True)
-            expire_leases(site)
+            site.servers.expire_leases()
             site.view(record)
             site.run()
             site.run()

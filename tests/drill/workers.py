@@ -69,5 +69,6 @@ def _work(site, job, fault):
     return {
         "points": saboteur.points,
         "has_struck": saboteur.has_struck,
+        "denied": saboteur.denied,
         "error": error,
     }

@@ -4,19 +4,21 @@ import random
 from collections import Counter
 from datetime import timedelta
 
-from invenio_queues.proxies import current_queues
 from invenio_stats.proxies import current_stats
 
 from ..migration.old_site import create_as_in_13, events, old_record
 from ..support import instance
+from ..support.brokers import declare
 from ..support.clock import moment
 from ..support.compare import counts_only
+from ..support.restoring import remove_our_templates, restore_in_place
 from ..support.visits import ADDRESSES, BROWSER
 from .faults import BLOCKED_INDEX
 
 FIRST_DAY = "2025-01-28"
 INSTALLED = moment("2025-03-03 09:00")
 OLD_EVENTS = 300
+MOST_DELIVERIES = 2
 OLD_MONTHS = [
     ("view", "2025-01"),
     ("download", "2025-02"),
@@ -29,8 +31,8 @@ _REFERRER = "https://{}.example/{}"
 
 
 class World:
-    def __init__(self, site, seed):
-        self.site, self._seed = site, seed
+    def __init__(self, site, seed, broker_url):
+        self.site, self._seed, self._broker_url = site, seed, broker_url
         at = f"{FIRST_DAY} 00:00"
         first, second = (site.community(slug, at=at) for slug in ("first", "second"))
         self.scopes = ["global", first, second]
@@ -76,8 +78,9 @@ class World:
         site = self.site
         instance.remove_statistics(site.prefix)
         site.servers.clear_redis()
-        site.servers.clear_broker()
-        current_queues.declare()
+        # Downloads go through a classic queue, and views through a quorum queue.
+        declare(site, self._broker_url, record_view=MOST_DELIVERIES)
+        self.was_restored = False
         blocked = {"settings": {"index.blocks.write": True}}
         site.search.indices.create(site.prefix + BLOCKED_INDEX, blocked)
         create_as_in_13(site, "2025-01")
@@ -113,11 +116,13 @@ class World:
         current_stats.publish(name, [message])
         self.sent.add(message["referrer"])
 
-    def expire_leases(self):
-        """What two minutes would do; Redis keeps its own time."""
-        redis = self.site.servers.redis()
-        for key in redis.scan_iter("*lock:*"):
-            redis.delete(key)
+    def restore(self, pick):
+        """Restore about half of the indices; in half of the cases, before our templates."""
+        if pick.random() < 0.5:
+            remove_our_templates(self.site)
+        names = [name for name in self.site.indices() if name != BLOCKED_INDEX]
+        restore_in_place(self.site, *(name for name in names if pick.random() < 0.5))
+        self.was_restored = True
 
     def assert_none_doubled(self):
         """Holds at every moment, as does that no old event is changed or missing."""
@@ -127,6 +132,11 @@ class World:
         counted = Counter(event["referrer"] for event in stored.values())
         assert max(counted.values()) == 1
         return counted.keys()
+
+    def assert_stored(self, sent):
+        assert not (lacking := sent - self.assert_none_doubled()), (
+            f"Held back: {lacking}"
+        )
 
     def assert_all_stored(self):
         stored = self.assert_none_doubled()

@@ -55,8 +55,6 @@ def test_nothing_is_written_and_nothing_is_lost(story):
 
         steps = site.run(check=False)["steps"]
         assert all(SAYS_SO in step["error"] for step in steps.values())
-        with pytest.raises(NewerFormatError):
-            site.index_events()
         for line in COMMANDS:
             result = site.cli("community-stats", *line.split())
             assert (result.exit_code, SAYS_SO in result.output) == (1, True), line
@@ -77,7 +75,14 @@ def test_nothing_is_written_and_nothing_is_lost(story):
             assert (response.status_code, SAYS_SO in response.text) == (status, True)
         saved = site.api("PUT", f"/communities/{alpha}", "curator", json=community)
         assert saved.status_code == 200
-        assert list(dump.entries(site)) == before
+        # The host's events are stored all the same, as its own indexer would have.
+        after = list(dump.entries(site))
+        added = [entry for entry in after if entry not in before]
+        assert [entry for entry in after if entry not in added] == before
+        assert all(f"{site.prefix}events-stats-" in str(name) for _, name, _ in added)
+        events = [event for kind, _, event in added if kind == "document"]
+        assert len(events) == 3
+        assert not any("community_ids" in event for event in events)
 
     site.run()
     story.assert_figures()

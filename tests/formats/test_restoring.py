@@ -3,12 +3,20 @@
 These rebuild the series, so they must come after `test_dumps`, as this name does.
 """
 
+import os
+
 import pytest
 
+from dev.machine import CHECKOUT
+
 from ..manual.pages import examples, shell
-from ..migration.old_site import command
+from ..migration.old_site import command, events, host_aggregators, landing_page
+from ..support.compare import counts_only
+from ..support.restoring import remove_our_templates
 from . import dump
 from .story import HITS, ROCK
+
+NODE_PROGRAMS = CHECKOUT / "node_modules" / ".bin"
 
 
 def rebuild(site):
@@ -31,7 +39,7 @@ def folder(story):
 
 def test_a_snapshot_brings_everything_back(story, folder):
     site = story.site
-    register, take, restore, _ = examples("backup", "sh")
+    register, take, restore, *_ = examples("backup", "sh")
     before = [entry for entry in dump.entries(site) if entry[0] != "template"]
     shell(site, register, FOLDER=folder)
     assert '"state":"SUCCESS"' in shell(site, take, NAME="night")
@@ -49,6 +57,60 @@ def test_a_snapshot_brings_everything_back(story, folder):
     assert restored == before
     rebuild(site)
     story.assert_figures()
+    story.visit(-1, HITS)
+    site.run()
+    story.assert_figures()
+
+
+def answers(site):
+    """What readers are told, of every kind of stored thing."""
+    days = {"start": "2025-01-01", "end": "2025-02-28"}
+    months = "begin_date=2025-01&end_date=2025-02"
+    paths = (
+        "/stats/breakdown?date=2025-01-01,2025-02-28&by=subjects",
+        "/stats/timeseries?date=2025-01-01,2025-02-28&metrics=uploads,total_views",
+    )
+    return {
+        "series": [
+            counts_only(site.read("community-stats", s, **days))
+            for s in ("global", "alpha")
+        ],
+        "explore": [site.api("GET", path).json["results"] for path in paths],
+        "counter": site.api("GET", f"/stats/counter/ir?{months}").json["Report_Items"],
+        "exclusions": command(site, "exclude", "--list"),
+        "parked": site.call("status")["problems"],
+        "subscriptions": site.documents("stats-community-subscriptions"),
+        "log": site.log(),
+        "events": events(site),
+        "landing page": landing_page(site, site.first_record),
+    }
+
+
+def test_elasticdump_brings_everything_back(story, tmp_path):
+    site, (*_, take, restore, _) = story.site, examples("backup", "sh")
+    site.first_record = story.pairs[0][0]
+    tools = {"FOLDER": str(tmp_path), "PATH": f"{NODE_PROGRAMS}:{os.environ['PATH']}"}
+    site.run()
+    host_aggregators(site)
+    before = answers(site)
+    assert before["counter"] and before["landing page"] > (0, 0)
+    site.search.indices.refresh(f"{site.prefix}*stats*")
+    shell(site, take, **tools)
+
+    for has_our_templates in (False, True):
+        site.search.indices.delete(f"{site.prefix}*stats-*")
+        site.servers.clear_redis()
+        if not has_our_templates:
+            remove_our_templates(site)
+        shell(site, restore, **tools)
+        assert "aliases" in command(site, "status", exit_code=1)
+        site.run()
+        assert answers(site) == before
+        assert "No differences." in command(site, "verify")
+        assert (
+            not {"aliases", "uncounted", "missing"}
+            & site.call("status")["errors"].keys()
+        )
     story.visit(-1, HITS)
     site.run()
     story.assert_figures()

@@ -43,14 +43,22 @@ class Relay(socketserver.ThreadingTCPServer):
 
 
 @contextmanager
+def detour(site, port):
+    """Send both applications' searches to another loopback port."""
+    with ExitStack() as stack:
+        for app in (site.app, site.api_app):
+            with app.app_context():
+                pool = current_search_client.transport.connection_pool
+            other = type(pool.connection)("127.0.0.1", port, timeout=60)
+            stack.enter_context(patch.object(pool, "connection", other))
+        yield
+
+
+@contextmanager
 def relayed(site):
     """Send both applications' searches through a relay."""
     with Relay(site.servers.search_url) as relay, ExitStack() as stack:
         threading.Thread(target=relay.serve_forever, args=[0.02], daemon=True).start()
         stack.callback(relay.shutdown)
-        for app in (site.app, site.api_app):
-            with app.app_context():
-                pool = current_search_client.transport.connection_pool
-            detour = type(pool.connection)("127.0.0.1", relay.port, timeout=60)
-            stack.enter_context(patch.object(pool, "connection", detour))
+        stack.enter_context(detour(site, relay.port))
         yield relay

@@ -65,6 +65,12 @@ class Servers:
             if key != MARKER and not key.startswith(b"_kombu.binding."):
                 store.delete(key)
 
+    def expire_leases(self):
+        """What two minutes would do; Redis keeps its own time."""
+        store = self.redis()
+        for key in store.scan_iter("*lock:*"):
+            store.delete(key)
+
     def clear_broker(self):
         """Empty the queues of events and of tasks."""
         with Connection(self.broker_url) as connection:

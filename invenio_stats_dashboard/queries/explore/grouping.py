@@ -9,6 +9,7 @@ from opensearchpy import TransportError
 from ...counting.shapes import Json
 from ...errors import InvalidInputError
 from ...search_indices.client import MOST_TERMS, search
+from ...search_indices.refusals import TOO_LARGE
 from ...settings import explore_limit, page_size
 
 #: Seconds for which a reader waits for one request.
@@ -57,7 +58,8 @@ def _ask(index: str, query: Json, aggs: Json, track_total_hits: bool = False) ->
         return search(index, body, timeout=_PATIENCE)
     except TransportError as error:
         # Some of these come as a 400, and some as a 500.
-        if re.search("too_many_(nested_)?clauses|too_complex", str(error.info)):
+        too_complex = "too_many_(nested_)?clauses|too_complex"
+        if error.status_code == TOO_LARGE or re.search(too_complex, str(error.info)):
             raise InvalidInputError(
                 "The filters are too much for OpenSearch. Give fewer values or words."
             ) from error

@@ -33,6 +33,8 @@ class Bookmark:
     #: The ``if_seq_no`` and ``if_primary_term`` of the stored form, if there is one.
     _version: dict[str, int] = field(default_factory=dict)
     phase: str = COPYING
+    #: The UUID of the old index that the copy is made from. A restored one has another.
+    source: str | None = None
     #: The ``signature`` and the ``digest`` of each day that was copied whole.
     days: dict[str, Json] = field(default_factory=dict)
     #: The ``day`` at which a batch limit struck, its ``signature``, and how many of
@@ -84,7 +86,7 @@ def _version_of(hit: Json) -> dict[str, int]:
 
 def _parsed(hit: Json) -> Bookmark:
     source = hit["_source"]
-    stored = {name: source[name] for name in _STORED}
+    stored = {name: source[name] for name in _STORED if name in source}
     return Bookmark(Month(source["event_type"], hit["_id"]), _version_of(hit), **stored)
 
 

@@ -17,7 +17,7 @@ from ...search_indices.definitions import event_template
 from ...search_indices.install import add_fields, ensure_event_fields
 from ..fields import EventFields
 from . import indices
-from .bookmarks import Bookmark, Signature
+from .bookmarks import COPYING, Bookmark, Signature
 from .indices import MigrationError
 from .rewriting import Day, Digest, Rewriter
 
@@ -39,15 +39,14 @@ class Copier:
     def prepare(self) -> None:
         """Make the copy if there is none, able to take every field of the old index."""
         month = self._month
-        if indices.aliases_of(month.copy):
-            raise MigrationError(f"{month.copy} exists already, and is in use.")
         indices.size(month.name)  # Fails for a closed index, which looks empty.
         old = indices.mappings_of(month.name)
         _require_no_namesakes(month.name)
         if not indices.exists(month.copy):
-            self._bookmark.save(days={}, partial=None)
+            source = indices.uuid_of(month.name)
+            self._bookmark.save(phase=COPYING, source=source, days={}, partial=None)
             body = event_template(month.kind)["template"]
-            body["settings"]["index"] |= _replicas(month.name) | {
+            body["settings"]["index"] |= _layout(month.name) | {
                 "refresh_interval": "-1"
             }
             if old.get("dynamic") != "strict":
@@ -167,10 +166,12 @@ class Copier:
             yield window
 
 
-def _replicas(old_index: str) -> Json:
-    """Give what the site's templates want for a month, or else what its old index has."""
-    wanted = replicas.replica_settings(old_index, replicas.site_templates())
-    return wanted or indices.replicas_of(old_index)
+def _layout(old_index: str) -> Json:
+    """Give what the site's templates want for a month, or else its old index's replicas."""
+    templates = replicas.site_templates()
+    wanted = replicas.replica_settings(old_index, templates)
+    shards = replicas.shard_settings(old_index, templates)
+    return (wanted or indices.replicas_of(old_index)) | shards
 
 
 def _require_no_namesakes(index: str) -> None:

@@ -1,6 +1,7 @@
 """Operations on one whole index. Unlike a search, none overlooks a closed or lost one."""
 
 import time
+from collections.abc import Iterator
 from contextlib import suppress
 
 from opensearchpy import AuthorizationException
@@ -8,9 +9,19 @@ from opensearchpy import AuthorizationException
 from ...counting.shapes import Json
 from ...days import as_day
 from ...errors import StatsError
+from ...locks import check_leases
 from ...search_indices import replicas
-from ...search_indices.client import SLOW, client, either, refresh, where, whole
-from ...settings import earliest_event_day
+from ...search_indices.client import (
+    SLOW,
+    client,
+    either,
+    get_many,
+    pages,
+    refresh,
+    where,
+    whole,
+)
+from ...settings import earliest_event_day, page_size
 from .. import log
 from .bookmarks import Signature
 
@@ -45,6 +56,10 @@ def mappings_of(index: str) -> Json:
 def settings_of(index: str) -> Json:
     found = client().indices.get_settings(index=index, flat_settings=True)
     return dict(found[index]["settings"])
+
+
+def uuid_of(index: str) -> str:
+    return str(settings_of(index)["index.uuid"])
 
 
 def replicas_of(index: str) -> Json:
@@ -107,6 +122,8 @@ def block(index: str) -> None:
     """Refuse writes. Unlike the setting, this call waits for those under way."""
     if is_blocked(index):
         return
+    # A user who may not lift the block must not set it. This changes nothing.
+    unblock(index)
     answer = client().indices.add_block(
         index=index, block="write", request_timeout=SLOW
     )
@@ -136,7 +153,28 @@ def clone(index: str, target: str, is_writable: bool = False) -> None:
         raise MigrationError(f"The clone {target} differs from {index}.")
 
 
-def delete(index: str) -> None:
+def missing_from(other: str, index: str) -> Iterator[list[str]]:
+    """Yield, page by page, the ids of an index's events that another lacks."""
+    size(index)
+    for page in pages(index, {"query": where(), "_source": False}, page_size()):
+        check_leases()
+        ids = [hit["_id"] for hit in page]
+        present = get_many(other, ids, _source=False)
+        if missing := [id_ for id_ in ids if id_ not in present]:
+            yield missing
+
+
+def discard(index: str, kept_in: str) -> None:
+    """Delete an index, once every one of its events has been found in another.
+
+    No other function deletes one, but for the switch, which compares the events whole.
+    """
+    if not exists(index):
+        return
+    if missing := sum(map(len, missing_from(kept_in, index))):
+        raise MigrationError(
+            f"{index} is kept, because {missing:,} of its events are not in {kept_in}."
+        )
     client().indices.delete(index=index, ignore=404, request_timeout=SLOW)
 
 

@@ -1,8 +1,17 @@
 """The state of every event index, for those who watch."""
 
+from opensearchpy import AuthorizationException
+
 from ...counting.shapes import Json
 from ...search_indices import names
-from ...search_indices.client import client, groups, overlooking_closed, prefixed, where
+from ...search_indices.client import (
+    IF_ANY,
+    client,
+    groups,
+    overlooking_closed,
+    prefixed,
+    where,
+)
 from .. import log
 from . import bookmarks
 from .bookmarks import RESTORING, SWITCHING, Bookmark
@@ -41,9 +50,13 @@ def overview() -> list[Json]:
 
 
 def _bytes(indices: str) -> dict[str, int]:
-    found = client().indices.stats(
-        index=indices, metric="store", params={"ignore_unavailable": "true"}
-    )
+    """Give each index's size, or 0 where the site's user may not ask for it."""
+    try:
+        found = client().indices.stats(
+            index=indices, metric="store", params={"ignore_unavailable": "true"}
+        )
+    except AuthorizationException:
+        return dict.fromkeys(client().indices.get_alias(index=indices, **IF_ANY), 0)
     return {
         index: own["total"].get("store", {}).get("size_in_bytes", 0)
         for index, own in found.get("indices", {}).items()

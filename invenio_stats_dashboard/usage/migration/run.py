@@ -22,13 +22,13 @@ from ...search_indices.formats import check_format
 from ...search_indices.install import ensure_templates
 from .. import log
 from ..indexer import lock_name
-from . import bookmarks, indices
+from . import bookmarks, indices, recovery
 from .bookmarks import Bookmark
 from .copying import Copier
 from .indices import MigrationError
 from .months import Choice, Month, old_months, readable_months
 from .rewriting import Rewriter
-from .switch import settle_all, switch
+from .switch import switch
 from .way_back import restore
 
 #: How long a switch waits for the indexer to empty its queue.
@@ -61,9 +61,19 @@ def _without_indexer(kind: str) -> Iterator[None]:
 
 
 def settle_interrupted(*kinds: str) -> None:
-    for kind in {own.month.kind for own in bookmarks.unsettled(*kinds or log.KINDS)}:
-        with _without_indexer(kind):
-            settle_all(kind)
+    """Finish interrupted switches, and give restored months their aliases."""
+    for kind in kinds or log.KINDS:
+        if bookmarks.unsettled(kind) or recovery.missing_aliases(kind):
+            with _without_indexer(kind):
+                recovery.put_in_order(kind)
+
+
+def merge_stray_copies() -> list[Json]:
+    """Leave no month with its events in two indices; report on those that had."""
+    return [
+        _attempt(month, lambda bookmark: {"state": "merged"})
+        for month in recovery.stray_copies()
+    ]
 
 
 def _attempt(month: Month, work: Callable[[Bookmark], Json], wait: float = 0) -> Json:
@@ -72,6 +82,7 @@ def _attempt(month: Month, work: Callable[[Bookmark], Json], wait: float = 0) ->
     try:
         with held(f"community_stats_migration:{month.name}", wait):
             settle_interrupted(month.kind)
+            recovery.merge_stray_copy(month)
             return {**report, "error": None, **work(bookmarks.read(month))}
     except LockHeldError as error:
         return {**report, "error": None, "state": "busy", "reason": str(error)}
@@ -175,7 +186,7 @@ def delete_backups(choice: Choice) -> list[Json]:
         month = bookmark.month
         if indices.exists(month.name):
             raise MigrationError("It is not migrated, so its backup stays.")
-        indices.delete(month.backup)
+        indices.discard(month.backup, kept_in=month.copy)
         return {"state": "backup deleted"}
 
     check_format()
@@ -187,16 +198,18 @@ def clear_bookmarks(choice: Choice, fresh_start: bool) -> list[Json]:
     """Forget how far months have come; a copy that readers see is never discarded."""
 
     def clear(bookmark: Bookmark) -> Json:
+        month = bookmark.month
+        is_unused = fresh_start and not indices.aliases_of(month.copy)
+        if is_unused:
+            indices.discard(month.copy, kept_in=month.name)
         bookmark.delete()
-        if fresh_start and indices.aliases_of(bookmark.month.copy) == {}:
-            indices.delete(bookmark.month.copy)
-            return {"state": "discarded"}
-        return {"state": "cleared"}
+        return {"state": "discarded" if is_unused and month in copies else "cleared"}
 
     check_format()
+    copies = _months_with_copies(choice)
     months = {b.month for b in bookmarks.read_all() if b.month in choice}
     if fresh_start:
-        months |= {m for m, is_in in _months_with_copies(choice).items() if not is_in}
+        months |= {m for m, is_in in copies.items() if not is_in}
     return [_attempt(month, clear) for month in sorted(months, key=lambda m: m.order)]
 
 

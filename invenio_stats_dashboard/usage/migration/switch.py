@@ -7,6 +7,8 @@ Wherever a process stops between the two, ``settle`` completes or undoes the swi
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
+from opensearchpy import AuthorizationException
+
 from ...days import as_day
 from ...locks import check_leases
 from ..dirty import note_days
@@ -19,10 +21,12 @@ from .months import Month
 
 def switch(bookmark: Bookmark, copier: Copier, keeps_backup: bool) -> None:
     month = bookmark.month
-    if indices.exists(month.backup):
+    try:
+        indices.discard(month.backup, kept_in=month.name)
+    except MigrationError as error:
         raise MigrationError(
-            f"{month.backup} is left from an earlier migration. Move or delete it."
-        )
+            f"{month.backup} is left from an earlier migration. Move or delete it. {error}"
+        ) from None
     was_blocked = indices.is_blocked(month.name)
     bookmark.save(phase=SWITCHING, keeps_backup=keeps_backup, was_blocked=was_blocked)
     with settling(bookmark):
@@ -69,42 +73,53 @@ def settle(bookmark: Bookmark) -> None:
         _settle_restoring(bookmark)
 
 
-def _is_read(month: Month, index: str) -> bool:
+def is_read(month: Month, index: str) -> bool:
     return month.read_alias in (indices.aliases_of(index) or ())
 
 
 def _settle_switch(bookmark: Bookmark) -> None:
     month = bookmark.month
     if indices.exists(month.name):
-        if _is_read(month, month.name) or not _may_go(bookmark):
+        if is_read(month, month.name) or not _may_go(bookmark):
             return _undo_switch(bookmark)
-        _lead_to_copy(month)
+        try:
+            lead_to_copy(month)
+        except AuthorizationException:
+            # Otherwise the old index would refuse the site's events from now on.
+            _undo_switch(bookmark)
+            raise
     bookmark.save(phase=MIGRATED, error=None)
 
 
 def _may_go(bookmark: Bookmark) -> bool:
     """Check once more, in case an indexer got past a lock that had run out."""
     month = bookmark.month
-    if not _is_read(month, month.copy):
+    if not is_read(month, month.copy):
+        return False
+    # What was verified says nothing about indices that have been restored since.
+    if indices.uuid_of(month.name) != bookmark.source:
         return False
     indices.wait_for_searches(month.name)
     indices.block(month.name)
     if bookmark.keeps_backup and not indices.exists(month.backup):
         return False
-    return indices.signatures(month.name) == bookmark.signatures
+    is_unchanged = indices.signatures(month.name) == bookmark.signatures
+    return is_unchanged and indices.size(month.copy) >= bookmark.copied
 
 
 def _undo_switch(bookmark: Bookmark) -> None:
     month = bookmark.month
-    if _is_read(month, month.copy):
+    if is_read(month, month.copy):
         indices.move_aliases(month.copy, month.name)
     if not bookmark.was_blocked:
         indices.unblock(month.name)
-    indices.delete(month.backup)
     bookmark.save(phase=COPYING)
+    # The next switch reports a backup that must stay.
+    with suppress(MigrationError):
+        indices.discard(month.backup, kept_in=month.name)
 
 
-def _lead_to_copy(month: Month) -> None:
+def lead_to_copy(month: Month) -> None:
     """Make the host's name an alias of the copy: the stock indexer writes to that name."""
     removal = [{"remove_index": {"index": month.name}}]
     indices.change_aliases(
@@ -115,16 +130,18 @@ def _lead_to_copy(month: Month) -> None:
 
 def _settle_restoring(bookmark: Bookmark) -> None:
     month = bookmark.month
-    if _is_read(month, month.copy):
+    if is_read(month, month.copy):
         indices.unblock(month.copy)
         # An index of that name which readers see has events of its own, and stays.
-        if not _is_read(month, month.name):
-            _lead_to_copy(month)
+        if not is_read(month, month.name):
+            lead_to_copy(month)
         bookmark.save(phase=MIGRATED)
         return
-    if _is_read(month, month.name):
+    if is_read(month, month.name):
         if indices.exists(month.copy):
             indices.wait_for_searches(month.copy)
-        indices.delete(month.copy)
-        indices.delete(month.backup)
+        # A copy that must stay is left to ``recovery``.
+        with suppress(MigrationError):
+            indices.discard(month.copy, kept_in=month.name)
+            indices.discard(month.backup, kept_in=month.name)
     bookmark.delete()

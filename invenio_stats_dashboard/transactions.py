@@ -1,0 +1,46 @@
+"""Keeps long jobs from holding a database transaction while they wait for OpenSearch.
+
+SQLAlchemy opens a transaction at the first query and keeps it. PgBouncer then cannot
+lend the connection to anyone else, and a database with an
+``idle_in_transaction_session_timeout`` closes it. Our jobs only read the database, so
+they lose nothing by ending each transaction early.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from invenio_db import db
+from sqlalchemy import func, select
+
+_may_end: ContextVar[bool] = ContextVar("may_end_transactions", default=False)
+
+
+@contextmanager
+def short_transactions() -> Iterator[None]:
+    """Let ``end_transaction`` act in the block, unless the caller has unsaved changes."""
+    token = _may_end.set(_may_end.get() or not _has_changes())
+    try:
+        end_transaction()
+        yield
+        end_transaction()
+    finally:
+        _may_end.reset(token)
+
+
+def end_transaction() -> None:
+    """Call this before a wait. It does nothing outside ``short_transactions``."""
+    if _may_end.get() and db.session().in_transaction():
+        db.session.rollback()
+
+
+def _has_changes() -> bool:
+    session = db.session()
+    if not session.in_transaction():
+        return False
+    if session.new or session.dirty or session.deleted:
+        return True
+    if session.in_nested_transaction() or db.engine.name != "postgresql":
+        return True
+    # PostgreSQL numbers a transaction when it first writes.
+    return session.scalar(select(func.txid_current_if_assigned())) is not None

@@ -3,6 +3,7 @@
 import os
 from unittest.mock import patch
 
+import pytest
 from invenio_db import db
 from invenio_stats.proxies import current_stats
 from opensearchpy import Transport
@@ -144,11 +145,7 @@ def test_what_a_killed_consumer_held_comes_back(site):
     assert os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]) == 9
     assert site.documents(VIEWS) == []
 
-    # Two hours pass. Redis has its own clock, so its short leases are ended here.
-    redis = site.servers.redis()
-    for key in redis.scan_iter():
-        if 0 <= redis.ttl(key) <= 600:
-            redis.delete(key)
+    site.servers.expire_leases()
     site.run(at="2025-03-01 11:30")
     assert views(site.day("usage-delta")) == 25
 
@@ -170,3 +167,13 @@ def test_the_live_month_takes_our_fields_before_any_event_has_them(site):
     (index,) = site.search.indices.get_mapping(site.prefix + VIEWS).values()
     assert "community_stats_format" not in index["mappings"].get("_meta", {})
     assert "community_ids" in index["mappings"]["properties"]
+
+
+@pytest.mark.parametrize("earliest", ["2025-03-02", "last spring"])
+def test_the_day_from_which_a_site_counts_keeps_no_event_from_being_stored(
+    site, earliest
+):
+    site.view(site.deposit())
+    with site.settings(COMMUNITY_STATS_EARLIEST_EVENT_DATE=earliest):
+        site.index_events()
+    assert len(site.documents(VIEWS)) == 1

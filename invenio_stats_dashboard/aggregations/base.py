@@ -24,7 +24,7 @@ from ..search_indices.client import (
     refresh,
     where,
 )
-from ..search_indices.install import ensure_templates
+from ..search_indices.install import ensure_templates, prepare_indices
 from ..settings import daily_from_year
 from . import bookmarks
 from .job import Job
@@ -57,7 +57,7 @@ class Aggregator:
         )
         try:
             with aggregation_lock(), recounting_if_lost():
-                ensure_templates()
+                prepare_indices()
                 return self.sweep([self], job)[self.name]
         except LockHeldError as error:
             current_app.logger.warning("%s was skipped. %s", self.name, error)

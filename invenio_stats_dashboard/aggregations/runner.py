@@ -22,7 +22,7 @@ from ..locks import aggregation_lock
 from ..search_indices import names, state
 from ..search_indices.capacity import require_capacity
 from ..search_indices.client import prefixed
-from ..search_indices.install import ensure_templates
+from ..search_indices.install import ensure_templates, prepare_indices
 from ..usage.migration.months import last_ready_day
 from .base import Aggregator
 from .job import Job
@@ -58,7 +58,7 @@ def _run(job: Job) -> Json:
     steps = _attempt([INDEXING], _index_queued_events)
     interruption = None
     # Tried before each step until it has succeeded, so that each reports its failure.
-    prepare = cache(ensure_templates)
+    prepare = cache(prepare_indices)
     for group in _groups():
         own = [aggregator.name for aggregator in group]
         is_usage = isinstance(group[0], UsageAggregator)
@@ -137,7 +137,7 @@ def _groups() -> Iterator[list[Any]]:
 
 
 def _sweeping(
-    group: Sequence[Any], job: Job, prepare: Callable[[], object]
+    group: Sequence[Any], job: Job, prepare: Callable[[], None]
 ) -> Callable[[], Mapping[str, Any]]:
     def sweep() -> Mapping[str, Any]:
         first = group[0]

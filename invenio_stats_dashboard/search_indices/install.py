@@ -126,6 +126,12 @@ def ensure_templates() -> bool:
     return bool(outdated) and attach_indices()
 
 
+def prepare_indices() -> None:
+    """Begin a run with this. An index may have lost its alias under our templates too."""
+    ensure_templates()
+    attach_indices()
+
+
 def _installed_fields(name: str) -> Json:
     found = client().indices.get_index_template(name=name, ignore=404)
     for entry in found.get("index_templates", ()):

@@ -14,7 +14,7 @@ from ..errors import InterruptedRunError, InvalidInputError, shown
 from ..membership import backfill
 from ..readiness import setup_state
 from ..search_indices.capacity import require_capacity
-from ..search_indices.install import ensure_templates, outdated_templates
+from ..search_indices.install import outdated_templates, prepare_indices
 from ..search_indices.names import EVENT_TYPES
 from ..transactions import short_transactions
 from ..usage.migration import run
@@ -110,7 +110,7 @@ class EventReindexingService:
 
 
 def _complete_the_log(limits: run.Limits) -> None:
-    ensure_templates()
+    prepare_indices()
     if not backfill.is_complete():
         require_capacity(limits.max_memory_percent)
         # Through its aggregator, whose bookmark spares the next run a second pass.

@@ -27,10 +27,9 @@ from sqlalchemy.exc import OperationalError
 from ..config.statistics import COMMUNITY_STATS_EARLIEST_EVENT_DATE
 from ..counting.shapes import Json
 from ..days import as_day, now
-from ..errors import LockHeldError, SearchEngineError
+from ..errors import LockHeldError, NewerFormatError, SearchEngineError
 from ..locks import check_leases, held
 from ..search_indices import names
-from ..search_indices.aliases import attach_indices
 from ..search_indices.bulk import action, send
 from ..search_indices.client import client
 from ..search_indices.definitions import event_fields
@@ -149,11 +148,12 @@ class SafeEventsIndexer(EventsIndexer):
             )
         )
         self._late_days = LateDays(self._event_type, is_durable=self._is_installed)
-        if not self._is_installed:
-            return
-        self._try(attach_indices)
-        if self._kind and not self.faults:
+        # Only the lock's holder may move aliases, and only in a format that it knows.
+        if self._kind and not any(
+            isinstance(fault, RedisError | NewerFormatError) for fault in self.faults
+        ):
             self._try(partial(put_in_order, self._kind))
+        if self._kind and self._is_installed:
             self._try(partial(tool_hits.note_keeping, self._kind))
         # A worker still on the host's indexer may get the first enriched event.
         month = now().strftime(self.suffix)
@@ -251,11 +251,7 @@ class SafeEventsIndexer(EventsIndexer):
 
     def _located(self, event: Json) -> _Located:
         day = as_day(event["timestamp"])
-        # A site that counts from a later day still has the earlier events stored.
-        earliest = min(
-            earliest_event_day(), as_day(COMMUNITY_STATS_EARLIEST_EVENT_DATE)
-        )
-        if not earliest <= day <= (now() + timedelta(days=1)).date():
+        if not _earliest_day() <= day <= (now() + timedelta(days=1)).date():
             raise _UnusableError(f"its date, {day}, cannot be right")
         # The inherited method gives the index, the id and the time stamps.
         inner = copy.copy(self)
@@ -292,6 +288,14 @@ class SafeEventsIndexer(EventsIndexer):
             event = dict(message.payload)
             event = self._preprocessed(event, self.preprocessors) or event
         return event
+
+
+def _earliest_day() -> date:
+    """A site that counts from a later day, or misspells it, still has its events stored."""
+    default = as_day(COMMUNITY_STATS_EARLIEST_EVENT_DATE)
+    with suppress(TypeError, ValueError):
+        return min(earliest_event_day(), default)
+    return default
 
 
 def _sent(writes: dict[Any, bytes], **params: Any) -> dict[Any, Json]:

@@ -15,6 +15,7 @@ def story(installed_site, request):
         story = Story(site, is_counted=False)
     site.search.indices.delete(f"{site.prefix}*stats*")
     site.servers.clear_redis()
+    site.servers.clear_broker()
     dump.load(site, request.param)
     yield story
     site.clock.release()

@@ -171,7 +171,11 @@ def discard(index: str, kept_in: str) -> None:
     """
     if not exists(index):
         return
-    if missing := sum(map(len, missing_from(kept_in, index))):
+    # An alias would not do for the other, since it may lead back to this index.
+    missing = (
+        sum(map(len, missing_from(kept_in, index))) if exists(kept_in) else size(index)
+    )
+    if missing:
         raise MigrationError(
             f"{index} is kept, because {missing:,} of its events are not in {kept_in}."
         )

@@ -19,12 +19,14 @@ def download(report_id: str) -> Response:
     """A COUNTER report as a JSON or TSV file, for whoever may see the dashboard."""
     service, params = current_counter_service, query_parameters()
     format_ = params.pop("format", "json").lower()
+    community_id = params.pop("community_id", GLOBAL)
     try:
         with as_http_errors():
-            customer = service.customer(g.identity, params.pop("community_id", GLOBAL))
+            # Whoever may not read the report is refused without waiting for a slot.
+            service.customer(g.identity, community_id)
             with report_slot():
                 file = service.export(
-                    g.identity, report_id, format_, params, customer.scope
+                    g.identity, report_id, format_, params, community_id
                 )
     except LockHeldError as error:
         raise ApiError(503, BUSY) from error

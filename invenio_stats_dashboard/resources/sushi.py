@@ -86,7 +86,9 @@ def _caller(release: str, *required: str) -> _Caller:
         raise RefusalError(code, f"Give {' and '.join(missing)}.")
     params.pop("requestor_id", None)
     identity = harvester(g.identity, params.pop("api_key", None))
-    return _Caller(identity, customer_for(identity, params.pop("customer_id")), params)
+    customer_id = params.pop("customer_id")
+    customer = customer_for(identity, customer_id)._replace(asked_as=customer_id)
+    return _Caller(identity, customer, params)
 
 
 def _report(release: str, report_id: str) -> Response:
@@ -96,6 +98,8 @@ def _report(release: str, report_id: str) -> Response:
         report = current_counter_service.report(
             identity, report_id, params, customer.scope
         )
+    if release == R51:
+        report.header |= r51.institution(report.platform, customer)
     file = files.export(report, "json")
     response = Response(file.chunks, mimetype=file.media_type)
     if (offset := report.next_offset) is not None:
@@ -185,7 +189,7 @@ def r51_reports() -> Response:
         [
             {
                 "Report_Name": kind.name,
-                "Report_ID": id_,
+                "Report_ID": kind.id,
                 "Release": R51,
                 "Report_Description": kind.description,
                 "Path": f"/r51/reports/{id_}",

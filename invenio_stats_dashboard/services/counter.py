@@ -25,7 +25,8 @@ class CounterService:
 
     def customer(self, identity: Any, community_id: Any = GLOBAL) -> Customer:
         require_enabled()
-        return customer_of(readable_scope(identity, community_id))
+        scope = readable_scope(identity, community_id)
+        return customer_of(scope, str(community_id).strip())
 
     def complete_months(self, identity: Any, community_id: Any = GLOBAL) -> list[date]:
         """List the first days of the months that are over and aggregated, oldest first."""

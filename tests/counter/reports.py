@@ -26,7 +26,13 @@ METRICS = (
 def _schema(name):
     if not (SCHEMAS / name).exists():
         pytest.skip(f"COUNTER's official schema is not at {SCHEMAS / name}")
-    return json.loads((SCHEMAS / name).read_text())
+    schema = json.loads((SCHEMAS / name).read_text())
+    if own := schema.get("components", {}).get("schemas"):
+        # In these two points the first schema contradicts the Code and its validator.
+        granularity = own["Granularity_Attribute"]["properties"]["Granularity"]
+        granularity["enum"] = ["Month", "Totals"]
+        own["PR_Performance_Other"]["minProperties"] = 1
+    return schema
 
 
 def check_r51(body, response_name):

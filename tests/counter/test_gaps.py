@@ -1,4 +1,4 @@
-"""What is missing from a month is said, and never shown as a zero."""
+"""What is missing from a month is said, so that no zero is taken for a lack of use."""
 
 from contextlib import contextmanager
 from unittest.mock import patch
@@ -52,11 +52,14 @@ def test_a_month_waits_for_its_queued_events_and_earlier_ones_stay(site):
     with patch.object(UsageAggregator, "sweep", autospec=True, side_effect=OSError):
         site.run(check=False, at="2025-05-01 02:40")
     assert investigations() == ([3031], {MARCH: 1})
+    header, _, rows = table(site, "pr", MARCH, APRIL, **REGULAR)
+    assert header["Exceptions"].startswith("3031")
+    assert [(row["Mar-2025"], row["Apr-2025"]) for row in rows] == [("1", "0")] * 2
     site.run(at="2025-05-01 03:40")
     assert investigations() == ([], {MARCH: 1, APRIL: 1})
 
 
-def test_months_before_the_log_and_deleted_events_are_no_zeros(site):
+def test_months_before_the_log_and_deleted_events_are_zeros_with_an_exception(site):
     def cells(begin, end):
         metric = {"metric_type": "Total_Item_Requests"}
         *_, (row,) = table(site, "pr", begin, end, **metric)
@@ -67,9 +70,14 @@ def test_months_before_the_log_and_deleted_events_are_no_zeros(site):
         site.view(record, at=day)
         site.download(record)
     site.run(at="2025-07-01")
-    assert cells("2025-01", "2025-06") == ["", "", "1", "1", "0", "1"]
+    assert cells("2025-01", "2025-06") == ["0", "0", "1", "1", "0", "1"]
+    for report in ("pr", "pr_p1", "ir"):
+        header, *_ = table(site, report, "2025-02", APRIL)
+        assert "3032: Usage No Longer Available" in header["Exceptions"]
+        assert "log of use begins in 2025-03" in header["Exceptions"]
     assert codes(harvest(site, "pr_p1", "2025-01")) == [NOTE, 3032]
-    assert codes(harvest(site, "pr_p1", "2025-02")) == [NOTE, 3040]
+    assert codes(harvest(site, "pr_p1", "2025-02")) == [NOTE, 3032]
+    assert codes(harvest(site, "pr", "2025-02", APRIL, **REGULAR)) == [3032, 3040]
     assert "before 2025-03-15" in dict(exceptions(harvest(site, "pr_p1")))[3040]
     assert codes(harvest(site, "pr_p1", APRIL, "2025-06")) == [NOTE]
 
@@ -80,11 +88,11 @@ def test_months_before_the_log_and_deleted_events_are_no_zeros(site):
     site.search.indices.delete(f"{site.prefix}{DOWNLOADS}-{APRIL}")
     body = harvest(site, "pr", APRIL, **REGULAR)
     assert codes(body) == [3032]
-    assert cells(APRIL, "2025-06") == ["", "0", "1"]
+    assert cells(APRIL, "2025-06") == ["0", "0", "1"]
     check_r51(body, "200_PR")
 
 
-def test_two_metrics_by_a_literal_bar_give_valid_rows_and_no_line_of_zeros(site):
+def test_a_type_that_was_only_viewed_has_no_zero_requests(site):
     site.view(site.deposit(), country="DE")
     site.run(at="2025-04-01")
     metrics = "Total_Item_Investigations|Total_Item_Requests"
@@ -95,10 +103,7 @@ def test_two_metrics_by_a_literal_bar_give_valid_rows_and_no_line_of_zeros(site)
         assert b"|" in response.request.environ["QUERY_STRING"].encode()
         assert response.status_code == 200, response.text
         (row,) = response.json["Report_Items"][0]["Attribute_Performance"]
-        assert row["Performance"] == {
-            "Total_Item_Investigations": {MARCH: 1},
-            "Total_Item_Requests": {MARCH: 0},
-        }
+        assert row["Performance"] == {"Total_Item_Investigations": {MARCH: 1}}
     *_, rows = table(site, "pr", metric_type=metrics)
     assert [row["Metric_Type"] for row in rows] == ["Total_Item_Investigations"]
     check_r51(response.json, "200_PR")

@@ -89,23 +89,23 @@ class Coverage:
         if ready := self.ready_months(request):
             yield from self._before_the_log(ready)
             yield from _deletions(losses)
-            yield from self._missing_tools(request, ready)
+            if ready[-1] >= month_of(self._logged_from):
+                yield from self._missing_tools(request, ready)
 
     def _before_the_log(self, ready: list[date]) -> Iterator[Notice]:
+        """Whole months before the log are not available, and its first may be partial."""
         start = self._logged_from
-        if ready[0] >= start:
-            return
-        opened = first_day(_DEPOSITS, self._scope) or date.max
-        if opened < start and opened <= month_end(ready[-1]):
+        if ready[0] < month_of(start):
+            yield Notice(
+                notices.NO_LONGER_AVAILABLE,
+                f"The site's log of use begins in {label(start)}.",
+            )
+        is_cut = month_of(start) in ready and start.day > 1
+        if is_cut and (first_day(_DEPOSITS, self._scope) or date.max) < start:
             yield Notice(
                 notices.PARTIAL,
                 f"There were records before {start}, but the site has no log of their "
                 "use until then.",
-            )
-        elif ready[0] < month_of(start):
-            yield Notice(
-                notices.NO_LONGER_AVAILABLE,
-                f"The site's log of use begins in {label(start)}.",
             )
 
     def _missing_tools(self, request: Request, ready: list[date]) -> Iterator[Notice]:

@@ -46,6 +46,9 @@ class Item:
     resource_type: str | None = None
     journal: str = ""
     issn: str = ""
+    book: str = ""
+    isbn: str = ""
+    meeting: str = ""
     is_open: bool = False
 
     @property
@@ -75,6 +78,8 @@ def load_items(parent_ids: Collection[str]) -> Items:
             *(record.json[name].label(name) for name in ("id", "pids", "access")),
             *(record.json["metadata"][name].label(name) for name in _METADATA),
             record.json["custom_fields"]["journal:journal"].label("journal"),
+            record.json["custom_fields"]["imprint:imprint"].label("imprint"),
+            record.json["custom_fields"]["meeting:meeting"].label("meeting"),
         )
         .select_from(pid)
         .join(parent, parent.id == pid.object_uuid)
@@ -96,6 +101,7 @@ def load_items(parent_ids: Collection[str]) -> Items:
 
 def _item(row: Any) -> Item:
     access, journal = row.access or {}, row.journal or {}
+    imprint, meeting = row.imprint or {}, row.meeting or {}
     if access.get("record") != "public":
         return Item()
     resource_type = (row.resource_type or {}).get("id")
@@ -113,6 +119,9 @@ def _item(row: Any) -> Item:
         resource_type=resource_type,
         journal=journal.get("title") or "",
         issn=journal.get("issn") or "",
+        book=imprint.get("title") or "",
+        isbn=imprint.get("isbn") or "",
+        meeting=meeting.get("title") or meeting.get("acronym") or "",
         is_open=access.get("files") == "public",
     )
 

@@ -74,6 +74,7 @@ _KINDS = (
             "Item_ID": (),
             "Author": (),
             "YOP": (),
+            "Version": (),
         },
         always_shown=("Access_Method",),
     ),

@@ -9,6 +9,7 @@ from .items import Item
 from .kinds import RD1
 from .months import months_between, span_label
 from .notices import Notice
+from .parents import parent_item
 from .parties import Customer, Platform
 from .report import Report
 from .request import Request
@@ -35,7 +36,6 @@ def make_report(request: Request, platform: Platform, customer: Customer) -> Rep
         ready,
         coverage.is_complete(request.last),
         [*coverage.notices(request, losses), *request.notices],
-        logged_months=logged,
     )
     try:
         used = Usage(request, platform).items(customer.scope, coverage.progress, ready)
@@ -59,9 +59,7 @@ def _add_items(report: Report, used: Iterable[tuple[Item, Tally]]) -> None:
         if not item.is_named:
             left_out[notices.NOT_NAMED] += 1
         elif report.request.kind.release != RD1:
-            report.add(
-                r51.report_item(report, item, tally), r51.parent_item(report, item)
-            )
+            report.add(r51.report_item(report, item, tally), parent_item(report, item))
         elif item.doi:
             report.add(rd1.dataset(report, item, tally))
         else:

@@ -30,15 +30,18 @@ class Customer(NamedTuple):
     id: str
     name: str
     slug: str
+    #: The id as the reader gave it, such as a slug.
+    asked_as: str = ""
 
 
-def customer_of(scope: str) -> Customer:
+def customer_of(scope: str, asked_as: str = "") -> Customer:
     if scope == GLOBAL:
         return Customer(scope, THE_WORLD, "The World", GLOBAL)
     community = find_community(scope)
     title = str((community.get("metadata") or {}).get("title") or "")
     # The schema wants a name of two characters or more.
-    return Customer(scope, scope, title if len(title) > 1 else scope, community.slug)
+    name = title if len(title) > 1 else scope
+    return Customer(scope, scope, name, community.slug, asked_as)
 
 
 class Platform:

@@ -7,7 +7,6 @@ from collections.abc import Iterable
 from ...counting.shapes import Json
 from ...days import now
 from ...queries.explore.periods import stamp
-from ...settings import digest
 from .items import Item
 from .kinds import METHODS, R51
 from .months import label, month_end
@@ -22,16 +21,17 @@ DIVISIONS = ("Data_Type", "YOP", "Access_Type", "Access_Method", "Country_Code")
 
 _MOST_AUTHORS = 3
 _DOI = re.compile(r"10\.[1-9][0-9]{3}[0-9.]*/.+")
-_ISSN = re.compile(r"(\d{4})-?(\d{3}[\dX])")
 
 #: Figures by the values of the divisions that are shown, and by month.
 Rows = dict[tuple[str, ...], dict[str, Figures]]
 
 
 def institution(platform: Platform, customer: Customer) -> Json:
+    """The standard wants the id that was asked with among the customer's ids."""
+    ids = dict.fromkeys(filter(None, (customer.id, customer.asked_as)))
     return {
         "Institution_Name": customer.name,
-        "Institution_ID": {"Proprietary": [platform.proprietary(customer.id)]},
+        "Institution_ID": {"Proprietary": list(map(platform.proprietary, ids))},
     }
 
 
@@ -53,8 +53,8 @@ def header(report: Report) -> Json:
         notices.append(Notice(INFO, f"Filtered by Country_Code={'|'.join(countries)}."))
     attributes = {
         "Attributes_To_Show": list(request.attributes),
-        "Granularity": request.is_total and "Total",
         "Include_Parent_Details": kind.id == "IR" and request.with_parents and "True",
+        "Granularity": request.is_total and "Totals",
     }
     optional = {
         "Report_Attributes": _filled(attributes),
@@ -116,12 +116,6 @@ def platform_item(report: Report, used: Iterable[tuple[Item, Tally]]) -> Json | 
     rows = _attribute_performance(report, used)
     if not rows:
         return None
-    for performance in (row["Performance"] for row in rows):
-        # The schema wants two metrics in a row, and allows a count of zero.
-        if len(performance) == 1:
-            month = min(*performance.values())
-            for _, metric in report.request.metrics:
-                performance.setdefault(metric, {month: 0})
     return {"Platform": report.platform.name, "Attribute_Performance": rows}
 
 
@@ -154,17 +148,3 @@ def report_item(report: Report, item: Item, tally: Tally) -> Json:
         "Item_ID": _filled(ids),
         "Attribute_Performance": _attribute_performance(report, [(item, tally)]),
     }
-
-
-def parent_item(report: Report, item: Item) -> Json | None:
-    """Describe an article's journal, where the report shows parents."""
-    platform, request = report.platform, report.request
-    is_article = platform.data_type(item.resource_type) == "Article"
-    if not (request.with_parents and is_article and item.journal):
-        return None
-    ids = {"Proprietary": platform.proprietary(f"journal-{digest(item.journal)[:12]}")}
-    if issn := _ISSN.fullmatch(item.issn.strip().upper()):
-        ids["Online_ISSN"] = "-".join(issn.groups())
-    described = {"Title": item.journal, "Item_ID": ids}
-    is_view = request.kind.is_standard_view
-    return described if is_view else described | {"Data_Type": "Journal"}

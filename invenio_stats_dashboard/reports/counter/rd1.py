@@ -37,7 +37,9 @@ def header(report: Report) -> Json:
     ]
     if customer.scope != GLOBAL:
         filters.insert(0, ("community", customer.slug))
-    attributes: list[tuple[str, object]] = [("granularity", "total")] * request.is_total
+    attributes: list[tuple[str, object]] = []
+    if request.is_total:
+        attributes.append(("granularity", "Totals"))
     if request.offset or request.limit:
         attributes.append(("offset", request.offset))
         attributes += [("limit", request.limit)] if request.limit else []
@@ -76,6 +78,20 @@ def dataset(report: Report, item: Item, tally: Tally) -> Json:
         "yop": item.yop,
         "uri": platform.page_of(item.id),
         "performance": list(_performance(report, tally)),
+    }
+
+
+def bare_dataset(report: Report, doi: str) -> Json:
+    """Name a DOI with no figures yet, and nothing of a record that may now be hidden."""
+    platform = report.platform
+    return {
+        "dataset-title": doi,
+        "dataset-id": _typed([("doi", doi)]),
+        "platform": platform.name,
+        "publisher": platform.name,
+        "publisher-id": _publisher_ids(platform, platform.name),
+        "data-type": "dataset",
+        "performance": [{"period": report.header["reporting-period"], "instance": []}],
     }
 
 

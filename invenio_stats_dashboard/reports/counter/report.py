@@ -45,8 +45,6 @@ class Report(AbstractContextManager):
     header: Json = field(default_factory=dict)
     #: The items on all pages together.
     count: int = 0
-    #: The ready months whose events are all there, so that no figure means no use.
-    logged_months: list[date] = field(default_factory=list)
     _store: sqlite3.Connection = field(default_factory=_temporary_store)
 
     def add(self, item: Json, parent: Json | None = None) -> None:

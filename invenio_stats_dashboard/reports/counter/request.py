@@ -17,7 +17,7 @@ from ...errors import InvalidInputError, shown
 from ...queries.parameters import parse_day
 from . import notices
 from .kinds import METRICS, RD1, Kind
-from .months import last_month, month_end, month_of
+from .months import label, last_month, month_end, month_of
 from .notices import Notice, RefusalError
 
 #: A table has a column for each month.
@@ -27,6 +27,9 @@ _FORMS = {"YOP": r"[0-9]{4}(-[0-9]{4})?", "Country_Code": "[A-Z]{2}"}
 #: These hold one text, in which a bar may occur.
 SINGLE_FILTERS = ("Item_ID", "Author")
 _OTHER_NAMES = {"dataset_id": "item_id", "count": "limit"}
+_SWITCH = {"false": False, "true": True}
+#: The first schema of Release 5.1 has "Total" by mistake, and harvesters may follow it.
+_GRANULARITIES = {"month": False, "totals": True, "total": True}
 
 
 @dataclass
@@ -115,8 +118,12 @@ def _period(kind: Kind, begin_text: str, end_text: str) -> Request:
         end = month_end(end)
     if end < begin:
         raise RefusalError(notices.BAD_DATES, "end_date is before begin_date.")
-    if month_of(begin) > today():
-        raise RefusalError(notices.BAD_DATES, "begin_date is in a future month.")
+    if month_of(begin) > last_month():
+        raise RefusalError(
+            notices.BAD_DATES,
+            f"The period begins in {label(begin)}, which is not over yet. The latest "
+            f"begin_date is {label(last_month())}.",
+        )
     if begin.year < today().year - _MOST_YEARS:
         raise RefusalError(
             notices.BAD_DATES, f"begin_date is more than {_MOST_YEARS} years ago."
@@ -145,6 +152,9 @@ def _read_filter(request: Request, name: str, text: str) -> None:
     elif name in SINGLE_FILTERS:
         values = (text,)
         bad = [] if 2 <= len(text) <= 1000 and text.isprintable() else [text]
+    elif name == "Version":
+        values = tuple(dict.fromkeys(v.strip() for v in text.split("|")))
+        bad = [v for v in values if not (0 < len(v) <= 1000 and v.isprintable())]
     else:
         values = tuple(dict.fromkeys(v.strip().upper() for v in text.split("|")))
         bad = [value for value in values if not re.fullmatch(_FORMS[name], value)]
@@ -155,27 +165,30 @@ def _read_filter(request: Request, name: str, text: str) -> None:
         request.filters[name] = values
 
 
-def _is_second(request: Request, given: dict[str, str], name: str, *pair: str) -> bool:
-    """Read a parameter that has two values, of which the first is the default."""
-    text = given.pop(name, pair[0])
-    if text.lower() not in pair:
+def _is_on(
+    request: Request,
+    given: dict[str, str],
+    name: str,
+    meanings: Mapping[str, bool] = _SWITCH,
+) -> bool:
+    """Read a parameter that switches something on. It is off by default."""
+    text = given.pop(name, "")
+    if text and text.lower() not in meanings:
         _ignore(request, notices.BAD_ATTRIBUTE, name, text)
-    return text.lower() == pair[1]
+    return meanings.get(text.lower(), False)
 
 
 def _read_attributes(request: Request, given: dict[str, str]) -> None:
     kind = request.kind
-    request.is_total = _is_second(request, given, "granularity", "month", "total")
+    request.is_total = _is_on(request, given, "granularity", _GRANULARITIES)
+    request.is_total |= _is_on(request, given, "exclude_monthly_details")
     if kind.attributes and (text := given.pop("attributes_to_show", "")):
         request.attributes, bad = _chosen(text, kind.attributes)
         if bad:
             _ignore(request, notices.BAD_ATTRIBUTE, "attributes_to_show", "|".join(bad))
     if kind.id == "IR":
-        switch = ("false", "true")
-        request.with_parents = _is_second(
-            request, given, "include_parent_details", *switch
-        )
-        if _is_second(request, given, "include_component_details", *switch):
+        request.with_parents = _is_on(request, given, "include_parent_details")
+        if _is_on(request, given, "include_component_details"):
             data = "A record's files are reported together."
             request.notices.append(Notice(notices.NO_COMPONENTS, data))
 

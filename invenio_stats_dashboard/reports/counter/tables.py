@@ -36,20 +36,19 @@ _OF_PARENTS = {
 
 
 def rows(report: Report) -> Iterator[Row]:
-    """A month that cannot be reported has empty cells, where one without use has 0."""
+    """No month's cell may be empty, so only the exceptions tell a gap from no use."""
     is_rd1 = report.request.kind.release == RD1
     yield from _rd1_header(report) if is_rd1 else _r51_header(report)
     yield []
     columns = [*(_DATASET.split() if is_rd1 else _r51_columns(report)), "Metric_Type"]
     months = [] if report.request.is_total else report.months
     yield [*columns, "Reporting_Period_Total", *map(_heading, months)]
-    logged = set(report.logged_months)
-    blanks = [(label(month), 0 if month in logged else None) for month in months]
+    labels = [label(month) for month in months]
     for cells, counts in _rd1_lines(report) if is_rd1 else _r51_lines(report):
         yield [
             *map(cells.get, columns),
             sum(counts.values()),
-            *(counts.get(month, blank) for month, blank in blanks),
+            *(counts.get(month, 0) for month in labels),
         ]
 
 
@@ -64,6 +63,12 @@ def _settings(pairs: Iterable[tuple[str, Any]]) -> str:
     )
 
 
+def _tabular(name: str, value: Any) -> tuple[str, Any]:
+    """A table has its own name for a report of totals."""
+    is_total = name == "Granularity"
+    return ("Exclude_Monthly_Details", "True") if is_total else (name, value)
+
+
 def _exceptions(entries: Iterable[Json], *keys: str) -> str:
     return "; ".join("{}: {} ({})".format(*map(e.get, keys)) for e in entries)
 
@@ -76,7 +81,7 @@ def _rd1_header(report: Report) -> Iterator[Row]:
     header = report.header
     filters, attributes = (
         _settings(
-            (_title_case(entry["name"]), entry["value"])
+            _tabular(_title_case(entry["name"]), entry["value"])
             for entry in header[key]
             if entry["name"] != "metric-type"
         )
@@ -139,15 +144,13 @@ def _r51_header(report: Report) -> Iterator[Row]:
     header = report.header
     filters = dict(header["Report_Filters"])
     period = [(name, filters.pop(name)) for name in ("Begin_Date", "End_Date")]
-    attributes = dict(header.get("Report_Attributes", {}))
-    if attributes.pop("Granularity", None):
-        attributes["Exclude_Monthly_Details"] = "True"
+    attributes = [_tabular(*a) for a in header.get("Report_Attributes", {}).items()]
     for name in ("Report_Name", "Report_ID", "Release", "Institution_Name"):
         yield [name, header[name]]
     yield ["Institution_ID", _organisation(header["Institution_ID"])]
     yield ["Metric_Types", "; ".join(filters.pop("Metric_Type", ()))]
     yield ["Report_Filters", _settings(filters.items())]
-    yield ["Report_Attributes", _settings(attributes.items())]
+    yield ["Report_Attributes", _settings(attributes)]
     exceptions = header.get("Exceptions", ())
     yield ["Exceptions", _exceptions(exceptions, "Code", "Message", "Data")]
     yield ["Reporting_Period", _settings(period)]
@@ -163,7 +166,9 @@ def _r51_columns(report: Report) -> list[str]:
         columns = [*_ITEM.split(), *filter(request.shows, _DETAILS), *ids]
         if request.with_parents:
             columns += [f"Parent_{n}" for n in (*_OF_PARENTS[kind.id].split(), *ids)]
-    return [*columns, *filter(request.shows, DIVISIONS)]
+    columns += filter(request.shows, DIVISIONS)
+    # An extension's column comes before the standard's own.
+    return sorted(columns, key=lambda name: name != "Country_Code")
 
 
 def _described(entry: Json) -> Json:
@@ -187,5 +192,4 @@ def _r51_lines(report: Report) -> Iterator[Line]:
             cells = of_parent | _described(item)
             for row in item["Attribute_Performance"]:
                 for metric, counts in row["Performance"].items():
-                    if any(counts.values()):
-                        yield cells | row | {"Metric_Type": metric}, counts
+                    yield cells | row | {"Metric_Type": metric}, counts

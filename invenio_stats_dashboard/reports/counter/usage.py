@@ -78,6 +78,7 @@ class Usage:
         years, authors = filters.get("YOP"), filters.get("Author")
         return (
             self._request.allows("Data_Type", data_type)
+            and self._request.allows("Version", item.version)
             and (self._wanted is None or item.id in self._wanted)
             and (not years or any(y[:4] <= item.yop <= y[-4:] for y in years))
             and (not authors or _is_by(item, authors[0]))

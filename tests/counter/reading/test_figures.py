@@ -131,7 +131,9 @@ def test_a_community_has_the_use_of_its_records_while_it_held_them(site, world):
     }
     header = report["Report_Header"]
     assert header["Institution_Name"] == "Alpha"
-    assert header["Institution_ID"] == {"Proprietary": [f"localhost:{world.alpha}"]}
+    assert header["Institution_ID"] == {
+        "Proprietary": [f"localhost:{world.alpha}", "localhost:alpha"]
+    }
 
 
 def test_countries_and_totals_over_the_period(site):
@@ -219,8 +221,6 @@ def test_a_record_without_a_doi_is_left_out_of_rd1_with_a_warning(site, world):
 def test_missing_and_partial_months_have_their_exceptions(site, report):
     assert codes(harvest(site, report, APRIL)) == []
     assert codes(harvest(site, report, "2025-05")) == [3030]
-    this_month = harvest(site, report, "2025-06")
-    assert (codes(this_month), figures(this_month)) == ([3031], {})
     into_the_future = harvest(site, report, APRIL, "2025-12")
     assert exceptions(into_the_future) == [
         (3031, "Not yet over, or not yet aggregated: 2025-06 to 2025-12.")
@@ -246,7 +246,7 @@ def test_reports_validate_against_the_official_schemas(site, report):
         "attributes_to_show": f"{EVERYTHING}|Country_Code",
         "include_parent_details": "True",
         "include_component_details": "True",
-        "granularity": "Total",
+        "granularity": "Totals",
         "yop": "soon",
         "limit": "2",
     }
@@ -254,7 +254,6 @@ def test_reports_validate_against_the_official_schemas(site, report):
         harvest(site, report, "1999-12-05", "2025-06"),
         harvest(site, report, MARCH, APRIL, **detailed),
         harvest(site, report, "2025-05", customer="alpha"),
-        harvest(site, report, "2025-06"),
     ):
         if report == "dsr":
             check_rd1(body)

@@ -33,12 +33,13 @@ def outcome(site, path="/r51/reports/pr", user=None, **params):
     return response.status_code, body.get("Code") or body.get("code")
 
 
-def test_status_and_lists(site, world):
+def test_status_and_lists_with_report_ids_in_capitals(site, world):
     status = sushi(site, "/r51/status").json
     assert status[0]["Service_Active"] is True
     assert "Alerts" not in status[0]
     reports = sushi(site, "/r51/reports", customer_id=WORLD).json
-    assert [r["Report_ID"] for r in reports] == ["pr", "pr_p1", "ir", "ir_a1", "ir_m1"]
+    assert [r["Report_ID"] for r in reports] == ["PR", "PR_P1", "IR", "IR_A1", "IR_M1"]
+    assert reports[1]["Path"] == "/r51/reports/pr_p1"
     assert reports[0]["First_Month_Available"] == "2025-03"
     assert reports[0]["Last_Month_Available"] == "2025-05"
     members = sushi(site, "/r51/members", customer_id="alpha").json
@@ -96,6 +97,9 @@ def test_rd1_has_its_own_refusals_and_needs_no_customer(site):
         ("ir", {"granularity": "Day"}, 3062),
         ("ir", {"include_component_details": "True"}, 3063),
         ("dsr", {"limit": "0"}, 3062),
+        ("dsr", {"version": "1|"}, 3060),
+        ("ir", {"version": "1"}, 3050),
+        ("pr", {"exclude_monthly_details": "yes"}, 3062),
     ],
 )
 def test_a_bad_parameter_is_left_out_with_a_warning(site, report, params, code):

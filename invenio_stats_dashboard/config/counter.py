@@ -8,7 +8,8 @@ COMMUNITY_STATS_COUNTER_PLATFORM_ID: str | None = None
 By default it is made from the site's host name."""
 
 COMMUNITY_STATS_COUNTER_CREATED_BY: str | None = None
-"""Who makes the reports. By default the platform's name."""
+"""Who makes the reports. By default the platform's name. DataCite needs a name that no
+other site uses, and that ends in an ASCII letter, digit or common punctuation mark."""
 
 COMMUNITY_STATS_COUNTER_REGISTRY_RECORD = ""
 """The address of the site's entry in the COUNTER Registry, if it has one."""

@@ -2,11 +2,16 @@
 
 import json
 
+from invenio_db import db
+from invenio_rdm_records.records.api import RDMRecord
+
+from invenio_stats_dashboard.search_indices import state
+from invenio_stats_dashboard.search_indices.bulk import write
 from invenio_stats_dashboard.tasks import submit_datacite_reports
 from tests.explore.asking import give_doi
 from tests.support.clock import STEP
 
-from .standin import TOKEN
+from .standin import TOKEN, match_key
 
 
 def pointed_at(site, hub, **more):
@@ -59,10 +64,45 @@ def states(site, **how):
 def views(hub, month):
     """What DataCite would show: sorted (DOI's suffix, unique regular investigations)."""
     assert not hub.silently_refused
+    held = [dataset["dataset-id"][0]["value"] for dataset in hub.datasets(month)]
+    assert len(held) == len(set(held))
     return sorted(
-        (dataset["dataset-id"][0]["value"].removeprefix("10.1234/"), each["count"])
-        for dataset in hub.datasets(month)
-        for each in dataset["performance"][0]["instance"]
-        if each["metric-type"] == "unique-dataset-investigations"
-        and each["access-method"] == "regular"
+        (doi.removeprefix("10.1234/"), count)
+        for (doi, *figure), count in hub.shown(month).items()
+        if figure == ["unique-dataset-investigations", "regular"]
     )
+
+
+def restrict(record):
+    """The test site has no DOI provider, so its service edits no record with a DOI."""
+    found = RDMRecord.pid.resolve(record.id)
+    found.access.protection.set("restricted", "restricted")
+    found.commit()
+    db.session.commit()
+
+
+def stored(site):
+    kinds = ("datacite-month", "datacite-rounds", "datacite-figures")
+    with site.app.app_context():
+        return {i: d for kind in kinds for i, d in state.read_kind(kind).items()}
+
+
+def forget(site):
+    with site.app.app_context():
+        write(map(state.removing, stored(site)))
+
+
+def as_first_released(site):
+    """Leave what version 0.1.0 stored: no list of the figures, and no name."""
+    with site.app.app_context():
+        for id_, document in stored(site).items():
+            if document["kind"] == "datacite-figures":
+                write([state.removing(id_)])
+            else:
+                document.pop("created_by", None)
+                state.save(id_, document)
+
+
+def names(hub):
+    """Each report's month and `created-by`."""
+    return sorted(match_key(report.header)[::-1] for report in hub.reports.values())

@@ -5,8 +5,10 @@ It follows what the hub's source does, and has not been compared with the live s
 
 import gzip
 import json
+import re
 import threading
 import uuid
+from collections import Counter
 from dataclasses import dataclass, field
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -14,6 +16,8 @@ from pathlib import Path
 from jsonschema import Draft4Validator
 
 TOKEN = "eyJhbGciOiJSUzI1NiJ9.c3RhbmQtaW4tYWNjb3VudA.bm90LWEtcmVhbC1zaWduYXR1cmU"
+#: The token of another repository's account.
+OTHER_TOKEN = "b3RoZXItYWNjb3VudA"
 SCHEMA = (
     Path(__file__).parents[3] / "shared/data/counter/sushi_usage_schema.json"
 ).resolve()
@@ -26,6 +30,7 @@ class Report:
     #: The datasets of a plain body, and those of each compressed one.
     plain: list = field(default_factory=list)
     subsets: list = field(default_factory=list)
+    account: str = TOKEN
 
     @property
     def datasets(self):
@@ -60,6 +65,9 @@ class Hub:
 
     def __init__(self):
         self.reports, self.requests, self.faults = {}, [], {}
+        #: What DataCite shows, by report, DOI, metric and access method. A report
+        #: overwrites the events that it names, and nothing deletes one.
+        self.events = {}
         #: What the background job found wrong with bodies that had been accepted.
         self.silently_refused = []
         self._schema = SCHEMA.exists() and Draft4Validator(
@@ -91,9 +99,17 @@ class Hub:
         return [r.method + (" gzip" if r.is_compressed else "") for r in new]
 
     def datasets(self, month):
-        """All that DataCite would count for a month, from whichever report."""
+        """All that the hub holds for a month, in whichever report."""
         reports = [r for r in self.reports.values() if match_key(r.header)[1] == month]
         return [dataset for report in reports for dataset in report.datasets]
+
+    def shown(self, month):
+        """The figures above 0 that DataCite shows, by DOI, metric and access method."""
+        totals = Counter()
+        for (id_, *figure), count in self.events.items():
+            if match_key(self.reports[id_].header)[1] == month:
+                totals[tuple(figure)] += count
+        return dict(+totals)
 
     def answer(self, request):
         with self._lock:
@@ -107,7 +123,8 @@ class Hub:
         return fault(work) if fault else work()
 
     def _work(self, request):
-        if request.headers["Authorization"] != f"Bearer {TOKEN}":
+        accounts = {f"Bearer {token}": token for token in (TOKEN, OTHER_TOKEN)}
+        if not (account := accounts.get(request.headers["Authorization"])):
             return _error(401, "Bad credentials.")
         if request.headers["Accept"] != "application/json":
             return _error(406, "The content type is not recognized.")
@@ -127,14 +144,22 @@ class Hub:
         codes = [exception["code"] for exception in header.get("exceptions", ())]
         if is_gzip != (69 in codes):
             return _error(422, "Exception 69 goes with gzip, and only with it.")
+        if not (datasets or is_gzip):
+            return _error(422, "The report has no datasets.")
+        if not re.search(r"[A-Za-z0-9._;:()/*~$=-]\Z", header["created-by"]):
+            return _error(422, "Created by is invalid")
+        for known, report in self.reports.items():
+            is_own = report.account == account and id_ in ("", known)
+            if not is_own and (known == id_ or match_key(report.header) == key):
+                return _error(409, "The resource already exists.")
         if errors := self._errors(header, datasets):
             if not is_gzip:
                 return _error(422, errors[0])
             self.silently_refused += errors
             datasets = []
         if request.method == "PUT":
-            return self._put(id_, header, datasets, is_gzip)
-        return self._post(key, header, datasets, is_gzip)
+            return self._put(account, id_, header, datasets, is_gzip)
+        return self._post(account, key, header, datasets, is_gzip)
 
     def _errors(self, header, datasets):
         period = header["reporting-period"]
@@ -150,24 +175,38 @@ class Hub:
             errors += [error.message for error in self._schema.iter_errors(flattened)]
         return errors
 
-    def _put(self, id_, header, datasets, is_gzip):
+    def _put(self, account, id_, header, datasets, is_gzip):
         status = 200 if id_ in self.reports else 201
-        report = self.reports.setdefault(id_, Report(header))
+        report = self.reports.setdefault(id_, Report(header, account=account))
         report.header = header
         if is_gzip:
             report.plain, report.subsets = [], [datasets]
         else:
             report.plain = datasets
+        self._publish(id_, datasets)
         return status, {"report": {"id": id_, "report-header": header}}
 
-    def _post(self, key, header, datasets, is_gzip):
+    def _post(self, account, key, header, datasets, is_gzip):
         known = (i for i, r in self.reports.items() if match_key(r.header) == key)
         if not (id_ := next(known, None)):
             id_ = str(uuid.uuid4())
-            self.reports[id_] = Report(header, [] if is_gzip else datasets)
+            self.reports[id_] = Report(header, [] if is_gzip else datasets, [], account)
+            self._publish(id_, datasets)
         if is_gzip:
             self.reports[id_].subsets.append(datasets)
+            self._publish(id_, datasets)
         return 201, {"report": {"id": id_, "report-header": header}}
+
+    def _publish(self, id_, datasets):
+        for dataset in datasets:
+            doi = dataset["dataset-id"][0]["value"].lower()
+            instances = dataset["performance"][0]["instance"]
+            if len(instances) > 8:
+                self.silently_refused.append(f"{doi} has too many instances.")
+                continue
+            for each in instances:
+                figure = (doi, each["metric-type"], each["access-method"])
+                self.events[id_, *figure] = each["count"]
 
 
 def _error(status, title):

@@ -27,7 +27,7 @@ from invenio_stats_dashboard.reports.datacite.parcel import packed
 from invenio_stats_dashboard.settings import load_defaults
 
 from .reports import HEADER, PERIOD, dataset, datasets, instance
-from .standin import SCHEMA, TOKEN, lost_answer, refusal
+from .standin import OTHER_TOKEN, SCHEMA, TOKEN, lost_answer, refusal
 
 ID = "0a0a0a0a-0000-5000-8000-000000000000"
 
@@ -46,9 +46,9 @@ def limit(config, **limits):
     config["COMMUNITY_STATS_DATACITE_LIMITS"] |= limits
 
 
-def body(entries, is_compressed=False):
+def body(entries, is_compressed=False, header=HEADER):
     with packed(entries) as parcel:
-        return BytesIO(next(b.read() for b in parcel.bodies(HEADER, is_compressed)))
+        return BytesIO(next(b.read() for b in parcel.bodies(header, is_compressed)))
 
 
 def failure():
@@ -76,6 +76,32 @@ def test_the_stand_in_has_the_hubs_traps(hub):
     assert len(hub.datasets("2025-03")) == 6
     client.replace(id_, body(datasets(3), True), True)
     assert hub.datasets("2025-03") == datasets(3)
+
+
+@pytest.mark.parametrize("is_compressed", [False, True])
+def test_the_stand_in_shows_a_figure_until_it_is_sent_as_zero(hub, is_compressed):
+    def shown_after(*entries):
+        client.replace(ID, body(entries, is_compressed), is_compressed)
+        return {doi[-1]: count for (doi, *_), count in hub.shown("2025-03").items()}
+
+    assert shown_after(dataset(1, 5), dataset(2, 7)) == {"1": 5, "2": 7}
+    assert shown_after(dataset(1, 4)) == {"1": 4, "2": 7}
+    assert shown_after(dataset(2, 0)) == {"1": 4}
+
+
+def test_the_stand_in_refuses_no_datasets_a_bad_name_and_a_taken_one(hub, config):
+    with pytest.raises(HubError, match=r"422.*no datasets"):
+        client.replace(ID, body([]), False)
+    accented = HEADER | {"created-by": "Università"}
+    with pytest.raises(HubError, match=r"422.*Created by"):
+        client.replace(ID, body(datasets(1), True, accented), True)
+    client.replace(ID, body(datasets(1)), False)
+    config["COMMUNITY_STATS_DATACITE_TOKEN"] = OTHER_TOKEN
+    with pytest.raises(HubError, match="409"):
+        client.replace(ID.replace("a", "b"), body(datasets(1)), False)
+    with pytest.raises(HubError, match="409"):
+        client.append(body(datasets(1), True))
+    assert hub.datasets("2025-03") == datasets(1)
 
 
 @pytest.mark.skipif(not SCHEMA.exists(), reason="The hub's schema is absent.")

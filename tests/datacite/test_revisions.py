@@ -2,14 +2,12 @@
 
 import pytest
 from invenio_access.permissions import system_identity
-from invenio_db import db
-from invenio_rdm_records.records.api import RDMRecord
 
 from invenio_stats_dashboard.proxies import current_exclusion_service as exclusions
 from tests.explore.asking import give_doi
 from tests.support.visits import VIEWS
 
-from .driving import deposit, pointed_at, states, submit, task, views
+from .driving import deposit, pointed_at, restrict, states, submit, task, views
 
 pytestmark = pytest.mark.keep_indices
 
@@ -20,14 +18,6 @@ MARCH, APRIL = "2025-03", "2025-04"
 def to_the_stand_in(site, hub):
     with pointed_at(site, hub):
         yield
-
-
-def restrict(record):
-    """The test site has no DOI provider, so its service edits no record with a DOI."""
-    found = RDMRecord.pid.resolve(record.id)
-    found.access.protection.set("restricted", "restricted")
-    found.commit()
-    db.session.commit()
 
 
 def test_a_month_is_sent_when_it_is_whole_and_again_when_it_changes(site, hub):
@@ -75,7 +65,7 @@ def test_a_month_is_sent_when_it_is_whole_and_again_when_it_changes(site, hub):
     exclusions.exclude(system_identity, record_ids=[first.id])
     site.run()
     assert task(site) == {APRIL: "sent", MARCH: "sent"}
-    assert [report.datasets for report in hub.reports.values()] == [[], []]
+    assert (hub.shown(MARCH), hub.shown(APRIL)) == ({}, {})
 
 
 def test_made_up_and_deleted_events_do_not_reach_datacite_unasked(site, hub):
@@ -97,5 +87,6 @@ def test_a_month_that_lost_events_before_it_was_sent_needs_force(site, hub):
     site.search.indices.delete(f"{site.prefix}{VIEWS}-{MARCH}")
     assert "view events have been deleted" in submit(site, exits=1)
     assert hub.calls() == []
-    submit(site, "--month", MARCH, "--force")
-    assert (hub.calls(), task(site)) == (["PUT"], {MARCH: "unchanged"})
+    assert "2025-03: empty" in submit(site, "--month", MARCH, "--force")
+    assert (task(site), hub.calls()) == ({MARCH: "empty"}, [])
+    assert task(site, at="2025-05-15")[MARCH] == "empty"

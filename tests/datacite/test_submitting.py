@@ -2,6 +2,7 @@
 
 import json
 import logging
+from datetime import date
 from unittest.mock import patch
 
 import pytest
@@ -11,15 +12,26 @@ from lxml import html
 from invenio_stats_dashboard import locks
 from invenio_stats_dashboard.reports.datacite import hub as client
 from invenio_stats_dashboard.reports.datacite import ledger
-from invenio_stats_dashboard.search_indices import state
-from invenio_stats_dashboard.search_indices.bulk import write
 from invenio_stats_dashboard.services.counter import CounterService
 from invenio_stats_dashboard.services.datacite import DataCiteService
 from invenio_stats_dashboard.services.status import status as read_status
 
-from .driving import deposit, limited, pointed_at, states, status, submit, task, views
+from .driving import (
+    as_first_released,
+    deposit,
+    forget,
+    limited,
+    names,
+    pointed_at,
+    states,
+    status,
+    stored,
+    submit,
+    task,
+    views,
+)
 from .reports import HEADER
-from .standin import TOKEN, Hub, Report, lost_answer, refusal
+from .standin import OTHER_TOKEN, TOKEN, Hub, Report, lost_answer, refusal
 
 MARCH = "2025-03"
 #: Five records, viewed by one to five strangers.
@@ -50,16 +62,6 @@ def site(world, hub):
 def in_pairs(site):
     with limited(site, part_datasets=2):
         yield
-
-
-def stored(site):
-    with site.app.app_context():
-        return state.read_kind("datacite-month") | state.read_kind("datacite-rounds")
-
-
-def forget(site):
-    with site.app.app_context():
-        write(map(state.removing, stored(site)))
 
 
 def page(site):
@@ -206,13 +208,99 @@ def test_a_submitter_that_has_lost_the_lock_sends_no_more(site, hub, in_pairs):
 
 
 def test_another_tools_report_is_not_added_to_again_and_again(site, hub, in_pairs):
-    hub.reports[OTHER] = Report(HEADER)
-    with site.settings(COMMUNITY_STATS_COUNTER_CREATED_BY=HEADER["created-by"]):
-        assert OTHER in submit(site, exits=1)
-        assert OTHER in submit(site, exits=1)
-        assert hub.calls() == SPLIT[:2]
-        del hub.reports[OTHER]
+    hub.fail(lambda work: (201, {"report": {"id": OTHER}}), after=1)
+    assert OTHER in submit(site, exits=1)
+    assert OTHER in submit(site, exits=1)
+    assert hub.calls() == SPLIT[:2]
+    submit(site, "--month", MARCH, "--force")
+    assert views(hub, MARCH) == WHOLE
+
+
+def called(site, name):
+    return site.settings(THEME_SITENAME=name)
+
+
+def taken(hub, name):
+    """Another repository has sent March under this name."""
+    hub.reports[OTHER] = Report(HEADER | {"created-by": name}, account=OTHER_TOKEN)
+
+
+@pytest.mark.parametrize(
+    ("name", "sent_as"),
+    [
+        ("InvenioRDM", "InvenioRDM at localhost"),
+        ("My Site", "My Site at localhost"),
+        ("Università", "Università at localhost"),
+        ("Università di Pisa", "Università di Pisa"),
+    ],
+)
+def test_a_name_that_the_hub_would_refuse_gets_the_sites_address(
+    site, hub, in_pairs, name, sent_as
+):
+    taken(hub, "InvenioRDM")
+    with called(site, name):
+        assert f"Created by {sent_as!r}" in submit(site)
+    assert names(hub) == sorted([(MARCH, "InvenioRDM"), (MARCH, sent_as)])
+    assert views(hub, MARCH) == WHOLE
+
+
+@pytest.mark.parametrize(
+    ("name", "cause", "calls"),
+    [
+        ("Università", "must end in an ASCII letter", []),
+        ("Example ", "must end in an ASCII letter", []),
+        ("Example^", "answered 422", ["PUT"]),
+        ("Taken", "answered 409", ["PUT"]),
+    ],
+)
+def test_a_refused_name_is_explained_and_can_be_changed(site, hub, name, cause, calls):
+    taken(hub, "Taken")
+    with site.settings(COMMUNITY_STATS_COUNTER_CREATED_BY=name):
+        said = submit(site, exits=1)
+    assert cause in said
+    assert "COMMUNITY_STATS_COUNTER_CREATED_BY" in said
+    assert (hub.calls(), views(hub, MARCH)) == (calls, [])
+    with site.settings(COMMUNITY_STATS_COUNTER_CREATED_BY="Ours"):
+        submit(site)
+    assert names(hub) == [(MARCH, "Ours"), (MARCH, "Taken")]
+    assert views(hub, MARCH) == WHOLE
+
+
+def test_a_month_keeps_its_name_once_the_hub_has_a_part(site, hub, in_pairs):
+    hub.fail(refusal(503), after=1)
+    with called(site, "Old"):
+        submit(site, exits=1)
+    with site.settings(COMMUNITY_STATS_COUNTER_CREATED_BY="New"):
+        submit(site)
+    assert (names(hub), views(hub, MARCH)) == ([(MARCH, "Old")], WHOLE)
+
+
+@pytest.mark.parametrize("is_cut_short", [False, True])
+def test_a_month_that_the_first_release_sent_keeps_its_stock_name(
+    site, hub, in_pairs, is_cut_short
+):
+    if is_cut_short:
+        hub.fail(refusal(503), after=1)
+    with site.settings(COMMUNITY_STATS_COUNTER_CREATED_BY="InvenioRDM"):
+        submit(site, exits=int(is_cut_short))
+    as_first_released(site)
+    with called(site, "InvenioRDM"):
+        assert task(site) == {MARCH: "sent" if is_cut_short else "unchanged"}
+    with called(site, "Renamed"):
         submit(site, "--month", MARCH, "--force")
+    assert (names(hub), views(hub, MARCH)) == ([(MARCH, "InvenioRDM")], WHOLE)
+
+
+def test_a_stock_name_that_the_first_release_was_refused_is_given_up(site, hub):
+    taken(hub, "InvenioRDM")
+    with site.app.app_context():
+        entry = ledger.new_entry(date(2025, 3, 1))
+        entry.state, entry.is_begun = "failed", True
+        entry.message = "The hub answered 409: The resource already exists."
+        entry.save()
+    with called(site, "InvenioRDM"):
+        assert task(site) == {MARCH: "sent"}
+    assert (MARCH, "InvenioRDM at localhost") in names(hub)
     assert views(hub, MARCH) == WHOLE
 
 

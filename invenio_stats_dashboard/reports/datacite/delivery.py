@@ -39,7 +39,9 @@ def deliver(entry: Entry, header: Json, parcel: Parcel) -> None:
     """Send all parts. The entry is saved before each, in case this process dies."""
     entry.state, entry.message, entry.digest, entry.rival = "sending", None, None, None
     entry.checked_at = now().isoformat()
-    entry.is_begun, entry.is_compressed = True, is_compressed(entry, parcel)
+    before = entry.is_begun, entry.created_by
+    entry.is_begun, entry.created_by = True, header["created-by"]
+    entry.is_compressed = is_compressed(entry, parcel)
     total, settle = len(parcel.parts), options.limit("settle_seconds")
 
     def leave_alone(seconds: float) -> None:
@@ -56,6 +58,9 @@ def deliver(entry: Entry, header: Json, parcel: Parcel) -> None:
             entry.unsettled_until = None
             if isinstance(error, LostAnswerError):
                 leave_alone(settle)
+            elif number == 1:
+                # The hub has taken nothing, so a refused name can still be changed.
+                entry.is_begun, entry.created_by = before
             which = f"Part {number} of {total}: " if total > 1 else ""
             raise HubError(f"{which}{error}") from None
         entry.unsettled_until = None

@@ -46,13 +46,20 @@ class Entry:
     digest: str | None = None
     #: Of the usage from which the report was last made.
     signature: str | None = None
-    #: Whether any request was made, and any with a compressed body.
+    #: Whether the hub may have taken any request, and any had a compressed body.
     is_begun: bool = False
     is_compressed: bool = False
     #: Until then, a request whose answer is missing may still take effect.
     unsettled_until: str | None = None
     #: The ``id`` and ``created_by`` of another report that the hub added a part to.
     rival: Json | None = None
+    #: The name that the hub has the month under. It is set once the figures are listed.
+    created_by: str | None = None
+
+    @property
+    def is_unlisted(self) -> bool:
+        """Tell whether it was sent by a version that recorded no name and no figures."""
+        return bool(self.is_begun or self.times_sent) and not self.created_by
 
     def save(self) -> None:
         check_leases()

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import partial
 
 from flask import current_app
 from invenio_db import db
@@ -12,11 +13,15 @@ from ...counting.shapes import GLOBAL, Json
 from ...days import as_moment, in_utc, now
 from ...errors import InterruptedRunError, StatsError
 from ..counter.losses import lost_events
+from ..counter.rd1 import bare_dataset
 from ..counter.report import Report
 from . import delivery, hub, options
 from .checks import check_header
+from .created_by import created_by
 from .ledger import Entry
 from .parcel import Parcel, packed
+from .sent_figures import SentFigures
+from .unlisted_figures import possibly_sent
 from .usage import Usage, look_at
 
 _NOT_COUNTED = "Its usage is not wholly aggregated yet."
@@ -58,11 +63,16 @@ class Submitter:
         with self.make_report(month) as report:
             if not report.is_complete:
                 return self._wait(entry, _NOT_COUNTED)
-            with packed(report.items()) as parcel:
-                if look_at(month) != usage:
-                    return self._wait(entry, "Its usage changed while it was counted.")
-                check_header(report.header, month)
-                return self._offer(entry, usage, report.header, parcel)
+            header = report.header | {"created-by": created_by(entry, report.platform)}
+            check_header(header, month)
+            with SentFigures(entry) as figures:
+                if entry.is_unlisted:
+                    figures.add(possibly_sent(entry))
+                bare = partial(bare_dataset, report)
+                with packed(figures.with_zeros(report.items(), bare)) as parcel:
+                    if look_at(month) == usage:
+                        return self._offer(entry, usage, header, parcel, figures)
+            return self._wait(entry, "Its usage changed while it was counted.")
 
     def _objection(self, entry: Entry, usage: Usage) -> tuple[str, str] | None:
         if usage.events < entry.events:
@@ -89,12 +99,20 @@ class Submitter:
         return None
 
     def _offer(
-        self, entry: Entry, usage: Usage, header: Json, parcel: Parcel
+        self,
+        entry: Entry,
+        usage: Usage,
+        header: Json,
+        parcel: Parcel,
+        figures: SentFigures,
     ) -> tuple[str, str]:
         entry.signature, digest = usage.signature, parcel.digest(header)
-        if not (parcel.datasets or entry.is_begun or self.force):
-            return self._record(entry, "empty", _warnings(header))
+        if not parcel.datasets:
+            return self._leave_empty(entry, header, digest)
         if digest == entry.digest and not self.force:
+            if not self.dry_run:
+                figures.save()
+                entry.created_by = header["created-by"]
             self._record(entry, "sent", _warnings(header))
             return _unchanged(entry)
         if delivery.is_unsettled(entry):
@@ -105,15 +123,30 @@ class Submitter:
             )
         if not self.force:
             delivery.check_no_rival(entry, header)
-        summary = f"{_summary(entry, parcel)} {_warnings(header) or ''}".strip()
+        summary = _summary(entry, header, parcel, figures.zeros)
         if self.dry_run:
             return "would-send", summary
+        figures.save()
         delivery.deliver(entry, header, parcel)
         entry.digest, entry.events = digest, usage.events
         entry.datasets, entry.parts = parcel.datasets, len(parcel.parts)
         entry.sent_at, entry.times_sent = now().isoformat(), entry.times_sent + 1
         self._record(entry, "sent", _warnings(header))
         return "sent", summary
+
+    def _leave_empty(self, entry: Entry, header: Json, digest: str) -> tuple[str, str]:
+        """The hub refuses a report with no datasets, and it would change no figure."""
+        if self.force:
+            # Later rounds do not object again to the events that are missing.
+            entry.digest = digest
+        if entry.datasets:
+            return self._record(
+                entry,
+                "kept",
+                "Nothing is left to report, and the figures that were sent are not "
+                "known, so DataCite keeps them.",
+            )
+        return self._record(entry, "empty", _warnings(header))
 
     def _wait(self, entry: Entry, reason: str) -> tuple[str, str]:
         if entry.state in ("failed", "sending"):
@@ -146,12 +179,14 @@ def _looks_unchanged(entry: Entry, usage: Usage) -> bool:
     """Edits of records, such as a new DOI, show only when the report is made again."""
     if entry.state not in _SETTLED or entry.signature != usage.signature:
         return False
+    if entry.state == "sent" and entry.is_unlisted:
+        return False
     age = now() - as_moment(str(entry.checked_at))
     return age < timedelta(days=options.limit("recheck_days"))
 
 
 def _unchanged(entry: Entry) -> tuple[str, str]:
-    if entry.sent_at:
+    if entry.state == "sent" and entry.sent_at:
         return (
             "unchanged",
             f"DataCite has had this report since {in_utc(entry.sent_at)}.",
@@ -159,13 +194,17 @@ def _unchanged(entry: Entry) -> tuple[str, str]:
     return "empty", entry.message or ""
 
 
-def _summary(entry: Entry, parcel: Parcel) -> str:
+def _summary(entry: Entry, header: Json, parcel: Parcel, zeros: int) -> str:
     form = "compressed" if delivery.is_compressed(entry, parcel) else "plain"
     replacing = ", in place of the earlier report" if entry.sent_at else ""
-    return (
+    sentences = (
         f"{parcel.datasets:,} dataset(s), {parcel.size:,} bytes, "
-        f"in {len(parcel.parts)} {form} request(s){replacing}."
+        f"in {len(parcel.parts)} {form} request(s){replacing}.",
+        f"Created by {header['created-by']!r}.",
+        f"{zeros:,} figure(s) that no longer count are set to 0." if zeros else None,
+        _warnings(header),
     )
+    return " ".join(filter(None, sentences))
 
 
 def _warnings(header: Json) -> str | None:

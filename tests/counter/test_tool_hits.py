@@ -158,6 +158,7 @@ def test_a_month_is_ready_once_a_run_has_followed_its_end(site):
             return report.is_complete
 
     record = site.deposit(at="2025-02-10")
+    site.clock.set("2025-03-01")
     assert codes(harvest(site, "pr", "2025-02")) == [3031]
     site.view(record, at="2025-03-31 23:00")
     site.run(at="2025-03-31 23:30")
@@ -174,4 +175,4 @@ def test_a_month_is_ready_once_a_run_has_followed_its_end(site):
 
     site.clock.set("2025-05-02")
     *_, rows = table(site, "pr", "2025-03", "2025-04")
-    assert [(row["Mar-2025"], row["Apr-2025"]) for row in rows] == [("2", "")] * 2
+    assert [(row["Mar-2025"], row["Apr-2025"]) for row in rows] == [("2", "0")] * 2

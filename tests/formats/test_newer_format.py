@@ -81,7 +81,7 @@ def test_nothing_is_written_and_nothing_is_lost(story):
         assert [entry for entry in after if entry not in added] == before
         assert all(f"{site.prefix}events-stats-" in str(name) for _, name, _ in added)
         events = [event for kind, _, event in added if kind == "document"]
-        assert len(events) == 3
+        assert len(events) == len(HITS)
         assert not any("community_ids" in event for event in events)
 
     site.run()

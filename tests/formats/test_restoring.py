@@ -62,8 +62,11 @@ def test_a_snapshot_brings_everything_back(story, folder):
     story.assert_figures()
 
 
-def answers(site):
+def answers(story):
     """What readers are told, of every kind of stored thing."""
+    site = story.site
+    with site.app.app_context():
+        hosts = landing_page(site, story.pairs[0][0])
     days = {"start": "2025-01-01", "end": "2025-02-28"}
     months = "begin_date=2025-01&end_date=2025-02"
     paths = (
@@ -82,17 +85,16 @@ def answers(site):
         "subscriptions": site.documents("stats-community-subscriptions"),
         "log": site.log(),
         "events": events(site),
-        "landing page": landing_page(site, site.first_record),
+        "landing page": hosts,
     }
 
 
 def test_elasticdump_brings_everything_back(story, tmp_path):
     site, (*_, take, restore, _) = story.site, examples("backup", "sh")
-    site.first_record = story.pairs[0][0]
     tools = {"FOLDER": str(tmp_path), "PATH": f"{NODE_PROGRAMS}:{os.environ['PATH']}"}
     site.run()
     host_aggregators(site)
-    before = answers(site)
+    before = answers(story)
     assert before["counter"] and before["landing page"] > (0, 0)
     site.search.indices.refresh(f"{site.prefix}*stats*")
     shell(site, take, **tools)
@@ -105,7 +107,7 @@ def test_elasticdump_brings_everything_back(story, tmp_path):
         shell(site, restore, **tools)
         assert "aliases" in command(site, "status", exit_code=1)
         site.run()
-        assert answers(site) == before
+        assert answers(story) == before
         assert "No differences." in command(site, "verify")
         assert (
             not {"aliases", "uncounted", "missing"}

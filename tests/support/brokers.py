@@ -52,7 +52,9 @@ def declare(site, url, **delivery_limits):
 
 def queued(url, name="stats-record-view"):
     with Connection(url) as connection:
-        return Queue(name)(connection).queue_declare(passive=True).message_count
+        # To Redis, an empty queue does not exist.
+        is_passive = url.startswith("amqp")
+        return Queue(name)(connection).queue_declare(passive=is_passive).message_count
 
 
 class OwnRabbitMQ:

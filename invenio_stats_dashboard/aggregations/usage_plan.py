@@ -40,7 +40,7 @@ class UsagePlan:
 
     def noting(self, done: date | None) -> Iterator[bytes]:
         """Make the write that notes what is still to do after a day."""
-        left = {day for day in self.days | self.deferred if done is None or day > done}
+        left = self.deferred | {day for day in self.days if done is None or day > done}
         # Days beyond the series' reach need no note: every run looks there.
         left = {day for day in left if day <= self._furthest_reach()}
         self.notes = []

@@ -11,12 +11,7 @@ from . import names, state
 from .bulk import write
 from .client import IF_ANY, SLOW, client, prefixed
 
-#: The family of series that depends on each alias, if one does.
-_FAMILIES = {
-    names.MEMBERSHIP: "records",
-    names.TOOL_HITS: None,
-    **{series.alias: series.family for series in SERIES.values()},
-}
+_ALIASES = [names.MEMBERSHIP, names.TOOL_HITS, *(s.alias for s in SERIES.values())]
 
 
 def detached_indices() -> dict[str, str]:
@@ -25,7 +20,7 @@ def detached_indices() -> dict[str, str]:
     return {
         index: alias
         for index, own in found.items()
-        for alias in _FAMILIES
+        for alias in _ALIASES
         if re.fullmatch(rf"{re.escape(prefixed(alias))}-\d{{4}}", index)
         and prefixed(alias) not in own["aliases"]
     }
@@ -35,13 +30,13 @@ def attach_indices() -> bool:
     """Add the missing aliases, and say whether there were any."""
     if not (detached := detached_indices()):
         return False
-    # A run may have counted without these indices. Without a fingerprint, the next
-    # counts everything again.
-    families = {_FAMILIES[alias] for alias in detached.values()}
-    doubtful = state.read_progress(s for s in SERIES.values() if s.family in families)
-    for progress in doubtful.values():
-        progress.fingerprint = None
-    write(progress.saving(series) for series, progress in doubtful.items())
+    if names.MEMBERSHIP in detached.values():
+        # A run may have counted without the log. Without a fingerprint, the next counts
+        # the records again.
+        doubtful = state.read_progress(s for s in SERIES.values() if s.basis)
+        for progress in doubtful.values():
+            progress.fingerprint = None
+        write(progress.saving(series) for series, progress in doubtful.items())
     actions = [
         {"add": {"index": index, "alias": prefixed(alias)}}
         for index, alias in detached.items()

@@ -43,7 +43,10 @@ def _fields(event: Json, record: Any, obj: Any) -> Json:
         found = describer(record, [])
     parent = record.parent
     return fields.placing(
-        event, communities_of(parent), owner_of(parent), record.is_draft
+        event,
+        communities_of(parent),
+        owner_of(parent),
+        record.is_draft and "file_id" in event,
     ) | fields.describing(
         event, found.is_restricted, found.values, found.creators, obj and obj.mimetype
     )

@@ -6,12 +6,14 @@ restore has written, and says nothing of events that are gone. Counting them doe
 
 from collections import Counter
 from datetime import date, datetime, timedelta
+from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from flask import current_app
 
 from ..counting.marks import MALFORMED
-from ..counting.shapes import GLOBAL, Json, series_of
+from ..counting.shapes import GLOBAL, Json, Series, series_of
 from ..days import as_day, as_moment, today
 from ..search_indices import names, state
 from ..search_indices.client import groups, on_days, prefixed, where
@@ -63,30 +65,37 @@ def _plausible(field: str = "timestamp") -> Json:
     return on_days(field, earliest_event_day(), date(9000, 1, 1))
 
 
-def _in_series() -> dict[str, Counter[date]]:
+def _in_series(series: Series) -> dict[str, Counter[date]]:
+    """Give each day's number of events, by kind, as one of the two series has it."""
     sums = {k: {"sum": {"field": f"totals.{k}.total_events"}} for k in log.KINDS}
-    query = where({"term": {"community_id": GLOBAL}}, _plausible(_DELTAS.date_field))
-    found = _by_day(prefixed(_DELTAS.alias), query, _DELTAS.date_field, **sums)
-    return {
-        kind: Counter({day: int(own[kind]["value"]) for day, own in found.items()})
-        for kind in log.KINDS
-    }
+    query = where({"term": {"community_id": GLOBAL}}, _plausible(series.date_field))
+    found = _by_day(prefixed(series.alias), query, series.date_field, **sums)
+    counts = {}
+    for kind in log.KINDS:
+        totals = [int(own[kind]["value"]) for own in found.values()]
+        if not series.is_delta:
+            totals = [after - before for before, after in pairwise([0, *totals])]
+        counts[kind] = Counter(dict(zip(found, totals, strict=True)))
+    return counts
 
 
 def uncounted_days() -> set[date]:
-    """Give the days that count as done, and have events which the series lack."""
-    progress = state.read_progress([_DELTAS])[_DELTAS]
-    if not (progress.through and progress.updated):
-        return set()
-    in_series, through = _in_series(), as_day(progress.through)
-    found = set()
-    for kind in log.KINDS:
-        for day, own in _events(
-            kind, as_moment(progress.updated) - _ON_ITS_WAY
-        ).items():
-            is_short = own["counting"]["doc_count"] > in_series[kind][day]
-            if day <= through and (is_short or own["unread"]["doc_count"]):
-                found.add(day)
+    """Give the days that count as done, and have events which a series lacks."""
+    events, found = cache(_events), set()
+    for series, progress in state.read_progress(dirty.USAGE_SERIES).items():
+        if not (progress.through and progress.updated):
+            continue
+        stored_by = as_moment(progress.updated) - _ON_ITS_WAY
+        for kind, counted in _in_series(series).items():
+            found |= {
+                day
+                for day, own in events(kind, stored_by).items()
+                if day <= as_day(progress.through)
+                and (
+                    own["counting"]["doc_count"] > counted[day]
+                    or own["unread"]["doc_count"]
+                )
+            }
     return found
 
 
@@ -113,7 +122,7 @@ def note_uncounted_days() -> None:
 def gaps() -> list[Gap]:
     """List the months that have lost events, oldest first."""
     # The figures are read before the events, whose number only grows.
-    in_series, found = _in_series(), []
+    in_series, found = _in_series(_DELTAS), []
     for kind in log.KINDS:
         in_hosts, is_daily = _in_the_hosts(kind)
         days = _by_day(log.alias(kind), where(_plausible()), "timestamp")

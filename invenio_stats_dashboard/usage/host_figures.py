@@ -4,7 +4,7 @@ The host's aggregators look no further back than their bookmark, and so would ne
 count an event of an earlier day.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from datetime import date, datetime, time
 from types import SimpleNamespace
 from typing import Any
@@ -51,15 +51,23 @@ class LateDays:
         try:
             stored = self._stored() if self._is_durable else stored
         finally:
-            self._days |= stored
-            for aggregator in host_aggregators(self._event_type) if self._days else ():
-                self._recount(aggregator)
+            recount_in_host(self._event_type, self._days | stored)
         if stored:
             state.save(self._id, {"days": []})
 
-    def _recount(self, aggregator: Any) -> None:
-        bookmark = aggregator.bookmark_api.get_bookmark()
-        missed = sorted(day for day in self._days if bookmark and day < bookmark.date())
+
+def recount_in_host(
+    event_type: str, days: Collection[date], with_current: bool = False
+) -> None:
+    """Run the host's aggregators on those of these days that they are done with.
+
+    ``with_current`` adds the days from their bookmark on, on which they would notice only
+    newly stamped events.
+    """
+    for aggregator in host_aggregators(event_type) if days else ():
+        if not (bookmark := aggregator.bookmark_api.get_bookmark()):
+            continue
+        missed = sorted(day for day in days if with_current or day < bookmark.date())
         if missed:
             refresh(aggregator.event_index)
         # Given its bookmark, it would skip whatever was stored before that.

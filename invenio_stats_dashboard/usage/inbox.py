@@ -24,6 +24,9 @@ class AcknowledgingInbox:
     given back: a new one takes its place, at the end of the queue.
     """
 
+    #: The next indexer begins with other messages than those that this one left.
+    rotates = True
+
     def __init__(self, queue: Queue, size: int) -> None:
         self._queue, self._left = queue, size
         self._producer = Producer(queue.channel, routing_key=queue.name)
@@ -85,6 +88,8 @@ class RedisInbox:
     kombu pops a message first and records it as unacknowledged afterwards, so a process
     that dies between the two loses it.
     """
+
+    rotates = False
 
     def __init__(self, channel: RedisChannel, queue: str) -> None:
         self._channel = channel

@@ -164,10 +164,10 @@ class SafeEventsIndexer(EventsIndexer):
 
     def _drain(self) -> None:
         with opened(self.queue) as inbox:
-            while self._refused < 10 * CHUNK and self._try(check_leases):
-                if not (chunk := inbox.take(CHUNK)):
-                    break
+            while self._try(check_leases) and (chunk := inbox.take(CHUNK)):
                 inbox.settle(self._store(chunk))
+                if inbox.rotates and self._refused >= 10 * CHUNK:
+                    break
         self._try(self._late_days.aggregate)
         if self._is_installed:
             tool_hits.place_plain_hits()

@@ -78,6 +78,19 @@ def test_events_wait_for_their_index_and_one_that_is_unusable_is_parked(site, br
     assert (len(site.documents(PARKED)), queued(broker)) == (1, 0)
 
 
+def test_a_long_backlog_for_a_blocked_month_holds_no_other_month_back(site, broker):
+    record = site.deposit()
+    site.view(record)
+    site.index_events()
+    current_stats.publish("record-view", [queued_view(record, n) for n in range(12)])
+    site.view(record, at="2025-04-01")
+    with blocked(site, f"{VIEWS}-2025-03"), patch.object(indexer, "CHUNK", 1):
+        for _ in range(2):
+            with pytest.raises(SearchEngineError):
+                site.index_events()
+    assert len(site.documents(f"{VIEWS}-2025-04")) == 1
+
+
 def test_a_delivery_limit_loses_nothing_however_long_an_outage_lasts(site, quorum):
     record = site.deposit()
     site.view(record)

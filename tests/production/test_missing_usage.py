@@ -1,10 +1,13 @@
 """Usage that reached the indices by another way counts; usage that is gone is reported."""
 
 import pytest
+from invenio_access.permissions import system_identity
+
+from invenio_stats_dashboard import current_exclusion_service
 
 from ..migration.old_site import command, host_aggregators
 from ..support.compare import downloads, views
-from ..support.visits import VIEWS
+from ..support.visits import BROWSER, VIEWS
 
 pytestmark = pytest.mark.keep_indices
 
@@ -48,6 +51,22 @@ def test_so_are_events_that_have_our_fields_already(site):
     assert "uncounted" in site.call("status")["errors"]
     site.run()
     assert views(site.day("usage-snapshot")) == 2
+    assert_sound(site)
+
+
+def test_a_run_with_an_end_date_leaves_later_changes_to_the_next(site):
+    record = site.deposit()
+    site.view(record, visitor="crawler", at="2025-03-02")
+    site.view(record, at="2025-03-05")
+    site.run(at="2025-03-10")
+    site.run(at="2025-03-10 13:00")
+    first = min(site.documents(VIEWS), key=lambda event: event["timestamp"])
+    current_exclusion_service.exclude(
+        system_identity, visitor_ids=[first["visitor_id"]], reason="A crawler"
+    )
+    site.aggregate(end_date="2025-03-01")
+    site.run()
+    assert views(site.day("usage-snapshot")) == 1
     assert_sound(site)
 
 
@@ -137,6 +156,20 @@ def test_usage_from_before_a_record_counts_where_the_record_is_when_first_seen(s
         assert (views(snapshot), downloads(snapshot)) == counts
     assert explored(site, alpha) == 5
     assert explored(site, beta) == explored(site, gamma) == 0
+    assert_sound(site)
+
+
+def test_a_depositors_preview_of_a_draft_is_no_usage(site):
+    record = site.draft()
+    site.run()
+    page = site.client("depositor").get(
+        f"/records/{record.id}?preview=1", headers={"User-Agent": BROWSER}
+    )
+    assert page.status_code == 200
+    site.run()
+    site.publish(record, at="2025-03-03")
+    site.run()
+    assert views(site.day("usage-snapshot")) == 0
     assert_sound(site)
 
 

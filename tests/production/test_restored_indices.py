@@ -1,11 +1,15 @@
 """A restored index gets its aliases back, and no command deletes an event's last copy."""
 
+from unittest.mock import patch
+
 import pytest
+from opensearchpy.client import IndicesClient
 
 from ..migration.old_site import (
     assert_kept,
     command,
     events,
+    host_aggregators,
     migrate,
     old_record,
     old_views,
@@ -92,8 +96,11 @@ def test_a_half_made_copy_that_a_restore_put_into_the_alias_doubles_nothing(site
     remove_our_templates(site)
     restore_in_place(site, FEBRUARY, COPY)
     assert len(site.documents(VIEWS)) == 15
+    host_aggregators(site)
 
     site.aggregate()
+    site.search.indices.refresh(f"{site.prefix}stats-*")
+    assert sum(day["count"] for day in site.documents("stats-record-view")) == 10
     assert_kept(before, events(site))
     assert_whole(site, 10)
 
@@ -167,3 +174,38 @@ def test_a_repair_attaches_indices_before_it_compares(site, migrated):
     restore_in_place(site, *site.indices("stats-community-events-2*"))
     assert "Repaired 2 difference(s)" in command(site, "verify", "--repair")
     assert site.log() == before
+
+
+def test_attaching_the_series_does_not_erase_days_whose_events_are_gone(site, migrated):
+    site.search.indices.delete(site.prefix + COPY)
+    remove_our_templates(site)
+    restore_in_place(site, *site.indices("stats-community-*"))
+    site.run()
+    assert views(site.day("usage-snapshot")) == 10
+    assert list(site.call("status")["errors"]) == ["missing"]
+
+
+def test_snapshots_counted_without_a_month_take_it_in_when_it_is_back(site, migrated):
+    dump = dumped(site, COPY)
+    site.search.indices.delete(site.prefix + COPY)
+    old_views(site, migrated, "2025-01-05", each=1)
+    site.aggregate(start_date="2025-01-05", end_date="2025-01-05", at="2025-03-11")
+    site.run()
+    assert views(site.day("usage-snapshot")) == 1
+    restore(site, dump)
+    site.run()
+    assert_whole(site, 11)
+
+
+def test_a_backup_that_cannot_start_is_not_left_to_keep_the_cluster_red(site):
+    old_views(site, old_record(site), "2025-02-05")
+    clone = IndicesClient.clone
+
+    def onto_no_node(self, body, **request):
+        body["settings"]["index.routing.allocation.require._name"] = "no such node"
+        return clone(self, body=body, **request | {"params": {"timeout": "1s"}})
+
+    with patch.object(IndicesClient, "clone", onto_no_node):
+        assert "did not clone" in command(site, "usage-events", "migrate", exit_code=1)
+    assert site.indices("backup-*") == []
+    assert migrate(site) == {"record-view-2025-02": "migrated"}

@@ -57,9 +57,13 @@ def _ask(index: str, query: Json, aggs: Json, track_total_hits: bool = False) ->
     try:
         return search(index, body, timeout=_PATIENCE)
     except TransportError as error:
+        if error.status_code == TOO_LARGE:
+            raise InvalidInputError(
+                "The question is larger than OpenSearch accepts, with the records that "
+                "it selects and those that you may not see. Narrow the filters."
+            ) from error
         # Some of these come as a 400, and some as a 500.
-        too_complex = "too_many_(nested_)?clauses|too_complex"
-        if error.status_code == TOO_LARGE or re.search(too_complex, str(error.info)):
+        if re.search("too_many_(nested_)?clauses|too_complex", str(error.info)):
             raise InvalidInputError(
                 "The filters are too much for OpenSearch. Give fewer values or words."
             ) from error

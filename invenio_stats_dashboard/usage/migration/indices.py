@@ -4,16 +4,17 @@ import time
 from collections.abc import Iterator
 from contextlib import suppress
 
-from opensearchpy import AuthorizationException
+from opensearchpy import AuthorizationException, TransportError
 
 from ...counting.shapes import Json
 from ...days import as_day
-from ...errors import StatsError
+from ...errors import SearchEngineError, StatsError
 from ...locks import check_leases
 from ...search_indices import replicas
 from ...search_indices.client import (
     SLOW,
     client,
+    count,
     either,
     get_many,
     pages,
@@ -171,15 +172,33 @@ def discard(index: str, kept_in: str) -> None:
     """
     if not exists(index):
         return
-    # An alias would not do for the other, since it may lead back to this index.
-    missing = (
-        sum(map(len, missing_from(kept_in, index))) if exists(kept_in) else size(index)
-    )
+    if not exists(kept_in):
+        # An alias would not do, since it may lead back to this index.
+        missing = size(index)
+    elif _is_failed_clone(index, kept_in):
+        missing = 0
+    else:
+        missing = sum(map(len, missing_from(kept_in, index)))
     if missing:
         raise MigrationError(
             f"{index} is kept, because {missing:,} of its events are not in {kept_in}."
         )
     client().indices.delete(index=index, ignore=404, request_timeout=SLOW)
+
+
+def _is_failed_clone(index: str, source: str) -> bool:
+    """A clone that could not start, as on a full disk, would keep the cluster red."""
+    if settings_of(index).get("index.resize.source.uuid") != uuid_of(source):
+        return False
+    try:
+        count(index, where())
+    except SearchEngineError:
+        return True
+    except TransportError as error:
+        if error.status_code != 503:
+            raise
+        return True
+    return False
 
 
 def change_aliases(*actions: Json) -> None:

@@ -7,6 +7,7 @@ copy. Nor can a bookmark, which may be from another moment. So this goes by the 
 import re
 
 from ...counting.shapes import Json
+from ...days import as_day
 from ...search_indices import names
 from ...search_indices.bulk import BulkWriter, action
 from ...search_indices.client import (
@@ -15,14 +16,18 @@ from ...search_indices.client import (
     client,
     count,
     get_many,
+    refresh,
     search,
     where,
 )
 from ...search_indices.formats import FIELDS_STAMP, STAMP
 from ...search_indices.install import add_fields
 from .. import log
+from ..dirty import note_days
+from ..host_figures import recount_in_host
 from . import bookmarks, indices
 from .bookmarks import COPYING, RESTORING, SWITCHING
+from .indices import UNDATED
 from .months import Month
 from .switch import is_read, settle_all
 
@@ -108,21 +113,38 @@ def merge_stray_copy(month: Month) -> None:
     """Move a stray copy's events into the month's index. The month's lock must be held."""
     if month not in stray_copies(month.kind):
         return
-    if is_read(month, month.copy):
+    was_read = is_read(month, month.copy)
+    if was_read:
         indices.move_aliases(month.copy, month.name)
-    with BulkWriter() as bulk:
-        for number, ids in enumerate(indices.missing_from(month.name, month.copy)):
-            if number == 0:
-                add_fields(month.name, indices.mappings_of(month.copy)["properties"])
-            for id_, event in get_many(month.copy, ids).items():
-                bulk.add(action("index", month.name, id_, event))
-    indices.size(month.name)
+    if _add_missing_events(month) or was_read:
+        # The host may have counted these days twice, or without the copy's events.
+        days = [as_day(d) for d in indices.signatures(month.copy) if d != UNDATED]
+        note_days(days)
+        recount_in_host(names.EVENT_TYPES[month.kind], days, with_current=True)
     indices.discard(month.copy, kept_in=month.name)
     bookmarks.read(month).delete()
 
 
+def _add_missing_events(month: Month) -> int:
+    added = 0
+    with BulkWriter() as bulk:
+        for ids in indices.missing_from(month.name, month.copy):
+            if not added:
+                add_fields(month.name, indices.mappings_of(month.copy)["properties"])
+            for id_, event in get_many(month.copy, ids).items():
+                bulk.add(action("index", month.name, id_, event))
+            added += len(ids)
+    refresh(month.name)
+    return added
+
+
 def misplaced_indices() -> list[str]:
     """Name the event indices that readers miss, or see twice, until the next run."""
+    # A migration may end a switch during the first look.
+    return sorted((found := _misplaced()) and found & _misplaced())
+
+
+def _misplaced() -> set[str]:
     switching = {bookmark.month for bookmark in bookmarks.unsettled(*log.KINDS)}
     detached = {
         each["index"]
@@ -136,4 +158,4 @@ def misplaced_indices() -> list[str]:
         if is_read(month, month.copy)
         or any(indices.missing_from(month.name, month.copy))
     }
-    return sorted(detached | stray)
+    return detached | stray

@@ -83,7 +83,7 @@ def _settle_switch(bookmark: Bookmark) -> None:
         if is_read(month, month.name) or not _may_go(bookmark):
             return _undo_switch(bookmark)
         try:
-            lead_to_copy(month)
+            _lead_to_copy(month)
         except AuthorizationException:
             # Otherwise the old index would refuse the site's events from now on.
             _undo_switch(bookmark)
@@ -119,7 +119,7 @@ def _undo_switch(bookmark: Bookmark) -> None:
         indices.discard(month.backup, kept_in=month.name)
 
 
-def lead_to_copy(month: Month) -> None:
+def _lead_to_copy(month: Month) -> None:
     """Make the host's name an alias of the copy: the stock indexer writes to that name."""
     removal = [{"remove_index": {"index": month.name}}]
     indices.change_aliases(
@@ -132,9 +132,11 @@ def _settle_restoring(bookmark: Bookmark) -> None:
     month = bookmark.month
     if is_read(month, month.copy):
         indices.unblock(month.copy)
-        # An index of that name which readers see has events of its own, and stays.
+        # An index of that name with events of its own stays, and is left to ``recovery``.
         if not is_read(month, month.name):
-            lead_to_copy(month)
+            with suppress(MigrationError):
+                indices.discard(month.name, kept_in=month.backup)
+                _lead_to_copy(month)
         bookmark.save(phase=MIGRATED)
         return
     if is_read(month, month.name):

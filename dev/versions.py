@@ -9,7 +9,7 @@ from .machine import SetupError
 HOSTS = {
     "13": ["invenio-app-rdm[opensearch2]>=13.1,<14", "passlib==1.7.4"],
     "14": ["invenio-app-rdm[opensearch2]>=14,<15"],
-    "15": ["invenio-app-rdm[opensearch2]>=15.0.0b0.dev0,<16", "--prerelease=allow"],
+    "15": ["invenio-app-rdm[opensearch2]>=15.0.0b0.dev0,<16"],
 }
 #: The Python that each InvenioRDM's sites run.
 PYTHONS = {"13": "3.12", "14": "3.14", "15": "3.14"}

@@ -1,7 +1,8 @@
 """Time the package on the reference workload and some awkward ones, and print a table.
 
-Starts the servers that STATS_POSTGRES_URL, STATS_REDIS_URL and STATS_OPENSEARCH_URL
-do not name. Every run's totals are checked against the generator's.
+Starts the servers that STATS_POSTGRES_URL, STATS_REDIS_URL, STATS_RABBITMQ_URL and
+STATS_OPENSEARCH_URL do not name. Every run's totals are checked against the
+generator's.
 """
 
 import argparse

@@ -15,6 +15,7 @@ from opensearchpy import OpenSearch
 from redis import Redis
 from sqlalchemy import create_engine, make_url, text
 
+from dev import broker
 from dev.demo.site import REDIS_DATABASES
 from dev.seed.install import create_site
 from tests.support.instance import AnyBundleLoader
@@ -24,6 +25,10 @@ PREFIX = "benchmark-"
 URL = "https://localhost"
 
 
+def _broker_url(servers: dict[str, str]) -> str:
+    return f"{servers['STATS_RABBITMQ_URL']}/stats-0"
+
+
 def settings(servers: dict[str, str]) -> dict[str, Any]:
     postgres = make_url(servers["STATS_POSTGRES_URL"]).set(
         drivername="postgresql+psycopg2", database=NAME
@@ -31,6 +36,7 @@ def settings(servers: dict[str, str]) -> dict[str, Any]:
     redis_settings = [name for names in REDIS_DATABASES.values() for name in names]
     return {
         **dict.fromkeys(redis_settings, f"{servers['STATS_REDIS_URL']}/0"),
+        **dict.fromkeys(broker.SETTINGS, _broker_url(servers)),
         "SQLALCHEMY_DATABASE_URI": postgres.render_as_string(hide_password=False),
         "SEARCH_HOSTS": [servers["STATS_OPENSEARCH_URL"]],
         "SEARCH_CLIENT_CONFIG": {"timeout": 600},
@@ -50,7 +56,7 @@ def build_app(servers: dict[str, str], **more: Any) -> Flask:
 
 
 def _claim_redis(servers: dict[str, str]) -> Redis:
-    """Refuse a database that holds others' keys: this one is emptied, queues and all."""
+    """Refuse a database that holds others' keys: this one is emptied."""
     redis = Redis.from_url(f"{servers['STATS_REDIS_URL']}/0")
     if redis.dbsize() and not redis.exists(NAME):
         raise SystemExit(
@@ -62,6 +68,7 @@ def _claim_redis(servers: dict[str, str]) -> Redis:
 def remove(servers: dict[str, str], recreate: bool = False) -> None:
     redis = _claim_redis(servers)
     redis.flushdb()
+    broker.purge(_broker_url(servers))
     if recreate:
         redis.set(NAME, 1)
     url = make_url(servers["STATS_POSTGRES_URL"]).set(drivername="postgresql+psycopg2")

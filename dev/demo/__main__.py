@@ -94,6 +94,7 @@ def start(site: Site, records: Path | None, reset: bool, port: int) -> None:
     with running_services(site.folder / "servers") as servers:
         storage = Storage(site, servers)
         storage.claim_redis()
+        storage.claim_broker()
         if filled.exists() and not storage.exists():
             raise SetupError(
                 "This demo's data is not on these servers. Set the STATS_*_URL "
@@ -111,6 +112,7 @@ def start(site: Site, records: Path | None, reset: bool, port: int) -> None:
                 filled.write_text(source)
             if assets.process.wait():
                 raise assets.failure("failed")
+        storage.prepare_queues()
         running.serve(site, port)
 
 

@@ -9,14 +9,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import urlsplit
 
+from .. import broker
 from ..machine import SetupError, locked
 from ..processes import LOOPBACK
 
 ADMIN_EMAIL = "admin@example.org"
 PASSWORD = "demo-password"
 
+VIRTUAL_HOST = "stats-1"
 REDIS_DATABASES = {
-    1: ["BROKER_URL", "CELERY_BROKER_URL"],
+    1: [],  # Names the demo that owns all four, and was the broker of earlier demos.
     2: ["CELERY_RESULT_BACKEND", "RATELIMIT_STORAGE_URI"],
     3: ["CACHE_REDIS_URL", "IIIF_CACHE_REDIS_URL", "ACCOUNTS_SESSION_REDIS_URL"],
     4: ["COMMUNITIES_IDENTITIES_CACHE_REDIS_URL"],
@@ -76,6 +78,7 @@ class Site:
             secret.write_text(secrets.token_hex())
         postgres = urlsplit(servers["STATS_POSTGRES_URL"])
         settings = {
+            **dict.fromkeys(broker.SETTINGS, broker_url(servers)),
             "SECRET_KEY": secret.read_text(),
             "SITE_UI_URL": f"http://{LOOPBACK}:{port}",
             "SITE_API_URL": f"http://{LOOPBACK}:{port}/api",
@@ -102,6 +105,10 @@ class Site:
             f'exec {shlex.quote(str(invenio))} "$@"\n'
         )
         command.chmod(0o755)
+
+
+def broker_url(servers: dict[str, str]) -> str:
+    return f"{servers['STATS_RABBITMQ_URL']}/{VIRTUAL_HOST}"
 
 
 def module_command(name: str, *arguments: str | Path) -> list[str | Path]:

@@ -1,13 +1,15 @@
-"""What a demo keeps on the servers: a database, indices and four Redis databases."""
+"""What a demo keeps on the servers: a database, indices, queues and Redis keys."""
 
 from contextlib import closing
 
 import psycopg2
+from kombu import Queue
 from opensearchpy import OpenSearch
 from redis import Redis
 
+from .. import broker
 from ..machine import SetupError
-from .site import REDIS_DATABASES, Site
+from .site import REDIS_DATABASES, VIRTUAL_HOST, Site, broker_url
 
 OWNER_KEY = "demo-folder"
 
@@ -16,6 +18,8 @@ class Storage:
     def __init__(self, site: Site, servers: dict[str, str]) -> None:
         self.site = site
         self.postgres_url = servers["STATS_POSTGRES_URL"]
+        self.broker_url = broker_url(servers)
+        self.former_broker_url = f"{servers['STATS_REDIS_URL']}/1"
         self.search = OpenSearch([servers["STATS_OPENSEARCH_URL"]], timeout=120)
         self.redis = [
             Redis.from_url(f"{servers['STATS_REDIS_URL']}/{number}")
@@ -35,6 +39,23 @@ class Storage:
                 "unset STATS_REDIS_URL to give this demo a Redis of its own."
             )
 
+    def claim_broker(self) -> None:
+        """Refuse a virtual host that another demo has marked with two empty queues."""
+        with broker.connected(self.broker_url) as connection:
+            is_ours = broker.has_queue(connection, self.site.name)
+            if broker.has_queue(connection, OWNER_KEY) and not is_ours:
+                raise SetupError(
+                    f"RabbitMQ's virtual host {VIRTUAL_HOST} is another demo's. Delete "
+                    f"its queue {OWNER_KEY}, or unset STATS_RABBITMQ_URL to give this "
+                    "demo a RabbitMQ of its own."
+                )
+            for name in (self.site.name, OWNER_KEY):
+                Queue(name)(connection).declare()
+
+    def prepare_queues(self) -> None:
+        """The broker may be newer than the demo, whose events then wait in Redis."""
+        broker.move_events(self.former_broker_url, self.broker_url)
+
     def exists(self) -> bool:
         query = f"SELECT 1 FROM pg_database WHERE datname = '{self.site.name}'"
         records = f"{self.site.index_prefix}rdmrecords-records"
@@ -53,6 +74,7 @@ class Storage:
         indices.delete_index_template(name=pattern, ignore=404)
         indices.delete_template(name=pattern, ignore=404)
         self.search.cluster.delete_component_template(name=pattern, ignore=404)
+        broker.purge(self.broker_url)
         for database in self.redis:
             database.flushdb()
         self.claim_redis()

@@ -25,7 +25,7 @@ BUNDLERS = {
 class Host:
     def __init__(self, supervisor, folder, servers):
         self._supervisor, self.folder = supervisor, folder
-        self.venv, self.instance = folder / "venv", folder / "instance"
+        self.venv, self.instance = folder / ".venv", folder / "instance"
         self._port = free_port()
         self.url = f"http://{LOOPBACK}:{self._port}"
         self._environment = {
@@ -65,10 +65,10 @@ class Host:
 
     def run(self, program, *arguments):
         """Run a program of the environment, which must succeed. Gives its output."""
-        log = self.folder / f"{program}.log"
+        log = self.folder / f"{Path(program).name}.log"
         command = [self.venv / "bin" / program, *arguments]
         options = {"log": log, "cwd": self.folder, "env": self._environment}
-        self._supervisor.run(" ".join([program, *arguments]), command, **options)
+        self._supervisor.run(" ".join([log.stem, *arguments]), command, **options)
         return log.read_text()
 
     def script(self, name):
@@ -98,9 +98,11 @@ class Host:
             for name, wanted in package.get(kind, {}).items()
         }
 
+    def _provide(self, program):
+        self._environment["PATH"] += f"{os.pathsep}{Path(program).parent}"
+
     def build_assets(self, bundler):
-        pnpm = find_pnpm(self._supervisor, self.folder / "npm.log")
-        self._environment["PATH"] += f"{os.pathsep}{pnpm.parent}"
+        self._provide(find_pnpm(self._supervisor, self.folder / "npm.log"))
         shutil.rmtree(self.instance / "static", ignore_errors=True)
         self.run("invenio", "collect")
         self.create_project(bundler)

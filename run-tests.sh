@@ -7,11 +7,15 @@ Usage: ./run-tests.sh [OPTION...] [ARGUMENT OF PYTEST...]
 
 Runs every check and test. With one of these options, it runs Python tests only.
 
-  --invenio 13|14       on this InvenioRDM
-  --python X.Y          on this Python
+  --invenio 13|14|15    on this InvenioRDM (default: 14)
+  --python X.Y          on this Python (default: 3.14, or 3.12 for InvenioRDM 13)
   --opensearch X.Y.Z    on this OpenSearch
   --cluster             the tests on three OpenSearch nodes, and no others
+  --deployed            the tests behind nginx, uWSGI and Celery, and no others
   --installation        the tests of the built package, and no others
+
+It starts PostgreSQL, Redis, RabbitMQ and OpenSearch, except those named in
+STATS_POSTGRES_URL, STATS_REDIS_URL, STATS_RABBITMQ_URL and STATS_OPENSEARCH_URL.
 END
 }
 

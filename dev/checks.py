@@ -25,7 +25,7 @@ STEPS = [
 ]
 
 #: Options of pytest that each run one folder of tests which is otherwise skipped.
-OPT_IN = {"--cluster", "--installation"}
+OPT_IN = {"--cluster", "--deployed", "--installation"}
 OTHER_OPENSEARCH = ("STATS_OPENSEARCH_URL", "STATS_OPENSEARCH_HOME")
 
 #: About half of the Python tests' time.
@@ -106,8 +106,9 @@ def main() -> None:
     given = [name for name in OTHER_OPENSEARCH if os.environ.get(name)]
     if given and os.environ.get("STATS_OPENSEARCH_VERSION"):
         raise SetupError(f"To choose a version of OpenSearch, unset {given[0]}.")
-    require_node()
-    require({"chromium": on_path("chromium", "chromium-browser", "google-chrome")})
+    if "--deployed" not in arguments:
+        require_node()
+        require({"chromium": on_path("chromium", "chromium-browser", "google-chrome")})
     is_opt_in = bool(OPT_IN & set(arguments))
     if not is_opt_in:
         # The browser's tests need axe-core, also where no JavaScript is checked.

@@ -16,6 +16,7 @@ pytest.register_assert_rewrite("tests.support")
 #: Folders that run only if the option of the same name is given, and then alone.
 OPT_IN = {
     "cluster": "starts three OpenSearch nodes",
+    "deployed": "runs nginx, uWSGI and Celery for several minutes",
     "installation": "installs InvenioRDM afresh and builds its assets",
 }
 

@@ -5,7 +5,7 @@ import shlex
 import sys
 
 from dev import versions
-from dev.demo.assets import add_instance_files, find_pnpm
+from dev.demo.assets import OVERRIDES, add_instance_files, find_pnpm
 from dev.environment import find_uv
 
 from .host import Host
@@ -18,6 +18,17 @@ javascript_package_manager = pnpm
 
 [cookiecutter]
 project_shortname = example
+"""
+#: invenio-cli rewrites the files in which the demo pins npm packages of the host.
+PNPM_HOOK = f"""\
+exports.hooks = {{
+  readPackage(found) {{
+    for (const [name, version] of Object.entries({json.dumps(OVERRIDES)})) {{
+      if (found.dependencies[name]) found.dependencies[name] = version;
+    }}
+    return found;
+  }},
+}};
 """
 
 
@@ -35,6 +46,9 @@ class Project(Host):
         self._provide(self._programs["uv"])
         self._provide(find_pnpm(supervisor, folder / "npm.log"))
         self._environment.setdefault("UV_SYSTEM_CERTS", "true")
+        hook = folder / "pnpmfile.cjs"
+        hook.write_text(PNPM_HOOK)
+        self._environment["npm_config_global_pnpmfile"] = str(hook)
 
     def _write_files(self):
         (self.folder / ".invenio").write_text(DESCRIPTION)

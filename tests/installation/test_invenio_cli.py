@@ -31,6 +31,7 @@ def project():
         project = Project(supervisor, Path(folder).resolve(), servers)
         for command in ("install python", "install symlink", "assets lock"):
             project.type(f"invenio-cli {command}")
+        assert (project.folder / "pnpm-lock.yaml").exists()
         project.script("first_record")
         yield project
 

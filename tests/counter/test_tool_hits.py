@@ -12,7 +12,7 @@ from invenio_stats_dashboard.proxies import (
     current_counter_service,
     current_exclusion_service,
 )
-from invenio_stats_dashboard.usage.inbox import RedisInbox
+from invenio_stats_dashboard.usage.inbox import AcknowledgingInbox
 from invenio_stats_dashboard.usage.tool_hits import is_tool
 
 from ..support.compare import views
@@ -110,12 +110,12 @@ def test_they_wait_for_their_index_and_a_second_delivery_doubles_none(site):
     site.view(record, times=2, agent=CURL)
     site.search.indices.put_settings({"index.blocks.write": True}, index)
     try:
-        with pytest.raises(Exception, match="2 events stay queued"):
-            site.index_events()
+        steps = site.run(check=False)["steps"]
+        assert "2 events stay queued" in steps["index-queued-events"]["error"]
     finally:
         site.search.indices.put_settings({"index.blocks.write": False}, index)
     with (
-        patch.object(RedisInbox, "settle", side_effect=OSError),
+        patch.object(AcknowledgingInbox, "settle", side_effect=OSError),
         pytest.raises(OSError),
     ):
         site.index_events()
@@ -158,6 +158,7 @@ def test_a_month_is_ready_once_a_run_has_followed_its_end(site):
             return report.is_complete
 
     record = site.deposit(at="2025-02-10")
+    site.clock.set("2025-03-01")
     assert codes(harvest(site, "pr", "2025-02")) == [3031]
     site.view(record, at="2025-03-31 23:00")
     site.run(at="2025-03-31 23:30")
@@ -174,4 +175,4 @@ def test_a_month_is_ready_once_a_run_has_followed_its_end(site):
 
     site.clock.set("2025-05-02")
     *_, rows = table(site, "pr", "2025-03", "2025-04")
-    assert [(row["Mar-2025"], row["Apr-2025"]) for row in rows] == [("2", "")] * 2
+    assert [(row["Mar-2025"], row["Apr-2025"]) for row in rows] == [("2", "0")] * 2

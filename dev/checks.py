@@ -37,6 +37,7 @@ FIRST_LANE = [
     "tests/test_histories.py",
     "tests/operations",
     "tests/pages",
+    "tests/production/test_managed_search.py",
     "tests/subscriptions",
     "tests/ui",
 ]

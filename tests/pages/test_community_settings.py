@@ -130,7 +130,7 @@ def test_a_mistake_is_named_and_what_was_typed_stays_in_the_form(site):
         ('{"tabs": [}', "line 1 column 11"),
         ("[]", "list of"),
         ('{"tabs": []}', "at least one tab"),
-        ("[" * 5000, "nested too deeply"),
+        ("[" * 5000 + "]" * 5000, "nested too deeply"),
         ("1" * 60_000, "longer than"),
     ):
         response = save(site, visibility="nobody", layout=text)

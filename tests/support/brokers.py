@@ -2,13 +2,15 @@
 
 import signal
 import tempfile
+import time
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from unittest.mock import patch
+from urllib.parse import urlsplit
 
 from kombu import Connection, Queue
 
-from dev.processes import Supervisor
+from dev.processes import LOOPBACK, Supervisor, accepts_connections
 from dev.servers import launch_rabbitmq
 
 from .instance import confirming_pool
@@ -78,7 +80,11 @@ class OwnRabbitMQ:
         for connection in list(pool._resource.queue):
             if isinstance(connection, Connection):
                 connection.collect()
+        # A killed server's port takes a moment to close, and the next one needs it.
+        while accepts_connections(LOOPBACK, urlsplit(self.url).port):
+            time.sleep(0.05)
         self._start()
+        assert self.url.startswith(self._server.url)
 
 
 @contextmanager

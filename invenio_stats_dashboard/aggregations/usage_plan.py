@@ -7,7 +7,7 @@ from functools import cache
 from typing import Any
 
 from ..counting.shapes import Series
-from ..days import DAY, days_between, optional_day
+from ..days import DAY, as_moment, days_between, optional_day
 from ..search_indices import state
 from ..search_indices.bulk import write
 from ..search_indices.capacity import require_capacity
@@ -97,7 +97,9 @@ def plan_usage(aggregators: Sequence[Any], job: Job) -> list[UsagePlan]:
             days = set(days_between(oldest, today))
             reached = max(reached or date.min, oldest - DAY)
         else:
-            days = changed_since(since[aggregator.name]).union(
+            # A run on a slow clock leaves out events that an earlier bookmark covers.
+            counted = as_moment(own.updated or job.began) - bookmarks.OVERLAP
+            days = changed_since(min(since[aggregator.name], counted)).union(
                 *notes[series.key].values()
             )
             days.update(days_between(reached + DAY, today))

@@ -8,83 +8,46 @@ may fail: the failure is logged and kept in ``faults``, and the events are store
 our fields, which a later run adds.
 """
 
-import copy
 import time
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
-from datetime import date, timedelta
+from contextlib import ExitStack
 from functools import cache, partial
 from itertools import filterfalse
-from types import SimpleNamespace
-from typing import Any, NamedTuple
+from typing import Any
 
 from flask import current_app
 from invenio_stats.processors import EventsIndexer
-from opensearchpy import OpenSearchException
 from redis import RedisError
-from sqlalchemy.exc import OperationalError
 
-from ..config.statistics import COMMUNITY_STATS_EARLIEST_EVENT_DATE
 from ..counting.shapes import Json
-from ..days import as_day, now
+from ..days import now
 from ..errors import LockHeldError, NewerFormatError, SearchEngineError
 from ..locks import check_leases, held
 from ..search_indices import names
-from ..search_indices.bulk import action, send
+from ..search_indices.bulk import send
 from ..search_indices.client import client
-from ..search_indices.definitions import event_fields
 from ..search_indices.install import (
     announce_mappings,
     ensure_event_fields,
     ensure_templates,
 )
-from ..settings import earliest_event_day
 from . import log, tool_hits
 from .dirty import note_days
 from .host_figures import LateDays
 from .inbox import opened
 from .migration.recovery import put_in_order
 from .parking import impersonal, parking
-from .reader import is_well_formed
-from .visitors import with_visitor_fields
+from .preprocessing import ReadyEvent, preprocess, readable_part
 
 CHUNK = 500
 
 #: A run looks back a minute for events; one that took longer to store needs a note.
 _SLOW_SECONDS = 30
 
-#: These say that a server is away, not that the event is at fault.
-_OUTAGES = (OSError, RedisError, OpenSearchException, OperationalError)
-
 
 def lock_name(queue_name: str) -> str:
     """Name the lock under which one queue, such as ``stats-record-view``, is indexed."""
     return f"community_stats_indexer:{queue_name}"
-
-
-class _UnusableError(Exception):
-    """This event can never be stored."""
-
-
-class _Located(NamedTuple):
-    """An anonymised event with the index and the id that the host gives it."""
-
-    day: date
-    stored_in: str
-    id: str
-    event: Json
-    encoded: bytes
-
-    def writing(self, with_our_fields: bool) -> bytes:
-        body = self.encoded
-        if not with_our_fields:
-            ours = event_fields()
-            body = _as_json({k: v for k, v in self.event.items() if k not in ours})
-        return action("index", self.stored_in, self.id, body)
-
-
-def _as_json(event: Json) -> bytes:
-    return str(client().transport.serializer.dumps(event)).encode()
 
 
 class SafeEventsIndexer(EventsIndexer):
@@ -174,38 +137,19 @@ class SafeEventsIndexer(EventsIndexer):
 
     def _store(self, messages: list[Any]) -> list[Any]:
         """Store or park what can be, and give the messages that are dealt with."""
-        events, tool_writes, unusable = self._sorted(messages)
-        refusals = self._store_events(events)
+        batch = preprocess(self, self._kind, messages)
+        refusals = self._store_events(batch.events)
         for error in refusals.values():
             if not _is_about_the_event(error):
                 self._refused, self._refusal = self._refused + 1, _described(error)
-        refusals |= self._write_ours(tool_writes)
+        refusals |= self._write_ours(batch.tool_hits)
         for message, error in list(refusals.items()):
             if _is_about_the_event(error):
-                unusable[message] = _described(refusals.pop(message))
-        refusals |= self._park(unusable)
+                batch.unusable[message] = _described(refusals.pop(message))
+        refusals |= self._park(batch.unusable)
         return [message for message in messages if message not in refusals]
 
-    def _sorted(
-        self, messages: list[Any]
-    ) -> tuple[dict[Any, _Located], dict[Any, bytes], dict[Any, str]]:
-        """Give, by message: the host's events, writes for hits of tools, and defects."""
-        events, tool_writes, unusable = {}, {}, {}
-        for message in messages:
-            try:
-                event = self._preprocessed(message.payload, self.preprocessors)
-                if event is not None:
-                    events[message] = self._located(event)
-                is_robot = event is None or event.get("is_robot")
-                if is_robot and (encoded := self._tool_hit(message.payload)):
-                    tool_writes[message] = encoded
-            except _OUTAGES:
-                raise
-            except Exception as error:
-                unusable[message] = f"{type(error).__name__}: {error}"
-        return events, tool_writes, unusable
-
-    def _store_events(self, events: dict[Any, _Located]) -> dict[Any, Json]:
+    def _store_events(self, events: dict[Any, ReadyEvent]) -> dict[Any, Json]:
         """Write to the host's indices, and give the error of each refused message."""
         began, days = time.monotonic(), {each.day for each in events.values()}
         self._try(partial(self._late_days.note, days))
@@ -237,43 +181,10 @@ class SafeEventsIndexer(EventsIndexer):
                     self._fail(_staying_queued(len(refusals), _described(refusal)))
         return refusals
 
-    def _tool_hit(self, payload: Json) -> bytes | None:
-        """Make the write for a hit that the host takes for a robot's, if it is a tool's."""
-        if not (self._kind and tool_hits.is_tool(payload.get("user_agent"))):
-            return None
-        lenient = tool_hits.without_robot_filter(self.preprocessors)
-        if (event := self._preprocessed(payload, lenient)) is None:
-            return None
-        found = self._located(event)
-        if not is_well_formed(found.event):
-            raise _UnusableError("it lacks something that counting needs")
-        return tool_hits.storing(self._kind, found.id, found.event)
-
-    def _located(self, event: Json) -> _Located:
-        day = as_day(event["timestamp"])
-        if not _earliest_day() <= day <= (now() + timedelta(days=1)).date():
-            raise _UnusableError(f"its date, {day}, cannot be right")
-        # The inherited method gives the index, the id and the time stamps.
-        inner = copy.copy(self)
-        inner.queue, inner.preprocessors = SimpleNamespace(consume=lambda: [event]), []
-        found = next(iter(inner.actionsiter()), None)
-        if found is None:
-            raise _UnusableError("the host's indexer cannot give it an id")
-        index, event = found["_index"], found["_source"]
-        return _Located(day, index, found["_id"], event, _as_json(event))
-
-    def _preprocessed(self, payload: Json, preprocessors: list[Any]) -> Json | None:
-        event: Json | None = with_visitor_fields(dict(payload))
-        for preprocessor in preprocessors:
-            event = preprocessor(event)
-            if event is None:
-                break
-        return event
-
     def _park(self, unusable: dict[Any, str]) -> dict[Any, Json]:
         reasons = {m: impersonal(reason, m) for m, reason in unusable.items()}
         writes = {
-            message: parking(self._event_type, self._readable_part(message), reason)
+            message: parking(self._event_type, readable_part(self, message), reason)
             for message, reason in reasons.items()
         }
         refusals = self._write_ours(writes, refresh=True)
@@ -281,21 +192,6 @@ class SafeEventsIndexer(EventsIndexer):
             current_app.logger.warning("A usage event was parked: %r", reasons[message])
             self._parked += 1
         return refusals
-
-    def _readable_part(self, message: Any) -> Json:
-        event: Json = {}
-        with suppress(Exception):
-            event = dict(message.payload)
-            event = self._preprocessed(event, self.preprocessors) or event
-        return event
-
-
-def _earliest_day() -> date:
-    """A site that counts from a later day, or misspells it, still has its events stored."""
-    default = as_day(COMMUNITY_STATS_EARLIEST_EVENT_DATE)
-    with suppress(TypeError, ValueError):
-        return min(earliest_event_day(), default)
-    return default
 
 
 def _sent(writes: dict[Any, bytes], **params: Any) -> dict[Any, Json]:

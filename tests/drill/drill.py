@@ -196,7 +196,7 @@ class Drill:
         if stage in ("indexer", "aggregation"):
             world.assert_all_stored()
         if stage == "aggregation":
-            assert site.call("status")["errors"] == {}
+            assert not (errors := site.call("status")["errors"]), errors
         # An old month that is restored under our templates needs no migration.
         if stage == "aggregation" and not world.was_restored:
             assert all(name.endswith("-v2.0.0") for name in read_by_host(site))

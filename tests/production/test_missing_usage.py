@@ -70,6 +70,19 @@ def test_a_run_with_an_end_date_leaves_later_changes_to_the_next(site):
     assert_sound(site)
 
 
+def test_what_a_worker_with_a_slow_clock_leaves_out_is_counted_next(site):
+    record = site.deposit()
+    site.view(record, at="2025-03-01 09:50")
+    site.run(at="2025-03-01 09:59")
+    site.view(record, at="2025-03-01 10:05")
+    site.index_events()
+    site.run(at="2025-03-01 10:10")
+    site.run(at="2025-03-01 10:00")
+    site.run(at="2025-03-01 11:00")
+    assert views(site.day("usage-delta")) == 2
+    assert_sound(site)
+
+
 @pytest.fixture
 def lost_march(site):
     """Three views in March and one in April, which InvenioRDM has counted."""

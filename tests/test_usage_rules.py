@@ -53,8 +53,9 @@ def test_a_hit_in_the_second_of_a_publication_or_an_addition_counts(site):
     times = ("09:59:59", "10:00:00", "10:59:59", "11:00:00")
     site.store(site.plain_view(record, f"2025-03-01 {time}") for time in times)
     site.run()
-    assert views(site.day("usage-delta")) == 3
-    assert views(site.day("usage-delta", community)) == 1
+    assert views(site.day("usage-delta")) == 4
+    # The last, and the first, which is older than its record and so goes where that is now.
+    assert views(site.day("usage-delta", community)) == 2
 
 
 def test_views_count_when_no_download_index_exists(site):

@@ -22,8 +22,9 @@ from ..locks import aggregation_lock
 from ..search_indices import names, state
 from ..search_indices.capacity import require_capacity
 from ..search_indices.client import prefixed
-from ..search_indices.install import ensure_templates, prepare_indices
+from ..search_indices.install import prepare_indices
 from ..usage.migration.months import last_ready_day
+from ..usage.migration.recovery import is_all_migrated
 from .base import Aggregator
 from .job import Job
 from .lost_lock import recounting_if_lost
@@ -42,23 +43,23 @@ def run_all(job: Job) -> Json:
     """
     try:
         with aggregation_lock(), recounting_if_lost():
+            # Tried before each step until it has succeeded, so each reports its failure.
+            prepare = cache(prepare_indices)
             report = {
                 "skipped": False,
                 "began": job.began.isoformat(),
-                "steps": _run(job),
+                "steps": _run(job, prepare),
             }
-            _remember(report, job)
+            _remember(report, job, prepare)
             return report
     except LockHeldError as error:
         current_app.logger.warning("The statistics run was skipped. %s", error)
         return {"skipped": True, "reason": str(error), "steps": {}}
 
 
-def _run(job: Job) -> Json:
+def _run(job: Job, prepare: Callable[[], None]) -> Json:
     steps = _attempt([INDEXING], _index_queued_events)
     interruption = None
-    # Tried before each step until it has succeeded, so that each reports its failure.
-    prepare = cache(prepare_indices)
     for group in _groups():
         own = [aggregator.name for aggregator in group]
         is_usage = isinstance(group[0], UsageAggregator)
@@ -104,6 +105,8 @@ def _index_queued_events() -> dict[str, int]:
 
 
 def _migrate(job: Job) -> dict[str, int]:
+    if is_all_migrated():
+        return {MIGRATION: 0}
     migrated = migrate_old_months(job)
     if (ready := last_ready_day(job.last_day)) < job.last_day:
         raise _WaitingError(
@@ -211,10 +214,10 @@ def _last_indexed(report: Json, job: Job) -> str | None:
     return report["began"] if is_emptied and not was_behind else indexed
 
 
-def _remember(report: Json, job: Job) -> None:
+def _remember(report: Json, job: Job, prepare: Callable[[], None]) -> None:
     """Where OpenSearch will not take the report, the cache keeps it for ``status``."""
     try:
-        ensure_templates()
+        prepare()
         state.save(LAST_RUN, report | {"indexed": _last_indexed(report, job)})
         unsaved = None
     except Exception as error:

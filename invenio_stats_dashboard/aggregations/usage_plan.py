@@ -69,8 +69,8 @@ def plan_usage(aggregators: Sequence[Any], job: Job) -> list[UsagePlan]:
     if job.migrates:
         require_capacity()
         migrate_old_months(job)
-    note_uncounted_days()
-    progress = state.read_progress(a.series for a in aggregators)
+    of_both = note_uncounted_days()
+    progress = {a.series: of_both[a.series] for a in aggregators}
     if job.moves_bookmark:
         _start_over_where_outdated(progress)
     since = bookmarks.read((a.name for a in aggregators), job.began)

@@ -93,7 +93,8 @@ def _require_success(results: list[Json]) -> None:
 
 def write(actions: Iterable[bytes], **params: Any) -> None:
     """Write as many actions as fit in memory, and make them searchable."""
-    _require_success(send(list(actions), client(), **{"refresh": True, **params}))
+    if listed := list(actions):
+        _require_success(send(listed, client(), **{"refresh": True, **params}))
 
 
 class BulkWriter:

@@ -4,7 +4,7 @@ One number, ``FORMAT``, versions all stored data. Our templates and indices carr
 and vouch for what cannot: the host's bookmarks, and whatever is in the database.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 
 from opensearchpy import AuthorizationException
@@ -32,11 +32,11 @@ def check_format() -> None:
     check_indices()
 
 
-def require_known_format() -> None:
+def require_known_format(check: Callable[[], None] = check_format) -> None:
     """The same for readers, who ask OpenSearch only once in a while."""
 
     def is_known() -> bool:
-        check_format()
+        check()
         return True
 
     recent.recall(_CHECKED, is_known)

@@ -99,7 +99,7 @@ def outdated_templates() -> dict[str, Json]:
     """
     installed = installed_templates()
     if not _differing(installed):
-        require_known_format()
+        require_known_format(check_indices)
         return {}
     check_indices()
     replicas.forget_site_templates()

@@ -74,6 +74,11 @@ def progress_id(series: Series) -> str:
 
 
 def read_progress(all_series: Iterable[Series]) -> dict[Series, Progress]:
-    ids = {series: progress_id(series) for series in all_series}
-    found = read(*ids.values())
-    return {series: Progress(**found.get(id_, {})) for series, id_ in ids.items()}
+    wanted = list(all_series)
+    return progress_among(read(*map(progress_id, wanted)), wanted)
+
+
+def progress_among(
+    documents: dict[str, Json], all_series: Iterable[Series]
+) -> dict[Series, Progress]:
+    return {s: Progress(**documents.get(progress_id(s), {})) for s in all_series}

@@ -22,7 +22,7 @@ from ..search_indices.refusals import MissingPermissionError
 from ..settings import earliest_event_day
 from ..usage import log
 from ..usage.completeness import Gap, gaps, uncounted_days
-from ..usage.dirty import read_notes
+from ..usage.dirty import USAGE_SERIES, read_notes
 from ..usage.exclusions import all_rules
 from ..usage.migration.recovery import misplaced_indices
 from ..usage.spikes import suspicious_days
@@ -120,7 +120,7 @@ def _incomplete(found: list[Gap]) -> dict[str, str]:
             f"{', '.join(indices)}. The next run puts them in order."
         )
     noted = (days for own in read_notes().values() for days in own.values())
-    if days := uncounted_days().difference(*noted):
+    if days := uncounted_days(state.read_progress(USAGE_SERIES)).difference(*noted):
         errors["uncounted"] = (
             f"The series lack events that are stored for {len(days):,} day(s), the first "
             f"{min(days)}. The next run counts them."

@@ -5,6 +5,7 @@ restore has written, and says nothing of events that are gone. Counting them doe
 """
 
 from collections import Counter
+from collections.abc import Mapping
 from datetime import date, datetime, timedelta
 from functools import cache
 from itertools import pairwise
@@ -16,7 +17,7 @@ from ..counting.marks import MALFORMED
 from ..counting.shapes import GLOBAL, Json, Series, series_of
 from ..days import as_day, as_moment, today
 from ..search_indices import names, state
-from ..search_indices.client import groups, on_days, prefixed, where
+from ..search_indices.client import aggregate, groups, prefixed, where
 from ..settings import earliest_event_day
 from . import dirty, log
 from .host_figures import host_aggregators
@@ -54,39 +55,56 @@ class Gap(NamedTuple):
         )
 
 
-def _by_day(index: str, query: Json, field: str, **inner: Json) -> dict[date, Json]:
+def _by_day(index: str, query: Json, **inner: Json) -> dict[date, Json]:
     """The request has no clock in it, so OpenSearch's cache answers for past months."""
-    by_day = {"field": field, "calendar_interval": "day", "format": "strict_date"}
+    by_day = {"field": "timestamp", "calendar_interval": "day", "format": "strict_date"}
     found = groups(index, query, {"date_histogram": by_day}, 10_000, **inner)
     return {as_day(bucket["key"]): bucket for bucket in found}
 
 
-def _plausible(field: str = "timestamp") -> Json:
-    return on_days(field, earliest_event_day(), date(9000, 1, 1))
+def _plausible() -> Json:
+    return log.between(earliest_event_day(), date(9000, 1, 1))
 
 
-def _in_series(series: Series) -> dict[str, Counter[date]]:
-    """Give each day's number of events, by kind, as one of the two series has it."""
+def _in_series() -> dict[Series, dict[str, Counter[date]]]:
+    """Give each day's number of events, by kind, as each of the two series has it."""
     sums = {k: {"sum": {"field": f"totals.{k}.total_events"}} for k in log.KINDS}
-    query = where({"term": {"community_id": GLOBAL}}, _plausible(series.date_field))
-    found = _by_day(prefixed(series.alias), query, series.date_field, **sums)
+    by_day = {"calendar_interval": "day", "format": "strict_date", "min_doc_count": 1}
+    found = aggregate(
+        ",".join(prefixed(series.alias) for series in dirty.USAGE_SERIES),
+        where({"term": {"community_id": GLOBAL}}),
+        **{
+            s.key: {"date_histogram": {"field": s.date_field, **by_day}, "aggs": sums}
+            for s in dirty.USAGE_SERIES
+        },
+    )
+    return {s: _daily(s, found[s.key].get("buckets", [])) for s in dirty.USAGE_SERIES}
+
+
+def _daily(series: Series, buckets: list[Json]) -> dict[str, Counter[date]]:
+    days, earliest = (
+        [as_day(own["key_as_string"]) for own in buckets],
+        earliest_event_day(),
+    )
     counts = {}
     for kind in log.KINDS:
-        totals = [int(own[kind]["value"]) for own in found.values()]
+        totals = [int(own[kind]["value"]) for own in buckets]
         if not series.is_delta:
             totals = [after - before for before, after in pairwise([0, *totals])]
-        counts[kind] = Counter(dict(zip(found, totals, strict=True)))
+        counts[kind] = Counter(
+            {day: n for day, n in zip(days, totals, strict=True) if day >= earliest}
+        )
     return counts
 
 
-def uncounted_days() -> set[date]:
+def uncounted_days(all_progress: Mapping[Series, state.Progress]) -> set[date]:
     """Give the days that count as done, and have events which a series lacks."""
-    events, found = cache(_events), set()
-    for series, progress in state.read_progress(dirty.USAGE_SERIES).items():
+    in_series, events, found = _in_series(), cache(_events), set()
+    for series, progress in all_progress.items():
         if not (progress.through and progress.updated):
             continue
         stored_by = as_moment(progress.updated) - _ON_ITS_WAY
-        for kind, counted in _in_series(series).items():
+        for kind, counted in in_series[series].items():
             found |= {
                 day
                 for day, own in events(kind, stored_by).items()
@@ -103,29 +121,31 @@ def _events(kind: str, stored_by: datetime) -> dict[date, Json]:
     return _by_day(
         log.alias(kind),
         where(_plausible(), unless=[log.stored("gt", stored_by)]),
-        "timestamp",
         counting={"filter": where(unless=log.never_counted(kind))},
         unread={"filter": _UNREAD},
     )
 
 
-def note_uncounted_days() -> None:
-    """Have the run count the days that it would not find by itself."""
-    dirty.note_days(uncounted_days())
-    if not state.read_one(_DRAFTS_JUDGED):
+def note_uncounted_days() -> dict[Series, state.Progress]:
+    """Have the run count the days that it would not find; give the series' progress."""
+    stored = state.read(_DRAFTS_JUDGED, *map(state.progress_id, dirty.USAGE_SERIES))
+    progress = state.progress_among(stored, dirty.USAGE_SERIES)
+    dirty.note_days(uncounted_days(progress))
+    if _DRAFTS_JUDGED not in stored:
         # The first release took every event from before its record for a draft's.
         drafts = where(_plausible(), {"term": {"is_draft": True}})
         dirty.note_days(log.events_by_day(drafts))
         state.save(_DRAFTS_JUDGED, {"on": today()})
+    return progress
 
 
 def gaps() -> list[Gap]:
     """List the months that have lost events, oldest first."""
     # The figures are read before the events, whose number only grows.
-    in_series, found = _in_series(_DELTAS), []
+    in_series, found = _in_series()[_DELTAS], []
     for kind in log.KINDS:
         in_hosts, is_daily = _in_the_hosts(kind)
-        days = _by_day(log.alias(kind), where(_plausible()), "timestamp")
+        days = _by_day(log.alias(kind), where(_plausible()))
         stored = Counter({day: own["doc_count"] for day, own in days.items()})
         counts = [stored, in_hosts, in_series[kind]]
         if not is_daily:
@@ -139,7 +159,7 @@ def _in_the_hosts(kind: str) -> tuple[Counter[date], bool]:
     event_type = names.EVENT_TYPES[kind]
     query = where(_plausible(), {"exists": {"field": "unique_id"}})
     events = {"sum": {"field": "count"}}
-    found = _by_day(prefixed(f"stats-{event_type}"), query, "timestamp", events=events)
+    found = _by_day(prefixed(f"stats-{event_type}"), query, events=events)
     return (
         Counter({day: int(own["events"]["value"]) for day, own in found.items()}),
         all(own.interval in ("hour", "day") for own in host_aggregators(event_type)),

@@ -168,12 +168,12 @@ class SafeEventsIndexer(EventsIndexer):
             self._try(partial(note_days, days))
         return refusals
 
-    def _write_ours(self, writes: dict[Any, bytes], **params: Any) -> dict[Any, Json]:
+    def _write_ours(self, writes: dict[Any, bytes]) -> dict[Any, Json]:
         """Write to our own indices, and give the error of each message that must wait."""
         refusals = {message: {"type": "not_written"} for message in writes}
         if writes and self._is_installed:
             try:
-                refusals = _sent(writes, **params)
+                refusals = _sent(writes, refresh=True)
             except Exception as error:
                 self._fail(error)
             else:
@@ -187,7 +187,7 @@ class SafeEventsIndexer(EventsIndexer):
             message: parking(self._event_type, readable_part(self, message), reason)
             for message, reason in reasons.items()
         }
-        refusals = self._write_ours(writes, refresh=True)
+        refusals = self._write_ours(writes)
         for message in reasons.keys() - refusals.keys():
             current_app.logger.warning("A usage event was parked: %r", reasons[message])
             self._parked += 1

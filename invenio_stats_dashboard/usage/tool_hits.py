@@ -17,7 +17,7 @@ from ..counting.shapes import Json
 from ..days import as_day, as_moment, now
 from ..search_indices import names, state
 from ..search_indices.bulk import action, write
-from ..search_indices.client import earliest_day, pages, prefixed, refresh, where
+from ..search_indices.client import earliest_day, pages, prefixed, where
 from .enrichment import Enricher
 from .log import KINDS
 
@@ -90,7 +90,6 @@ def storing(kind: str, id_: str, event: Json) -> bytes:
 def place_plain_hits() -> None:
     """Give hits the communities of their time; after a failure, the next indexer will."""
     try:
-        refresh(alias())
         enricher = Enricher()
         for page in pages(alias(), {"query": _UNPLACED}, 1000):
             enricher.prepare(hit["_source"]["recid"] for hit in page)

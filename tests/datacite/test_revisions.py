@@ -77,7 +77,8 @@ def test_made_up_and_deleted_events_do_not_reach_datacite_unasked(site, hub):
     assert hub.calls() == []
     submit(site, "--month", MARCH, "--force")
     site.search.indices.delete(f"{site.prefix}{VIEWS}-{MARCH}")
-    assert (task(site), states(site)) == ({MARCH: "kept"}, {MARCH: "kept"})
+    # The status fails, since the month's usage is missing.
+    assert (task(site), states(site, exits=1)) == ({MARCH: "kept"}, {MARCH: "kept"})
     assert (hub.calls(), views(hub, MARCH)) == (["PUT"], [("a", 1)])
 
 

@@ -31,8 +31,8 @@ _REFERRER = "https://{}.example/{}"
 
 
 class World:
-    def __init__(self, site, seed, broker_url):
-        self.site, self._seed, self._broker_url = site, seed, broker_url
+    def __init__(self, site, seed, own_broker_url=None):
+        self.site, self._seed, self._broker_url = site, seed, own_broker_url
         at = f"{FIRST_DAY} 00:00"
         first, second = (site.community(slug, at=at) for slug in ("first", "second"))
         self.scopes = ["global", first, second]
@@ -78,8 +78,10 @@ class World:
         site = self.site
         instance.remove_statistics(site.prefix)
         site.servers.clear_redis()
-        # Downloads go through a classic queue, and views through a quorum queue.
-        declare(site, self._broker_url, record_view=MOST_DELIVERIES)
+        site.servers.clear_broker()
+        if self._broker_url:
+            # Downloads go through a classic queue, and views through a quorum queue.
+            declare(site, self._broker_url, record_view=MOST_DELIVERIES)
         self.was_restored = False
         blocked = {"settings": {"index.blocks.write": True}}
         site.search.indices.create(site.prefix + BLOCKED_INDEX, blocked)

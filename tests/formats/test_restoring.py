@@ -113,6 +113,8 @@ def test_elasticdump_brings_everything_back(story, tmp_path):
             not {"aliases", "uncounted", "missing"}
             & site.call("status")["errors"].keys()
         )
+    # Redis has lost today's salt, and with it who has been here today.
+    story.wait(days=1)
     story.visit(-1, HITS)
     site.run()
     story.assert_figures()

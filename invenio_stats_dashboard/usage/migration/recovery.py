@@ -35,16 +35,32 @@ from .switch import is_read, settle_all
 _SAMPLE = 500
 
 
-def _indices_of(kind: str) -> Json:
+def _listed(*patterns: str) -> Json:
     return dict(
         client().indices.get(
-            index=f"{log.alias(kind)}-*",
+            index=",".join(patterns),
             filter_path="*.aliases,*.mappings._meta,*.settings.index.uuid,"
             "*.settings.index.verified_before_close",
             expand_wildcards="open,closed",
             request_timeout=SLOW,
             **IF_ANY,
         )
+    )
+
+
+def _indices_of(kind: str) -> Json:
+    return _listed(f"{log.alias(kind)}-*")
+
+
+def is_all_migrated() -> bool:
+    """Say, in one request, whether every event index is ours and has its aliases."""
+    read_aliases = [log.alias(kind) for kind in log.KINDS]
+    found = _listed(*read_aliases, *(f"{alias}-*" for alias in read_aliases))
+    return all(
+        STAMP in own.get("mappings", {}).get("_meta", {})
+        and own.get("aliases", {}).keys() & read_aliases
+        and index.removesuffix(names.MIGRATED) in (index, *own["aliases"])
+        for index, own in found.items()
     )
 
 

@@ -8,13 +8,16 @@ from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 from invenio_stats.processors import EventsIndexer
+from invenio_stats.utils import get_anonymization_salt
 from opensearchpy import OpenSearchException
 from redis import RedisError
 from sqlalchemy.exc import OperationalError
 
 from ..config.statistics import COMMUNITY_STATS_EARLIEST_EVENT_DATE
 from ..counting.shapes import Json
-from ..days import as_day, now
+from ..days import as_day, midnight, now
+from ..errors import LockHeldError
+from ..locks import held
 from ..search_indices.bulk import action
 from ..search_indices.client import client
 from ..search_indices.definitions import event_fields
@@ -61,6 +64,7 @@ class Batch:
 
 def preprocess(indexer: EventsIndexer, kind: str | None, messages: list[Any]) -> Batch:
     """``kind`` is ``view`` or ``download``, or None for an event type of the site's own."""
+    _make_salts(messages)
     batch = Batch()
     for message in messages:
         try:
@@ -84,6 +88,21 @@ def readable_part(indexer: EventsIndexer, message: Any) -> Json:
         event = dict(message.payload)
         event = _preprocessed(event, indexer.preprocessors) or event
     return event
+
+
+def _make_salts(messages: list[Any]) -> None:
+    """Have the host make each day's salt under a lock.
+
+    It looks for the salt and then sets one. The indexers of two queues could each set
+    their own, and one visitor would get two ids.
+    """
+    days = set()
+    for message in messages:
+        with suppress(Exception):
+            days.add(as_day(message.payload["timestamp"]))
+    with suppress(LockHeldError, RedisError), held("community_stats_salts", wait=2):
+        for day in days:
+            get_anonymization_salt(midnight(day))
 
 
 def _preprocessed(payload: Json, preprocessors: list[Any]) -> Json | None:

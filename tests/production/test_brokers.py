@@ -1,11 +1,16 @@
 """The indexer ends under any traffic, and no broker drops what it could not store."""
 
 import os
+import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from itertools import count
 from unittest.mock import patch
 
 import pytest
+from invenio_stats import utils as stats_utils
 from invenio_stats.proxies import current_stats
+from invenio_stats.tasks import process_events
 
 from invenio_stats_dashboard.errors import SearchEngineError
 from invenio_stats_dashboard.usage import indexer
@@ -128,3 +133,26 @@ def test_queued_events_outlast_a_restart_of_rabbitmq(site):
         rabbitmq.restart(pool)
         site.index_events()
     assert len(site.documents(VIEWS)) == 3
+
+
+def test_two_indexers_at_once_agree_on_a_new_days_salt(site):
+    record = site.deposit(files={"a.pdf": 1})
+    site.index_events()
+    site.view(record, visitor="reader")
+    site.download(record, visitor="reader")
+    make, made = stats_utils.b64encode, count()
+
+    def slowly(random_bytes):
+        next(made)
+        time.sleep(0.5)
+        return make(random_bytes)
+
+    def index(event_type):
+        with site.app.app_context():
+            process_events([event_type])
+
+    with patch.object(stats_utils, "b64encode", slowly), ThreadPoolExecutor(2) as pool:
+        list(pool.map(index, ["record-view", "file-download"]))
+    (view,), (download,) = site.documents(VIEWS), site.documents(DOWNLOADS)
+    assert view["visitor_id"] == download["visitor_id"]
+    assert next(made) == 1

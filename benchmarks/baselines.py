@@ -1,4 +1,4 @@
-"""What the host and the engine do by themselves; our times are set against these."""
+"""What InvenioRDM and the engine do by themselves; our times are set against these."""
 
 from invenio_db import db
 from invenio_rdm_records.records.api import RDMRecord
@@ -8,8 +8,8 @@ from invenio_stats.tasks import aggregate_events
 from opensearchpy.helpers import bulk, scan
 from sqlalchemy import select
 
-from invenio_stats_dashboard.search_indices.definitions import host_event_template
-from invenio_stats_dashboard.usage import log
+from invenio_stats_dashboard.events import usage_log
+from invenio_stats_dashboard.search_indices.templates import invenio_event_template
 
 from .site import PREFIX
 
@@ -17,16 +17,16 @@ _SCRATCH = f"{PREFIX}scratch-"
 
 
 def bare_scroll() -> int:
-    """Read every event whole with the host's client, in pages of 10,000."""
-    return sum(1 for _ in scan(search, index=log.alias(), size=10_000))
+    """Read every event whole with InvenioRDM's client, in pages of 10,000."""
+    return sum(1 for _ in scan(search, index=usage_log.alias(), size=10_000))
 
 
 def scroll_and_write() -> int:
     """Copy every event as it is, into an index like its own."""
     written = 0
-    for kind in log.KINDS:
-        mappings = host_event_template(kind)["mappings"]
-        for index in search.indices.get_alias(index=log.alias(kind)):
+    for kind in usage_log.KINDS:
+        mappings = invenio_event_template(kind)["mappings"]
+        for index in search.indices.get_alias(index=usage_log.alias(kind)):
             copy = _SCRATCH + index
             settings = {"refresh_interval": -1}
             search.indices.create(copy, {"mappings": mappings, "settings": settings})
@@ -44,7 +44,7 @@ def remove_copies() -> None:
 
 
 def load_records() -> int:
-    """Load every record with its parent and its files, by the host's record class."""
+    """Load every record with its parent and its files, by InvenioRDM's record class."""
     ids, files = list(db.session.scalars(select(RDMRecordMetadata.id))), 0
     for start in range(0, len(ids), 250):
         for record in RDMRecord.get_records(ids[start : start + 250]):
@@ -53,8 +53,8 @@ def load_records() -> int:
     return files
 
 
-def host_aggregators() -> int:
-    """Run the host's two over all events, and count the events in what they wrote."""
+def invenio_aggregators() -> int:
+    """Run InvenioRDM's two over all events, and count the events in what they wrote."""
     aggregate_events(["record-view-agg", "file-download-agg"])
     index = f"{PREFIX}stats-record-view,{PREFIX}stats-file-download"
     search.indices.refresh(index)

@@ -6,9 +6,9 @@ from datetime import datetime, timedelta
 from invenio_search import current_search_client
 from invenio_stats.processors import hash_id
 
-from invenio_stats_dashboard.search_indices.bulk import BulkWriter, action
-from invenio_stats_dashboard.search_indices.client import refresh
-from invenio_stats_dashboard.usage import log
+from invenio_stats_dashboard.events import usage_log
+from invenio_stats_dashboard.opensearch.bulk import BulkWriter, action
+from invenio_stats_dashboard.opensearch.client import refresh
 
 from .workload import Record, enriched
 
@@ -19,7 +19,7 @@ def store(
     arriving: datetime | None = None,
 ) -> None:
     """Store events, by default as if each had been indexed soon after it happened."""
-    aliases = {kind: log.alias(kind) for kind in log.KINDS}
+    aliases = {kind: usage_log.alias(kind) for kind in usage_log.KINDS}
     with BulkWriter() as bulk:
         for kind, record, event in events:
             moment = event["timestamp"]
@@ -28,12 +28,12 @@ def store(
             body["updated_timestamp"] = stamp.isoformat()
             index = f"{aliases[kind]}-{moment[:7]}"
             bulk.add(action("index", index, hash_id(moment, event), body))
-    refresh(log.alias())
+    refresh(usage_log.alias())
 
 
 def bytes_on_disk(index: str | None = None) -> int:
     """Add up the segments of some indices, by default the events'."""
-    refresh(index := index or log.alias())
+    refresh(index := index or usage_log.alias())
     return sum(
         segment["size_in_bytes"]
         for own in current_search_client.indices.segments(index)["indices"].values()

@@ -1,4 +1,4 @@
-"""What the package adds to the host's own work: two applications, taking turns."""
+"""What the package adds to InvenioRDM's own work: two applications, taking turns."""
 
 import statistics
 import time
@@ -10,7 +10,7 @@ from invenio_access.permissions import system_identity
 from invenio_queues.proxies import current_queues
 from invenio_rdm_records.proxies import current_rdm_records_service as records
 
-from invenio_stats_dashboard.search_indices.install import announce_mappings
+from invenio_stats_dashboard.opensearch.install import announce_mappings
 
 from . import workload as w
 from .browser import request
@@ -57,7 +57,7 @@ def _timed(step: Callable[[], object]) -> float:
 def _in_turns(
     apps: list[Flask], rounds: int, step: Callable[[Flask], float]
 ) -> tuple[float, float]:
-    """Give the host's median time, and the median of what is added to it."""
+    """Give InvenioRDM's median time, and the median of what is added to it."""
     pairs = []
     for number in range(-min(_WARM_UP, rounds - 1), rounds):
         times = {app: step(app) for app in apps[:: 1 if number % 2 else -1]}

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from invenio_stats_dashboard.days import DAY
+from invenio_stats_dashboard.utils.dates import DAY
 
 from . import baselines, events, hooks, reading, work
 from .measure import Measurement
@@ -67,7 +67,9 @@ def visits(bench: Bench) -> None:
     with bench.trial("the reference workload's records", REFERENCE) as trial:
         work.install()
         for name, (host, added) in _hooks(trial, 3, 2, 50, 400).items():
-            bench.table.ratio(f"Added to a {name} / the host's time", added, host, 0.05)
+            bench.table.ratio(
+                f"Added to a {name} / InvenioRDM's time", added, host, 0.05
+            )
 
 
 def _idle_run(trial: Trial) -> None:
@@ -90,7 +92,7 @@ def _reading(trial: Trial) -> None:
         ("cold", "after a run", 5),
         ("uncached", "with no cache at all", 5),
     ):
-        title = f"First tab {title} / the host's search"
+        title = f"First tab {title} / InvenioRDM's search"
         table.ratio(title, tab[state], tab["search"], most)
     found = trial.time(reading.top_list, COUNTRIES[0]).result
     table.ratio("Filtered top list / its search", found["ours"], found["bare"], 1.5)
@@ -147,10 +149,10 @@ def tenth(bench: Bench) -> None:
 def small(bench: Bench) -> None:
     with bench.trial("200 records", SMALL) as trial:
         trial.store_events()
-        host = trial.baseline(baselines.host_aggregators, trial.workload.size.events)
+        host = trial.baseline(baselines.invenio_aggregators, trial.workload.size.events)
         found = _set_up(trial)
     for step, most in (("aggregation", 0.5), ("migration", 1)):
-        title = f"200 records: {step} / the host's aggregators"
+        title = f"200 records: {step} / InvenioRDM's aggregators"
         bench.table.ratio(title, found[step].seconds, host.seconds, most)
 
 

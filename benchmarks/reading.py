@@ -1,4 +1,4 @@
-"""How long a reader waits: the first tab, a top list, and the host's search beside them."""
+"""How long a reader waits: the first tab, a top list, and InvenioRDM's search beside them."""
 
 import gzip
 import statistics
@@ -20,17 +20,17 @@ from invenio_vocabularies.proxies import current_service as vocabularies
 from invenio_vocabularies.records.api import Vocabulary
 from sqlalchemy import select
 
-from invenio_stats_dashboard.counting.shapes import SERIES
-from invenio_stats_dashboard.days import today
+from invenio_stats_dashboard.catalog.series import SERIES
+from invenio_stats_dashboard.opensearch.bulk import write
+from invenio_stats_dashboard.opensearch.state import read_progress
 from invenio_stats_dashboard.queries.explore import grouping
-from invenio_stats_dashboard.search_indices.bulk import write
-from invenio_stats_dashboard.search_indices.state import read_progress
+from invenio_stats_dashboard.utils.dates import today
 
 from .browser import request
 from .site import PREFIX
 
 ROUNDS = 15
-#: One page of the host's search interface.
+#: One page of InvenioRDM's search interface.
 _SEARCH = "/api/records?size=10"
 
 
@@ -42,7 +42,7 @@ def index_vocabularies() -> None:
 
 
 def index_records(uuids: list) -> None:
-    """Give the host's search something to find; with so few, it is at its quickest."""
+    """Give InvenioRDM's search something to find; with so few, it is at its quickest."""
     index_vocabularies()
     for record in RDMRecord.get_records(uuids):
         record.versions.set_latest()
@@ -129,7 +129,7 @@ def first_tab(expected_views: int) -> dict[str, float]:
     if (views := answer.json["q0"]["results"]["unique_views"]) != expected_views:
         raise SystemExit(f"The tab shows {views} views, not {expected_views}.")
     if not request(app, _SEARCH).json["hits"]["hits"]:
-        raise SystemExit("The host's search finds nothing.")
+        raise SystemExit("InvenioRDM's search finds nothing.")
     return found | {"bytes": len(gzip.compress(answer.data))}
 
 

@@ -99,7 +99,7 @@ def empty_site(servers: dict[str, str], keep: bool = False) -> Iterator[Flask]:
         try:
             with app.app_context():
                 create_site()
-                # The host warns of each record for as long as it lacks these.
+                # InvenioRDM warns of each record for as long as it lacks these.
                 for name in ("record-view", "file-download"):
                     current_search_client.indices.create(f"{PREFIX}stats-{name}-2000")
                 yield app

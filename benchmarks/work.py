@@ -6,14 +6,15 @@ from itertools import product
 from invenio_access.permissions import system_identity
 
 from invenio_stats_dashboard.aggregations import CommunityEventsIndexAggregator
-from invenio_stats_dashboard.counting.shapes import SERIES, Series
+from invenio_stats_dashboard.catalog.series import SERIES, Series
+from invenio_stats_dashboard.events import usage_log
+from invenio_stats_dashboard.events.migration.rewriting import Digest
+from invenio_stats_dashboard.opensearch.client import aggregate as aggregate_in
+from invenio_stats_dashboard.opensearch.client import hits, on_days, where
+from invenio_stats_dashboard.opensearch.install import ensure_templates
 from invenio_stats_dashboard.proxies import current_community_stats_service as service
 from invenio_stats_dashboard.proxies import current_event_reindexing_service
-from invenio_stats_dashboard.search_indices.client import aggregate as aggregate_in
-from invenio_stats_dashboard.search_indices.client import hits, on_days, prefixed, where
-from invenio_stats_dashboard.search_indices.install import ensure_templates
-from invenio_stats_dashboard.usage import log
-from invenio_stats_dashboard.usage.migration.rewriting import Digest
+from invenio_stats_dashboard.search_indices.names import prefixed
 
 from .workload import Workload
 
@@ -49,7 +50,10 @@ def aggregate() -> dict:
 def stored_digest() -> str:
     """Sum up every event and every document of the series, but not when it was written."""
     total = Digest()
-    aliases = [log.alias(), *(prefixed(series.alias) for series in SERIES.values())]
+    aliases = [
+        usage_log.alias(),
+        *(prefixed(series.alias) for series in SERIES.values()),
+    ]
     for hit in hits(",".join(aliases), {"query": where()}):
         source = hit["_source"]
         content = {"digest": source["digest"]} if "digest" in source else source

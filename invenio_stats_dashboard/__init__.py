@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import Any
 
-from .counting.shapes import SERIES
+from .catalog.series import SERIES
 
 __version__ = "0.1.0"
 
@@ -24,10 +24,10 @@ _HOMES = {
     "DataCiteService": "services.datacite",
     "SubscriptionService": "services.subscriptions",
     "CommunityStatsResultsQuery": "queries",
-    "UsageEventFactory": "usage.factory",
-    "RecordCommunityEventComponent": "membership.components",
-    "RecordCommunityEventTrackingComponent": "membership.components",
-    "CommunityAcceptedEventComponent": "membership.components",
+    "UsageEventFactory": "events.factory",
+    "RecordCommunityEventComponent": "records.components",
+    "RecordCommunityEventTrackingComponent": "records.components",
+    "CommunityAcceptedEventComponent": "records.components",
     "CommunityEventsIndexAggregator": "aggregations",
     **{series.aggregator_class: "aggregations" for series in SERIES.values()},
 }

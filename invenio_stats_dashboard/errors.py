@@ -36,6 +36,10 @@ class LockHeldError(StatsError):
     """Another process holds the lock."""
 
 
+class WaitingError(StatsError):
+    """A step of a run waits for other work. The steps after it can still do their part."""
+
+
 class InterruptedRunError(StatsError):
     """A run must stop here; the next one takes up what is left."""
 

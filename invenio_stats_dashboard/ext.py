@@ -4,7 +4,7 @@ from flask import Flask
 
 from . import registration
 from .resources import init_api
-from .search_indices.definitions import check_event_fields
+from .search_indices.templates import check_event_fields
 from .services import CommunityStatsService, EventReindexingService
 from .services.counter import CounterService
 from .services.exclusions import ExclusionService

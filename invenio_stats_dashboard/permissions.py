@@ -8,20 +8,20 @@ from invenio_communities.proxies import current_communities
 from invenio_records_permissions import BasePermissionPolicy
 from invenio_records_permissions.generators import AnyUser, Generator, SystemProcess
 
-from .community_settings.fields import EVERYONE, MEMBERS, visibility_of
+from .communities.custom_fields import EVERYONE, MEMBERS, visibility_of
 
 
 class CommunityReaders(Generator):
-    """Whoever the host lets read the community."""
+    """Whoever InvenioRDM lets read the community."""
 
-    def _host_policy(self, record: Any) -> Any:
+    def _invenio_policy(self, record: Any) -> Any:
         return current_communities.service.permission_policy("read", record=record)
 
     def needs(self, record: Any = None, **kwargs: Any) -> Any:
-        return self._host_policy(record).needs
+        return self._invenio_policy(record).needs
 
     def excludes(self, record: Any = None, **kwargs: Any) -> Any:
-        return self._host_policy(record).excludes
+        return self._invenio_policy(record).excludes
 
 
 class ChosenAudience(CommunityReaders):

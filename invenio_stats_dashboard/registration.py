@@ -1,6 +1,6 @@
-"""Adds our parts to the host's settings, keeping whatever the site has changed.
+"""Adds our parts to InvenioRDM's settings, keeping whatever the site has changed.
 
-The host's dicts and lists are shared between applications, so each is copied.
+InvenioRDM's dicts and lists are shared between applications, so each is copied.
 """
 
 from copy import copy
@@ -10,17 +10,17 @@ from flask import Flask
 from invenio_base.utils import obj_or_import_string
 from invenio_stats.config import STATS_MQ_EXCHANGE
 
-from .community_settings.fields import FIELDS, NAMESPACE
-from .community_settings.storage import CommunitySettingsComponent
-from .membership.components import (
+from .communities.custom_fields import FIELDS, NAMESPACE
+from .communities.storage import CommunitySettingsComponent
+from .events.builders import enrich_event
+from .events.indexer import made_safe
+from .queries.base import permission_factory
+from .records.components import (
     CommunityAcceptedEventComponent,
     RecordCommunityEventComponent,
     RecordCommunityEventTrackingComponent,
 )
-from .queries.base import permission_factory
 from .search_indices.names import EVENT_TYPES
-from .usage.builders import enrich_event
-from .usage.indexer import made_safe
 
 
 def register_events(app: Flask) -> None:
@@ -39,7 +39,7 @@ def register_events(app: Flask) -> None:
 def keep_queued_events(app: Flask) -> None:
     """Have RabbitMQ keep events through a restart. Call this at finalize.
 
-    The host publishes them as transient. A site's own ``STATS_MQ_EXCHANGE`` is left alone.
+    InvenioRDM publishes them as transient. A site's own ``STATS_MQ_EXCHANGE`` is left alone.
     """
     if app.config.get("STATS_MQ_EXCHANGE") is not STATS_MQ_EXCHANGE:
         return
@@ -106,7 +106,7 @@ def register_components(app: Flask) -> None:
 
 
 def register_job(app: Flask) -> None:
-    """Call this at finalize, when the host's registry exists."""
+    """Call this at finalize, when InvenioRDM's registry exists."""
     from .jobs import AggregateStatisticsJob
 
     jobs = app.extensions["invenio-jobs"].registry

@@ -1,19 +1,19 @@
 """The current application's settings, in the form that the code uses."""
 
-import hashlib
 import math
 from collections.abc import Mapping
 from datetime import date
 from typing import Any
 from urllib.parse import urlsplit
 
-import orjson
 from flask import Flask, current_app
 
 from . import config
-from .breakdowns import Breakdown
-from .days import as_day
+from .catalog.breakdowns import Breakdown
+from .catalog.dimensions import FIXED, Dimension
 from .errors import ConfigurationError, DisabledError
+from .utils import digest
+from .utils.dates import as_day
 
 #: Names that events or explore parameters have already, and a breakdown cannot take.
 _RESERVED = frozenset(
@@ -110,6 +110,18 @@ def _read_breakdowns(entries: Mapping[str, Any]) -> list[Breakdown]:
     return list(found.values())
 
 
+def dimensions() -> dict[str, Dimension]:
+    found = dict(FIXED)
+    for b in breakdowns():
+        found[b.name] = Dimension(
+            b.name,
+            (b.event_field,) if b.in_usage else (),
+            f"values.{b.name}" if b.in_records else None,
+            labelled_as=b.name,
+        )
+    return found
+
+
 def top_limit() -> int:
     return int(current_app.config["COMMUNITY_STATS_TOP_SUBCOUNT_LIMIT"])
 
@@ -138,12 +150,6 @@ def own_hosts() -> set[str]:
     """Give the host names under which this site answers."""
     urls = (current_app.config.get(name) for name in ("SITE_UI_URL", "SITE_API_URL"))
     return {host for url in urls if url and (host := urlsplit(url).hostname)}
-
-
-def digest(value: Any) -> str:
-    """Give a short, stable fingerprint of anything that JSON can hold."""
-    text = orjson.dumps(value, option=orjson.OPT_SORT_KEYS)
-    return hashlib.blake2b(text, digest_size=16).hexdigest()
 
 
 def counting_fingerprint() -> str:

@@ -8,14 +8,15 @@ from flask import current_app
 from invenio_access.permissions import system_identity
 
 from .config.statistics import CommunityStatsAggregationTask
-from .counting.shapes import Json
+from .datacite.options import has_token
 from .errors import InterruptedRunError, LockHeldError
-from .membership.components import sync_now
+from .opensearch.formats import check_format
 from .proxies import current_community_stats_service, current_event_reindexing_service
-from .reports.datacite.options import has_token
+from .records.components import sync_now
+from .runtime.parallel import help_with
 from .services.datacite import DataCiteService
 from .services.subscriptions import SubscriptionService
-from .sharing import help_with
+from .utils import Json
 
 __all__ = [
     "CommunityStatsAggregationTask",
@@ -73,6 +74,7 @@ def reindex_usage_events(**options: Any) -> Json:
 def help_with_run(run_id: str) -> None:
     """Do shares of a migration or an aggregation; what is left undone, the run does."""
     try:
+        check_format()
         current_app.logger.info("Statistics: did %d shares.", help_with(run_id))
     except InterruptedRunError as error:
         current_app.logger.warning("A statistics helper stopped. %s", error)

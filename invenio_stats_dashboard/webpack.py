@@ -14,7 +14,7 @@ dashboard = WebpackThemeBundle(
                     "./less/invenio_stats_dashboard/dashboard.less"
                 ),
             },
-            # React, react-overridable, i18next and Luxon are the host's: a second
+            # React, react-overridable, i18next and Luxon are InvenioRDM's: a second
             # range for any of them could break the whole site's build.
             "dependencies": {
                 "echarts": "^6.0.0",

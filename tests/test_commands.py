@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from invenio_stats_dashboard.usage.factory import UsageEventFactory
+from invenio_stats_dashboard.events.factory import UsageEventFactory
 
 from .support.compare import downloads, records, views
 from .support.site import SERIES_AGGREGATIONS

@@ -9,7 +9,7 @@ from invenio_rdm_records.proxies import current_rdm_records_service as records
 from invenio_rdm_records.records.api import RDMRecord
 from sqlalchemy import text
 
-from invenio_stats_dashboard.usage import builders
+from invenio_stats_dashboard.events import builders
 
 from .support.compare import downloads, items, views
 from .support.visits import DOWNLOADS, VIEWS
@@ -130,7 +130,7 @@ def test_the_hosts_own_pages_and_api_give_the_events_that_count(site):
 def test_a_builder_that_fails_costs_neither_the_event_nor_its_values(site):
     record = site.deposit(subjects=["ice"])
     site.run()
-    describe = "invenio_stats_dashboard.describer.Describer.__call__"
+    describe = "invenio_stats_dashboard.records.describer.Describer.__call__"
     with patch(describe, side_effect=RuntimeError("out of order")) as failing:
         site.view(record)
     assert failing.called

@@ -15,7 +15,7 @@ PARKED = "stats-community-parked-events"
 
 
 def queued_view(record, visitor, **fields):
-    """A message as the host's builders put it on the queue."""
+    """A message as InvenioRDM's builders put it on the queue."""
     return {
         "timestamp": "2025-03-01T09:30:00",
         "recid": record.id,
@@ -101,7 +101,7 @@ def test_events_dated_1900_and_2999_are_reported_and_make_no_index(site):
     assert set(site.indices()) <= before
     assert problems(site)["parked"] == 2
 
-    # The host's own indexer would have stored them.
+    # InvenioRDM's own indexer would have stored them.
     site.store([site.plain_view(record, time) for time in absurd])
     before = site.indices()
     site.run()

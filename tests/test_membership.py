@@ -1,4 +1,4 @@
-"""Every way in which the host changes a record ends in a right membership log."""
+"""Every way in which InvenioRDM changes a record ends in a right membership log."""
 
 from contextlib import nullcontext
 from unittest.mock import patch
@@ -15,7 +15,7 @@ from invenio_rdm_records.requests.user_moderation import tasks as moderation
 from invenio_rdm_records.services.pids.tasks import register_or_update_pid
 
 from invenio_stats_dashboard import tasks
-from invenio_stats_dashboard.search_indices import bulk
+from invenio_stats_dashboard.opensearch import bulk
 
 from .support.compare import items, records
 from .support.site import LOG, LOG_AGGREGATION
@@ -213,7 +213,7 @@ def test_changes_with_no_hook_reach_the_series_at_the_next_run(site):
     assert (before["total_uploaders"], before["total_files"]["data_volume"]) == (1, 210)
 
     site.clock.set("2025-03-03")
-    # The host's task that follows fails for a record with no DOI.
+    # InvenioRDM's task that follows fails for a record with no DOI.
     with site.without_hooks(), patch.object(register_or_update_pid, "apply_async"):
         service.lift_embargo(system_identity, lifted.id)
     parent = RDMRecord.pid.resolve(lifted.id).parent

@@ -10,7 +10,7 @@ import pytest
 from invenio_indexer.api import RecordIndexer
 from opensearchpy import ConnectionTimeout, OpenSearch
 
-from invenio_stats_dashboard.search_indices import client as search
+from invenio_stats_dashboard.opensearch import client as search
 
 from .support.compare import downloads, records, views
 from .support.relay import relayed
@@ -71,7 +71,7 @@ def test_hooks_raise_nothing_and_the_next_run_makes_everything_right(site, relay
     site.run()
 
     relay.is_cut = True
-    # The host's own indexing would raise; only our hooks are on trial here.
+    # InvenioRDM's own indexing would raise; only our hooks are on trial here.
     with (
         patch.object(RecordIndexer, "index"),
         patch.object(RecordIndexer, "delete"),

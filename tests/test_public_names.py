@@ -22,7 +22,7 @@ from invenio_stats_dashboard import config, permissions, tasks
 PINNED = Path(__file__).with_name("public_names.json")
 SCRIPTS = Path(package.__file__).parent / "assets/semantic-ui/js" / package.__name__
 #: The last two are between an aggregator and the runner.
-INTERNAL = r"_|sweep$|documents$"
+INTERNAL = r"_|run_together$|documents$"
 
 
 def is_ours(thing):

@@ -5,7 +5,7 @@ from unittest.mock import patch
 import pytest
 
 from invenio_stats_dashboard.aggregations import record_checkpoints
-from invenio_stats_dashboard.membership import log
+from invenio_stats_dashboard.records import membership_log
 
 from .support.compare import items, records
 
@@ -15,7 +15,7 @@ pytestmark = pytest.mark.keep_indices
 @pytest.fixture
 def read_whole():
     """Collects the scopes whose stays are all read. Any scope counts as large."""
-    scopes, stays = set(), log.stays
+    scopes, stays = set(), membership_log.stays
 
     def watched(wanted, *args):
         scopes.update(wanted)
@@ -23,7 +23,7 @@ def read_whole():
 
     with (
         patch.object(record_checkpoints, "LARGE_SCOPE", 1),
-        patch.object(log, "stays", watched),
+        patch.object(membership_log, "stays", watched),
     ):
         yield scopes
 

@@ -4,16 +4,16 @@ from datetime import date
 
 import pytest
 
-from invenio_stats_dashboard.counting.catalogue import EVERYTHING
-from invenio_stats_dashboard.counting.marks import Hit
-from invenio_stats_dashboard.counting.running import RunningTotals
-from invenio_stats_dashboard.counting.usage import count_day
+from invenio_stats_dashboard.counting.numbering import EVERYTHING
+from invenio_stats_dashboard.counting.repeats import Hit
+from invenio_stats_dashboard.counting.usage_deltas import count_day
+from invenio_stats_dashboard.counting.usage_snapshots import RunningTotals
 
 
 def add_views(totals, scopes_and_records):
     """Give each scope's snapshot after a day with one view of each record."""
-    catalogue = totals.catalogue
-    values = (catalogue.values[EVERYTHING],)
+    name_table = totals.name_table
+    values = (name_table.values[EVERYTHING],)
     views = [
         Hit(
             0,
@@ -24,7 +24,7 @@ def add_views(totals, scopes_and_records):
             "v",
             "s",
             0,
-            (catalogue.scopes[scope],),
+            (name_table.scopes[scope],),
             values,
             "",
             (),
@@ -32,7 +32,7 @@ def add_views(totals, scopes_and_records):
         for scope, record in scopes_and_records
         for id_ in [str(record)]
     ]
-    counts = count_day(catalogue, views, [])
+    counts = count_day(name_table, views, [])
     totals.add(counts)
     made = totals.documents(date(2025, 3, 1), counts)
     return {document["community_id"]: document["totals"] for document in made}

@@ -1,4 +1,4 @@
-"""The hourly task: its lock, its catch-up limit, its failures and the host's commands."""
+"""The hourly task: its lock, its catch-up limit, its failures and InvenioRDM's commands."""
 
 import signal
 import time
@@ -9,8 +9,9 @@ from unittest.mock import patch
 import pytest
 from invenio_cache import current_cache
 
-from invenio_stats_dashboard import aggregations, locks
+from invenio_stats_dashboard import aggregations
 from invenio_stats_dashboard.errors import LockHeldError
+from invenio_stats_dashboard.runtime import locks
 
 from .support.compare import counts_only, records, views
 from .support.site import LOG, LOG_AGGREGATION, SERIES, SERIES_AGGREGATIONS

@@ -36,7 +36,7 @@ def blocks(app: Flask) -> Iterator[str]:
 
     api = api_of(app)
     with api.app_context():
-        # The route of POST /api/stats is the host's, and only the document has it.
+        # The route of POST /api/stats is InvenioRDM's, and only the document has it.
         described = {
             (f"/api{path}", method.upper()): operation["summary"] + "."
             for path, operations in document()["paths"].items()

@@ -14,7 +14,7 @@ from .repository import Repository
 
 def main() -> None:
     say("Setting up the site")
-    # The host warns about every record that has no statistics yet.
+    # InvenioRDM warns about every record that has no statistics yet.
     logging.disable(logging.WARNING)
     app = create_ui()
     # Tasks run in this process, and so at the simulated time.

@@ -1,4 +1,4 @@
-"""What people do on a site, each through the host's own services."""
+"""What people do on a site, each through InvenioRDM's own services."""
 
 from copy import deepcopy
 

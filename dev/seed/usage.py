@@ -13,11 +13,11 @@ from invenio_stats.processors import hash_id
 from invenio_stats.proxies import current_stats
 from opensearchpy.helpers import bulk
 
-from invenio_stats_dashboard.describer import Describer
-from invenio_stats_dashboard.membership.selection import Selection
+from invenio_stats_dashboard.events.factory import UsageEventFactory
 from invenio_stats_dashboard.proxies import current_community_stats_service
-from invenio_stats_dashboard.records import load_works
-from invenio_stats_dashboard.usage.factory import UsageEventFactory
+from invenio_stats_dashboard.records.database import load_works
+from invenio_stats_dashboard.records.describer import Describer
+from invenio_stats_dashboard.records.selection import Selection
 
 from ..machine import SetupError, say
 from .install import process_index_queues, refresh_indices
@@ -77,7 +77,7 @@ def aggregate() -> None:
 
 
 def _aggregate_for_host(entry: Any) -> None:
-    """The host searches all months for each day; show it one month at a time."""
+    """InvenioRDM searches all months for each day; show it one month at a time."""
     aggregator = entry.cls(name=entry.name, **entry.params)
     now, months = datetime.now(UTC), f"{aggregator.event_index}-*"
     for index in current_search_client.indices.get_alias(index=months):

@@ -1,7 +1,7 @@
 """The aggregators: find what changed, read, sweep, write, and move the bookmark."""
 
-from .membership import CommunityEventsIndexAggregator
-from .records import (
+from .membership_aggregator import CommunityEventsIndexAggregator
+from .record_aggregators import (
     CommunityRecordsDeltaAddedAggregator,
     CommunityRecordsDeltaCreatedAggregator,
     CommunityRecordsDeltaPublishedAggregator,
@@ -9,7 +9,10 @@ from .records import (
     CommunityRecordsSnapshotCreatedAggregator,
     CommunityRecordsSnapshotPublishedAggregator,
 )
-from .usage import CommunityUsageDeltaAggregator, CommunityUsageSnapshotAggregator
+from .usage_aggregators import (
+    CommunityUsageDeltaAggregator,
+    CommunityUsageSnapshotAggregator,
+)
 
 __all__ = [
     "CommunityEventsIndexAggregator",

@@ -1,4 +1,4 @@
-"""What invenio-stats expects of an aggregator, on top of a shared sweep."""
+"""What invenio-stats expects of an aggregator, on top of a shared read."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -9,23 +9,17 @@ from flask import current_app
 from invenio_search import current_search_client
 from invenio_stats.bookmark import BookmarkAPI
 
-from ..counting.shapes import Json, Series
-from ..days import DAY, as_day, now, optional_day
+from ..catalog.series import Series
 from ..errors import LockHeldError
-from ..locks import aggregation_lock
-from ..search_indices import state
-from ..search_indices.bulk import encode, write
-from ..search_indices.client import (
-    IF_ANY,
-    SLOW,
-    client,
-    on_days,
-    prefixed,
-    refresh,
-    where,
-)
-from ..search_indices.install import ensure_templates, prepare_indices
+from ..opensearch import state
+from ..opensearch.bulk import encode, write
+from ..opensearch.client import IF_ANY, SLOW, client, on_days, refresh, where
+from ..opensearch.install import ensure_templates, prepare_indices
+from ..runtime.locks import aggregation_lock
+from ..search_indices.names import prefixed
 from ..settings import daily_from_year
+from ..utils import Json
+from ..utils.dates import DAY, as_day, now, optional_day
 from . import bookmarks
 from .job import Job
 from .lost_lock import recounting_if_lost
@@ -39,9 +33,12 @@ class Aggregator:
         self.name = name
 
     @classmethod
-    def sweep(cls, aggregators: Sequence[Any], job: Job) -> dict[str, int]:
+    def run_together(cls, aggregators: Sequence[Any], job: Job) -> dict[str, int]:
         """Do a job for several aggregators in one read; count the writes of each."""
         raise NotImplementedError
+
+    def prepare_own_log(self) -> None:
+        """Do for a run of this aggregator alone what the pipeline's earlier steps do."""
 
     def run(
         self,
@@ -58,7 +55,8 @@ class Aggregator:
         try:
             with aggregation_lock(), recounting_if_lost():
                 prepare_indices()
-                return self.sweep([self], job)[self.name]
+                self.prepare_own_log()
+                return self.run_together([self], job)[self.name]
         except LockHeldError as error:
             current_app.logger.warning("%s was skipped. %s", self.name, error)
             return None
@@ -123,7 +121,7 @@ class SeriesAggregator(Aggregator):
                 ).isoformat()
             # Without a fingerprint the next run counts everything again.
             progress.fingerprint = None
-            write([progress.saving(self.series)])
+            write([progress.save_action(self.series)])
             super().delete(first)
             alias = prefixed(self.series.alias)
             refresh(alias)

@@ -1,17 +1,16 @@
 """Our entries among invenio-stats's bookmarks: when each aggregator last looked."""
 
 from collections.abc import Iterable
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 
 from invenio_stats.bookmark import BookmarkAPI
 
-from ..days import as_moment
+from ..opensearch.bulk import action
+from ..opensearch.client import IF_ANY, SLOW, aggregate, client, where
+from ..opensearch.state import OVERLAP
 from ..search_indices import names
-from ..search_indices.bulk import action
-from ..search_indices.client import IF_ANY, SLOW, aggregate, client, prefixed, where
-
-#: A write may become visible this much later than the time that it carries.
-OVERLAP = timedelta(seconds=60)
+from ..search_indices.names import prefixed
+from ..utils.dates import as_moment
 
 
 def read(aggregations: Iterable[str], now: datetime) -> dict[str, datetime]:
@@ -33,7 +32,7 @@ def read(aggregations: Iterable[str], now: datetime) -> dict[str, datetime]:
         },
     )["names"]
     if not found:
-        # The host's index is strict, and has no template to be made from.
+        # InvenioRDM's index is strict, and has no template to be made from.
         client().indices.create(index=index, body=BookmarkAPI.MAPPINGS, ignore=400)
     return {
         bucket["key"]: as_moment(bucket["latest"]["value_as_string"]) - OVERLAP
@@ -41,7 +40,7 @@ def read(aggregations: Iterable[str], now: datetime) -> dict[str, datetime]:
     }
 
 
-def setting(aggregation: str, moment: datetime) -> bytes:
+def save_action(aggregation: str, moment: datetime) -> bytes:
     """Make the write for a bookmark; ``read`` must have been called before."""
     stamp = moment.isoformat()
     body = {"date": stamp, "aggregation_type": aggregation}

@@ -6,7 +6,7 @@ from datetime import date, datetime
 
 from flask import current_app
 
-from ..days import now
+from ..utils.dates import now
 
 
 @dataclass(frozen=True)
@@ -24,8 +24,6 @@ class Job:
     #: Take on at most so many days that were never aggregated.
     catch_up_days: int | None = None
     began: datetime = field(default_factory=now)
-    #: Migrate old months before counting usage. A whole run has a step for that.
-    migrates: bool = True
 
     @property
     def last_day(self) -> date:

@@ -8,11 +8,11 @@ from contextlib import contextmanager
 
 from flask import current_app
 
-from ..counting.shapes import SERIES
-from ..days import today
-from ..locks import owners, still_hold
+from ..catalog.series import RECORD_SERIES
+from ..events import recounts, usage_log
+from ..runtime.locks import owners, still_hold
 from ..settings import earliest_event_day
-from ..usage import dirty, log
+from ..utils.dates import today
 from . import bookmarks
 
 
@@ -31,7 +31,8 @@ def recounting_if_lost() -> Iterator[None]:
 
 
 def _forget_progress() -> None:
-    dirty.note_days(log.events_by_day(log.between(earliest_event_day(), today())))
-    for series in SERIES.values():
-        if series.family == "records":
-            bookmarks.delete(series.aggregation, None)
+    recounts.note_days(
+        usage_log.events_by_day(usage_log.between(earliest_event_day(), today()))
+    )
+    for series in RECORD_SERIES:
+        bookmarks.delete(series.aggregation, None)

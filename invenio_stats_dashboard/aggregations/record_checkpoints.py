@@ -11,15 +11,17 @@ from datetime import date
 
 import orjson
 
-from ..counting.records import Holdings
-from ..counting.shapes import Json, Series
-from ..days import DAY
-from ..membership import log
+from ..catalog.series import Series
+from ..counting.record_holdings import Holdings
+from ..opensearch.bulk import action, write
+from ..opensearch.client import get_many
+from ..records import membership_log
 from ..search_indices import names
-from ..search_indices.bulk import action, write
-from ..search_indices.client import get_many, prefixed
+from ..search_indices.names import prefixed
 from ..settings import breakdowns, counting_fingerprint, top_limit
-from .checkpoints import save_if_they_fit
+from ..utils import Json
+from ..utils.dates import DAY
+from .usage_checkpoints import save_if_they_fit
 
 #: A scope with fewer membership events is as quickly counted from its beginning.
 LARGE_SCOPE = 200
@@ -57,7 +59,7 @@ class RecordCheckpoints:
                 "series": written,
                 "fingerprint": counting_fingerprint(),
             }
-            for (scope, basis), signature in log.signatures(
+            for (scope, basis), signature in membership_log.signatures(
                 self._scopes, self._day
             ).items()
             if (written := [own.key for own in self._series if own.basis == basis])

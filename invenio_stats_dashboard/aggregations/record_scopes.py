@@ -6,15 +6,15 @@ from datetime import date, datetime
 
 import orjson
 
-from ..counting.records import Holdings, Stay
-from ..counting.shapes import SERIES, Series
-from ..days import DAY
-from ..garbage import rare_collections
-from ..membership import log
-from ..search_indices.bulk import BulkWriter
-from ..search_indices.capacity import require_capacity
-from ..search_indices.client import on_days
+from ..catalog.series import SERIES, Series
+from ..counting.record_holdings import Holdings, Stay
+from ..opensearch.bulk import BulkWriter
+from ..opensearch.capacity import require_capacity
+from ..opensearch.client import on_days
+from ..records import membership_log
+from ..runtime.gc_threshold import rare_collections
 from ..settings import breakdowns
+from ..utils.dates import DAY
 from . import record_checkpoints
 from .lost_lock import recounting_if_lost
 from .record_checkpoints import Key, RecordCheckpoints, fresh_holdings
@@ -51,8 +51,8 @@ class ScopeCounter:
         recent = [s for s in sizes if all((s, b) in resumed for b in self._bases)]
         written: Counter[str] = Counter()
         with rare_collections(), BulkWriter() as bulk:
-            stays = log.stays(sizes.keys() - set(recent), breakdowns())
-            stays |= log.stays_after(self._settled, recent, breakdowns())
+            stays = membership_log.stays(sizes.keys() - set(recent), breakdowns())
+            stays |= membership_log.stays_after(self._settled, recent, breakdowns())
             for basis in self._bases:
                 going_on = [s for s in sizes if (s, basis) in resumed]
                 anew = [s for s in sizes if (s, basis) not in resumed]

@@ -6,24 +6,23 @@ from datetime import date, datetime
 from functools import cache
 from typing import Any
 
-from ..counting.shapes import Series
-from ..days import DAY, as_moment, days_between, optional_day
-from ..search_indices import state
-from ..search_indices.bulk import write
-from ..search_indices.capacity import require_capacity
-from ..search_indices.client import earliest_day, prefixed, where
+from ..catalog.series import Series
+from ..events import recounts, usage_log
+from ..events.completeness import note_uncounted_days
+from ..events.migration.months import last_ready_day
+from ..opensearch import state
+from ..opensearch.bulk import write
+from ..opensearch.client import earliest_day, where
+from ..search_indices.names import prefixed
 from ..settings import counting_fingerprint, earliest_event_day
-from ..usage import dirty, log
-from ..usage.completeness import note_uncounted_days
-from ..usage.migration.months import last_ready_day
+from ..utils.dates import DAY, as_moment, days_between, optional_day
 from . import bookmarks
 from .job import Job
-from .setup import migrate_old_months
 
 
 @dataclass
 class UsagePlan:
-    """One series' share of a sweep."""
+    """One series' share of a read."""
 
     name: str
     series: Series
@@ -38,14 +37,14 @@ class UsagePlan:
     #: The notes of dirty days that this plan has taken over.
     notes: list[str]
 
-    def noting(self, done: date | None) -> Iterator[bytes]:
+    def note_actions(self, done: date | None) -> Iterator[bytes]:
         """Make the write that notes what is still to do after a day."""
         left = self.deferred | {day for day in self.days if done is None or day > done}
         # Days beyond the series' reach need no note: every run looks there.
         left = {day for day in left if day <= self._furthest_reach()}
         self.notes = []
         if left:
-            id_, encoded = dirty.noting(self.series, left)
+            id_, encoded = state.recount_note(self.series, left)
             self.notes = [id_]
             yield encoded
 
@@ -53,7 +52,7 @@ class UsagePlan:
         reaches = [self.progress.through or "", *self.progress.scopes.values()]
         return optional_day(max(reaches)) or date.min
 
-    def advancing(self, done: date) -> Iterator[bytes]:
+    def progress_actions(self, done: date) -> Iterator[bytes]:
         """Make the writes that say that the series is right up to a day."""
         job, progress = self.job, self.progress
         progress.advance(min(done, self.last_day), job.scopes)
@@ -61,27 +60,26 @@ class UsagePlan:
             progress.updated = job.began.isoformat()
         if job.moves_bookmark:
             progress.fingerprint = counting_fingerprint()
-            yield bookmarks.setting(self.name, job.began)
-        yield progress.saving(self.series)
+            yield bookmarks.save_action(self.name, job.began)
+        yield progress.save_action(self.series)
 
 
 def plan_usage(aggregators: Sequence[Any], job: Job) -> list[UsagePlan]:
-    if job.migrates:
-        require_capacity()
-        migrate_old_months(job)
     of_both = note_uncounted_days()
     progress = {a.series: of_both[a.series] for a in aggregators}
     if job.moves_bookmark:
         _start_over_where_outdated(progress)
     since = bookmarks.read((a.name for a in aggregators), job.began)
-    notes = dirty.read_notes()
+    notes = recounts.read_notes()
     today = job.began.date()
-    plausible = log.between(earliest_event_day(), today)
+    plausible = usage_log.between(earliest_event_day(), today)
     last_ready = last_ready_day(today)
 
     @cache
     def changed_since(moment: datetime) -> set[date]:
-        return set(log.events_by_day(where(plausible, log.stored("gte", moment))))
+        return set(
+            usage_log.events_by_day(where(plausible, usage_log.stored("gte", moment)))
+        )
 
     plans = []
     for aggregator in aggregators:
@@ -98,7 +96,7 @@ def plan_usage(aggregators: Sequence[Any], job: Job) -> list[UsagePlan]:
             reached = max(reached or date.min, oldest - DAY)
         else:
             # A run on a slow clock leaves out events that an earlier bookmark covers.
-            counted = as_moment(own.updated or job.began) - bookmarks.OVERLAP
+            counted = as_moment(own.updated or job.began) - state.OVERLAP
             days = changed_since(min(since[aggregator.name], counted)).union(
                 *notes[series.key].values()
             )
@@ -134,11 +132,11 @@ def _start_over_where_outdated(progress: dict[Series, state.Progress]) -> None:
     for series, own in progress.items():
         if own.through and own.fingerprint not in (None, counting_fingerprint()):
             own.through, own.scopes = None, {}
-            writes.append(own.saving(series))
+            writes.append(own.save_action(series))
     write(writes)
 
 
 def first_day(series: Series, today: date) -> date:
     """Give the first day that has an event, or a document of the series."""
     stored = earliest_day(prefixed(series.alias), where(), series.date_field)
-    return min(filter(None, (log.first_day(today), stored, today)))
+    return min(filter(None, (usage_log.first_day(today), stored, today)))

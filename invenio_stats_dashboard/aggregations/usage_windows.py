@@ -11,22 +11,23 @@ from functools import cache
 
 import orjson
 
-from ..counting.catalogue import Catalogue, Numbering
-from ..counting.marks import Hit
-from ..counting.running import RunningTotals
-from ..counting.shapes import Json
-from ..counting.usage import DELTAS, count_day, delta_documents
-from ..garbage import rare_collections
-from ..search_indices.bulk import BulkWriter
-from ..search_indices.capacity import require_capacity
-from ..usage.reader import DayHits, UsageReader
+from ..counting.numbering import NameTable, Numbering
+from ..counting.repeats import Hit
+from ..counting.usage_deltas import DELTAS, count_day, delta_documents
+from ..counting.usage_snapshots import RunningTotals
+from ..events.flagging import EventFlagger
+from ..events.reader import DayHits
+from ..opensearch.bulk import BulkWriter
+from ..opensearch.capacity import require_capacity
+from ..runtime.gc_threshold import rare_collections
+from ..utils import Json
 from .lost_lock import recounting_if_lost
 from .writer import SeriesWriter
 
 
 def write_window(
     hits: Iterable[DayHits],
-    catalogue: Catalogue,
+    name_table: NameTable,
     days_of: Mapping[SeriesWriter, Collection[date]],
     scopes: Sequence[str] | None,
     totals: RunningTotals | None = None,
@@ -43,13 +44,13 @@ def write_window(
         due = [writer for writer in writers if day in days_of[writer]]
         if not (due or day in replayed):
             continue
-        counts = count_day(catalogue, views, downloads)
+        counts = count_day(name_table, views, downloads)
         if totals and day in replayed:
             totals.add(counts)
             has_grown = True
         for writer in due:
             if writer.series.is_delta:
-                made = delta_documents(catalogue, day, counts)
+                made = delta_documents(name_table, day, counts)
             else:
                 assert totals
                 made = totals.documents(day, counts)
@@ -66,19 +67,19 @@ class WindowReader:
 
     def __init__(self, began: datetime, scopes: Sequence[str] | None) -> None:
         self._began, self._scopes = began, scopes
-        self._reader = UsageReader(Catalogue(), began)
+        self._flagger = EventFlagger(NameTable(), began)
 
     def __call__(self, share: Json) -> bytes:
         require_capacity()
-        catalogue = self._reader.catalogue
+        name_table = self._flagger.name_table
         with recounting_if_lost(), rare_collections(), BulkWriter() as bulk:
             writer = SeriesWriter(DELTAS, bulk, self._began)
-            hits = list(self._reader.read(share["read"], bulk))
-            write_window(hits, catalogue, {writer: share["deltas"]}, self._scopes)
-            return _packed(writer.written, hits, catalogue)
+            hits = list(self._flagger.flagged_days(share["read"], bulk))
+            write_window(hits, name_table, {writer: share["deltas"]}, self._scopes)
+            return _packed(writer.written, hits, name_table)
 
 
-def _packed(written: int, hits: list[DayHits], catalogue: Catalogue) -> bytes:
+def _packed(written: int, hits: list[DayHits], name_table: NameTable) -> bytes:
     """Keep what counting needs; numbers stand for visitors, and for lists of names."""
     visitors: Numbering[str] = Numbering()
     scopes: Numbering[int] = Numbering()
@@ -90,23 +91,29 @@ def _packed(written: int, hits: list[DayHits], catalogue: Catalogue) -> bytes:
 
     def row(hit: Hit) -> tuple:
         return (
-            *(hit.item, hit.record, hit.parent, visitors[hit.visitor], hit.size),
-            *(renumbered(hit.scopes, True), renumbered(hit.values, False), hit.marks),
+            hit.item,
+            hit.record,
+            hit.parent,
+            visitors[hit.visitor],
+            hit.size,
+            renumbered(hit.scopes, True),
+            renumbered(hit.values, False),
+            hit.marks,
         )
 
     days = [[day, *(list(map(row, own)) for own in kinds)] for day, *kinds in hits]
     names = (
-        [catalogue.scopes.names[number] for number in scopes.names],
-        [catalogue.values.names[number] for number in values.names],
+        [name_table.scopes.names[number] for number in scopes.names],
+        [name_table.values.names[number] for number in values.names],
     )
     return zlib.compress(orjson.dumps([written, *names, days]), 1)
 
 
-def unpacked(result: bytes, catalogue: Catalogue) -> tuple[int, Iterator[DayHits]]:
-    """Give the number of deltas that a share wrote, and its hits in another catalogue."""
+def unpacked(result: bytes, name_table: NameTable) -> tuple[int, Iterator[DayHits]]:
+    """Give the number of deltas that a share wrote, and its hits in another name table."""
     written, scope_names, value_names, days = orjson.loads(zlib.decompress(result))
-    scope = [catalogue.scopes[name] for name in scope_names].__getitem__
-    value = [catalogue.values[name, id_] for name, id_ in value_names].__getitem__
+    scope = [name_table.scopes[name] for name in scope_names].__getitem__
+    value = [name_table.values[name, id_] for name, id_ in value_names].__getitem__
 
     def hits(rows: list[list]) -> list[Hit]:
         return [

@@ -3,10 +3,12 @@
 import hashlib
 from datetime import date, datetime
 
-from ..counting.shapes import Json, Series
-from ..search_indices.bulk import BulkWriter, action, encode
-from ..search_indices.client import hits, prefixed, where
+from ..catalog.series import Series
+from ..opensearch.bulk import BulkWriter, action, encode
+from ..opensearch.client import hits, where
+from ..search_indices.names import prefixed
 from ..settings import daily_from_year
+from ..utils import Json
 
 
 def place(series: Series, scope: str, day: date, from_year: int) -> tuple[str, str]:

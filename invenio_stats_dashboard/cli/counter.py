@@ -5,10 +5,10 @@ from pathlib import Path
 import click
 from invenio_access.permissions import system_identity
 
-from ..counting.shapes import GLOBAL
+from ..catalog.series import GLOBAL
+from ..counter import files
+from ..counter.report_types import KINDS
 from ..proxies import current_counter_service
-from ..reports.counter import files
-from ..reports.counter.kinds import KINDS
 from .datacite import submit
 from .output import deliver
 from .support import stats_command

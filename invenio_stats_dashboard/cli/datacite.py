@@ -5,9 +5,9 @@ from typing import Any
 import click
 from invenio_access.permissions import system_identity
 
-from ..counting.shapes import Json
 from ..errors import LockHeldError
 from ..services.datacite import DataCiteService
+from ..utils import Json
 from .support import stats_command
 
 _COLOURS = {"sent": "green", "waiting": "yellow", "kept": "yellow", "failed": "red"}

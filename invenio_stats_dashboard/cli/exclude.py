@@ -8,8 +8,8 @@ import click
 from flask import current_app
 from invenio_access.permissions import system_identity
 
-from ..counting.shapes import Json
 from ..proxies import current_community_stats_service, current_exclusion_service
+from ..utils import Json
 from .series import print_report
 from .support import DAY, ListsCommand, stats_command
 

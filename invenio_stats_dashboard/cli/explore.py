@@ -7,12 +7,12 @@ from typing import Any
 import click
 from invenio_access.permissions import system_identity
 
+from ..catalog.dimensions import FIXED
+from ..exports.explore import MEDIA_TYPES
+from ..exports.writers import json_parts
 from ..proxies import current_explore_service
-from ..queries.explore.dimensions import FIXED
 from ..queries.explore.schema import KINDS, Texts, build_schema
 from ..queries.parameters import Choice, Names
-from ..reports.exports import MEDIA_TYPES
-from ..reports.writers import json_parts
 from .exclude import exclude
 from .output import deliver
 from .support import stats_command

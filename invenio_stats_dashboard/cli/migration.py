@@ -6,10 +6,10 @@ import click
 from invenio_access.permissions import system_identity
 from tqdm import tqdm
 
-from ..counting.shapes import Json
 from ..proxies import current_community_stats_service
 from ..proxies import current_event_reindexing_service as service
 from ..search_indices.names import EVENT_TYPES
+from ..utils import Json
 from .series import print_report
 from .support import ListsCommand, options, stats_command
 from .usage_events import usage_events

@@ -8,8 +8,8 @@ import click
 from invenio_access.permissions import system_identity
 from tqdm import tqdm
 
-from ..counting.shapes import Json
 from ..proxies import current_community_stats_service as service
+from ..utils import Json
 from ..verification import Difference
 from .processes import processes
 from .support import DAY, ListsCommand, communities_option, stats_command

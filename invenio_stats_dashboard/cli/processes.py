@@ -6,11 +6,10 @@ from typing import Any
 
 import click
 
-from .. import processes as background
-from ..processes import NAMES, Process
-from ..processes.files import ProcessError
-from ..processes.launch import in_words
-from . import community_events, migration, usage_events
+from . import background, community_events, migration, usage_events
+from .background import NAMES, Process
+from .background.files import ProcessError
+from .background.launch import in_words
 from .support import ListsCommand, stats_command
 
 pid_dir_option = click.option(

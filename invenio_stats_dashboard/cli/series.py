@@ -7,9 +7,9 @@ from typing import Any
 import click
 from invenio_access.permissions import system_identity
 
-from .. import days
-from ..counting.shapes import GLOBAL, Json
+from ..catalog.series import GLOBAL
 from ..proxies import current_community_stats_service as service
+from ..utils import Json, dates
 from .support import DAY, ListsCommand, communities_option, stats_command
 
 
@@ -70,6 +70,6 @@ def read(community_id: str, start_date: date | None, end_date: date | None) -> N
 
     A snapshot's unique_visitors is the sum of the days', as visitor ids change daily.
     """
-    start_date = start_date or min(days.today() - days.DAY, end_date or date.max)
+    start_date = start_date or min(dates.today() - dates.DAY, end_date or date.max)
     series = service.read_stats(system_identity, community_id, start_date, end_date)
     click.echo(json.dumps(series, indent=2, ensure_ascii=False))

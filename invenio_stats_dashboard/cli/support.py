@@ -15,11 +15,11 @@ from redis import RedisError
 from tqdm import tqdm
 
 from ..errors import InvalidInputError, StatsError
-from ..meters import Advance, is_watched, watching
 from ..queries.base import UnavailableError
-from ..queries.parameters import parse_day
+from ..runtime.progress_bars import Advance, showing_progress, shows_progress
+from ..runtime.transactions import short_transactions
 from ..settings import require_enabled
-from ..transactions import short_transactions
+from ..utils.dates import parse_day
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -93,10 +93,10 @@ def stats_command(function: Callable[..., Any]) -> Callable[..., Any]:
     def run(*args: Any, show_progress: bool = True, **kwargs: Any) -> Any:
         try:
             require_enabled()
-            bars = show_progress and not is_watched()
+            bars = show_progress and not shows_progress()
             with (
                 short_transactions(),
-                watching(_progress_bar) if bars else nullcontext(),
+                showing_progress(_progress_bar) if bars else nullcontext(),
             ):
                 return function(*args, **kwargs)
         except InvalidInputError as error:

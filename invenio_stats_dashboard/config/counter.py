@@ -65,7 +65,7 @@ COMMUNITY_STATS_COUNTER_TOOLS = [
     "urllib",
     "wget",
 ]
-"""A user agent that is a robot to the host only for one of these words is kept, apart,
+"""A user agent that is a robot to InvenioRDM only for one of these words is kept, apart,
 and counts as machine access in COUNTER reports. ``[]`` keeps none."""
 
 COMMUNITY_STATS_COUNTER_CONCURRENT_REPORTS = 2

@@ -5,7 +5,7 @@ from typing import Any
 from celery.schedules import crontab
 from invenio_i18n import lazy_gettext as _
 
-from ..counting.shapes import SERIES
+from ..catalog.series import MEMBERSHIP_AGGREGATION, SERIES
 
 COMMUNITY_STATS_ENABLED = True
 """Off: no component, builder, task, route or menu, and commands say so."""
@@ -16,7 +16,7 @@ work."""
 
 CommunityStatsAggregationTask = {
     "task": "invenio_stats_dashboard.tasks.aggregate_community_record_stats",
-    # Between the host's own statistics tasks, which run at :00, :25 and :55.
+    # Between InvenioRDM's own statistics tasks, which run at :00, :25 and :55.
     "schedule": crontab(minute=40),
     "args": (),
 }
@@ -118,13 +118,13 @@ COMMUNITY_STATS_SUBCOUNT_CONFIGS: dict[str, dict[str, Any] | None] = {
 ``None`` drops one of these."""
 
 _AGGREGATORS = {
-    "community-events-agg": "CommunityEventsIndexAggregator",
+    MEMBERSHIP_AGGREGATION: "CommunityEventsIndexAggregator",
     **{series.aggregation: series.aggregator_class for series in SERIES.values()},
 }
 
 COMMUNITY_STATS_AGGREGATIONS = {
     name: {
-        # The host wants a template folder for each entry. This one is empty:
+        # InvenioRDM wants a template folder for each entry. This one is empty:
         # the templates depend on the settings, and are put before each write.
         "templates": "invenio_stats_dashboard.search_indices",
         "cls": f"invenio_stats_dashboard.aggregations:{cls}",

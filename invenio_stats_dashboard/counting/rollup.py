@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .catalogue import Numbering
+from ..catalog.series import USAGE_DISTINCT, Series
+from ..utils import Json
 from .distinct import Numbers, unique, unpack
-from .shapes import USAGE_DISTINCT, Json, Series
+from .numbering import Numbering
 
 Row = list[Any]
 #: An id and its row.

@@ -11,10 +11,11 @@ from invenio_stats.proxies import current_stats
 from marshmallow import Schema
 from opensearchpy import OpenSearchException
 
-from ..counting.shapes import GLOBAL, Json
+from ..catalog.series import GLOBAL
+from ..communities.scopes import can_read, scope_of
 from ..errors import NewerFormatError, SearchEngineError
-from ..scopes import can_read, scope_of
-from ..search_indices.formats import require_known_format
+from ..opensearch.formats import require_known_format
+from ..utils import Json
 from .parameters import load
 
 
@@ -61,7 +62,7 @@ class Query:
         raise NotImplementedError
 
     def run(self, **params: Any) -> Any:
-        """Answer; as with the host's queries, the caller has checked the permission."""
+        """Answer; as with InvenioRDM's queries, the caller has checked the permission."""
         parsed = self.parse(params)
         with unavailable_on_failure():
             require_known_format()

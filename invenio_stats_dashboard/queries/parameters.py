@@ -1,29 +1,16 @@
 """The parameters of the series queries, and the fields that other queries share."""
 
-import re
 from collections.abc import Callable, Mapping
-from datetime import date, datetime
+from datetime import date
 from typing import Any
 
 from marshmallow import Schema, ValidationError, fields, validate, validates_schema
 
-from ..counting.shapes import SERIES, Json
-from ..days import GRANULARITIES, as_day
+from ..catalog.series import SERIES
 from ..errors import InvalidInputError, shown
 from ..settings import breakdowns
-
-
-def parse_day(value: Any) -> date:
-    """Read ``YYYY-MM-DD``, or a timestamp as its UTC day."""
-    text = value.strip() if isinstance(value, str) else ""
-    try:
-        if isinstance(value, date | datetime):
-            return as_day(value)
-        if re.match(r"\d{4}-\d\d-\d\d($|[T ])", text):
-            return as_day(text)
-    except (OverflowError, ValueError):
-        pass
-    raise InvalidInputError(f"{shown(value)} is not a date of the form YYYY-MM-DD")
+from ..utils import Json
+from ..utils.dates import GRANULARITIES, parse_day
 
 
 class Day(fields.Field):

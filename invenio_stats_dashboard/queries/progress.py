@@ -2,12 +2,13 @@
 
 from datetime import date
 
-from ..counting.shapes import SERIES, Json, series_of
-from ..readiness import setup_state
-from ..search_indices.state import read_progress
+from ..catalog.series import SERIES, series_of
+from ..opensearch.state import read_progress
+from ..runtime.cache import cached
+from ..utils import Json
 from .base import Query
-from .cache import cached
 from .parameters import ScopeSchema
+from .readiness import setup_state
 from .stored import first_day
 
 _DATED_BY = {

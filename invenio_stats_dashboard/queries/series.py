@@ -6,14 +6,15 @@ from typing import Any
 from flask import current_app
 from marshmallow import Schema
 
-from ..counting.shapes import SERIES, Json
-from ..days import today
+from ..catalog.series import SERIES
+from ..communities.scopes import once_per_request
 from ..errors import InvalidInputError
-from ..scopes import once_per_request
-from ..search_indices.state import read_progress
+from ..opensearch.state import read_progress
+from ..runtime.cache import cached
 from ..settings import breakdowns, counting_fingerprint, top_limit
+from ..utils import Json
+from ..utils.dates import today
 from .base import Query
-from .cache import cached
 from .parameters import GlobalSeriesSchema, SeriesSchema
 from .shaping import Answer, SeriesRequest
 

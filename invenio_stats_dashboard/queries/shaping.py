@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import islice
 
-from ..breakdowns import Breakdown
+from ..catalog.breakdowns import Breakdown
+from ..catalog.series import Series, dates, nest
 from ..counting.rollup import Item, Period, without_distinct
-from ..counting.shapes import Json, Series, dates, nest
-from ..days import buckets
 from ..errors import InvalidInputError
-from ..search_indices import labels
-from ..search_indices.state import Progress
+from ..opensearch import labels
+from ..opensearch.state import Progress
+from ..utils import Json
+from ..utils.dates import buckets
 from . import stored
 
 

@@ -3,10 +3,12 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
+from ..catalog.series import Series
 from ..counting.rollup import Period
-from ..counting.shapes import Json, Series
 from ..errors import SearchEngineError
-from ..search_indices.client import earliest_day, hits, on_days, prefixed, search, where
+from ..opensearch.client import earliest_day, hits, on_days, search, where
+from ..search_indices.names import prefixed
+from ..utils import Json, batches
 
 Bucket = tuple[date, date]
 
@@ -107,8 +109,7 @@ def _with_subcounts(
     series: Series, found: list[Json], names: list[str]
 ) -> Iterator[Json]:
     source = [f"subcounts.{name}" for name in names]
-    for start in range(0, len(found), _HEAVY_PAGE):
-        ids = [hit["_id"] for hit in found[start : start + _HEAVY_PAGE]]
+    for ids in batches((hit["_id"] for hit in found), _HEAVY_PAGE):
         whole = {
             h["_id"]: h
             for h in _read(series, {"ids": {"values": ids}}, source, len(ids))

@@ -2,9 +2,9 @@
 
 from flask import Flask
 
-from ..reports.counter.parties import Platform
+from ..counter.platform import Platform
+from ..events.visitors import networks
 from ..services.harvesters import api_keys
-from ..usage.visitors import networks
 from . import counter, explore, sushi
 from .guard import check_stats_request
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable
 
-from ..counting.shapes import SERIES, Json, Series, nest
-from ..queries.explore.metrics import METRICS, SIZE, SIZE_PARTS
+from ..catalog.metrics import METRICS, SIZE, SIZE_PARTS
+from ..catalog.series import SERIES, Series, nest
+from ..utils import Json
 
 _TEXT = {"type": "string"}
 _TEXTS = {"type": "array", "items": _TEXT}

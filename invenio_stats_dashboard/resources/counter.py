@@ -2,7 +2,7 @@
 
 from flask import Blueprint, Response, g
 
-from ..counting.shapes import GLOBAL
+from ..catalog.series import GLOBAL
 from ..errors import LockHeldError
 from ..proxies import current_counter_service
 from .errors import ApiError, as_http_errors

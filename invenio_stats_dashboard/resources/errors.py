@@ -1,4 +1,4 @@
-"""Turns our errors, and the host's refusals, into its kind of HTTP answer."""
+"""Turns our errors, and InvenioRDM's refusals, into its kind of HTTP answer."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -4,9 +4,9 @@ import orjson
 from flask import Blueprint, Response, g, request, stream_with_context
 
 from ..errors import InvalidInputError
+from ..exports.explore import MEDIA_TYPES
 from ..proxies import current_explore_service
 from ..queries.explore.schema import KINDS
-from ..reports.exports import MEDIA_TYPES
 from .errors import ApiError, as_http_errors
 from .support import escape_query, private
 

@@ -1,4 +1,4 @@
-"""Checks a ``POST /api/stats`` before the host's view, which answers bad input with a 500."""
+"""Checks a ``POST /api/stats`` before InvenioRDM's view, which answers bad input with a 500."""
 
 from typing import Any
 
@@ -6,10 +6,11 @@ from flask import g, request
 from invenio_stats.proxies import current_stats
 from werkzeug.exceptions import BadRequest
 
-from ..counting.shapes import GLOBAL, Json
+from ..catalog.series import GLOBAL
+from ..communities.scopes import MEMO, find_community, readable_scope
 from ..errors import InvalidInputError, shown
 from ..queries.base import Query, permission_factory
-from ..scopes import MEMO, find_community, readable_scope
+from ..utils import Json
 from .errors import as_http_errors
 
 MAX_QUERIES = 50

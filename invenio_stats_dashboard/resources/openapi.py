@@ -9,11 +9,11 @@ from invenio_stats.proxies import current_stats
 from marshmallow import Schema
 
 from .. import __version__
-from ..counting.shapes import Json
+from ..exports.explore import MEDIA_TYPES
 from ..queries.base import Query
 from ..queries.explore.schema import KINDS, Texts, schema_of
 from ..queries.parameters import Day, Names
-from ..reports.exports import MEDIA_TYPES
+from ..utils import Json
 from . import answers
 from .guard import MAX_QUERIES
 

@@ -7,9 +7,9 @@ from urllib.parse import quote
 
 from flask import Response, current_app, request
 
+from ..counter.request import normalised
 from ..errors import LockHeldError
-from ..locks import held
-from ..reports.counter.request import normalised
+from ..runtime.locks import held
 
 BUSY = "Other reports are being counted. Please try again in a minute."
 _ROUNDS_OF_WAITING = 5
@@ -47,7 +47,7 @@ def private(response: Response) -> Response:
 
 
 def escape_query(endpoint: str | None, values: Any) -> None:
-    """Escape what the host's OAuth hook refuses, such as COUNTER's separator ``|``.
+    """Escape what InvenioRDM's OAuth hook refuses, such as COUNTER's separator ``|``.
 
     As a URL value preprocessor, this runs before that hook.
     """

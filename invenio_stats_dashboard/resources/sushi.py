@@ -7,20 +7,21 @@ import orjson
 from flask import Blueprint, Response, current_app, g, request
 from werkzeug.exceptions import HTTPException, TooManyRequests
 
-from ..counting.shapes import GLOBAL, Json
-from ..days import now, today
+from ..catalog.series import GLOBAL
+from ..counter import files, notices, r51
+from ..counter.coverage import Coverage
+from ..counter.months import label, last_month
+from ..counter.notices import Notice, RefusalError
+from ..counter.platform import THE_WORLD, Customer, Platform
+from ..counter.report_types import R51, RD1, find_kind, kinds_of
 from ..errors import LockHeldError
+from ..opensearch.formats import require_known_format
 from ..proxies import current_counter_service
 from ..queries.base import UnavailableError
 from ..queries.explore.periods import stamp
-from ..reports.counter import files, notices, r51
-from ..reports.counter.coverage import Coverage
-from ..reports.counter.kinds import R51, RD1, find_kind, kinds_of
-from ..reports.counter.months import label, last_month
-from ..reports.counter.notices import Notice, RefusalError
-from ..reports.counter.parties import THE_WORLD, Customer, Platform
-from ..search_indices.formats import require_known_format
 from ..services.harvesters import customer_for, harvester
+from ..utils import Json
+from ..utils.dates import now, today
 from .support import BUSY, escape_query, private, query_parameters, report_slot
 
 blueprint = Blueprint(

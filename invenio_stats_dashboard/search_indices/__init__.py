@@ -1,1 +1,1 @@
-"""What we keep in OpenSearch, and how we talk to it."""
+"""The names, mappings and templates of our indices."""

@@ -1,5 +1,7 @@
 """Index and alias names, before ``SEARCH_INDEX_PREFIX``."""
 
+from invenio_search.utils import prefix_index
+
 MEMBERSHIP = "stats-community-events"
 STATE = "stats-community-state"
 LABELS = "stats-community-labels"
@@ -13,9 +15,13 @@ REINDEXING = "stats-community-events-reindexing"
 #: Ends the name of the index into which a month's events are migrated.
 MIGRATED = "-v2.0.0"
 
-#: The host's name for each kind of usage event.
+#: InvenioRDM's name for each kind of usage event.
 EVENT_TYPES = {"view": "record-view", "download": "file-download"}
 
 
 def events_alias(kind: str) -> str:
     return f"events-stats-{EVENT_TYPES[kind]}"
+
+
+def prefixed(name: str) -> str:
+    return str(prefix_index(name))

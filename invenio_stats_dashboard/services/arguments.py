@@ -6,10 +6,10 @@ from typing import Any
 
 from invenio_pidstore.errors import PIDDeletedError, PIDDoesNotExistError
 
-from .. import scopes
+from ..communities import scopes
 from ..errors import InvalidInputError, shown
-from ..queries.parameters import parse_day
 from ..settings import require_enabled
+from ..utils.dates import parse_day
 
 DayLike = date | str | None
 

@@ -4,19 +4,19 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
-from ..counting.shapes import GLOBAL
+from ..catalog.series import GLOBAL
+from ..communities.scopes import readable_scope
+from ..counter import files
+from ..counter.builder import make_report
+from ..counter.coverage import Coverage
+from ..counter.months import label
+from ..counter.platform import Customer, Platform, customer_of
+from ..counter.report import Report
+from ..counter.report_types import find_kind
+from ..counter.request import parse_request
 from ..errors import InvalidInputError, shown
-from ..reports.counter import files
-from ..reports.counter.coverage import Coverage
-from ..reports.counter.kinds import find_kind
-from ..reports.counter.making import make_report
-from ..reports.counter.months import label
-from ..reports.counter.parties import Customer, Platform, customer_of
-from ..reports.counter.report import Report
-from ..reports.counter.request import parse_request
-from ..reports.exports import Export
-from ..scopes import readable_scope
-from ..search_indices.formats import require_known_format
+from ..exports.explore import Export
+from ..opensearch.formats import require_known_format
 from ..settings import require_enabled
 
 

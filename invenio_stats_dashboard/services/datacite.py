@@ -6,15 +6,15 @@ from datetime import date
 from functools import partial
 from typing import Any
 
-from ..counting.shapes import Json
+from ..counter.months import label, last_month, month_of
+from ..datacite import options, submissions
+from ..datacite.submitter import Submitter
 from ..errors import InvalidInputError
-from ..locks import held
-from ..reports.counter.months import label, last_month, month_of
-from ..reports.datacite import ledger, options
-from ..reports.datacite.submission import Submitter
-from ..search_indices.formats import require_known_format
-from ..search_indices.install import ensure_templates
+from ..opensearch.formats import require_known_format
+from ..opensearch.install import ensure_templates
+from ..runtime.locks import held
 from ..settings import earliest_event_day
+from ..utils import Json
 from .arguments import require_manager
 from .counter import CounterService
 
@@ -45,13 +45,15 @@ class DataCiteService:
         make_report = partial(CounterService().dataset_month, identity)
         submitter = Submitter(make_report, dry_run, thorough=bool(wanted), force=force)
         results = []
-        with nullcontext() if dry_run else held(ledger.LOCK):
+        with nullcontext() if dry_run else held(submissions.LOCK):
             if not dry_run:
                 ensure_templates()
                 if not wanted:
-                    ledger.note_round()
+                    submissions.note_round()
             for entry in (
-                [ledger.entry_of(wanted)] if wanted else ledger.entries().values()
+                [submissions.entry_of(wanted)]
+                if wanted
+                else submissions.entries().values()
             ):
                 results.append(submitter.submit(entry))
                 tell(results[-1])

@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from typing import Any
 
-from ..counting.shapes import Json
 from ..errors import InvalidInputError, shown
+from ..events import exclusions, usage_log
+from ..events.exclusions import RECORD, VISITOR
+from ..opensearch.client import count, refresh
 from ..queries.explore.named_records import records_named
-from ..records import parent_pids
-from ..search_indices.client import count, refresh
-from ..usage import exclusions, log
-from ..usage.exclusions import RECORD, VISITOR
+from ..records.database import parent_pids
+from ..utils import Json
 from .arguments import DayLike, parse_range, require_manager
 
 
@@ -109,7 +109,7 @@ def _targets(
 
 
 def _known_from_events(record_id: str) -> str:
-    refresh(log.alias())
-    if not count(log.alias(), {"term": {"recid": record_id}}):
+    refresh(usage_log.alias())
+    if not count(usage_log.alias(), {"term": {"recid": record_id}}):
         raise InvalidInputError(f"There is no published record {shown(record_id)}.")
     return record_id

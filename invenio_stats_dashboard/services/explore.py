@@ -3,15 +3,15 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..counting.shapes import Json
+from ..communities.scopes import readable_scope
 from ..errors import InvalidInputError, shown
+from ..exports.explore import MEDIA_TYPES, Export, export
+from ..opensearch.formats import require_known_format
 from ..queries.explore.answer import Answer
 from ..queries.explore.schema import parse_question
 from ..queries.explore.viewer import Viewer
-from ..reports.exports import MEDIA_TYPES, Export, export
-from ..scopes import readable_scope
-from ..search_indices.formats import require_known_format
 from ..settings import require_enabled
+from ..utils import Json
 
 
 class ExploreService:

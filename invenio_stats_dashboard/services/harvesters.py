@@ -9,12 +9,12 @@ from flask_principal import AnonymousIdentity
 from invenio_access.permissions import any_user
 from invenio_accounts.proxies import current_datastore
 
-from ..counting.shapes import GLOBAL
+from ..catalog.series import GLOBAL
+from ..communities.scopes import REFUSALS
+from ..counter import notices
+from ..counter.notices import RefusalError
+from ..counter.platform import THE_WORLD, Customer
 from ..errors import ConfigurationError, InvalidInputError
-from ..reports.counter import notices
-from ..reports.counter.notices import RefusalError
-from ..reports.counter.parties import THE_WORLD, Customer
-from ..scopes import REFUSALS
 from ..subscriptions.subscribers import identity_of
 from .counter import CounterService
 

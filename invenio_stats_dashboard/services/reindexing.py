@@ -8,19 +8,19 @@ from celery import current_app as celery
 from flask import current_app
 
 from ..aggregations.job import Job
-from ..aggregations.membership import CommunityEventsIndexAggregator
-from ..counting.shapes import Json
+from ..aggregations.membership_aggregator import CommunityEventsIndexAggregator
 from ..errors import InterruptedRunError, InvalidInputError, shown
-from ..membership import backfill
-from ..readiness import setup_state
-from ..search_indices.capacity import require_capacity
-from ..search_indices.install import outdated_templates, prepare_indices
+from ..events.migration import run
+from ..events.migration.months import Choice, Month
+from ..events.migration.overview import overview
+from ..events.migration.workers import migrate
+from ..opensearch.capacity import require_capacity
+from ..opensearch.install import outdated_templates, prepare_indices
+from ..queries.readiness import setup_state
+from ..records import backfill
+from ..runtime.transactions import short_transactions
 from ..search_indices.names import EVENT_TYPES
-from ..transactions import short_transactions
-from ..usage.migration import run
-from ..usage.migration.months import Choice, Month
-from ..usage.migration.overview import overview
-from ..usage.migration.parallel import migrate
+from ..utils import Json
 from .arguments import listed, require_manager
 
 Names = Iterable[str] | None
@@ -115,7 +115,7 @@ def _complete_the_log(limits: run.Limits) -> None:
         require_capacity(limits.max_memory_percent)
         # Through its aggregator, whose bookmark spares the next run a second pass.
         aggregator = CommunityEventsIndexAggregator()
-        aggregator.sweep([aggregator], Job())
+        aggregator.run_together([aggregator], Job())
 
 
 def _rows(choice: Choice) -> list[Json]:

@@ -7,31 +7,31 @@ from celery import current_app as celery
 from invenio_stats.proxies import current_stats
 from marshmallow import ValidationError
 
-from .. import scopes
 from ..aggregations.job import Job
-from ..aggregations.runner import run_all
-from ..community_settings import storage
-from ..community_settings.fields import FIELDS
+from ..catalog.series import GLOBAL
+from ..communities import scopes, storage
+from ..communities.custom_fields import FIELDS
 from ..config.statistics import CommunityStatsAggregationTask
-from ..counting.shapes import GLOBAL, Json
 from ..errors import InvalidInputError, shown
-from ..membership.backfill import sync_selection
-from ..membership.coverage import coverage
-from ..membership.selection import Selection
-from ..records import parents_of
+from ..events.factory import UsageEventFactory
+from ..records.backfill import sync_selection
+from ..records.coverage import coverage
+from ..records.database import parents_of
+from ..records.selection import Selection
+from ..runs.pipeline import run_pipeline
+from ..runs.status import status
+from ..runtime.transactions import short_transactions
 from ..settings import require_enabled
-from ..transactions import short_transactions
-from ..usage.factory import UsageEventFactory
+from ..utils import Json
 from ..verification import Difference, verify
 from .arguments import DayLike, listed, parse_range, require_manager, resolve_scopes
-from .status import status
 
 
 class CommunityStatsService:
     """Communities go by UUID or slug, and days are dates or ``YYYY-MM-DD``."""
 
     def resolve_scope(self, identity: Any, community_id: Any) -> str:
-        """Give a scope that may be read, or raise as the host does for that community."""
+        """Give a scope that may be read, or raise as InvenioRDM does for that community."""
         require_enabled()
         return scopes.readable_scope(identity, community_id)
 
@@ -74,9 +74,8 @@ class CommunityStatsService:
         start, end = parse_range(start_date, end_date)
         own = resolve_scopes(community_ids)
         if eager:
-            return run_all(
-                Job(own, start, end, update_bookmark, ignore_bookmark, catch_up_days)
-            )
+            job = Job(own, start, end, update_bookmark, ignore_bookmark, catch_up_days)
+            return dict(run_pipeline(job))
         task = celery.tasks[CommunityStatsAggregationTask["task"]].delay(
             community_ids=own,
             start_date=start and start.isoformat(),
@@ -152,7 +151,9 @@ class CommunityStatsService:
         """
         require_manager(identity)
         first, last = parse_range(start_date, end_date)
-        return verify(resolve_scopes(community_ids), first, last, repair, tell)
+        return verify(
+            resolve_scopes(community_ids), first, last, repair, tell, run_pipeline
+        )
 
     def configure_community(
         self,

@@ -10,18 +10,19 @@ from invenio_db import db
 from invenio_i18n import force_locale, gettext
 from invenio_records_resources.services.errors import PermissionDeniedError
 
-from ..counting.shapes import GLOBAL, Json
-from ..days import DAY, today
+from ..catalog.series import GLOBAL
+from ..communities.scopes import can_read, readable_scope, scope_of
 from ..errors import InvalidInputError, shown
+from ..opensearch.bulk import ConflictError
+from ..opensearch.formats import require_known_format
 from ..queries.explore.viewer import Viewer
-from ..scopes import can_read, readable_scope, scope_of
-from ..search_indices.bulk import ConflictError
-from ..search_indices.formats import require_known_format
 from ..settings import require_enabled
 from ..subscriptions import delivery, links, store, subscribers, wording
 from ..subscriptions.message import compose
 from ..subscriptions.schedule import FREQUENCIES, Subscription, subscription_id
 from ..subscriptions.summary import is_aggregated, summarise
+from ..utils import Json
+from ..utils.dates import DAY, today
 from .arguments import require_manager
 from .explore import ExploreService
 

@@ -1,6 +1,6 @@
-"""Hands a period's mail to the host's mailer, at most once.
+"""Hands a period's mail to InvenioRDM's mailer, at most once.
 
-The host's ``send_email`` task is not used: it sends again after any error, even one that
+InvenioRDM's ``send_email`` task is not used: it sends again after any error, even one that
 follows the server's acceptance.
 """
 
@@ -13,8 +13,8 @@ from typing import Any
 from flask import current_app
 from flask_mail import Message
 
-from ..days import DAY, today
 from ..errors import StatsError
+from ..utils.dates import DAY, today
 from . import store
 from .schedule import Period, Subscription
 

@@ -5,7 +5,7 @@ from typing import Any
 from flask import current_app
 from itsdangerous import BadData, URLSafeSerializer
 
-from ..counting.shapes import GLOBAL
+from ..catalog.series import GLOBAL
 from .schedule import Period, Subscription
 
 UNSUBSCRIBE = "invenio_stats_dashboard_subscriptions.unsubscribe"

@@ -10,10 +10,11 @@ from flask import current_app
 from flask_mail import Message
 from invenio_i18n import get_locale, gettext
 
-from ..counting.shapes import GLOBAL, Json
-from ..days import as_day
-from ..reports.exports import MEDIA_TYPES
-from ..scopes import find_community
+from ..catalog.series import GLOBAL
+from ..communities.scopes import find_community
+from ..exports.explore import MEDIA_TYPES
+from ..utils import Json
+from ..utils.dates import as_day
 from . import links, wording
 from .summary import HEADLINES, RANKINGS, Summary
 from .workbook import workbook
@@ -65,7 +66,7 @@ def compose(summary: Summary, address: str) -> Message:
 
 
 def _render(kind: str, context: Json) -> str:
-    # Not ``render_template``: the host's context processors expect a request.
+    # Not ``render_template``: InvenioRDM's context processors expect a request.
     name = current_app.config["STATS_DASHBOARD_SUBSCRIPTION_TEMPLATES"][kind]
     return current_app.jinja_env.get_template(name).render(context)
 

@@ -5,12 +5,13 @@ from contextlib import suppress
 from dataclasses import asdict
 from typing import NamedTuple
 
-from ..counting.shapes import Json
-from ..days import as_day, optional_day
+from ..opensearch.bulk import ConflictError, action, write
+from ..opensearch.client import client, fetch_all, where
+from ..opensearch.install import ensure_templates
 from ..search_indices import names
-from ..search_indices.bulk import ConflictError, action, write
-from ..search_indices.client import client, fetch_all, prefixed, where
-from ..search_indices.install import ensure_templates
+from ..search_indices.names import prefixed
+from ..utils import Json
+from ..utils.dates import as_day, optional_day
 from .schedule import Subscription
 
 _ATTEMPTS = 5

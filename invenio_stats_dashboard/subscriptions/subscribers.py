@@ -29,7 +29,7 @@ def can_be_mailed(user: Any) -> bool:
 def identity_of(user: Any) -> Any:
     """Give the user's roles and memberships, less those that live in a login session.
 
-    The host's loader is not used: it would cache these for the user's own requests.
+    InvenioRDM's loader is not used: it would cache these for the user's own requests.
     """
     identity = get_identity(user)
     members = current_communities.service.members.config.record_cls

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 from flask_babel import lazy_pgettext as pgettext
 from invenio_i18n import lazy_gettext as _
 
-from ..aggregations.runner import first_unindexed_day
-from ..counting.shapes import Json
-from ..days import as_day
+from ..aggregations.last_run import first_unindexed_day
 from ..queries.progress import progress_of
+from ..utils import Json
+from ..utils.dates import as_day
 from .schedule import Period, Subscription
 
 VIEWS, DOWNLOADS = "unique_views", "unique_downloads"
@@ -25,7 +25,7 @@ class Headline(NamedTuple):
 
 
 HEADLINES = {
-    # The host's catalogue has the bare word, and translates it unlike the dashboard.
+    # InvenioRDM's catalogue has the bare word, and translates it unlike the dashboard.
     VIEWS: Headline(pgettext("figure", "Views")),
     DOWNLOADS: Headline(_("Downloads")),
     "download_volume": Headline(_("Downloaded volume"), is_bytes=True),

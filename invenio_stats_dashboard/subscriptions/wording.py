@@ -8,7 +8,7 @@ from babel.units import format_unit
 from flask import current_app
 from invenio_i18n import get_locale, gettext
 
-from ..scopes import find_community
+from ..communities.scopes import find_community
 from .schedule import Period, Subscription
 
 _BYTE_UNITS = ("byte", "kilobyte", "megabyte", "gigabyte", "terabyte", "petabyte")

@@ -7,8 +7,8 @@ from typing import Any
 from flask_babel import pgettext
 from invenio_i18n import get_locale, gettext
 
-from ..days import as_day, now
-from ..reports.writers import xlsx_chunks
+from ..exports.writers import xlsx_chunks
+from ..utils.dates import as_day, now
 from . import links, wording
 from .summary import DOWNLOADS, HEADLINES, MOST_ROWS, RANKINGS, VIEWS, Summary
 

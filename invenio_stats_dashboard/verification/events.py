@@ -9,15 +9,16 @@ from itertools import pairwise
 from operator import attrgetter
 from typing import Any
 
-from ..breakdowns import ACCESS_STATUSES
-from ..counting.shapes import GLOBAL, Json
-from ..days import as_moment
-from ..records import drafted_at
-from ..search_indices.client import hits, where
+from ..catalog.breakdowns import ACCESS_STATUSES
+from ..catalog.series import GLOBAL
+from ..events import usage_log
+from ..events.exclusions import rules_in_force
+from ..events.fields import EventFields
+from ..opensearch.client import hits, where
+from ..records.database import drafted_at
 from ..settings import page_size
-from ..usage import log
-from ..usage.exclusions import rules_in_force
-from ..usage.fields import EventFields
+from ..utils import Json
+from ..utils.dates import as_moment
 from .membership import Repository
 from .stays import Record
 
@@ -72,11 +73,11 @@ class EventReader:
         """Give each day's views or downloads, with the marks that they should have."""
         self._shared.clear()
         body = {
-            "query": where(log.between(first, last)),
+            "query": where(usage_log.between(first, last)),
             "docvalue_fields": [{"field": "timestamp", "format": "strict_date"}],
         }
         by_day = defaultdict(list)
-        for hit in hits(log.alias(kind), body, page_size()):
+        for hit in hits(usage_log.alias(kind), body, page_size()):
             day = date.fromisoformat(hit["fields"]["timestamp"][0])
             by_day[day].append(self._event(kind, hit))
         for events in by_day.values():

@@ -4,18 +4,18 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
-from itertools import islice
 from typing import Any
 
-from ..counting.shapes import GLOBAL, Json
-from ..days import as_moment, optional_day
-from ..describer import Describer
-from ..locks import check_leases
-from ..membership import log
-from ..membership.selection import Selection
-from ..meters import meter
-from ..records import Version, Work, load_works, parent_pids
-from ..search_indices.client import groups, refresh, where
+from ..catalog.series import GLOBAL
+from ..opensearch.client import counts_by, refresh, where
+from ..records import membership_log
+from ..records.database import Version, Work, load_works, parent_pids
+from ..records.describer import Describer
+from ..records.selection import Selection
+from ..runtime.locks import check_leases
+from ..runtime.progress_bars import progress_bar
+from ..utils import Json, batches
+from ..utils.dates import as_moment, optional_day
 from .findings import MEMBERSHIP, Check, Difference
 from .stays import (
     Record,
@@ -42,11 +42,11 @@ class Repository:
 
 def read_repository(check: Check, counted_at: datetime | None) -> Repository:
     """Read every record, and report where the log disagrees with a settled one."""
-    refresh(log.alias())
+    refresh(membership_log.alias())
     repository, describer = Repository(counted_at), Describer(with_labels=False)
     faults: dict[str, list[Difference]] = {}
     everything = Selection()
-    with meter(
+    with progress_bar(
         "Checking the membership log", everything.count_parents(), "works"
     ) as on:
         for batch in everything.parents():
@@ -157,15 +157,14 @@ def _links(work: Work, version: Version, scope: str) -> Json:
 
 
 def _logged_records(query: Json) -> Iterator[str]:
-    found = groups(log.alias(), query, {"terms": {"field": "record_id"}})
-    return (bucket["key"] for bucket in found)
+    return iter(counts_by(membership_log.alias(), query, "record_id"))
 
 
 def _vanished(repository: Repository) -> dict[str, list[Difference]]:
     """Take records that the database lacks from the log, which must show them deleted."""
     faults = defaultdict(list)
     unknown = (id_ for id_ in _logged_records(where()) if id_ not in repository.records)
-    while batch := list(islice(unknown, 500)):
+    for batch in batches(unknown, 500):
         for record_id, hits in events_by_record(batch).items():
             event, (logged, _) = hits[0]["_source"], sort_out(hits)
             deleted = event.get("deleted_date")

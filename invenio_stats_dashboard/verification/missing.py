@@ -2,11 +2,11 @@
 
 from datetime import date
 
-from ..counting.shapes import GLOBAL
+from ..catalog.series import GLOBAL
 from ..errors import StatsError
-from ..search_indices.aliases import detached_indices
-from ..usage.completeness import gaps
-from ..usage.migration.recovery import misplaced_indices
+from ..events.completeness import gaps
+from ..events.migration.recovery import misplaced_indices
+from ..opensearch.aliases import detached_indices
 from .findings import EVENTS, Check, Difference
 
 INDICES = "indices"
@@ -18,7 +18,7 @@ def check_aliases(check: Check) -> None:
         check.found(Difference(INDICES, GLOBAL, None, figure, False, True))
 
 
-def check_against_the_host(check: Check) -> None:
+def check_against_invenio(check: Check) -> None:
     """Report each month that InvenioRDM's own daily figures have more events for."""
     for gap in gaps():
         month = date.fromisoformat(f"{gap.month}-01")

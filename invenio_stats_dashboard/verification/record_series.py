@@ -5,13 +5,14 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, datetime
 
-from ..counting.shapes import BASES, GLOBAL, Series, series_of
-from ..days import DAY
-from ..locks import check_leases
-from ..meters import meter
-from ..search_indices.client import groups, prefixed, refresh, where
-from ..search_indices.state import Progress
+from ..catalog.series import BASES, GLOBAL, Series, series_of
+from ..opensearch.client import counts_by, refresh, where
+from ..opensearch.state import Progress
+from ..runtime.locks import check_leases
+from ..runtime.progress_bars import progress_bar
+from ..search_indices.names import prefixed
 from ..settings import breakdowns, top_limit
+from ..utils.dates import DAY
 from .findings import Check
 from .membership import Repository
 from .repair import Mender
@@ -33,13 +34,13 @@ def check_record_series(
 ) -> None:
     aliases = ",".join(prefixed(s.alias) for s in progress if s.family == "records")
     refresh(aliases)
-    stored = groups(aliases, where(), {"terms": {"field": "community_id"}})
-    members: dict[str, list[str]] = defaultdict(list, {b["key"]: [] for b in stored})
+    stored = counts_by(aliases, where(), "community_id")
+    members: dict[str, list[str]] = defaultdict(list, {scope: [] for scope in stored})
     for record_id, record in repository.records.items():
         for scope in record.stays:
             members[scope].append(record_id)
     scopes = sorted(filter(check.covers, members))
-    with meter("Checking the record series", len(scopes), "scopes") as advance:
+    with progress_bar("Checking the record series", len(scopes), "scopes") as advance:
         for scope in scopes:
             records = [repository.records[id_] for id_ in members[scope]]
             changed = [

@@ -3,22 +3,22 @@
 from collections.abc import Iterator, Mapping
 from datetime import date, datetime
 from functools import cache
-from itertools import islice
 from typing import Any
 
-from ..counting.shapes import GLOBAL, Json
-from ..days import as_moment, now
-from ..describer import Describer
-from ..membership import log
-from ..membership.history import event_id, expected_events
-from ..records import Version, Work, load_works, parents_of
-from ..search_indices import state
-from ..search_indices.bulk import action, write
-from ..search_indices.client import aggregate, where
-from ..search_indices.install import ensure_event_fields, ensure_templates
-from ..settings import daily_from_year, digest
-from ..usage import log as usage_log
-from ..usage.dirty import note_days
+from ..catalog.series import GLOBAL
+from ..events import usage_log
+from ..events.recounts import note_days
+from ..opensearch import state
+from ..opensearch.bulk import action, write
+from ..opensearch.client import aggregate, where
+from ..opensearch.install import ensure_event_fields, ensure_templates
+from ..records import membership_log
+from ..records.database import Version, Work, load_works, parents_of
+from ..records.describer import Describer
+from ..records.history import event_id, expected_events
+from ..settings import daily_from_year
+from ..utils import Json, batches, digest
+from ..utils.dates import as_moment, now
 from .membership import Repository
 from .stays import events_by_record, likeliest_join, sort_out
 
@@ -71,8 +71,7 @@ class Mender:
         if not self._is_active:
             return
         ensure_templates()
-        misreported = iter(sorted(repository.misreported - repository.vanished))
-        while batch := list(islice(misreported, 100)):
+        for batch in batches(sorted(repository.misreported - repository.vanished), 100):
             parents = sorted(set(parents_of(batch).values()))
             for work in load_works(parents, Describer()):
                 write(_rewriting(work))
@@ -84,7 +83,7 @@ class Mender:
 def _keeping(index: str, id_: str, fields: Json) -> bytes:
     """Make the write that keeps what a repair replaces."""
     kept = {"kind": "replaced", "index": index, "id": id_, "fields": fields}
-    return state.saving(f"replaced:{digest(kept)}", {**kept, "at": now()})
+    return state.save_action(f"replaced:{digest(kept)}", {**kept, "at": now()})
 
 
 def _rewriting(work: Work) -> Iterator[bytes]:
@@ -100,7 +99,8 @@ def _rewriting(work: Work) -> Iterator[bytes]:
         for event in expected_events(work, facts, moment, None, daily_from_year())
     }
     places = {
-        id_: f"{log.alias()}-{event['event_date'][:4]}" for id_, event in events.items()
+        id_: f"{membership_log.alias()}-{event['event_date'][:4]}"
+        for id_, event in events.items()
     }
     # A deletion comes after the writes, so that an interruption loses nothing.
     deletions = []
@@ -164,7 +164,7 @@ def _first_use(record_id: str, scope: str, after: datetime) -> datetime | None:
 def _ending(record_id: str) -> Iterator[bytes]:
     """Show a record that the database lacks as deleted now; its past stays."""
     stamp = now().isoformat()
-    for hit in log.events_of("record_id", [record_id]):
+    for hit in membership_log.events_of("record_id", [record_id]):
         event = hit["_source"] | {
             "is_deleted": True,
             "deleted_date": stamp,

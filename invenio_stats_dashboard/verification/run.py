@@ -6,16 +6,17 @@ from datetime import date
 from invenio_db import db
 
 from ..aggregations.job import Job
-from ..aggregations.runner import run_all
-from ..counting.shapes import GLOBAL, SERIES, Json
-from ..days import as_moment, today
+from ..aggregations.last_run import RunReport
+from ..catalog.series import GLOBAL, SERIES
 from ..errors import StatsError
-from ..locks import aggregation_lock
-from ..search_indices import state
-from ..search_indices.formats import check_format
+from ..opensearch import state
+from ..opensearch.formats import check_format
+from ..runtime.locks import aggregation_lock
+from ..utils import Json
+from ..utils.dates import as_moment, today
 from .findings import Check, Difference
 from .membership import read_repository
-from .missing import check_against_the_host, check_aliases, refuse_to_erase_usage
+from .missing import check_against_invenio, check_aliases, refuse_to_erase_usage
 from .record_series import check_record_series
 from .repair import Mender
 from .usage_series import UsageCheck
@@ -30,6 +31,7 @@ def verify(
     last: date | None,
     repair: bool,
     tell: Callable[[Difference], None],
+    run_pipeline: Callable[[Job], RunReport],
 ) -> Json:
     """Give the number of differences ``found`` and ``remaining``; ``tell`` gets each."""
     told: set[int] = set()
@@ -43,19 +45,30 @@ def verify(
             if repair and len(told) < 1_000_000:
                 told.add(key)
 
+    def count_again(job: Job) -> None:
+        steps = run_pipeline(job)["steps"].items()
+        if errors := [f"{name}: {s['error']}" for name, s in steps if s["error"]]:
+            raise StatsError("\n".join(["The repair could not count again.", *errors]))
+
     report: Json = {"found": 0}
     with aggregation_lock():
         check_format()
         if repair:
-            _attach_indices(Check(scopes, date.min, date.max, tell_once))
+            # This comes first: a log that is out of sight would be taken for an empty one.
+            check_aliases(check := Check(scopes, date.min, date.max, tell_once))
+            if check.differences:
+                count_again(Job())
             refuse_to_erase_usage()
         for repairs_left in reversed(range(_REPAIRS + 1 if repair else 1)):
             check = Check(scopes, first or date(1, 1, 1), last or today(), tell_once)
             _one_pass(check, Mender(is_active=repairs_left > 0))
             if not (check.differences and repairs_left):
                 break
-            _count_again(scopes)
-        check_against_the_host(check)
+            if scopes:
+                # A mended log may bear on scopes that were not asked about.
+                count_again(Job())
+            count_again(Job(scopes, ignore_bookmark=True))
+        check_against_invenio(check)
     return report | {
         "remaining": check.differences,
         "compared": {
@@ -63,13 +76,6 @@ def verify(
         },
         "notes": check.notes,
     }
-
-
-def _attach_indices(check: Check) -> None:
-    """This comes first: a log that is out of sight would be taken for an empty one."""
-    check_aliases(check)
-    if check.differences:
-        _run(Job())
 
 
 def _one_pass(check: Check, mender: Mender) -> None:
@@ -102,15 +108,3 @@ def _one_pass(check: Check, mender: Mender) -> None:
     check_record_series(check, mender, repository, progress)
     UsageCheck(check, mender, repository, progress).run()
     mender.finish(repository)
-
-
-def _count_again(scopes: Sequence[str] | None) -> None:
-    # An ordinary run first: a mended log may bear on scopes that were not asked about.
-    for job in (*([Job()] if scopes else []), Job(scopes, ignore_bookmark=True)):
-        _run(job)
-
-
-def _run(job: Job) -> None:
-    steps = run_all(job)["steps"]
-    if errors := [f"{name}: {s['error']}" for name, s in steps.items() if s["error"]]:
-        raise StatsError("\n".join(["The repair could not count again.", *errors]))

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
-from ..breakdowns import FILE_TYPES
-from ..counting.shapes import Json
-from ..days import as_moment, midnight
-from ..membership import log
-from ..records import Version, Work
+from ..catalog.breakdowns import FILE_TYPES
+from ..records import membership_log
+from ..records.database import Version, Work
 from ..settings import daily_from_year
+from ..utils import Json
+from ..utils.dates import as_moment, midnight
 
 
 class Stay(NamedTuple):
@@ -123,7 +123,7 @@ def stay_of(hits: dict[str, Json]) -> Stay:
 
 def events_by_record(record_ids: list[str]) -> dict[str, list[Json]]:
     found = defaultdict(list)
-    for hit in log.events_of("record_id", record_ids):
+    for hit in membership_log.events_of("record_id", record_ids):
         found[hit["_source"]["record_id"]].append(hit)
     return found
 

@@ -9,8 +9,10 @@ from functools import lru_cache
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from ..counting.shapes import Json, Series
-from ..search_indices.client import hits, on_days, prefixed, where
+from ..catalog.series import Series
+from ..opensearch.client import hits, on_days, where
+from ..search_indices.names import prefixed
+from ..utils import Json
 from .findings import Check, Difference
 from .repair import Mender
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from operator import add
 
-from ..counting.shapes import series_of
+from ..catalog.series import series_of
 from .events import Event
 from .stored import Items, Recount
 
@@ -118,10 +118,10 @@ class UseToDate:
         for value, today in day.rows.items():
             before = self._rows.get(value) or [0] * len(_COLUMNS)
             row = self._rows[value] = list(map(add, before, today))
-            is_watched = value in self._watched
+            shows_progress = value in self._watched
             for column in _DISTINCT:
                 row[column] = before[column]
-                if is_watched and today[column]:
+                if shows_progress and today[column]:
                     row[column] += self._new(value, column, day.things(value, column))
             for kind, at in _AT.items():
                 if today[at["total_events"]]:

@@ -4,14 +4,16 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from datetime import date
 
-from ..counting.shapes import GLOBAL, Json, Series, series_of
-from ..days import as_moment
-from ..locks import check_leases
-from ..meters import meter
-from ..search_indices.client import groups, on_days, prefixed, refresh, where
-from ..search_indices.state import Progress
+from ..catalog.series import GLOBAL, Series, series_of
+from ..events import recounts, usage_log
+from ..opensearch.client import buckets_by_day, on_days, refresh, where
+from ..opensearch.state import Progress
+from ..runtime.locks import check_leases
+from ..runtime.progress_bars import progress_bar
+from ..search_indices.names import prefixed
 from ..settings import breakdowns, earliest_event_day, top_limit
-from ..usage import dirty, log
+from ..utils import Json
+from ..utils.dates import as_moment
 from .events import Event, EventReader
 from .findings import EVENTS, Check, Difference
 from .membership import Repository
@@ -54,8 +56,8 @@ class UsageCheck:
             return
         last = min(check.last, max(filter(None, reaches)))
         aliases = [prefixed(series.alias) for series in self._progress]
-        refresh(",".join([log.alias(), *aliases]))
-        sizes = log.events_by_day(log.between(earliest_event_day(), last))
+        refresh(",".join([usage_log.alias(), *aliases]))
+        sizes = usage_log.events_by_day(usage_log.between(earliest_event_day(), last))
         days = {
             *sizes,
             *(d for s in self._progress for d in self._stored_days(s, last)),
@@ -64,7 +66,9 @@ class UsageCheck:
             self._watched[hit["_source"]["community_id"]].update(
                 (name, id_) for name, ids in items_of(hit).items() for id_ in ids
             )
-        with meter("Checking the usage", sum(sizes.values()), "events") as advance:
+        with progress_bar(
+            "Checking the usage", sum(sizes.values()), "events"
+        ) as advance:
             for window in _windows(sorted(days), sizes):
                 check_leases()
                 self._check_window(window)
@@ -78,20 +82,23 @@ class UsageCheck:
 
     def _stored_days(self, series: Series, last: date) -> Iterator[date]:
         query = where(on_days(series.date_field, self._check.first, last), *self._own)
-        by_day = {"field": series.date_field, "calendar_interval": "day"}
-        source = {"date_histogram": {**by_day, "format": "strict_date"}}
-        for bucket in groups(prefixed(series.alias), query, source):
-            yield date.fromisoformat(bucket["key"])
+        yield from buckets_by_day(prefixed(series.alias), query, series.date_field)
 
     def _changed_days(self, first: date, last: date) -> set[date]:
         counted_at = min(as_moment(str(p.updated)) for p in self._progress.values())
-        later = where(log.between(first, last), log.stored("gt", counted_at))
-        noted = (days for own in dirty.read_notes().values() for days in own.values())
-        return set(log.events_by_day(later)).union(*noted)
+        later = where(
+            usage_log.between(first, last), usage_log.stored("gt", counted_at)
+        )
+        noted = (
+            days for own in recounts.read_notes().values() for days in own.values()
+        )
+        return set(usage_log.events_by_day(later)).union(*noted)
 
     def _check_window(self, days: list[date]) -> None:
         first, last = days[0], days[-1]
-        events = {kind: self._reader.read(kind, first, last) for kind in log.KINDS}
+        events = {
+            kind: self._reader.read(kind, first, last) for kind in usage_log.KINDS
+        }
         # Asked after the reading, so that an event that arrived meanwhile is no fault.
         changed = self._changed_days(first, last)
         cursors = {

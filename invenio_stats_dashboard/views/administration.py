@@ -1,6 +1,6 @@
-"""The status, as a page of the host's administration panel.
+"""The status, as a page of InvenioRDM's administration panel.
 
-It is added here and not through the host's entry point, which cannot be switched off.
+It is added here and not through InvenioRDM's entry point, which cannot be switched off.
 """
 
 from flask import Flask, abort, g
@@ -8,9 +8,9 @@ from flask_menu import current_menu
 from invenio_administration.views.base import AdminView
 from invenio_i18n import lazy_gettext as _
 
-from ..days import in_utc
+from ..communities.scopes import is_allowed
 from ..proxies import current_community_stats_service as service
-from ..scopes import is_allowed
+from ..utils.dates import in_utc
 from .links import safely
 
 ENDPOINT = "administration.statistics"

@@ -18,10 +18,10 @@ from jinja2.ext import Extension
 from opensearchpy import OpenSearchException
 from wtforms import RadioField, TextAreaField
 
-from ..community_settings import fields
+from ..communities import custom_fields
+from ..communities.scopes import is_allowed, require
 from ..errors import InvalidInputError, NewerFormatError
 from ..proxies import current_community_stats_service as service
-from ..scopes import is_allowed, require
 from . import pages
 from .embedding import dashboard_settings
 from .links import safely
@@ -30,7 +30,7 @@ ENDPOINT = "invenio_stats_dashboard_settings.community"
 
 
 class SettingsForm(FlaskForm):
-    visibility = RadioField(choices=fields.VISIBILITIES)
+    visibility = RadioField(choices=custom_fields.VISIBILITIES)
     layout = TextAreaField()
 
 
@@ -40,7 +40,8 @@ def community_settings(pid_value: str, community: Any, community_ui: dict) -> An
     record = community._record
     require(g.identity, "configure_community", record=record)
     form = SettingsForm(
-        visibility=fields.visibility_of(record), layout=fields.layout_text_of(record)
+        visibility=custom_fields.visibility_of(record),
+        layout=custom_fields.layout_text_of(record),
     )
     error, status = _save(form, community.id) if form.is_submitted() else (None, 200)
     if form.is_submitted() and not error:
@@ -79,13 +80,13 @@ def _save(form: SettingsForm, community_id: str) -> tuple[str | None, int]:
 
 
 def _may(action: str) -> bool:
-    """Ask our policy, or for ``update`` the host's, about the community on the page."""
+    """Ask our policy, or for ``update`` InvenioRDM's, about the community on the page."""
 
     def ask() -> bool:
-        host = current_communities.service
-        record = host.record_cls.get_record(request.community["id"])  # type: ignore[attr-defined]
+        communities = current_communities.service
+        record = communities.record_cls.get_record(request.community["id"])  # type: ignore[attr-defined]
         if action == "update":
-            return bool(host.check_permission(g.identity, action, record=record))
+            return bool(communities.check_permission(g.identity, action, record=record))
         return is_allowed(g.identity, action, record=record)
 
     is_askable = hasattr(request, "community") and g.identity.id is not None
@@ -93,7 +94,7 @@ def _may(action: str) -> bool:
 
 
 def settings_menu(items: dict[str, Any]) -> dict[str, Any]:
-    """Add our item to the host's, which only those who may update the community get."""
+    """Add our item to InvenioRDM's, which only those who may update the community get."""
     if not _may("configure_community"):
         return items
     link = url_for(ENDPOINT, pid_value=request.community["slug"])  # type: ignore[attr-defined]
@@ -101,7 +102,7 @@ def settings_menu(items: dict[str, Any]) -> dict[str, Any]:
 
 
 class SettingsMenuExtension(Extension):
-    """Passes the host's settings menu, which is fixed in its template, through ours."""
+    """Passes InvenioRDM's settings menu, which is fixed in its template, through ours."""
 
     def preprocess(self, source: str, name: str | None, filename: Any = None) -> str:
         if not str(name).endswith("invenio_communities/details/settings/base.html"):
@@ -123,7 +124,7 @@ def register(app: Flask, route: str) -> None:
     app.register_blueprint(blueprint)
     app.add_template_global(settings_menu, "stats_dashboard_settings_menu")
     app.jinja_env.add_extension(SettingsMenuExtension)
-    # The host shows its Settings tab to owners alone.
+    # InvenioRDM shows its Settings tab to owners alone.
     current_menu.submenu("communities").submenu("stats_settings").register(
         endpoint=ENDPOINT,
         text=_("Settings"),

@@ -76,7 +76,7 @@ def dashboard_settings(
 @pass_context
 def renders_page(context: Context, template: str) -> bool:
     """Tell a template that is being drawn from one imported for its macro."""
-    # The host's loader puts the theme's folder before a template's name.
+    # InvenioRDM's loader puts the theme's folder before a template's name.
     is_extended = not str(context.name).endswith(template)
     return is_extended or context.get("stats_page_template") == template
 

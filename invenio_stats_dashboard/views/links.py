@@ -1,11 +1,11 @@
-"""Whether to show a link. They stand on the host's pages, which must not break."""
+"""Whether to show a link. They stand on InvenioRDM's pages, which must not break."""
 
 from collections.abc import Callable
 
 from flask import current_app, g, request
 
-from ..counting.shapes import GLOBAL
-from ..scopes import can_read
+from ..catalog.series import GLOBAL
+from ..communities.scopes import can_read
 
 _MEMO = "invenio_stats_dashboard.may_read_the_site"
 

@@ -18,7 +18,7 @@ from invenio_communities.views.ui import (
 from invenio_pidstore.errors import PIDDeletedError, PIDDoesNotExistError
 from invenio_records_resources.services.errors import PermissionDenied
 
-from ..community_settings.fields import layout_of
+from ..communities.custom_fields import layout_of
 from ..errors import ConfigurationError
 from ..proxies import current_community_stats_service as service
 
@@ -26,7 +26,7 @@ blueprint = Blueprint(
     "invenio_stats_dashboard", __name__, template_folder="../templates"
 )
 
-# The host's handlers belong to its own blueprint, and do not reach these pages.
+# InvenioRDM's handlers belong to its own blueprint, and do not reach these pages.
 blueprint.register_error_handler(PermissionDenied, record_permission_denied_error)
 blueprint.register_error_handler(CommunityDeletedError, record_tombstone_error)
 blueprint.register_error_handler(PIDDeletedError, record_tombstone_error)
@@ -65,7 +65,7 @@ def community_dashboard(pid_value: str, community: Any, community_ui: dict) -> s
 def _add_routes(state: BlueprintSetupState) -> None:
     routes = state.app.config["STATS_DASHBOARD_ROUTES"]
     state.add_url_rule(routes["global"], "global_stats_dashboard", global_dashboard)
-    # The host's community menu and its decorator know the argument as pid_value.
+    # InvenioRDM's community menu and its decorator know the argument as pid_value.
     rule = routes["community"].replace("community_id>", "pid_value>")
     if "pid_value>" not in rule:
         raise ConfigurationError(

@@ -21,12 +21,12 @@ from invenio_records_resources.services.errors import (
 )
 from sqlalchemy.exc import NoResultFound
 
-from ..counting.shapes import GLOBAL
+from ..catalog.series import GLOBAL
 from ..proxies import current_community_stats_service as service
 from .links import may_read_the_site
 
 _SIDE_BAR = "APP_RDM_DETAIL_SIDE_BAR_TEMPLATES"
-_HOSTS_FIGURES = "invenio_app_rdm/records/details/side_bar/metrics.html"
+_INVENIO_FIGURES = "invenio_app_rdm/records/details/side_bar/metrics.html"
 _LINK = "invenio_stats_dashboard/record_link.html"
 
 
@@ -60,6 +60,8 @@ def register(app: Flask, route: str) -> None:
     app.add_template_global(may_read_the_site, "stats_dashboard_may_read")
     boxes = list(app.config.get(_SIDE_BAR, ()))
     if _LINK not in boxes:
-        is_shown = _HOSTS_FIGURES in boxes
-        boxes.insert(boxes.index(_HOSTS_FIGURES) + 1 if is_shown else len(boxes), _LINK)
+        is_shown = _INVENIO_FIGURES in boxes
+        boxes.insert(
+            boxes.index(_INVENIO_FIGURES) + 1 if is_shown else len(boxes), _LINK
+        )
         app.config[_SIDE_BAR] = boxes

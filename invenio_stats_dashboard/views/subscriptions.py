@@ -7,11 +7,12 @@ from flask_login import current_user
 from invenio_i18n import gettext
 from opensearchpy import OpenSearchException
 
-from ..counting.shapes import GLOBAL, Json
+from ..catalog.series import GLOBAL
+from ..communities.scopes import REFUSALS
 from ..errors import InvalidInputError, NewerFormatError, SearchEngineError
-from ..scopes import REFUSALS
-from ..search_indices.client import waiting_at_most
+from ..opensearch.client import waiting_at_most
 from ..services.subscriptions import SubscriptionService
+from ..utils import Json
 
 ENDPOINT = "invenio_stats_dashboard_subscriptions.subscription"
 

@@ -5,7 +5,7 @@ from unittest.mock import patch
 
 import pytest
 
-from invenio_stats_dashboard.search_indices import capacity
+from invenio_stats_dashboard.opensearch import capacity
 
 from ..support.compare import counts_only
 from .world import FIRST_DAY, World, figures_in

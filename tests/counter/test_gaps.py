@@ -5,10 +5,10 @@ from unittest.mock import patch
 
 import pytest
 
-from invenio_stats_dashboard.aggregations.runner import INDEXING
-from invenio_stats_dashboard.aggregations.usage import UsageAggregator
-from invenio_stats_dashboard.locks import Lease
-from invenio_stats_dashboard.usage.indexer import SafeEventsIndexer, lock_name
+from invenio_stats_dashboard.aggregations.last_run import INDEXING
+from invenio_stats_dashboard.aggregations.usage_aggregators import UsageAggregator
+from invenio_stats_dashboard.events.indexer import SafeEventsIndexer, lock_name
+from invenio_stats_dashboard.runtime.locks import Lease
 
 from ..support.visits import DOWNLOADS, VIEWS
 from .reports import WORLD, check_r51, codes, exceptions, figures, harvest, table
@@ -49,7 +49,9 @@ def test_a_month_waits_for_its_queued_events_and_earlier_ones_stay(site):
     with patch.object(SafeEventsIndexer, "run", side_effect=OSError):
         site.run(check=False, at="2025-05-01 01:40")
     assert investigations() == ([3031], {MARCH: 1})
-    with patch.object(UsageAggregator, "sweep", autospec=True, side_effect=OSError):
+    with patch.object(
+        UsageAggregator, "run_together", autospec=True, side_effect=OSError
+    ):
         site.run(check=False, at="2025-05-01 02:40")
     assert investigations() == ([3031], {MARCH: 1})
     header, _, rows = table(site, "pr", MARCH, APRIL, **REGULAR)

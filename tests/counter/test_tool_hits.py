@@ -8,12 +8,12 @@ from invenio_access.permissions import system_identity
 from invenio_stats.processors import filter_robots, flag_robots
 from invenio_stats.proxies import current_stats
 
+from invenio_stats_dashboard.events.queues import AcknowledgingInbox
+from invenio_stats_dashboard.events.tool_hits import is_tool
 from invenio_stats_dashboard.proxies import (
     current_counter_service,
     current_exclusion_service,
 )
-from invenio_stats_dashboard.usage.inbox import AcknowledgingInbox
-from invenio_stats_dashboard.usage.tool_hits import is_tool
 
 from ..support.compare import views
 from ..support.visits import BROWSER, DOWNLOADS, VIEWS
@@ -85,11 +85,14 @@ def test_plain_hits_get_the_communities_of_their_time_and_exclusions_apply(site)
         for day in ("03", "06", "07", "11")
     ]
     current_stats.publish("record-view", messages)
-    enricher = "invenio_stats_dashboard.usage.tool_hits.Enricher"
+    enricher = "invenio_stats_dashboard.events.tool_hits.Enricher"
     with patch(enricher, side_effect=RuntimeError):
-        site.run(at=APRIL)
+        steps = site.run(at=APRIL, check=False)["steps"]
+    assert [name for name, step in steps.items() if step["error"]] == [
+        "place-tool-hits"
+    ]
     assert codes(harvest(site, "pr")) == [3031]
-    site.index_events()
+    site.run()
     assert march(site) == {"TDM": [4, 4, 0, 0]}
     assert march(site, customer="alpha") == {"TDM": [2, 2, 0, 0]}
 

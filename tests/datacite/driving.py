@@ -5,8 +5,8 @@ import json
 from invenio_db import db
 from invenio_rdm_records.records.api import RDMRecord
 
-from invenio_stats_dashboard.search_indices import state
-from invenio_stats_dashboard.search_indices.bulk import write
+from invenio_stats_dashboard.opensearch import state
+from invenio_stats_dashboard.opensearch.bulk import write
 from invenio_stats_dashboard.tasks import submit_datacite_reports
 from tests.explore.asking import give_doi
 from tests.support.clock import STEP
@@ -89,7 +89,7 @@ def stored(site):
 
 def forget(site):
     with site.app.app_context():
-        write(map(state.removing, stored(site)))
+        write(map(state.delete_action, stored(site)))
 
 
 def as_first_released(site):
@@ -97,7 +97,7 @@ def as_first_released(site):
     with site.app.app_context():
         for id_, document in stored(site).items():
             if document["kind"] == "datacite-figures":
-                write([state.removing(id_)])
+                write([state.delete_action(id_)])
             else:
                 document.pop("created_by", None)
                 state.save(id_, document)

@@ -14,16 +14,16 @@ import pytest
 import requests
 from flask import Flask
 
-from invenio_stats_dashboard.errors import ConfigurationError
-from invenio_stats_dashboard.reports.datacite import hub as client
-from invenio_stats_dashboard.reports.datacite import options
-from invenio_stats_dashboard.reports.datacite.checks import (
+from invenio_stats_dashboard.datacite import hub as client
+from invenio_stats_dashboard.datacite import options
+from invenio_stats_dashboard.datacite.checks import (
     InvalidReportError,
     check_dataset,
     check_header,
 )
-from invenio_stats_dashboard.reports.datacite.hub import HubError, LostAnswerError
-from invenio_stats_dashboard.reports.datacite.parcel import packed
+from invenio_stats_dashboard.datacite.hub import HubError, LostAnswerError
+from invenio_stats_dashboard.datacite.request_body import packed
+from invenio_stats_dashboard.errors import ConfigurationError
 from invenio_stats_dashboard.settings import load_defaults
 
 from .reports import HEADER, PERIOD, dataset, datasets, instance

@@ -9,12 +9,12 @@ import pytest
 from invenio_records_resources.services.errors import PermissionDeniedError
 from lxml import html
 
-from invenio_stats_dashboard import locks
-from invenio_stats_dashboard.reports.datacite import hub as client
-from invenio_stats_dashboard.reports.datacite import ledger
+from invenio_stats_dashboard.datacite import hub as client
+from invenio_stats_dashboard.datacite import submissions
+from invenio_stats_dashboard.runs.status import status as read_status
+from invenio_stats_dashboard.runtime import locks
 from invenio_stats_dashboard.services.counter import CounterService
 from invenio_stats_dashboard.services.datacite import DataCiteService
-from invenio_stats_dashboard.services.status import status as read_status
 
 from .driving import (
     as_first_released,
@@ -198,7 +198,7 @@ def test_a_second_submitter_is_turned_away_between_the_parts(site, hub, in_pairs
 def test_a_submitter_that_has_lost_the_lock_sends_no_more(site, hub, in_pairs):
     def lose_the_lock(work):
         with site.app.app_context():
-            redis, key = locks._redis_and_key(ledger.LOCK)
+            redis, key = locks._redis_and_key(submissions.LOCK)
             redis.delete(key)
         return work()
 
@@ -294,7 +294,7 @@ def test_a_month_that_the_first_release_sent_keeps_its_stock_name(
 def test_a_stock_name_that_the_first_release_was_refused_is_given_up(site, hub):
     taken(hub, "InvenioRDM")
     with site.app.app_context():
-        entry = ledger.new_entry(date(2025, 3, 1))
+        entry = submissions.new_entry(date(2025, 3, 1))
         entry.state, entry.is_begun = "failed", True
         entry.message = "The hub answered 409: The resource already exists."
         entry.save()

@@ -6,9 +6,9 @@ from unittest.mock import patch
 import pytest
 from invenio_access.permissions import system_identity
 
+from invenio_stats_dashboard.datacite import hub as client
+from invenio_stats_dashboard.datacite import sent_figures
 from invenio_stats_dashboard.proxies import current_exclusion_service as exclusions
-from invenio_stats_dashboard.reports.datacite import hub as client
-from invenio_stats_dashboard.reports.datacite import sent_figures
 from tests.counter.reports import CURL, METRICS
 from tests.explore.asking import give_doi
 from tests.support.visits import DOWNLOADS, VIEWS
@@ -173,7 +173,7 @@ def test_what_the_first_release_left_standing_is_zeroed_unasked(site, hub, world
     as_first_released(site)
     exclude(site, world.b, bot=world.bot)
     # That release replaced the report with one that lacked these figures.
-    with patch("invenio_stats_dashboard.reports.datacite.submission.possibly_sent"):
+    with patch("invenio_stats_dashboard.datacite.submitter.possibly_sent"):
         submit(site)
     as_first_released(site)
     assert shown(hub) == ALL | {("a", "regular"): [1, 1, 1, 1]}

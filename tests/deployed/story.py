@@ -49,7 +49,7 @@ class Story:
         self.stack.start("worker", *WEB)
 
     def _end_returns(self):
-        """With the day's salt the host forgets who has been, so nobody returns after."""
+        """With the day's salt InvenioRDM forgets who has been, so nobody returns after."""
         self.visitors.may_return = False
         self._catch_up()
         wanted = {visit.referrer for visit in self.visitors.answered()}

@@ -14,9 +14,9 @@ from ..support.visits import BROWSER
 
 THREADS = 4
 PAUSE = 0.6
-#: The host stores a visitor's repeats within ten seconds as one event.
+#: InvenioRDM stores a visitor's repeats within ten seconds as one event.
 DOUBLE_CLICK = timedelta(seconds=11)
-# Only named in a header, and looked up in the host's own GeoIP file.
+# Only named in a header, and looked up in InvenioRDM's own GeoIP file.
 NETWORKS = {"DE": "141.20", "JP": "133.11", "US": "18.9", None: "198.18"}
 REFERRER_HOSTS = ("one.example", "two.example", "three.example")
 

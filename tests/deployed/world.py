@@ -76,7 +76,7 @@ class World:
             if visit.ended.hour != time.hour and visit.referrer in stored:
                 stamp = datetime.fromisoformat(stored[visit.referrer])
                 time = max(time, stamp.replace(tzinfo=UTC))
-            # To the host, somebody who is not logged in is new each hour.
+            # To InvenioRDM, somebody who is not logged in is new each hour.
             visitor = f"{visit.address} {time.hour}"
             origin = visit.country, visit.referrer_host
             self.model.hits.append(

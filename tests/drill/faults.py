@@ -75,7 +75,7 @@ class Saboteur:
             return answer
 
         def send_packed_command(connection, command, *args, **kwargs):
-            # The host asks for a salt once for each event, which would drown the rest.
+            # InvenioRDM asks for a salt once for each event, which would drown the rest.
             if b"salt" in bytes(command[0]):
                 return send(connection, command, *args, **kwargs)
             self._pass("redis", redis.ConnectionError("cut"))

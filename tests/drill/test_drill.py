@@ -5,9 +5,9 @@ from unittest.mock import patch
 
 import pytest
 
-from invenio_stats_dashboard.membership import selection
-from invenio_stats_dashboard.usage import indexer
-from invenio_stats_dashboard.usage.migration import indices, run
+from invenio_stats_dashboard.events import indexer
+from invenio_stats_dashboard.events.migration import indices, run
+from invenio_stats_dashboard.records import selection
 
 from ..support.brokers import events_through, own_rabbitmq
 from .drill import Drill

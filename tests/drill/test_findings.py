@@ -4,7 +4,7 @@ from unittest.mock import patch
 
 import pytest
 
-from invenio_stats_dashboard.search_indices import bulk
+from invenio_stats_dashboard.opensearch import bulk
 
 from ..support.brokers import events_through
 from ..support.compare import views

@@ -8,9 +8,10 @@ from unittest.mock import Mock, patch
 
 import pytest
 
-from invenio_stats_dashboard import locks, sharing, tasks
-from invenio_stats_dashboard.aggregations import records
+from invenio_stats_dashboard import tasks
+from invenio_stats_dashboard.aggregations import record_aggregators
 from invenio_stats_dashboard.errors import InterruptedRunError
+from invenio_stats_dashboard.runtime import locks, parallel
 
 from ..migration.old_site import events, read_by_host
 from ..support.compare import differences, downloads, views
@@ -36,7 +37,7 @@ def helpers(site, start):
     celery.conf.task_always_eager = False
     with (
         site.settings(COMMUNITY_STATS_WORKERS=3),
-        patch.object(sharing, "celery", celery),
+        patch.object(parallel, "celery", celery),
         patch.object(locks, "LEASE_SECONDS", 4),
     ):
         yield
@@ -46,7 +47,7 @@ def test_three_workers_of_which_one_is_killed_store_what_one_does(site):
     world, started, lost = World(site, 1), [], []
 
     def start(run_id):
-        job = in_a_worker(site, sharing.help_with, run_id)
+        job = in_a_worker(site, parallel.help_with, run_id)
         if len(started) > len(lost):
             # The second of each pair dies in the midst of a share.
             lost.append(Worker(site, job, Fault(KILL, "search", 14, 0)))
@@ -62,7 +63,10 @@ def test_three_workers_of_which_one_is_killed_store_what_one_does(site):
         assert all(name.endswith("-v2.0.0") for name in read_by_host(site))
         return events(site), world.figures()
 
-    with site.settings(COMMUNITY_STATS_PAGE_SIZE=5), patch.object(records, "_BATCH", 1):
+    with (
+        site.settings(COMMUNITY_STATS_PAGE_SIZE=5),
+        patch.object(record_aggregators, "_BATCH", 1),
+    ):
         stored_alone, alone = set_up()
         with helpers(site, start):
             stored, shared = set_up()
@@ -86,29 +90,29 @@ def test_a_run_that_no_helper_joins_does_every_share_itself(site):
     sent = Counter()
     with (
         helpers(site, lambda run_id: sent.update([run_id])),
-        sharing.shared_out(squaring, {}, range(20)) as results,
+        parallel.shared_out(squaring, {}, range(20)) as results,
     ):
         assert list(map(int, results)) == [n * n for n in range(20)]
     ((run_id, tasks_sent),) = sent.items()
     assert tasks_sent == 2
-    assert sharing.help_with(run_id) == 0
+    assert parallel.help_with(run_id) == 0
     assert not site.servers.redis().keys("*share*")
 
 
 def test_a_run_works_alone_where_tasks_are_eager(site):
     with (
         site.settings(COMMUNITY_STATS_WORKERS=2),
-        sharing.shared_out(squaring, {}, range(20)) as results,
+        parallel.shared_out(squaring, {}, range(20)) as results,
     ):
         assert len(list(results)) == 20
 
 
 def test_a_worker_with_other_settings_takes_no_share(site):
     sent = []
-    with helpers(site, sent.append), sharing.shared_out(squaring, {}, range(5)):
+    with helpers(site, sent.append), parallel.shared_out(squaring, {}, range(5)):
         with site.settings(COMMUNITY_STATS_TOP_SUBCOUNT_LIMIT=3):
-            assert sharing.help_with(sent[0]) == 0
-        assert sharing.help_with(sent[0]) == 5
+            assert parallel.help_with(sent[0]) == 0
+        assert parallel.help_with(sent[0]) == 5
 
 
 def test_a_helper_stops_when_the_run_has_lost_its_lock(site):

@@ -8,7 +8,7 @@ import traceback
 
 from invenio_db import db
 
-from invenio_stats_dashboard.search_indices.client import _with_fast_parser
+from invenio_stats_dashboard.opensearch.client import _with_fast_parser
 
 from .faults import Saboteur
 

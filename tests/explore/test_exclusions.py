@@ -26,7 +26,7 @@ def totals(site, kind="delta"):
 
 
 def hammering(site, record, count, visitor="bot"):
-    """Hits 15 seconds apart, which the host would store one by one."""
+    """Hits 15 seconds apart, which InvenioRDM would store one by one."""
     start = moment(f"{DAY} 00:00")
     hours = {}
     for n in range(count):
@@ -37,7 +37,7 @@ def hammering(site, record, count, visitor="bot"):
 
 
 def test_a_bot_is_flagged_excluded_and_counted_again(site):
-    from invenio_stats_dashboard.usage.spikes import suspicious_days
+    from invenio_stats_dashboard.events.spikes import suspicious_days
 
     record = site.deposit()
     real = [site.plain_view(record, f"{DAY} 12:{n:02}") for n in range(10)]

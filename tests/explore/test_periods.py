@@ -5,8 +5,8 @@ from datetime import date
 import pycountry
 import pytest
 
+from invenio_stats_dashboard.catalog.continents import CONTINENT_OF
 from invenio_stats_dashboard.queries.explore import periods
-from invenio_stats_dashboard.queries.explore.continents import CONTINENT_OF
 
 TODAY = date(2024, 3, 10)
 

@@ -9,7 +9,7 @@ from opensearchpy.helpers import bulk, scan
 
 FOLDER = Path(__file__).parent / "dumps"
 PREFIX = "<prefix>"
-#: Ours, the host's events with our fields, and the bookmarks that we share with it.
+#: Ours, InvenioRDM's events with our fields, and the bookmarks that we share with it.
 INDICES = ("stats-community-*", "stats-bookmarks*", "*events-stats-*")
 
 

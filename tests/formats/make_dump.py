@@ -3,7 +3,7 @@
 Run it when `FORMAT` has been raised. The dump of a released format is never made again.
 """
 
-from invenio_stats_dashboard.search_indices.definitions import FORMAT
+from invenio_stats_dashboard.search_indices.templates import FORMAT
 
 from . import dump
 from .story import Story

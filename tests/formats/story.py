@@ -17,7 +17,7 @@ from invenio_stats.proxies import current_stats
 
 from invenio_stats_dashboard import current_exclusion_service
 from invenio_stats_dashboard.aggregations import record_checkpoints
-from invenio_stats_dashboard.reports.datacite import ledger
+from invenio_stats_dashboard.datacite import submissions
 from invenio_stats_dashboard.services.subscriptions import SubscriptionService
 
 from ..support.compare import assert_agrees
@@ -112,7 +112,7 @@ class Story(Player):
             SubscriptionService().subscribe(
                 site.identity("curator"), "monthly", "alpha"
             )
-            replace(ledger.new_entry(JANUARY), state="sent", times_sent=1).save()
+            replace(submissions.new_entry(JANUARY), state="sent", times_sent=1).save()
             current_exclusion_service.exclude(
                 system_identity, record_ids=[crawled.id], reason="A crawler"
             )

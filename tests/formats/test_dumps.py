@@ -1,7 +1,7 @@
 """What any earlier version has stored opens to the model's answers, and is built upon."""
 
-from invenio_stats_dashboard.reports.datacite import ledger
-from invenio_stats_dashboard.search_indices.definitions import FORMAT
+from invenio_stats_dashboard.datacite import submissions
+from invenio_stats_dashboard.search_indices.templates import FORMAT
 from invenio_stats_dashboard.services.subscriptions import SubscriptionService
 
 from ..migration.old_site import command
@@ -51,7 +51,7 @@ def test_subscriptions_submissions_and_the_hits_of_tools_are_remembered(story):
     with site.app.app_context():
         found = SubscriptionService().read(site.identity("curator"), "alpha")
         assert found["next"] == {"start": "2025-02-01", "end": "2025-02-28"}
-        assert ledger.entry_of(JANUARY).state == "sent"
+        assert submissions.entry_of(JANUARY).state == "sent"
     (hit,) = site.documents("stats-community-tool-hits")
     assert (hit["kind"], hit["recid"]) == ("download", story.pairs[0][0].id)
 

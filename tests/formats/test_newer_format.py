@@ -4,12 +4,12 @@ from contextlib import contextmanager
 from copy import deepcopy
 
 import pytest
-from invenio_cache import current_cache
 
 from invenio_stats_dashboard.errors import NewerFormatError
-from invenio_stats_dashboard.search_indices import install
-from invenio_stats_dashboard.search_indices.definitions import FORMAT
-from invenio_stats_dashboard.search_indices.formats import FIELDS_STAMP, STAMP
+from invenio_stats_dashboard.opensearch import install
+from invenio_stats_dashboard.opensearch.formats import FIELDS_STAMP, STAMP
+from invenio_stats_dashboard.runtime import cache
+from invenio_stats_dashboard.search_indices.templates import FORMAT
 
 from ..support.site import LOG_AGGREGATION
 from . import dump
@@ -75,7 +75,7 @@ def test_nothing_is_written_and_nothing_is_lost(story):
             assert (response.status_code, SAYS_SO in response.text) == (status, True)
         saved = site.api("PUT", f"/communities/{alpha}", "curator", json=community)
         assert saved.status_code == 200
-        # The host's events are stored all the same, as its own indexer would have.
+        # InvenioRDM's events are stored all the same, as its own indexer would have.
         after = list(dump.entries(site))
         added = [entry for entry in after if entry not in before]
         assert [entry for entry in after if entry not in added] == before
@@ -102,7 +102,7 @@ def test_a_newer_index_under_our_own_templates_is_noticed(story, index, stamp):
     with site.app.app_context():
         install.ensure_templates()
         site.search.indices.put_mapping({"_meta": before | {stamp: FORMAT + 1}}, name)
-        current_cache.delete(f"{site.prefix}stats-community:recent:format-{FORMAT}")
+        cache.forget(f"format-{FORMAT}")
         try:
             with pytest.raises(NewerFormatError, match=f"{name} {SAYS_SO}"):
                 install.ensure_templates()

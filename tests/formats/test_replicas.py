@@ -2,7 +2,7 @@
 
 import pytest
 
-from invenio_stats_dashboard.search_indices import install, replicas
+from invenio_stats_dashboard.opensearch import install, replicas
 
 from ..manual.pages import examples, shell
 from ..migration.old_site import command

@@ -10,7 +10,7 @@ import pytest
 from dev.machine import CHECKOUT
 
 from ..manual.pages import examples, shell
-from ..migration.old_site import command, events, host_aggregators, landing_page
+from ..migration.old_site import command, events, invenio_aggregators, landing_page
 from ..support.compare import counts_only
 from ..support.restoring import remove_our_templates
 from . import dump
@@ -93,7 +93,7 @@ def test_elasticdump_brings_everything_back(story, tmp_path):
     site, (*_, take, restore, _) = story.site, examples("backup", "sh")
     tools = {"FOLDER": str(tmp_path), "PATH": f"{NODE_PROGRAMS}:{os.environ['PATH']}"}
     site.run()
-    host_aggregators(site)
+    invenio_aggregators(site)
     before = answers(story)
     assert before["counter"] and before["landing page"] > (0, 0)
     site.search.indices.refresh(f"{site.prefix}*stats*")

@@ -80,6 +80,6 @@ def installs(host, before, clone, committed):
 
 @pytest.fixture(scope="package")
 def installed(host, installs):
-    """The host, with the package, after its first run."""
+    """InvenioRDM, with the package, after its first run."""
     assert "Aggregated." in host.run("invenio", "community-stats", "setup")
     return host

@@ -15,7 +15,7 @@ from dev.processes import LOOPBACK, accepts_connections, free_port
 
 from ..support.instance import BROKER_SETTINGS, REDIS_SETTINGS
 
-#: Bundler -> (the host's project, its package manager).
+#: Bundler -> (InvenioRDM's project, its package manager).
 BUNDLERS = {
     "rspack": ("invenio_assets.webpack:rspack_project", "pynpm:PNPMPackage"),
     "webpack": ("invenio_assets.webpack:webpack_project", "pynpm:NPMPackage"),

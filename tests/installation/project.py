@@ -19,7 +19,7 @@ javascript_package_manager = pnpm
 [cookiecutter]
 project_shortname = example
 """
-#: invenio-cli rewrites the files in which the demo pins npm packages of the host.
+#: invenio-cli rewrites the files in which the demo pins npm packages of InvenioRDM.
 PNPM_HOOK = f"""\
 exports.hooks = {{
   readPackage(found) {{

@@ -1,4 +1,4 @@
-"""Each way of installing brings all of the package, and changes nothing of the host's."""
+"""Each way of installing brings all of the package, and changes nothing of InvenioRDM's."""
 
 import json
 from fnmatch import fnmatch

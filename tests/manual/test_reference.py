@@ -11,7 +11,7 @@ from dev import reference
 from invenio_stats_dashboard import config
 from invenio_stats_dashboard.cli import community_stats
 from invenio_stats_dashboard.search_indices import names
-from invenio_stats_dashboard.search_indices.definitions import FORMAT
+from invenio_stats_dashboard.search_indices.templates import FORMAT
 
 from .pages import examples, text, written_pages
 

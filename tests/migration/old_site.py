@@ -1,4 +1,4 @@
-"""A site as it was before the package came, and as the host alone would run it."""
+"""A site as it was before the package came, and as InvenioRDM alone would run it."""
 
 from invenio_access.permissions import system_identity
 from invenio_cache import current_cache
@@ -9,7 +9,7 @@ from invenio_stats.tasks import aggregate_events
 from opensearchpy.helpers import scan
 
 from invenio_stats_dashboard import current_event_reindexing_service
-from invenio_stats_dashboard.search_indices.definitions import host_event_template
+from invenio_stats_dashboard.search_indices.templates import invenio_event_template
 
 from ..support.clock import step
 from ..support.visits import DOWNLOADS, VIEWS
@@ -30,7 +30,7 @@ def old_views(site, record, *days, each=5, **store):
 
 def create_as_in_13(site, period):
     """An index with InvenioRDM 13's date format, from before `updated_timestamp`."""
-    mappings = host_event_template("view")["mappings"]
+    mappings = invenio_event_template("view")["mappings"]
     mappings["properties"]["timestamp"]["format"] = "strict_date_hour_minute_second"
     site.search.indices.create(f"{site.prefix}{VIEWS}-{period}", {"mappings": mappings})
 
@@ -73,7 +73,7 @@ def assert_kept(before, after):
 
 
 def read_by_host(site, alias=VIEWS):
-    """The periods of the indices behind the host's alias, suffix included."""
+    """The periods of the indices behind InvenioRDM's alias, suffix included."""
     found = site.search.indices.get_alias(name=site.prefix + alias)
     return sorted(name.removeprefix(f"{site.prefix}{alias}-") for name in found)
 
@@ -93,13 +93,13 @@ def stock_indexer(site):
 
 
 @step
-def host_aggregators(site):
+def invenio_aggregators(site):
     site.search.indices.refresh(f"{site.prefix}*stats*")
     aggregate_events(["record-view-agg", "file-download-agg"])
 
 
 def landing_page(site, record):
-    """The unique views and downloads that the host shows for a record."""
+    """The unique views and downloads that InvenioRDM shows for a record."""
     site.search.indices.refresh(f"{site.prefix}stats-*")
     figures = Statistics.get_record_stats(record.id, record.parent)["all_versions"]
     return figures["unique_views"], figures["unique_downloads"]

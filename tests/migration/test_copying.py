@@ -5,8 +5,8 @@ from unittest.mock import patch
 import pytest
 
 from invenio_stats_dashboard.errors import ConfigurationError
-from invenio_stats_dashboard.search_indices import definitions
-from invenio_stats_dashboard.usage.enrichment import Enricher
+from invenio_stats_dashboard.events.enrichment import Enricher
+from invenio_stats_dashboard.search_indices import templates
 
 from ..support.compare import downloads, views
 from ..support.deposits import Record
@@ -260,7 +260,7 @@ def test_a_month_with_a_field_of_the_sites_own_under_our_name_is_left_alone(site
 def test_a_site_whose_events_have_one_of_our_fields_is_told_which(site):
     theirs = {"mappings": {"properties": {"subjects": {"type": "object"}}}}
     with (
-        patch.object(definitions, "host_event_template", return_value=theirs),
+        patch.object(templates, "invenio_event_template", return_value=theirs),
         pytest.raises(ConfigurationError, match="already have subjects"),
     ):
-        definitions.check_event_fields()
+        templates.check_event_fields()

@@ -8,9 +8,8 @@ import pytest
 from invenio_records_resources.services.errors import PermissionDeniedError
 
 from invenio_stats_dashboard import current_event_reindexing_service
-from invenio_stats_dashboard.membership import selection
-from invenio_stats_dashboard.search_indices import capacity
-from invenio_stats_dashboard.usage import enrichment
+from invenio_stats_dashboard.opensearch import capacity
+from invenio_stats_dashboard.records import selection, sync
 
 from ..support.compare import items, records, views
 from ..support.site import LOG
@@ -114,10 +113,10 @@ def test_the_migration_takes_records_from_the_log_unless_they_have_changed(site)
     with site.without_hooks():
         site.restrict(edited)
 
-    with patch.object(enrichment, "sync", wraps=enrichment.sync) as sync:
+    with patch.object(sync, "load_works", wraps=sync.load_works) as load:
         migrate(site)
 
-    assert [len(call.args[0]) for call in sync.call_args_list] == [1]
+    assert [len(call.args[0]) for call in load.call_args_list] == [1]
     assert "ice" not in str(site.documents("events-stats-record-view"))
 
 

@@ -1,4 +1,4 @@
-"""The host's readers and writers notice neither the switch, nor the way back."""
+"""InvenioRDM's readers and writers notice neither the switch, nor the way back."""
 
 import threading
 from contextlib import contextmanager
@@ -8,7 +8,7 @@ import pytest
 from opensearchpy import ConnectionError as SearchConnectionError
 from opensearchpy import Transport
 
-from invenio_stats_dashboard.usage.migration.copying import Copier
+from invenio_stats_dashboard.events.migration.copying import Copier
 
 from ..support.compare import views
 from ..support.visits import VIEWS
@@ -16,7 +16,7 @@ from .old_site import (
     assert_kept,
     command,
     events,
-    host_aggregators,
+    invenio_aggregators,
     landing_page,
     migrate,
     old_record,
@@ -123,14 +123,14 @@ def test_the_host_counts_the_same_before_and_after_and_goes_on_alone(site):
     site.download(record, times=2, at="2025-03-01")
     site.view(record)
     stock_indexer(site)
-    host_aggregators(site)
+    invenio_aggregators(site)
     assert landing_page(site, record) == (4, 2)
 
     site.run()
     assert read_by_host(site) == ["2025-02-v2.0.0", "2025-03-v2.0.0"]
     site.aggregations("delete", "--yes", "record-view-agg", "file-download-agg")
     assert landing_page(site, record) == (0, 0)
-    host_aggregators(site)
+    invenio_aggregators(site)
     assert landing_page(site, record) == (4, 2)
 
     uninstall(site)
@@ -138,7 +138,7 @@ def test_the_host_counts_the_same_before_and_after_and_goes_on_alone(site):
     site.download(record)
     site.view(record, at="2025-04-01")
     stock_indexer(site)
-    host_aggregators(site)
+    invenio_aggregators(site)
     assert read_by_host(site) == ["2025-02-v2.0.0", "2025-03-v2.0.0", "2025-04"]
     assert landing_page(site, record) == (6, 3)
 
@@ -150,14 +150,14 @@ def test_events_that_waited_past_the_hosts_bookmark_reach_its_figures(site):
     site.index_events()
     site.view(record, times=2)
     site.download(record)
-    host_aggregators(site, at="2025-03-04")
+    invenio_aggregators(site, at="2025-03-04")
     bookmarks = site.documents("stats-bookmarks")
     assert landing_page(site, record) == (1, 1)
 
-    # The first indexer stores the views and is cut off; the host's bookmark moves on.
+    # The first indexer stores the views and is cut off; InvenioRDM's bookmark moves on.
     with cut_after("_bulk", skip=1):
         site.index_events()
-    host_aggregators(site, at="2025-03-05")
+    invenio_aggregators(site, at="2025-03-05")
     assert len(site.documents("stats-bookmarks")) > len(bookmarks)
     bookmarks = site.documents("stats-bookmarks")
     site.index_events()

@@ -9,11 +9,11 @@ from unittest.mock import patch
 
 import pytest
 
-from invenio_stats_dashboard import locks
-from invenio_stats_dashboard.membership import backfill, selection
-from invenio_stats_dashboard.processes import cancel, find
-from invenio_stats_dashboard.processes.control import wait_until
-from invenio_stats_dashboard.processes.files import Files
+from invenio_stats_dashboard.cli.background import cancel, find
+from invenio_stats_dashboard.cli.background.control import wait_until
+from invenio_stats_dashboard.cli.background.files import Files
+from invenio_stats_dashboard.records import backfill, selection
+from invenio_stats_dashboard.runtime import locks
 from tests.support.visits import DOWNLOADS, VIEWS
 
 pytestmark = pytest.mark.keep_indices

@@ -7,8 +7,9 @@ from invenio_app_rdm.config import STATS_EVENTS
 from invenio_communities.proxies import current_communities
 from invenio_config import InvenioConfigEnvironment
 
-from invenio_stats_dashboard import InvenioStatsDashboard, locks
+from invenio_stats_dashboard import InvenioStatsDashboard
 from invenio_stats_dashboard.errors import ConfigurationError
+from invenio_stats_dashboard.runtime import locks
 from tests.support.instance import api_app, build_app
 from tests.support.site import Site
 

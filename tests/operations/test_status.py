@@ -9,8 +9,8 @@ from invenio_jobs.proxies import current_jobs_service, current_runs_service
 from lxml import html
 from opensearchpy import ConnectionError as SearchIsAway
 
-from invenio_stats_dashboard.aggregations.usage import UsageAggregator
-from invenio_stats_dashboard.locks import aggregation_lock
+from invenio_stats_dashboard.aggregations.usage_aggregators import UsageAggregator
+from invenio_stats_dashboard.runtime.locks import aggregation_lock
 from tests.datacite.standin import Hub
 from tests.support.clock import STEP
 from tests.ui.pages import links
@@ -45,10 +45,10 @@ def page(site):
 
 
 def failing_usage():
-    def sweep(cls, aggregators, job):
+    def run_together(cls, aggregators, job):
         raise RuntimeError("<b>out of order</b>")
 
-    return patch.object(UsageAggregator, "sweep", classmethod(sweep))
+    return patch.object(UsageAggregator, "run_together", classmethod(run_together))
 
 
 def test_series_are_stale_before_any_run_and_three_hours_after_the_last(site):
@@ -94,9 +94,7 @@ def test_catching_up_is_no_fault_and_the_lock_is_shown(site):
 
 def test_a_search_engine_that_is_away_is_reported(site):
     away = SearchIsAway("N/A", "refused", OSError("refused"))
-    with patch(
-        "invenio_stats_dashboard.search_indices.state.get_many", side_effect=away
-    ):
+    with patch("invenio_stats_dashboard.opensearch.state.get_many", side_effect=away):
         assert "refused" in status(site)["errors"]["opensearch"]
         assert "refused" in page(site)
 

@@ -13,7 +13,7 @@ from invenio_stats.proxies import current_stats
 from invenio_stats.tasks import process_events
 
 from invenio_stats_dashboard.errors import SearchEngineError
-from invenio_stats_dashboard.usage import indexer
+from invenio_stats_dashboard.events import indexer
 
 from ..drill.workers import Worker
 from ..support.brokers import declare, events_through, own_rabbitmq, queued

@@ -9,14 +9,15 @@ from redis import ResponseError
 from redis.lock import Lock
 
 from invenio_stats_dashboard.aggregations import record_checkpoints
-from invenio_stats_dashboard.search_indices import bulk, client, definitions, replicas
-from invenio_stats_dashboard.usage.migration import indices
+from invenio_stats_dashboard.events.migration import indices
+from invenio_stats_dashboard.opensearch import bulk, client, replicas
+from invenio_stats_dashboard.search_indices import templates
 
 from ..manual.pages import examples
 from ..migration.old_site import (
     command,
     events,
-    host_aggregators,
+    invenio_aggregators,
     landing_page,
     old_record,
     old_views,
@@ -128,7 +129,7 @@ def test_without_a_permission_events_are_stored_and_status_names_it(
 
     gateway.open()
     assert (len(site.documents(VIEWS)), len(site.documents(DOWNLOADS))) == (3, 2)
-    host_aggregators(site)
+    invenio_aggregators(site)
     assert landing_page(site, record) == (3, 2)
     site.run()
     snapshot = site.day("usage-snapshot")
@@ -265,8 +266,8 @@ def test_event_indices_get_the_shards_that_the_sites_template_asks_for(site):
 
 
 def test_so_does_the_template_in_the_sites_own_package(site):
-    theirs = definitions.host_event_template("view")
+    theirs = templates.invenio_event_template("view")
     theirs["settings"]["index"]["number_of_shards"] = 3
-    with patch.object(definitions, "host_event_template", return_value=theirs):
-        ours = definitions.event_template("view")
+    with patch.object(templates, "invenio_event_template", return_value=theirs):
+        ours = templates.event_template("view")
     assert ours["template"]["settings"]["index"]["number_of_shards"] == 3

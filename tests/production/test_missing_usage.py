@@ -5,7 +5,7 @@ from invenio_access.permissions import system_identity
 
 from invenio_stats_dashboard import current_exclusion_service
 
-from ..migration.old_site import command, host_aggregators
+from ..migration.old_site import command, invenio_aggregators
 from ..support.compare import downloads, views
 from ..support.visits import BROWSER, VIEWS
 
@@ -91,7 +91,7 @@ def lost_march(site):
     site.view(record, times=3, at="2025-03-02")
     site.view(record, at="2025-04-02")
     site.index_events()
-    host_aggregators(site)
+    invenio_aggregators(site)
     site.search.indices.refresh(f"{site.prefix}stats-*")
     return lambda: site.search.indices.delete(f"{site.prefix}{VIEWS}-2025-03")
 

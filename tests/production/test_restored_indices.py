@@ -9,7 +9,7 @@ from ..migration.old_site import (
     assert_kept,
     command,
     events,
-    host_aggregators,
+    invenio_aggregators,
     migrate,
     old_record,
     old_views,
@@ -96,7 +96,7 @@ def test_a_half_made_copy_that_a_restore_put_into_the_alias_doubles_nothing(site
     remove_our_templates(site)
     restore_in_place(site, FEBRUARY, COPY)
     assert len(site.documents(VIEWS)) == 15
-    host_aggregators(site)
+    invenio_aggregators(site)
 
     site.aggregate()
     site.search.indices.refresh(f"{site.prefix}stats-*")

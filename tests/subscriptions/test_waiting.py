@@ -26,7 +26,7 @@ def test_the_mail_waits_for_a_run_that_has_the_periods_last_events(site):
             site.view(record, visitor="keen", at=f"2025-03-31 23:{minute}")
         assert send(site, "2025-04-01 00:10") == {"waiting": 1}
 
-        indexing = "invenio_stats_dashboard.aggregations.runner._index_queued_events"
+        indexing = "invenio_stats_dashboard.runs.steps.index_queued_events"
         with patch(indexing, side_effect=OSError("The broker is away.")):
             site.run(check=False, at="2025-04-01 00:40")
         assert send(site, "2025-04-01 01:10") == {"waiting": 1}

@@ -1,4 +1,4 @@
-"""What depositors and curators do, through the host's own services."""
+"""What depositors and curators do, through InvenioRDM's own services."""
 
 from dataclasses import dataclass
 from io import BytesIO

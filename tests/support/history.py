@@ -217,7 +217,7 @@ class Player:
         return file, {"visitor": visitor, "country": country, "referrer": referrer}
 
     def visit(self, number, hits):
-        """Hits 20 seconds apart: double clicks, but none that the host overwrites."""
+        """Hits 20 seconds apart: double clicks, but none that InvenioRDM overwrites."""
         record, version = self.choose(number)
         for details in hits if record else ():
             at = self.site.clock.now + timedelta(seconds=20)

@@ -67,7 +67,7 @@ class IsolatedClient(FlaskClient):
 
 
 def confirming_pool():
-    """The host's pool, but an event is in its queue when `publish` returns.
+    """InvenioRDM's pool, but an event is in its queue when `publish` returns.
 
     Without that, a test's next step could overtake the event.
     """

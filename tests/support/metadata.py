@@ -43,7 +43,7 @@ def record_data(
     restricted=False,
     embargo=None,
 ):
-    """The host's JSON for a record. A value outside the vocabularies is free text.
+    """InvenioRDM's JSON for a record. A value outside the vocabularies is free text.
 
     `embargo` is the day until which the files are restricted.
     """

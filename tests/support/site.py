@@ -9,7 +9,7 @@ from invenio_queues.proxies import current_queues
 from invenio_search import current_search_client
 from opensearchpy.helpers import scan
 
-from invenio_stats_dashboard.search_indices import install
+from invenio_stats_dashboard.opensearch import install
 
 from . import instance
 from .clock import START, Clock, step
@@ -75,7 +75,7 @@ class Site(Deposits, Visits):
             yield
 
     def without_hooks(self):
-        """The host's services as they were before the package came."""
+        """InvenioRDM's services as they were before the package came."""
         return self.settings(
             **{
                 name: [c for c in self.app.config[name] if not is_ours(c)]

@@ -1,4 +1,4 @@
-"""Views and downloads: through the host's emitters and queue, or stored directly."""
+"""Views and downloads: through InvenioRDM's emitters and queue, or stored directly."""
 
 from contextlib import contextmanager
 from itertools import count
@@ -13,7 +13,7 @@ from opensearchpy.helpers import bulk
 from .clock import moment, step
 
 BROWSER = "Mozilla/5.0 (X11; Linux x86_64; rv:128.0) Gecko/20100101 Firefox/128.0"
-# Looked up in the host's own GeoIP file, never contacted.
+# Looked up in InvenioRDM's own GeoIP file, never contacted.
 ADDRESSES = {
     None: "192.0.2.1",
     "BR": "200.160.2.3",
@@ -61,7 +61,7 @@ class Visits:
 
     @step
     def index_events(self):
-        """The host's half-hourly task that empties the queues into the indices."""
+        """InvenioRDM's half-hourly task that empties the queues into the indices."""
         return process_events(["record-view", "file-download"])
 
     def plain_view(self, record, at, visitor=None, **fields):

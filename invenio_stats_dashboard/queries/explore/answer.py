@@ -5,20 +5,19 @@ from itertools import islice
 from math import ceil
 from typing import Any
 
-from ...counting.shapes import Json
-from ...days import midnight
+from ...catalog.metrics import SIZE, Figures
 from ...errors import InvalidInputError
-from ...garbage import rare_collections
 from ...settings import explore_limit
+from ...utils import Json, batches
+from ...utils.dates import midnight
 from . import notes, periods
 from .counts import Counts
 from .filters import select
 from .grouping import too_many_rows
 from .headings import headings
-from .metrics import SIZE, Figures
 from .periods import Grid, Span
 from .schema import Question
-from .usage import NO_SIZES
+from .usage_metrics import NO_SIZES
 from .viewer import Viewer
 
 #: Values labelled at a time, and rows of a split time series counted at a time.
@@ -40,11 +39,10 @@ class Answer:
         self._sort = question.sort or next(
             (m.name for m in question.metrics if m.log in self._counts.by_log), None
         )
-        with rare_collections():
-            self._totals = self._counts.count(
-                Grid(self.span) if question.by else self._grid
-            )
-            self._values = self._ranked() if question.by else [""]
+        self._totals = self._counts.count(
+            Grid(self.span) if question.by else self._grid
+        )
+        self._values = self._ranked() if question.by else [""]
         self.total = len(self._values) * len(self._grid.starts)
         self._check_size()
 
@@ -106,8 +104,7 @@ class Answer:
         size = max(min(_BATCH, _BATCH_ROWS // len(positions)), 1)
         earlier = self._counts.count(before) if before and not grid.interval else {}
         figures = self._totals
-        for start in range(0, len(values), size):
-            batch = values[start : start + size]
+        for batch in batches(values, size):
             if grid.interval:
                 figures = self._counts.count(grid, batch)
                 earlier = self._counts.count(before, batch) if before else {}

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from math import inf
 
-from ...membership import log
-from ...search_indices.client import any_of, either, where
-from .dimensions import Dimension
+from ...catalog.dimensions import Dimension
+from ...opensearch.client import any_of, either, where
+from ...records import membership_log
 from .filters import Selection
 from .stays import Spell, Stay, overlaps, read_events, read_spells
 
@@ -22,7 +22,7 @@ def citing_stays(
     A record of this site cites while it is present. A work does not cite itself.
     """
     citers: dict[str, list[tuple[str, Spell]]] = defaultdict(list)
-    citing = where(log.IS_GLOBAL, {"exists": {"field": "cites"}})
+    citing = where(membership_log.IS_GLOBAL, {"exists": {"field": "cites"}})
     for event, spell in read_events(citing, basis, ["parent_id", "cites"]):
         for target in event["cites"]:
             citers[target].append((event["parent_id"], spell))
@@ -44,7 +44,7 @@ def _works(names: set[str]) -> dict[str, str]:
     """Give the parent for those names that are this site's, so that a work counts once."""
     if not names:
         return {}
-    query = where(log.IS_GLOBAL, any_of("identifiers", names))
+    query = where(membership_log.IS_GLOBAL, any_of("identifiers", names))
     return {
         name: event["parent_id"]
         for event, _ in read_events(query, "added", ["parent_id", "identifiers"])

@@ -4,21 +4,20 @@ from collections.abc import Sequence
 from datetime import date, datetime
 from functools import cached_property
 
-from ...counting.shapes import GLOBAL, series_of
-from ...days import DAY, midnight, optional_day, today
-from ...membership import log
-from ...membership.backfill import is_complete
-from ...search_indices.client import earliest_day, where
-from ...search_indices.state import read_progress
-from ...settings import earliest_event_day
+from ...catalog.metrics import RECORDS, Figures, Metric
+from ...catalog.series import GLOBAL, series_of
+from ...opensearch.client import earliest_day, where
+from ...opensearch.state import read_progress
+from ...records import membership_log
+from ...records.backfill import is_complete
+from ...settings import dimensions, earliest_event_day
+from ...utils.dates import DAY, midnight, optional_day, today
 from ..progress import progress_of
-from .dimensions import dimensions
 from .filters import Selection
-from .holdings import count_records
-from .metrics import RECORDS, Figures, Metric
 from .periods import Grid, Span
+from .record_metrics import count_records
 from .schema import Question
-from .usage import count_usage
+from .usage_metrics import count_usage
 
 
 class Counts:
@@ -65,7 +64,7 @@ class Counts:
         if RECORDS in self.by_log:
             field = f"start_day.{self.question.basis}"
             own = [] if scope == GLOBAL else [{"term": {"community_id": scope}}]
-            days.append(earliest_day(log.alias(), where(*own), field))
+            days.append(earliest_day(membership_log.alias(), where(*own), field))
         return min(filter(None, days), default=None)
 
     def count(self, grid: Grid, only: Sequence[str] | None = None) -> Figures:

@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass, field
 
-from ...breakdowns import FILE_TYPES
-from ...counting.shapes import GLOBAL, Json
+from ...catalog.breakdowns import FILE_TYPES
+from ...catalog.dimensions import Dimension
+from ...catalog.series import GLOBAL
+from ...communities.scopes import readable_scope
 from ...errors import InvalidInputError, shown
-from ...scopes import readable_scope
-from ...search_indices.client import any_of, either, where
+from ...opensearch.client import any_of, either, where
+from ...settings import dimensions
+from ...utils import Json
 from . import named_records, spelling
-from .dimensions import Dimension, dimensions
 from .named_records import Found
 from .schema import Question
 from .viewer import Viewer

@@ -8,10 +8,10 @@ from invenio_pidstore.models import PersistentIdentifier
 from invenio_rdm_records.records.models import RDMParentMetadata, RDMRecordMetadata
 from sqlalchemy import select
 
-from ...counting.shapes import Json
-from ...search_indices import labels
-from . import continents
-from .dimensions import Dimension
+from ...catalog import continents
+from ...catalog.dimensions import Dimension
+from ...opensearch import labels
+from ...utils import Json
 from .viewer import Viewer
 
 #: Rows of these groupings have a ``pid``.

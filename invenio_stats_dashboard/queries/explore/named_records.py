@@ -12,8 +12,8 @@ from opensearchpy import TransportError
 from sqlalchemy import func, or_, select
 
 from ...errors import InvalidInputError
-from ...identifiers import canonical
-from ...search_indices.client import either, where
+from ...opensearch.client import either, where
+from ...records.identifiers import canonical
 from ...settings import explore_limit, own_hosts
 from .grouping import values_of
 from .viewer import Viewer, records_index
@@ -66,7 +66,7 @@ def whole_works(named: Collection[Found]) -> list[Found]:
 
 
 def records_matching(viewer: Viewer, searches: list[str]) -> set[str]:
-    """Search every version as the host would for this reader."""
+    """Search every version as InvenioRDM would for this reader."""
     most = explore_limit("query_matches")
     try:
         parsed = [

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 from flask import current_app
 
-from ...counting.shapes import Json
-from ...days import today
-from ...scopes import is_allowed
-from ...usage import spikes
-from ..cache import cached
+from ...catalog.metrics import RECORDS, VIEWS
+from ...communities.scopes import is_allowed
+from ...events import spikes
+from ...runtime.cache import cached
+from ...utils import Json
+from ...utils.dates import today
 from .counts import Counts
-from .metrics import RECORDS, VIEWS
 from .periods import Span
 from .viewer import Viewer
 

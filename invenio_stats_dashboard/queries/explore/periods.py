@@ -1,6 +1,5 @@
 """Periods as people write them, and the intervals into which they are cut."""
 
-import re
 from bisect import bisect_right
 from collections.abc import Iterator
 from contextlib import suppress
@@ -9,9 +8,9 @@ from typing import NamedTuple
 
 from dateutil.relativedelta import relativedelta
 
-from ...counting.shapes import Json
-from ...days import DAY, GRANULARITIES, as_moment, bucket_end, midnight
 from ...errors import InvalidInputError, shown
+from ...utils import Json
+from ...utils.dates import DAY, GRANULARITIES, bucket_end, midnight, read_date
 
 PERIODS = ("day", "7d", "30d", "month", "12mo", "year", "all", "custom")
 INTERVALS = ("hour", *GRANULARITIES)
@@ -20,11 +19,12 @@ COMPARISONS = ("previous_period", "year_over_year")
 #: Where ``all`` starts, until the first day that has anything is known.
 BEGINNING = datetime.min.replace(tzinfo=UTC)
 SECOND = timedelta(seconds=1)
-
-_CALENDAR = re.compile(r"([0-9]{4})(?:[-/.]([0-9]{1,2})(?:[-/.]([0-9]{1,2}))?)?")
-_TIMESTAMP = re.compile(
-    r"(\d{4}-\d\d-\d\d)[T ](\d\d[\d:.]*) ?(Z|[-+ ]?\d\d:?(?:\d\d)?)?"
-)
+_LENGTHS: dict[str, timedelta | relativedelta] = {
+    "year": relativedelta(years=1),
+    "month": relativedelta(months=1),
+    "day": DAY,
+    "second": SECOND,
+}
 
 
 class Span(NamedTuple):
@@ -62,29 +62,14 @@ def stamp(moment: datetime) -> str:
 
 
 def _named(text: str) -> Span:
-    """Read a year, a month, a day or a second."""
-    text = text.strip().upper()
-    with suppress(OverflowError, ValueError):
-        if found := _CALENDAR.fullmatch(text):
-            year, month, day = (int(part or 1) for part in found.groups())
-            start = datetime(year, month, day, tzinfo=UTC)
-            months = relativedelta(months=1 if found[2] else 12)
-            return _plausible(Span(start, start + DAY if found[3] else start + months))
-        if found := _TIMESTAMP.fullmatch(text):
-            # The plus of an offset arrives as a space, unless the URL escapes it.
-            offset = re.sub(r"^ ?(?=\d)", "+", found[3] or "")
-            start = as_moment(f"{found[1]}T{found[2]}{offset}").replace(microsecond=0)
-            return _plausible(Span(start, start + SECOND))
+    """Read a year, a month, a day or a second, with room for a period before and after."""
+    start, unit = read_date(text) or (BEGINNING, "")
+    if 2 <= start.year <= 9997:
+        return Span(start, start + _LENGTHS[unit])
     raise InvalidInputError(
-        f"{shown(text)} is not a date of the form YYYY-MM-DD. A month (2026-01), a year "
-        "or a timestamp (2026-01-31T12:00:00+01:00) will do too"
+        f"{shown(text.strip().upper())} is not a date of the form YYYY-MM-DD. A month "
+        "(2026-01), a year or a timestamp (2026-01-31T12:00:00+01:00) will do too"
     )
-
-
-def _plausible(span: Span) -> Span:
-    if not 2 <= span.start.year <= 9997:
-        raise OverflowError
-    return span
 
 
 def resolve(period: str | None, given: str | None, today: date) -> tuple[str, Span]:

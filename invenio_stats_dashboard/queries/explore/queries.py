@@ -8,8 +8,8 @@ from flask_principal import AnonymousIdentity
 from invenio_access.permissions import any_user
 from marshmallow import Schema
 
-from ...counting.shapes import Json
-from ...scopes import once_per_request, scope_of
+from ...communities.scopes import once_per_request, scope_of
+from ...utils import Json
 from ..base import Query
 from .answer import Answer
 from .filters import guarded_values

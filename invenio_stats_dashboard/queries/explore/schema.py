@@ -9,14 +9,15 @@ from typing import Any
 
 from marshmallow import Schema, ValidationError, fields, validate
 
-from ...counting.shapes import BASES, GLOBAL, Json
-from ...days import today
+from ...catalog.dimensions import Dimension
+from ...catalog.metrics import DEFAULT_METRICS, METRICS, Metric
+from ...catalog.series import BASES, GLOBAL
 from ...errors import InvalidInputError, shown
-from ...settings import explore_limit, own_hosts
+from ...settings import dimensions, explore_limit, own_hosts
+from ...utils import Json
+from ...utils.dates import today
 from ..parameters import Choice, CommunityId, Names, load
 from . import periods
-from .dimensions import Dimension, dimensions
-from .metrics import DEFAULT_METRICS, METRICS, Metric
 from .periods import Span
 
 KINDS = ("aggregate", "timeseries", "breakdown")

@@ -8,15 +8,15 @@ from urllib.parse import urlsplit
 from babel import Locale
 from flask_babel import force_locale
 
-from ...counting.shapes import Json
+from ...catalog import continents
+from ...catalog.dimensions import Dimension
 from ...errors import InvalidInputError, shown
-from ...identifiers import orcid
-from ...membership import log
-from ...search_indices.client import any_of, where
-from ...search_indices.labels import ids_labelled, spelling
-from ...usage.visitors import networks
-from . import continents
-from .dimensions import Dimension
+from ...events.visitors import networks
+from ...opensearch.client import any_of, where
+from ...opensearch.labels import ids_labelled, spelling
+from ...records import membership_log
+from ...records.identifiers import orcid
+from ...utils import Json
 from .grouping import values_of
 
 
@@ -26,14 +26,16 @@ def described_values(dimension: Dimension, typed: list[str]) -> set[str]:
     if dimension.name == "creator":
         typed = [orcid(text) or text for text in typed]
     found = set(typed)
-    query = where(log.IS_GLOBAL, any_of(field, typed))
-    loose = found.difference(values_of(log.alias(), query, field))
+    query = where(membership_log.IS_GLOBAL, any_of(field, typed))
+    loose = found.difference(values_of(membership_log.alias(), query, field))
     if dimension.name == "creator":
         # The same name may stand with an ORCID on one record, and without on another.
         names = {text for text in typed if not orcid(text)}
         loose = names | {_family_name_first(name) for name in names}
     if wanted := {spelling(text) for text in loose}:
-        every = values_of(log.alias(), where(log.IS_GLOBAL), field)
+        every = values_of(
+            membership_log.alias(), where(membership_log.IS_GLOBAL), field
+        )
         found.update(id_ for id_ in every if spelling(id_) in wanted)
         found.update(ids_labelled(str(dimension.labelled_as), sorted(wanted)))
     return found

@@ -5,14 +5,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from math import inf
 from typing import Any, NamedTuple, Protocol
 
-from ...breakdowns import FILE_TYPES
-from ...counting.shapes import GLOBAL, Json
-from ...days import as_moment
-from ...membership import log
-from ...search_indices.client import any_of, hits, search, where
+from ...catalog.breakdowns import FILE_TYPES
+from ...catalog.dimensions import Dimension
+from ...catalog.series import GLOBAL
+from ...opensearch.client import any_of, hits, search, where
+from ...records import membership_log
+from ...runtime.cache import cached
 from ...settings import page_size
-from ..cache import cached
-from .dimensions import Dimension
+from ...utils import Json
+from ...utils.dates import as_moment
 from .filters import Selection
 from .periods import Grid, Span
 
@@ -93,18 +94,20 @@ def overlaps(ones: Iterable[Spell], others: Sequence[Spell]) -> list[Spell]:
 def read_events(query: Json, basis: str, fields: list[str]) -> list[tuple[Json, Spell]]:
     """Give the matching ``add`` events that count under a basis, each with its spell."""
     start = f"start_time.{basis}"
-    query = where(log.IS_ADD, {"exists": {"field": start}}, query)
+    query = where(membership_log.IS_ADD, {"exists": {"field": start}}, query)
     body = {"query": query, "_source": [start, "end_time", *fields]}
     latest = {"latest": {"max": {"field": "updated_timestamp"}}}
     probe = search(
-        log.alias(),
+        membership_log.alias(),
         {"size": 0, "query": query, "aggs": latest, "track_total_hits": True},
     )
     if not probe["hits"]["total"]["value"]:
         return []
     events = cached(
         ["stays", body, probe["hits"]["total"], probe["aggregations"]],
-        lambda: [hit["_source"] for hit in hits(log.alias(), body, page_size())],
+        lambda: [
+            hit["_source"] for hit in hits(membership_log.alias(), body, page_size())
+        ],
     )
     return [
         (event, (_seconds(event["start_time"][basis]), _seconds(event["end_time"])))

@@ -16,13 +16,15 @@ from invenio_records_permissions.api import permission_filter
 from invenio_records_resources.services.errors import PermissionDeniedError
 from sqlalchemy import func, or_, select
 
-from ...counting.shapes import GLOBAL, Json
+from ...catalog.series import GLOBAL
+from ...communities.scopes import find_community, is_allowed
 from ...errors import InvalidInputError
-from ...scopes import find_community, is_allowed
-from ...search_indices.client import fetch_all, prefixed, where
-from ..cache import cached
+from ...opensearch.client import fetch_all, where
+from ...runtime.cache import cached
+from ...search_indices.names import prefixed
+from ...utils import Json
 
-#: The host's action for each part of a record that can be restricted.
+#: InvenioRDM's action for each part of a record that can be restricted.
 _ACTIONS = {"record": "read", "files": "read_files"}
 
 
@@ -82,7 +84,7 @@ class Viewer:
         return self.hidden_records | self._denied("files", self._guarded.files)
 
     def permitted(self, part: str = "record") -> Json:
-        """Give the host's filter for the records that a search may show this reader."""
+        """Give InvenioRDM's filter for the records that a search may show this reader."""
         policy = records.permission_policy(_ACTIONS[part], identity=self.identity)
         return dict(permission_filter(policy).to_dict())
 

@@ -13,7 +13,7 @@ from ..reports import CURL, REQUESTS, WGET
 
 ORCID = "0000-0002-1825-0097"
 ODD_TITLE = '=1+1, "quoted"\tand\nbroken 冰川 <script>'
-#: A machine to the host, which keeps its hits.
+#: A machine to InvenioRDM, which keeps its hits.
 SCRIPT = "pear.php.net/1.10"
 
 
@@ -90,7 +90,7 @@ def visits(site, w):
 
 
 def retitle(site, record, title):
-    """The host's service would tidy such a title; an import does not."""
+    """InvenioRDM's service would tidy such a title; an import does not."""
     from invenio_db import db
     from invenio_rdm_records.records.api import RDMRecord
 

@@ -6,9 +6,9 @@ import pytest
 from opensearchpy import ConnectionError, Transport
 from werkzeug.exceptions import TooManyRequests
 
+from invenio_stats_dashboard.counter.platform import Platform
 from invenio_stats_dashboard.errors import ConfigurationError
-from invenio_stats_dashboard.locks import Lease
-from invenio_stats_dashboard.reports.counter.parties import Platform
+from invenio_stats_dashboard.runtime.locks import Lease
 from invenio_stats_dashboard.services.harvesters import api_keys
 
 from ..reports import (

@@ -19,7 +19,7 @@ function cookie(name) {
 
 /** A function that posts labelled queries to the statistics API. */
 export function httpTransport({ url, authenticated, csrfCookie, csrfHeader }) {
-  // The host wants a CSRF token with any cookie, so an anonymous reader sends none.
+  // InvenioRDM wants a CSRF token with any cookie, so an anonymous reader sends none.
   const post = (body, token) =>
     fetch(url, {
       method: "POST",
@@ -36,7 +36,7 @@ export function httpTransport({ url, authenticated, csrfCookie, csrfHeader }) {
   return async (body) => {
     const token = cookie(csrfCookie);
     let response = await post(body, token);
-    // The host hands out a missing or expired token with its refusal.
+    // InvenioRDM hands out a missing or expired token with its refusal.
     if (authenticated && response.status === 400 && cookie(csrfCookie) !== token) {
       response = await post(body, cookie(csrfCookie));
     }

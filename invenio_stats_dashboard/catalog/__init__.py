@@ -1,0 +1,1 @@
+"""What is counted: each series, metric, dimension and stored document, declared once."""

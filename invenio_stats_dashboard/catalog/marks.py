@@ -1,0 +1,14 @@
+"""The values of an event's ``marks`` field. Each says why some metric leaves it out."""
+
+#: The session has had this page (views) or file (downloads) before.
+REPEAT = "repeat"
+#: The session has had this record before, whichever of its files.
+RECORD_REPEAT = "record_repeat"
+#: The session has had a version of this work before.
+PARENT_REPEAT = "parent_repeat"
+#: The same visitor hits the same page or file again within 30 seconds.
+DOUBLE_CLICK = "double_click"
+#: The event lacks something that counting needs.
+MALFORMED = "malformed"
+#: An administrator has taken its visitor or its record out of the figures.
+EXCLUDED = "excluded"

@@ -1,0 +1,85 @@
+"""From a community as someone names it to a scope that they may read."""
+
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+from flask import current_app, has_request_context, request
+from invenio_base.utils import obj_or_import_string
+from invenio_communities.errors import CommunityDeletedError
+from invenio_communities.proxies import current_communities
+from invenio_pidstore.errors import PIDDeletedError, PIDDoesNotExistError
+from invenio_records_resources.services.errors import PermissionDeniedError
+
+from ..catalog.series import GLOBAL
+from ..errors import InvalidInputError
+
+#: What InvenioRDM raises for a community that is unknown, deleted or hidden.
+REFUSALS = (
+    PIDDoesNotExistError,
+    PIDDeletedError,
+    CommunityDeletedError,
+    PermissionDeniedError,
+)
+
+
+T = TypeVar("T")
+
+#: Where a request that only reads statistics keeps what it has looked up.
+MEMO = "invenio_stats_dashboard.memo"
+
+
+def once_per_request(key: Hashable, compute: Callable[[], T]) -> T:
+    """Share a look-up between the queries of one ``POST /api/stats``."""
+    memo = request.environ.get(MEMO, {}) if has_request_context() else {}
+    if key not in memo:
+        memo[key] = compute()
+    return memo[key]
+
+
+def is_allowed(identity: Any, action: str, **over: Any) -> bool:
+    policy = obj_or_import_string(
+        current_app.config["COMMUNITY_STATS_PERMISSION_POLICY"]
+    )
+    return bool(policy(action, **over).allows(identity))
+
+
+def require(identity: Any, action: str, **over: Any) -> None:
+    if not is_allowed(identity, action, **over):
+        raise PermissionDeniedError(action)
+
+
+def find_community(community_id: Any) -> Any:
+    """Find a community by UUID or slug, whoever asks; give None for ``global``."""
+    name = str(community_id).strip()
+    if name.lower() == GLOBAL:
+        return None
+    if not name.isprintable():
+        raise InvalidInputError("community_id must be a UUID, a slug or 'global'.")
+    resolve = current_communities.service.record_cls.pid.resolve
+    return once_per_request(("community", name.lower()), lambda: resolve(name.lower()))
+
+
+def scope_of(community_id: Any) -> str:
+    community = find_community(community_id)
+    return GLOBAL if community is None else str(community.id)
+
+
+def readable_scope(identity: Any, community_id: Any) -> str:
+    """Give the scope, or raise what InvenioRDM would for that community."""
+    community = find_community(community_id)
+    if community is None:
+        require(identity, "read_global")
+        return GLOBAL
+    if community.deletion_status.is_deleted:
+        # This raises, with the tombstone that InvenioRDM's error pages need.
+        current_communities.service.read(identity, community.id)
+    require(identity, "read_community", record=community)
+    return str(community.id)
+
+
+def can_read(identity: Any, community_id: Any) -> bool:
+    try:
+        readable_scope(identity, community_id)
+    except (*REFUSALS, InvalidInputError):
+        return False
+    return True

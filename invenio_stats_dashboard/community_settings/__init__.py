@@ -1,1 +1,0 @@
-"""What a community's managers choose about its statistics, kept in its custom fields."""

@@ -1,0 +1,155 @@
+"""Reads the use of some months, a few works at a time.
+
+InvenioRDM's events count as they do in explore queries, by the marks that runs have set.
+The hits of tools have no marks, and get the same rules here.
+"""
+
+from collections import Counter
+from collections.abc import Collection, Iterator
+from datetime import date
+
+from ..catalog.marks import DOUBLE_CLICK
+from ..catalog.series import GLOBAL
+from ..counting.repeats import Hit, marks_of
+from ..events import tool_hits, usage_log
+from ..events.exclusions import rules_in_force
+from ..opensearch.client import any_of, by_field, hits, where
+from ..opensearch.state import Progress
+from ..queries.explore.grouping import grouped
+from ..queries.explore.usage_metrics import in_scope, uncounted
+from ..settings import earliest_event_day, page_size
+from ..utils import Json
+from ..utils.dates import as_moment
+from .months import month_end
+from .tally import Use
+
+_MOST_WORKS = 1000
+#: A batch ends at this many pages of events; a work with more is read month by month.
+_MOST_PAGES = 20
+
+_DOC_VALUES = [
+    {"field": "timestamp", "format": "strict_date_hour_minute_second"},
+    "recid",
+    "parent_recid",
+    "unique_session_id",
+    "is_machine",
+    "country",
+    "access_status",
+]
+
+
+class Events:
+    """The use of one scope in consecutive months; with ``only``, of just those works."""
+
+    def __init__(
+        self,
+        scope: str,
+        progress: Progress,
+        months: list[date],
+        only: Collection[str] | None = None,
+    ) -> None:
+        self._scope, self._progress, self._months = scope, progress, months
+        self._only = [] if only is None else [any_of("parent_recid", only)]
+        self._exclusions = rules_in_force()
+        self._most_events = _MOST_PAGES * page_size()
+
+    def batches(self) -> Iterator[tuple[list[str], Iterator[list[Use]]]]:
+        """Yield some parents' ids, in order, with their uses in lists of whole months."""
+        batch: list[str] = []
+        total, most_works = 0, min(_MOST_WORKS, page_size())
+        for parent, size in sorted(self._sizes().items()):
+            if batch and (len(batch) >= most_works or total + size > self._most_events):
+                yield batch, self._read(batch, total)
+                batch, total = [], 0
+            batch.append(parent)
+            total += size
+        if batch:
+            yield batch, self._read(batch, total)
+
+    def _query(self, kind: str, *filters: Json) -> Json:
+        unless = [*uncounted(kind, self._progress), {"term": {"marks": DOUBLE_CLICK}}]
+        return where(*filters, *in_scope(self._scope), unless=unless)
+
+    def _sizes(self) -> Counter[str]:
+        filters = [_during(self._months), *self._only]
+        queries = {
+            usage_log.alias(kind): self._query(kind, *filters)
+            for kind in usage_log.KINDS
+        }
+        queries[tool_hits.alias()] = where(*filters, *in_scope(self._scope))
+        sizes: Counter[str] = Counter()
+        for index, query in queries.items():
+            for keys, bucket in grouped(index, query, [by_field("parent_recid")], {}):
+                sizes[keys[0]] += bucket["doc_count"]
+        return sizes
+
+    def _read(self, parents: list[str], size: int) -> Iterator[list[Use]]:
+        is_large = size > self._most_events
+        for months in [[m] for m in self._months] if is_large else [self._months]:
+            filters = [_during(months), any_of("parent_recid", parents)]
+            yield sorted([*self._of_invenio(filters), *self._of_tools(filters)])
+
+    def _of_invenio(self, filters: list[Json]) -> Iterator[Use]:
+        for kind in usage_log.KINDS:
+            body = {
+                "query": self._query(kind, *filters),
+                "stored_fields": "_none_",
+                "docvalue_fields": _DOC_VALUES,
+            }
+            for hit in hits(usage_log.alias(kind), body, page_size()):
+                event = {name: values[0] for name, values in hit["fields"].items()}
+                yield _use(kind, event, bool(event.get("is_machine")))
+
+    def _of_tools(self, filters: list[Json]) -> Iterator[Use]:
+        """A click outside the scope can double one inside, so all of them are read."""
+        found = hits(tool_hits.alias(), {"query": where(*filters)}, page_size())
+        counted = sorted(
+            (
+                (_hit(stored["_id"], event), event)
+                for stored in found
+                if usage_log.counts((event := stored["_source"])["kind"], event)
+                and not self._exclusions.covers(event)
+            ),
+            key=lambda pair: pair[0],
+        )
+        all_marks = marks_of([hit for hit, _ in counted])
+        for (_, event), marks in zip(counted, all_marks, strict=True):
+            scopes = (GLOBAL, *event.get("community_ids", ()))
+            if DOUBLE_CLICK not in marks and self._scope in scopes:
+                yield _use(event["kind"], event, is_machine=True)
+
+
+def _during(months: list[date]) -> Json:
+    return usage_log.between(
+        max(months[0], earliest_event_day()), month_end(months[-1])
+    )
+
+
+def _hit(id_: str, event: Json) -> Hit:
+    return Hit(
+        second=int(as_moment(event["timestamp"]).timestamp()),
+        id=id_,
+        item=event["unique_id"],
+        record=event["recid"],
+        parent=event["parent_recid"],
+        visitor=event["visitor_id"],
+        session=event["unique_session_id"],
+        size=0,
+        scopes=(),
+        values=(),
+        stored_in="",
+        marks=(),
+    )
+
+
+def _use(kind: str, event: Json, is_machine: bool) -> Use:
+    return Use(
+        event["timestamp"][:19],
+        event["recid"],
+        event["parent_recid"],
+        event["unique_session_id"],
+        kind == "download",
+        is_machine,
+        event.get("country") or "",
+        event.get("access_status") or "",
+    )

@@ -1,0 +1,120 @@
+"""The items that a request is about, each with its figures."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date
+from functools import partial
+from operator import attrgetter
+
+from ..opensearch.state import Progress
+from ..queries.explore.named_records import records_named
+from ..records.database import parent_pids
+from ..records.identifiers import orcid
+from .events import Events
+from .items import Item, Items, load_items
+from .platform import Platform
+from .report_types import METHODS, RD1
+from .request import Request
+from .tally import Cell, Tally, Use, add, sessions
+
+#: COUNTER's code for an unknown country.
+NOWHERE = "ZZ"
+_OPEN = ("open", "metadata-only")
+
+
+class Usage:
+    """Cells hold COUNTER's words for the country and the access type."""
+
+    def __init__(self, request: Request, platform: Platform) -> None:
+        self._request, self._platform = request, platform
+        self._has_concepts = request.kind.release == RD1
+        #: Under an ``Item_ID``, the ids of the items that it names, and of their works.
+        self._wanted: set[str] | None = None
+        self._works: list[str] | None = None
+        for text in request.filters.get("Item_ID", ()):
+            text = text.removeprefix(platform.proprietary(""))
+            found = records_named([text])[text]
+            self._works = parent_pids([each.parent_uuid for each in found])
+            self._wanted = {each.id for each in found}
+            if any(each.is_named_by_parent for each in found):
+                self._wanted.update(self._works)
+
+    def items(
+        self, scope: str, progress: Progress, months: list[date]
+    ) -> Iterator[tuple[Item, Tally]]:
+        """Yield the items that have figures to show, in an order that does not change."""
+        if not months:
+            return
+        for parents, parts in Events(scope, progress, months, self._works).batches():
+            known = load_items(parents)
+            tallies: dict[str, Tally] = defaultdict(dict)
+            for uses in parts:
+                for id_, cell, figures in sessions(uses, attrgetter("record")):
+                    add(tallies[id_], cell, figures)
+                if self._has_concepts:
+                    for id_, cell, figures in sessions(uses, partial(_work_of, known)):
+                        add(tallies[id_], cell, figures)
+            yield from self._selected(known, tallies)
+
+    def _selected(
+        self, known: Items, tallies: dict[str, Tally]
+    ) -> Iterator[tuple[Item, Tally]]:
+        positions = [position for position, _ in self._request.metrics]
+        for id_ in sorted(tallies):
+            item = known.versions.get(id_) or known.concepts.get(id_) or Item()
+            if not self._matches(item):
+                continue
+            kept: Tally = {}
+            for cell, figures in tallies[id_].items():
+                cell = _in_counters_words(cell, item)
+                if self._admits(cell) and any(figures[n] for n in positions):
+                    add(kept, cell, figures)
+            if kept:
+                yield item, kept
+
+    def _matches(self, item: Item) -> bool:
+        filters = self._request.filters
+        data_type = self._platform.data_type(item.resource_type)
+        years, authors = filters.get("YOP"), filters.get("Author")
+        return (
+            self._request.allows("Data_Type", data_type)
+            and self._request.allows("Version", item.version)
+            and (self._wanted is None or item.id in self._wanted)
+            and (not years or any(y[:4] <= item.yop <= y[-4:] for y in years))
+            and (not authors or _is_by(item, authors[0]))
+        )
+
+    def _admits(self, cell: Cell) -> bool:
+        request = self._request
+        method = METHODS[request.kind.release][cell.is_machine]
+        return (
+            request.allows("Access_Method", method)
+            and request.allows("Access_Type", cell.access)
+            and request.allows("Country_Code", cell.country)
+        )
+
+
+def _work_of(known: Items, use: Use) -> str | None:
+    """The use of a hidden version stays out, or a subtraction would give it away."""
+    version, concept = known.versions.get(use.record), known.concepts.get(use.parent)
+    return (
+        concept.id if version and version.is_named and concept and concept.doi else None
+    )
+
+
+def _in_counters_words(cell: Cell, item: Item) -> Cell:
+    is_open = cell.access in _OPEN if cell.access else item.is_open
+    country = cell.country.upper()
+    is_code = len(country) == 2 and country.isascii() and country.isalpha()
+    return Cell(
+        cell.month,
+        cell.is_machine,
+        country if is_code else NOWHERE,
+        "Open" if is_open else "Controlled",
+    )
+
+
+def _is_by(item: Item, text: str) -> bool:
+    if wanted := orcid(text):
+        return any(author.orcid == wanted for author in item.authors)
+    return any(author.name.casefold() == text.casefold() for author in item.authors)

@@ -1,0 +1,77 @@
+"""A quick look at a month's usage, which spares making its report every day."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from flask import current_app
+
+from .. import __version__
+from ..catalog.series import GLOBAL, series_of
+from ..counter.months import month_end, month_of
+from ..events import usage_log
+from ..events.exclusions import all_rules
+from ..events.recounts import read_notes
+from ..opensearch.client import count, fetch_all, on_days, refresh, where
+from ..opensearch.state import read_progress
+from ..search_indices import names
+from ..search_indices.names import prefixed
+from ..utils import digest
+from ..utils.dates import as_moment, now
+
+_DELTAS = series_of("usage", "delta")
+_SHAPING = ("COMMUNITY_STATS_COUNTER_", "SITE_UI_URL", "THEME_SITENAME")
+
+
+@dataclass(frozen=True)
+class Usage:
+    #: The stored events, whether or not they count, and the made-up ones among them.
+    events: int
+    synthetic: int
+    #: Changes with the events, the exclusions, the figures and the settings.
+    signature: str
+    #: Whether the last run has seen every event and exclusion of the month.
+    is_counted: bool
+
+
+def look_at(month: date) -> Usage:
+    logs = f"{usage_log.alias()},{prefixed(names.TOOL_HITS)}"
+    refresh(logs)
+    within = usage_log.between(month, month_end(month))
+    events = count(logs, where(within))
+    synthetic = count(logs, where(within, {"term": {"synthetic": True}}))
+    settings = {
+        name: str(value)
+        for name, value in current_app.config.items()
+        if name.startswith(_SHAPING)
+    }
+    shaped_by = [events, _figures(month), _exclusions(month), settings, __version__]
+    return Usage(events, synthetic, digest(shaped_by), _is_counted(month))
+
+
+def _figures(month: date) -> list[str]:
+    days = on_days(_DELTAS.date_field, month, month_end(month))
+    query = where({"term": {"community_id": GLOBAL}}, days)
+    found = fetch_all(prefixed(_DELTAS.alias), query, _source=["digest"])
+    return sorted(hit["_source"]["digest"] for hit in found)
+
+
+def _exclusions(month: date) -> list[str]:
+    first, last = str(month), str(month_end(month))
+    return sorted(
+        rule["id"]
+        for rule in all_rules()
+        if not rule["undone_at"]
+        and (rule["start_date"] or first) <= last
+        and (rule["end_date"] or last) >= first
+    )
+
+
+def _is_counted(month: date) -> bool:
+    updated = read_progress([_DELTAS])[_DELTAS].updated
+    noted = (day for days in read_notes()[_DELTAS.key].values() for day in days)
+    if not updated or any(month_of(day) == month for day in noted):
+        return False
+    since = usage_log.stored("gt", as_moment(updated)), usage_log.stored("lte", now())
+    return not count(
+        usage_log.alias(), where(usage_log.between(month, month_end(month)), *since)
+    )

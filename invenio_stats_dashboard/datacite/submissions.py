@@ -1,0 +1,108 @@
+"""What was sent for each month, kept in the state index and apart for each hub."""
+
+import uuid
+from dataclasses import asdict, dataclass, fields
+from datetime import date
+
+from flask import current_app
+
+from ..counter.months import label, last_month, months_between
+from ..opensearch import state
+from ..runtime.locks import check_leases
+from ..utils import Json, digest
+from ..utils.dates import now
+from . import options
+from .options import parse_month
+
+#: Held by whoever sends, and so by whoever writes here.
+LOCK = "community_stats_datacite"
+
+_MONTH, _ROUNDS = "datacite-month", "datacite-rounds"
+
+
+@dataclass
+class Entry:
+    """One month at one hub. Moments are ISO text."""
+
+    month: str
+    hub: str
+    #: The report's UUID at the hub.
+    report_id: str
+    #: ``due``, ``waiting``, ``sending``, ``sent``, ``empty``, ``kept`` or ``failed``.
+    state: str = "due"
+    message: str | None = None
+    #: When the report was last made, or an attempt at that ended.
+    checked_at: str | None = None
+
+    #: The last sending that was completed, and how many there have been.
+    sent_at: str | None = None
+    times_sent: int = 0
+    datasets: int | None = None
+    parts: int | None = None
+    events: int = 0
+
+    #: Of the report that the hub holds; None while that may be only in part.
+    digest: str | None = None
+    #: Of the usage from which the report was last made.
+    signature: str | None = None
+    #: Whether the hub may have taken any request, and any had a compressed body.
+    is_begun: bool = False
+    is_compressed: bool = False
+    #: Until then, a request whose answer is missing may still take effect.
+    unsettled_until: str | None = None
+    #: The ``id`` and ``created_by`` of another report that the hub added a part to.
+    rival: Json | None = None
+    #: The name that the hub has the month under. It is set once the figures are listed.
+    created_by: str | None = None
+
+    @property
+    def is_unlisted(self) -> bool:
+        """Tell whether it was sent by a version that recorded no name and no figures."""
+        return bool(self.is_begun or self.times_sent) and not self.created_by
+
+    def save(self) -> None:
+        check_leases()
+        id_ = f"{_MONTH}:{digest(self.hub)}:{self.month}"
+        state.save(id_, {"kind": _MONTH, **asdict(self)})
+
+
+def new_entry(month: date) -> Entry:
+    """The id depends on the site and month alone, so a lost ledger doubles nothing."""
+    site = current_app.config["SITE_UI_URL"].rstrip("/")
+    id_ = uuid.uuid5(uuid.NAMESPACE_URL, f"{site}/reports/dsr/{label(month)}")
+    return Entry(label(month), options.hub_url(), str(id_))
+
+
+def stored_entries() -> dict[date, Entry]:
+    hub, known = options.hub_url(), {field.name for field in fields(Entry)}
+    return {
+        parse_month(found["month"]): Entry(**{k: found[k] for k in known & set(found)})
+        for found in state.read_kind(_MONTH).values()
+        if found["hub"] == hub
+    }
+
+
+def entry_of(month: date) -> Entry:
+    return stored_entries().get(month) or new_entry(month)
+
+
+def entries() -> dict[date, Entry]:
+    """Give the months that were ever tried or are now due, the latest first."""
+    began = rounds().get("first_month")
+    first = options.first_month() or (parse_month(began) if began else last_month())
+    found = {month: new_entry(month) for month in months_between(first, last_month())}
+    return dict(sorted((found | stored_entries()).items(), reverse=True))
+
+
+def _rounds_id() -> str:
+    return f"{_ROUNDS}:{digest(options.hub_url())}"
+
+
+def rounds() -> Json:
+    """Say with which ``first_month`` the rounds over all months began, and the ``last``."""
+    return state.read_one(_rounds_id())
+
+
+def note_round() -> None:
+    first = {"kind": _ROUNDS, "first_month": label(last_month())}
+    state.save(_rounds_id(), first | rounds() | {"last": now().isoformat()})

@@ -1,0 +1,1 @@
+"""Views and downloads: how they are captured, stored, flagged and migrated."""

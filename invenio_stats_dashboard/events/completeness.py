@@ -1,0 +1,186 @@
+"""Holds the stored events, day by day, to our series and to InvenioRDM's own figures.
+
+Runs find new events by their ``updated_timestamp``. That misses what a script or a
+restore has written, and says nothing of events that are gone. Counting them does.
+"""
+
+from collections import Counter
+from collections.abc import Mapping
+from datetime import date, datetime
+from functools import cache
+from itertools import pairwise
+from typing import NamedTuple
+
+from flask import current_app
+
+from ..catalog.marks import MALFORMED
+from ..catalog.series import GLOBAL, USAGE_SERIES, Series, series_of
+from ..opensearch import state
+from ..opensearch.client import aggregate, buckets_by_day, where
+from ..search_indices import names
+from ..search_indices.names import prefixed
+from ..settings import earliest_event_day
+from ..utils import Json
+from ..utils.dates import as_day, as_moment, today
+from . import recounts, usage_log
+from .invenio_figures import invenio_aggregators
+
+_DELTAS = series_of("usage", "delta")
+_DRAFTS_JUDGED = "drafts-judged"
+
+#: Matches the events that no run has read, since a run enriches or marks each.
+_UNREAD = where(
+    unless=[{"exists": {"field": "is_restricted"}}, {"term": {"marks": MALFORMED}}]
+)
+
+
+class Gap(NamedTuple):
+    """A month of views or downloads with fewer stored events than were once counted."""
+
+    month: str
+    kind: str
+    #: Both are sums over those of the month's days that fall short.
+    stored: int
+    counted: int
+    #: Whether InvenioRDM's figures have the missing events, and whether our series do.
+    is_in_the_hosts: bool
+    is_in_ours: bool
+    #: The site has listed the month in ``COMMUNITY_STATS_KNOWN_GAPS``.
+    is_known: bool
+
+    def __str__(self) -> str:
+        witness = "InvenioRDM's own figures" if self.is_in_the_hosts else "The series"
+        return (
+            f"{witness} count {self.counted - self.stored:,} {self.kind}(s) in "
+            f"{self.month} whose events are missing."
+        )
+
+
+def _in_series() -> dict[Series, dict[str, Counter[date]]]:
+    """Give each day's number of events, by kind, as each of the two series has it."""
+    sums = {k: {"sum": {"field": f"totals.{k}.total_events"}} for k in usage_log.KINDS}
+    by_day = {"calendar_interval": "day", "format": "strict_date", "min_doc_count": 1}
+    found = aggregate(
+        ",".join(prefixed(series.alias) for series in USAGE_SERIES),
+        where({"term": {"community_id": GLOBAL}}),
+        **{
+            s.key: {"date_histogram": {"field": s.date_field, **by_day}, "aggs": sums}
+            for s in USAGE_SERIES
+        },
+    )
+    return {s: _daily(s, found[s.key].get("buckets", [])) for s in USAGE_SERIES}
+
+
+def _daily(series: Series, buckets: list[Json]) -> dict[str, Counter[date]]:
+    days, earliest = (
+        [as_day(own["key_as_string"]) for own in buckets],
+        earliest_event_day(),
+    )
+    counts = {}
+    for kind in usage_log.KINDS:
+        totals = [int(own[kind]["value"]) for own in buckets]
+        if not series.is_delta:
+            totals = [after - before for before, after in pairwise([0, *totals])]
+        counts[kind] = Counter(
+            {day: n for day, n in zip(days, totals, strict=True) if day >= earliest}
+        )
+    return counts
+
+
+def uncounted_days(all_progress: Mapping[Series, state.Progress]) -> set[date]:
+    """Give the days that count as done, and have events which a series lacks."""
+    in_series, events, found = _in_series(), cache(_events), set()
+    for series, progress in all_progress.items():
+        if not (progress.through and progress.updated):
+            continue
+        stored_by = as_moment(progress.updated) - state.OVERLAP
+        for kind, counted in in_series[series].items():
+            found |= {
+                day
+                for day, own in events(kind, stored_by).items()
+                if day <= as_day(progress.through)
+                and (
+                    own["counting"]["doc_count"] > counted[day]
+                    or own["unread"]["doc_count"]
+                )
+            }
+    return found
+
+
+def _events(kind: str, stored_by: datetime) -> dict[date, Json]:
+    return buckets_by_day(
+        usage_log.alias(kind),
+        where(usage_log.plausibly_dated(), unless=[usage_log.stored("gt", stored_by)]),
+        counting={"filter": where(unless=usage_log.never_counted(kind))},
+        unread={"filter": _UNREAD},
+    )
+
+
+def note_uncounted_days() -> dict[Series, state.Progress]:
+    """Have the run count the days that it would not find; give the series' progress."""
+    stored = state.read(_DRAFTS_JUDGED, *map(state.progress_id, USAGE_SERIES))
+    progress = state.progress_among(stored, USAGE_SERIES)
+    recounts.note_days(uncounted_days(progress))
+    if _DRAFTS_JUDGED not in stored:
+        # The first release took every event from before its record for a draft's.
+        drafts = where(usage_log.plausibly_dated(), {"term": {"is_draft": True}})
+        recounts.note_days(usage_log.events_by_day(drafts))
+        state.save(_DRAFTS_JUDGED, {"on": today()})
+    return progress
+
+
+def gaps() -> list[Gap]:
+    """List the months that have lost events, oldest first."""
+    # The figures are read before the events, whose number only grows.
+    in_series, found = _in_series()[_DELTAS], []
+    for kind in usage_log.KINDS:
+        in_invenio, is_daily = _in_invenio_figures(kind)
+        days = buckets_by_day(usage_log.alias(kind), where(usage_log.plausibly_dated()))
+        stored = Counter({day: own["doc_count"] for day, own in days.items()})
+        counts = [stored, in_invenio, in_series[kind]]
+        if not is_daily:
+            counts = [_by_month(own) for own in counts]
+        found += _gaps_of(kind, *counts)
+    return sorted(found)
+
+
+def _in_invenio_figures(kind: str) -> tuple[Counter[date], bool]:
+    """Give the number of events in InvenioRDM's figures, and whether those are daily."""
+    event_type = names.EVENT_TYPES[kind]
+    query = where(usage_log.plausibly_dated(), {"exists": {"field": "unique_id"}})
+    events = {"sum": {"field": "count"}}
+    found = buckets_by_day(prefixed(f"stats-{event_type}"), query, events=events)
+    return (
+        Counter({day: int(own["events"]["value"]) for day, own in found.items()}),
+        all(own.interval in ("hour", "day") for own in invenio_aggregators(event_type)),
+    )
+
+
+def _by_month(counts: Counter[date]) -> Counter[date]:
+    months: Counter[date] = Counter()
+    for day, count in counts.items():
+        months[day.replace(day=1)] += count
+    return months
+
+
+def _gaps_of(
+    kind: str, stored: Counter[date], theirs: Counter[date], ours: Counter[date]
+) -> list[Gap]:
+    short: dict[str, list[date]] = {}
+    for day in (theirs | ours) - stored:
+        short.setdefault(f"{day:%Y-%m}", []).append(day)
+    given = current_app.config["COMMUNITY_STATS_KNOWN_GAPS"] or ()
+    listed = given if isinstance(given, list | tuple | set) else str(given).split(",")
+    known = {str(period).strip() for period in listed}
+    return [
+        Gap(
+            month,
+            kind,
+            stored=sum(stored[day] for day in days),
+            counted=sum(max(theirs[day], ours[day]) for day in days),
+            is_in_the_hosts=any(theirs[day] > stored[day] for day in days),
+            is_in_ours=any(ours[day] > stored[day] for day in days),
+            is_known=bool({month, month[:4]} & known),
+        )
+        for month, days in short.items()
+    ]

@@ -1,0 +1,165 @@
+"""Gives stored events the fields that they lack, or must no longer have."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import UTC, datetime
+from functools import cached_property, lru_cache
+from itertools import chain
+from typing import Any, NamedTuple
+from uuid import UUID
+
+from ..catalog.series import GLOBAL
+from ..records import membership_log
+from ..records.backfill import reconciled_at
+from ..records.database import drafted_at, drafts_among, parents_of
+from ..records.describer import Describer
+from ..records.history import Span, event_id, spans_of
+from ..records.selection import Selection
+from ..records.sync import current_events
+from ..utils import Json, batches
+from ..utils.dates import as_moment
+from .fields import EventFields, is_invenio_time
+
+#: Records remembered at a time.
+_MEMORY = 50_000
+_DESCRIBING = ("is_restricted", "values", "creators", "owner")
+_OF_DOWNLOADS = {"file_id", "file_key", "bucket_id"}
+_END_OF_TIME = datetime.max.replace(tzinfo=UTC)
+_INVENIO_TIME = "%Y-%m-%dT%H:%M:%S"
+
+
+class _Known(NamedTuple):
+    #: The ``_DESCRIBING`` fields, which all of the record's membership events have.
+    entry: Json
+    #: An event's time is in whole seconds, so one in the second of a change is after
+    #: it. These beginnings are rounded down likewise.
+    created: datetime
+    spans: dict[str, list[Span]]
+    #: The second of its last change, as InvenioRDM writes an event's time. Plain events
+    #: after it all take the same fields, which are kept here by the name of the file.
+    steady_after: str
+    steady: dict[Any, Json]
+
+
+def _second(value: datetime | str) -> datetime:
+    moment = as_moment(value)
+    return moment.replace(microsecond=0) if moment.microsecond else moment
+
+
+class Enricher:
+    """Describes events by their record as it is now, and its communities as they were."""
+
+    def __init__(self) -> None:
+        self.fields = EventFields()
+        self._describer = Describer(with_labels=False)
+        self._known: dict[str, _Known | None] = {}
+        self._drafts: set[str] = set()
+        self._drafted_at = lru_cache(_MEMORY)(drafted_at)
+
+    def prepare(self, record_ids: Iterable[str]) -> None:
+        """Look records up in bulk; ``changes`` may then be asked about their events."""
+        wanted = set(record_ids)
+        if len(self._known) > _MEMORY:
+            self._known = {id_: k for id_, k in self._known.items() if id_ in wanted}
+        for missing in batches(sorted(wanted.difference(self._known)), 1000):
+            self._look_up(missing)
+
+    @cached_property
+    def _reconciled_at(self) -> datetime | None:
+        return reconciled_at()
+
+    @cached_property
+    def _changed_parents(self) -> set[UUID]:
+        """Give the works on which the membership log may lag behind."""
+        changed = Selection(changed_since=self._reconciled_at)
+        return {id_ for ids in changed.parents() for id_ in ids}
+
+    def _membership_events(self, parents: dict[str, UUID]) -> list[Json]:
+        """Read the records' events from the log, or from the database where it lags."""
+        hits = membership_log.events_of("record_id", parents)
+        events = {hit["_id"]: hit["_source"] for hit in hits}
+        logged = {event["record_id"] for event in events.values()}
+        stale = {
+            parent
+            for id_, parent in parents.items()
+            if not (self._reconciled_at and id_ in logged)
+            or parent in self._changed_parents
+        }
+        fresh = current_events(sorted(stale), self._reconciled_at, self._describer)
+        return list((events | {event_id(event): event for event in fresh}).values())
+
+    def _look_up(self, record_ids: list[str]) -> None:
+        parents = parents_of(record_ids)
+        events = self._membership_events(parents)
+        spans: dict[str, dict[str, list[Span]]] = defaultdict(dict)
+        for (record, scope), own in spans_of(events).items():
+            if scope != GLOBAL:
+                spans[record][scope] = [(_second(start), end) for start, end in own]
+        self._known |= dict.fromkeys(record_ids)
+        for record, event in {event["record_id"]: event for event in events}.items():
+            created = _second(event["record_created_date"])
+            changes = chain.from_iterable(chain.from_iterable(spans[record].values()))
+            last = max([created, *filter(None, changes)]).strftime(_INVENIO_TIME)
+            entry = {name: event[name] for name in _DESCRIBING}
+            self._known[record] = _Known(entry, created, spans[record], last, {})
+        self._drafts |= drafts_among(set(record_ids).difference(parents))
+
+    def changes(self, event: Json) -> Json:
+        """Give the fields to set on an event; what it rightly has already is kept."""
+        known = self._known[event["recid"]]
+        if known is None:
+            is_draft = event["recid"] in self._drafts and self._may_be_a_drafts(event)
+            wanted = self.fields.describing({}, False, {}, []) | self.fields.placing(
+                event, (), None, is_draft
+            )
+            return {name: value for name, value in wanted.items() if name not in event}
+        time, file_key = event["timestamp"], event.get("file_key")
+        if not (
+            is_invenio_time(time)
+            and time > known.steady_after
+            and isinstance(file_key, str | None)
+            and self.fields.names.isdisjoint(event)
+        ):
+            return self._changes(event, known)
+        if file_key not in known.steady:
+            known.steady[file_key] = self._changes(event, known)
+        referrer_host = self.fields.referrer_host(event.get("referrer"))
+        return {**known.steady[file_key], "referrer_host": referrer_host}
+
+    def _changes(self, event: Json, known: _Known) -> Json:
+        entry = known.entry
+        wanted = self.fields.describing(
+            event, entry["is_restricted"], entry["values"], entry["creators"]
+        )
+        if event.get("is_restricted") == entry["is_restricted"]:
+            wanted = {
+                name: value for name, value in wanted.items() if name not in event
+            }
+        moment = _second(event["timestamp"])
+        is_early = moment < known.created
+        is_draft = is_early and self._may_be_a_drafts(event)
+        if is_early and not is_draft:
+            # Usage that the site brought along counts where the record is now.
+            moment = _END_OF_TIME
+        communities = [
+            scope
+            for scope, spans in known.spans.items()
+            if any(
+                start <= moment and (end is None or moment < end)
+                for start, end in spans
+            )
+        ]
+        placed = self.fields.placing(event, communities, entry["owner"], is_draft)
+        is_misjudged = is_early and not is_draft and event.get("is_draft")
+        return wanted | {
+            name: value
+            for name, value in placed.items()
+            if is_misjudged or name not in event
+        }
+
+    def _may_be_a_drafts(self, event: Json) -> bool:
+        """Only a download can be, and none from before its file was uploaded."""
+        if not (event.get("kind") == "download" or event.keys() & _OF_DOWNLOADS):
+            return False
+        began = self._drafted_at(event["recid"], str(event.get("file_id")))
+        return began is not None and _second(began) <= _second(event["timestamp"])

@@ -1,0 +1,94 @@
+"""The event indices, and which of them have yet to be migrated."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import date
+
+from ...opensearch.client import IF_ANY, SLOW, client
+from ...opensearch.formats import STAMP
+from ...search_indices import names
+from ...search_indices.names import prefixed
+from ...utils.dates import DAY
+from .. import usage_log
+
+
+@dataclass(frozen=True)
+class Month:
+    """What one of InvenioRDM's index names holds: a month, or on some sites a year."""
+
+    kind: str
+    #: With the prefix. After the migration it is an alias of the copy.
+    name: str
+
+    @classmethod
+    def of(cls, kind: str, index: str) -> "Month":
+        """Give the month that an index made from our templates belongs to."""
+        return cls(kind, index.removesuffix(names.MIGRATED))
+
+    @property
+    def copy(self) -> str:
+        return self.name + names.MIGRATED
+
+    @property
+    def backup(self) -> str:
+        """Outside InvenioRDM's patterns, so that nothing counts these events again."""
+        return prefixed(f"backup-{self.name.removeprefix(prefixed(''))}")
+
+    @property
+    def read_alias(self) -> str:
+        return usage_log.alias(self.kind)
+
+    @property
+    def period(self) -> str:
+        return self.name.removeprefix(f"{self.read_alias}-")
+
+    @property
+    def order(self) -> tuple[str, str]:
+        return self.period, self.kind
+
+
+@dataclass(frozen=True)
+class Choice:
+    """Kinds of event, and months as ``YYYY-MM``; none means all."""
+
+    kinds: Collection[str] = ()
+    months: Collection[str] = ()
+
+    def __contains__(self, month: Month) -> bool:
+        return (not self.kinds or month.kind in self.kinds) and (
+            not self.months
+            or any(
+                wanted.startswith(month.period) or month.period.startswith(wanted)
+                for wanted in self.months
+            )
+        )
+
+
+def readable_months(*kinds: str) -> dict[Month, bool]:
+    """Say of each index behind InvenioRDM's aliases whether our template made it."""
+    found = client().indices.get(
+        index=usage_log.alias(*kinds),
+        filter_path="*.aliases,*.mappings._meta",
+        request_timeout=SLOW,
+        **IF_ANY,
+    )
+    return {
+        Month(kind, index): STAMP in own.get("mappings", {}).get("_meta", {})
+        for kind in kinds or usage_log.KINDS
+        for index, own in found.items()
+        if usage_log.alias(kind) in (index, *own.get("aliases", ()))
+    }
+
+
+def old_months() -> list[Month]:
+    """List the months that have yet to be migrated, oldest first."""
+    found = (month for month, is_ours in readable_months().items() if not is_ours)
+    return sorted(found, key=lambda month: month.order)
+
+
+def last_ready_day(today: date) -> date:
+    """Give the day before the first month that has events in an old index."""
+    if not (old := [month.name for month in old_months()]):
+        return today
+    first = usage_log.first_day(today, {"terms": {"_index": old}})
+    return first.replace(day=1) - DAY if first else today

@@ -1,0 +1,147 @@
+"""Turns old events into their copies, and sums up what a copy must leave unchanged."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import orjson
+
+from ...catalog.marks import MALFORMED
+from ...counting.repeats import Hit, marks_of
+from ...opensearch.client import hits, pages
+from ...settings import earliest_event_day
+from ...utils import Json
+from ...utils.dates import today
+from .. import usage_log
+from ..enrichment import Enricher
+from ..fields import is_invenio_time
+from ..reader import ids_of, is_well_formed, second_of
+from .indices import UNDATED, among
+
+_DIGEST_BYTES = 16
+#: A hit's size, scopes, values, index and stored marks.
+_NOT_FOR_MARKS = (0, (), (), "", ())
+
+
+class Digest:
+    """The sum of some events' hashes, in which their order plays no part."""
+
+    def __init__(self) -> None:
+        self._sum = 0
+
+    def add(self, id_: str, original: Json) -> None:
+        text = orjson.dumps([id_, original], option=orjson.OPT_SORT_KEYS)
+        hashed = hashlib.blake2b(text, digest_size=_DIGEST_BYTES).digest()
+        self._sum += int.from_bytes(hashed)
+
+    def __str__(self) -> str:
+        return f"{self._sum:x}"
+
+
+class Copy(NamedTuple):
+    id: str
+    body: bytes
+
+
+@dataclass
+class Day:
+    """One day's events. Those that count get their marks once all have been read."""
+
+    digest: Digest = field(default_factory=Digest)
+    counted: list[Hit] = field(default_factory=list)
+    bodies: dict[str, bytes] = field(default_factory=dict)
+
+    def copies(self) -> Iterator[Copy]:
+        """Yield the events, in the same order every time."""
+        self.counted.sort()
+        for hit, marks in zip(self.counted, marks_of(self.counted), strict=True):
+            body = self.bodies.pop(hit.id)
+            if marks:
+                body = b'%b,"marks":%b}' % (body[:-1], orjson.dumps(marks))
+            yield Copy(hit.id, body)
+        yield from map(Copy._make, sorted(self.bodies.items()))
+
+
+class Rewriter:
+    """Reads whole days; one serves any number of months."""
+
+    def __init__(self, batch_size: int) -> None:
+        self.batch_size = batch_size
+        self._renew()
+        #: What enrichment and marking may set; every other field is an original.
+        self._derived = self._enricher.fields.names | {"marks"}
+
+    def _renew(self) -> None:
+        self._enricher, self._fresh_before = Enricher(), today().isoformat()
+
+    def original(self, event: Json) -> Json:
+        derived = self._derived
+        if derived.isdisjoint(event):
+            return event
+        original = event.copy()
+        for name in derived:
+            original.pop(name, None)
+        return original
+
+    def pages(self, index: str, days: list[str]) -> Iterator[list[tuple[str, Json]]]:
+        """Yield these days' hits, each with the day on which OpenSearch has it."""
+        first, last = str(earliest_event_day()), str(usage_log.LAST_DAY)
+        for page in pages(index, {"query": among(days)}, self.batch_size):
+            found = _days(index, page)
+            yield [
+                (day if first <= day <= last else UNDATED, hit)
+                for day, hit in zip(found, page, strict=True)
+            ]
+
+    def read(self, kind: str, index: str, days: list[str]) -> dict[str, Day]:
+        if any(self._fresh_before <= day != UNDATED for day in days):
+            # A record may have joined a community since it was looked up.
+            self._renew()
+        found: dict[str, Day] = defaultdict(Day)
+        for page in self.pages(index, days):
+            usable = [is_well_formed(hit["_source"]) for _, hit in page]
+            self._enricher.prepare(
+                hit["_source"]["recid"]
+                for (_, hit), is_usable in zip(page, usable, strict=True)
+                if is_usable
+            )
+            for (day, hit), is_usable in zip(page, usable, strict=True):
+                self._add(found[day], kind, hit["_id"], hit["_source"], is_usable)
+        return found
+
+    def _add(self, day: Day, kind: str, id_: str, event: Json, is_usable: bool) -> None:
+        day.digest.add(id_, self.original(event))
+        if not is_usable:
+            event["marks"] = [MALFORMED]
+        else:
+            event |= self._enricher.changes(event)
+            if usage_log.counts(kind, event):
+                event.pop("marks", None)
+                day.counted.append(_hit(id_, event))
+        # A copy, since orjson hands over a buffer of at least a kilobyte.
+        day.bodies[id_] = bytes(memoryview(orjson.dumps(event)))
+
+
+def _days(index: str, page: list[Json]) -> list[str]:
+    """Give each hit's day, or nothing. OpenSearch is asked how it read an unusual time."""
+    times = [hit["_source"].get("timestamp") for hit in page]
+    days = [t[:10] if isinstance(t, str) and is_invenio_time(t) else "" for t in times]
+    unusual = {hit["_id"]: n for n, hit in enumerate(page) if not days[n]}
+    if unusual:
+        body = {
+            "query": {"ids": {"values": list(unusual)}},
+            "_source": False,
+            "docvalue_fields": [{"field": "timestamp", "format": "strict_date"}],
+        }
+        for hit in hits(index, body):
+            if "fields" in hit:
+                days[unusual[hit["_id"]]] = hit["fields"]["timestamp"][0]
+    return days
+
+
+def _hit(id_: str, event: Json) -> Hit:
+    """Give as much of a hit as its marks depend on."""
+    second = second_of(event["timestamp"])
+    return Hit._make((second, id_, *ids_of(event), *_NOT_FOR_MARKS))

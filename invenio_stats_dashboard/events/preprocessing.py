@@ -1,0 +1,155 @@
+"""Turns queued messages into writes, with InvenioRDM's preprocessors, indices and ids."""
+
+import copy
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from types import SimpleNamespace
+from typing import Any, NamedTuple
+
+from invenio_stats.processors import EventsIndexer
+from invenio_stats.utils import get_anonymization_salt
+from opensearchpy import OpenSearchException
+from redis import RedisError
+from sqlalchemy.exc import OperationalError
+
+from ..config.statistics import COMMUNITY_STATS_EARLIEST_EVENT_DATE
+from ..errors import LockHeldError
+from ..opensearch.bulk import action
+from ..opensearch.client import client
+from ..runtime.locks import held
+from ..search_indices.templates import event_fields
+from ..settings import earliest_event_day
+from ..utils import Json
+from ..utils.dates import as_day, midnight, now
+from . import tool_hits
+from .reader import is_well_formed
+from .visitors import with_visitor_fields
+
+#: These say that a server is away, not that the event is at fault.
+_OUTAGES = (OSError, RedisError, OpenSearchException, OperationalError)
+
+
+class _UnusableError(Exception):
+    """This event can never be stored."""
+
+
+class ReadyEvent(NamedTuple):
+    """An anonymised event with the index and the id that InvenioRDM gives it."""
+
+    day: date
+    stored_in: str
+    id: str
+    source: Json
+    encoded: bytes
+
+    def index_action(self, with_our_fields: bool) -> bytes:
+        body = self.encoded
+        if not with_our_fields:
+            ours = event_fields()
+            body = _as_json({k: v for k, v in self.source.items() if k not in ours})
+        return action("index", self.stored_in, self.id, body)
+
+
+@dataclass
+class Batch:
+    """What has become of some messages, by message. A robot's hit is in none of these."""
+
+    events: dict[Any, ReadyEvent] = field(default_factory=dict)
+    #: The writes for the hits of tools.
+    tool_hits: dict[Any, bytes] = field(default_factory=dict)
+    #: Why each of these can never be stored.
+    unusable: dict[Any, str] = field(default_factory=dict)
+
+
+def preprocess(indexer: EventsIndexer, kind: str | None, messages: list[Any]) -> Batch:
+    """``kind`` is ``view`` or ``download``, or None for an event type of the site's own."""
+    _make_salts(messages)
+    batch = Batch()
+    for message in messages:
+        try:
+            event = _preprocessed(message.payload, indexer.preprocessors)
+            if event is not None:
+                batch.events[message] = _ready(indexer, event)
+            is_robot = event is None or event.get("is_robot")
+            if kind and is_robot and (hit := _tool_hit(indexer, message.payload)):
+                batch.tool_hits[message] = tool_hits.index_action(
+                    kind, hit.id, hit.source
+                )
+        except _OUTAGES:
+            raise
+        except Exception as error:
+            batch.unusable[message] = f"{type(error).__name__}: {error}"
+    return batch
+
+
+def readable_part(indexer: EventsIndexer, message: Any) -> Json:
+    """Give as much of an unusable message's event as can be had."""
+    event: Json = {}
+    with suppress(Exception):
+        event = dict(message.payload)
+        event = _preprocessed(event, indexer.preprocessors) or event
+    return event
+
+
+def _make_salts(messages: list[Any]) -> None:
+    """Have InvenioRDM make each day's salt under a lock.
+
+    It looks for the salt and then sets one. The indexers of two queues could each set
+    their own, and one visitor would get two ids.
+    """
+    days = set()
+    for message in messages:
+        with suppress(Exception):
+            days.add(as_day(message.payload["timestamp"]))
+    with suppress(LockHeldError, RedisError), held("community_stats_salts", wait=2):
+        for day in days:
+            get_anonymization_salt(midnight(day))
+
+
+def _preprocessed(payload: Json, preprocessors: list[Any]) -> Json | None:
+    event: Json | None = with_visitor_fields(dict(payload))
+    for preprocessor in preprocessors:
+        event = preprocessor(event)
+        if event is None:
+            break
+    return event
+
+
+def _tool_hit(indexer: EventsIndexer, payload: Json) -> ReadyEvent | None:
+    """Give a hit that InvenioRDM takes for a robot's, if it is a tool's."""
+    if not tool_hits.is_tool(payload.get("user_agent")):
+        return None
+    lenient = tool_hits.without_robot_filter(indexer.preprocessors)
+    if (event := _preprocessed(payload, lenient)) is None:
+        return None
+    found = _ready(indexer, event)
+    if not is_well_formed(found.source):
+        raise _UnusableError("it lacks something that counting needs")
+    return found
+
+
+def _ready(indexer: EventsIndexer, event: Json) -> ReadyEvent:
+    day = as_day(event["timestamp"])
+    if not _earliest_day() <= day <= (now() + timedelta(days=1)).date():
+        raise _UnusableError(f"its date, {day}, cannot be right")
+    # InvenioRDM's own method gives the index, the id and the time stamps.
+    inner = copy.copy(indexer)
+    inner.queue, inner.preprocessors = SimpleNamespace(consume=lambda: [event]), []
+    found = next(iter(inner.actionsiter()), None)
+    if found is None:
+        raise _UnusableError("InvenioRDM's indexer cannot give it an id")
+    source = found["_source"]
+    return ReadyEvent(day, found["_index"], found["_id"], source, _as_json(source))
+
+
+def _earliest_day() -> date:
+    """A site that counts from a later day, or misspells it, still has its events stored."""
+    default = as_day(COMMUNITY_STATS_EARLIEST_EVENT_DATE)
+    with suppress(TypeError, ValueError):
+        return min(earliest_event_day(), default)
+    return default
+
+
+def _as_json(event: Json) -> bytes:
+    return str(client().transport.serializer.dumps(event)).encode()

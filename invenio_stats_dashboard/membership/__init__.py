@@ -1,1 +1,0 @@
-"""The membership log: when each record entered and left each scope."""

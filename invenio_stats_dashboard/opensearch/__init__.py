@@ -1,0 +1,1 @@
+"""Reading from OpenSearch and writing to it, and installing our templates there."""

@@ -1,0 +1,315 @@
+"""Reading from OpenSearch: quickly, and never in part."""
+
+import copy
+import time
+from collections.abc import Callable, Collection, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from datetime import date
+from functools import lru_cache, partial
+from typing import Any
+from urllib.parse import unquote
+
+import orjson
+from invenio_search import current_search
+from opensearchpy import (
+    AuthorizationException,
+    OpenSearch,
+    OpenSearchException,
+    TransportError,
+)
+from opensearchpy.serializer import Deserializer, JSONSerializer
+
+from ..errors import SearchEngineError
+from ..runtime.transactions import end_transaction
+from ..utils import Json, batches
+from ..utils.dates import DAY, optional_day
+from .refusals import explained, halving
+
+#: Seconds that one request of a long job may take; InvenioRDM's default is 10.
+SLOW = 300
+
+#: An index that does not exist yet has no documents.
+IF_ANY: dict[str, Any] = {"ignore_unavailable": True, "allow_no_indices": True}
+
+#: Below OpenSearch's own limits on a ``terms`` query, and on an answer's buckets.
+MOST_TERMS = 50_000
+
+#: Seconds between attempts to read an index whose shard is still starting.
+_PAUSES = (0.1, 0.4, 1.0, 1.5)
+_STARTING = (
+    "no_shard_available_action_exception",
+    "illegal_index_shard_state_exception",
+)
+
+
+_patience: ContextVar[float | None] = ContextVar("patience", default=None)
+_overlooks_closed: ContextVar[bool] = ContextVar("overlooks_closed", default=False)
+
+
+@contextmanager
+def overlooking_closed() -> Iterator[None]:
+    """Let a closed index look empty in the block, which must give nobody a figure."""
+    token = _overlooks_closed.set(True)
+    try:
+        yield
+    finally:
+        _overlooks_closed.reset(token)
+
+
+@contextmanager
+def waiting_at_most(seconds: float) -> Iterator[None]:
+    """Cut the time-out of every request in the block, for work that a person waits on."""
+    token = _patience.set(seconds)
+    try:
+        yield
+    finally:
+        _patience.reset(token)
+
+
+class _FastJSON(JSONSerializer):
+    def loads(self, s: str) -> Any:
+        return orjson.loads(s)
+
+
+def client() -> OpenSearch:
+    """Give InvenioRDM's client, with its connections, but a faster JSON parser."""
+    return _with_fast_parser(current_search.client)
+
+
+@lru_cache(maxsize=8)
+def _with_fast_parser(invenio_client: OpenSearch) -> OpenSearch:
+    transport = copy.copy(invenio_client.transport)
+    parsers = invenio_client.transport.deserializer.serializers
+    transport.deserializer = Deserializer({**parsers, "application/json": _FastJSON()})
+
+    def perform_request(method: str, url: str, params: Any = None, **more: Any) -> Any:
+        if seconds := _patience.get():
+            params = {**(params or {}), "request_timeout": seconds}
+        # Looked up on each call, so that whatever instruments the class sees it.
+        perform = type(transport).perform_request
+        end_transaction()
+        try:
+            return perform(transport, method, url, params=params, **more)
+        except AuthorizationException as error:
+            raise explained(error, f"{method} {unquote(url)}") from None
+
+    transport.perform_request = perform_request  # type: ignore[method-assign,assignment]
+    return OpenSearch(transport_class=lambda hosts, **_: transport)  # type: ignore[arg-type]
+
+
+def whole(response: Json) -> Json:
+    """Pass an answer on, unless some shard is missing from it."""
+    shards = response.get("_shards", {})
+    if response.get("timed_out"):
+        raise SearchEngineError("OpenSearch ran out of time and answered only in part.")
+    if shards.get("failed") or shards.get("successful", 0) < shards.get("total", 0):
+        raise SearchEngineError(
+            f"OpenSearch answered from {shards['successful']} of {shards['total']} shards."
+        )
+    return response
+
+
+def where(*filters: Json, unless: list[Json] | None = None) -> Json:
+    return {"bool": {"filter": list(filters), "must_not": unless or []}}
+
+
+def either(*queries: Json) -> Json:
+    return {"bool": {"should": list(queries)}} if queries else {"match_none": {}}
+
+
+def any_of(field: str, values: Collection[Any]) -> Json:
+    """Match any of these values, in a form that is the same each time."""
+    parts = [{"terms": {field: some}} for some in batches(sorted(values), MOST_TERMS)]
+    return parts[0] if len(parts) == 1 else either(*parts)
+
+
+def on_days(field: str, first: date | None, last: date | None) -> Json:
+    """Match whole days. Old event indices differ in date format, so this names its own."""
+    bounds = {"format": "strict_date"}
+    if first:
+        bounds["gte"] = first.isoformat()
+    if last and last < date.max:
+        bounds["lt"] = (last + DAY).isoformat()
+    return {"range": {field: bounds}}
+
+
+def _lacks_a_starting_shard(answer: Json) -> bool:
+    """A search leaves such a shard out without counting it as failed."""
+    shards = answer.get("_shards", {})
+    answered = shards.get("successful", 0) + shards.get("failed", 0)
+    errors = (doc["error"] for doc in answer.get("docs", ()) if "error" in doc)
+    return answered < shards.get("total", 0) or any(
+        error.get("type") in _STARTING for error in errors
+    )
+
+
+def _once_started(request: Callable[[], Json]) -> Json:
+    """Wait a little for an index that has only just been made."""
+    for pause in _PAUSES:
+        try:
+            answer = request()
+        except TransportError as error:
+            if error.status_code != 503 or "too_many_buckets" in str(error.info):
+                raise
+        else:
+            if not _lacks_a_starting_shard(answer):
+                return answer
+        time.sleep(pause)
+    return request()
+
+
+def search(index: str, body: Json, timeout: float = SLOW, **params: Any) -> Json:
+    """Search prefixed indices or aliases, which may be missing, but not closed."""
+    request = partial(
+        client().search,
+        body=body,
+        allow_partial_search_results=False,
+        request_timeout=timeout,
+        **params,
+    )
+    if _overlooks_closed.get():
+        return whole(_once_started(partial(request, index=index, **IF_ANY)))
+    # IF_ANY would pass over a closed index too, so the missing are dropped one by one.
+    left = index.split(",")
+    while left:
+        answer = _once_started(partial(request, index=",".join(left), ignore=404))
+        if not (error := answer.get("error")):
+            return whole(answer)
+        if error.get("index") not in left:
+            raise SearchEngineError(f"Cannot read {index}: {error.get('reason')}")
+        left.remove(error["index"])
+    return {"hits": {"total": {"value": 0}, "hits": []}}
+
+
+def aggregate(index: str, query: Json, **aggregations: Json) -> Json:
+    """Run aggregations; each comes back empty where there is no index."""
+    found = search(index, {"size": 0, "query": query, "aggs": aggregations})
+    return {name: found.get("aggregations", {}).get(name, {}) for name in aggregations}
+
+
+def earliest_day(index: str, query: Json, field: str) -> date | None:
+    earliest = {"min": {"field": field, "format": "strict_date"}}
+    found = aggregate(index, query, day=earliest)["day"]
+    return optional_day(found.get("value_as_string"))
+
+
+def count(index: str, query: Json) -> int:
+    found = search(index, {"size": 0, "query": query, "track_total_hits": True})
+    return int(found["hits"]["total"]["value"])
+
+
+def by_field(field: str, with_missing: bool = False) -> Json:
+    return {
+        "terms": {"field": field} | ({"missing_bucket": True} if with_missing else {})
+    }
+
+
+def by_time(field: str, interval: str, **options: str) -> Json:
+    return {
+        "date_histogram": {"field": field, "calendar_interval": interval, **options}
+    }
+
+
+def groups(
+    index: str,
+    query: Json,
+    *sources: Json,
+    inner: Json | None = None,
+    size: int = 10_000,
+    timeout: float = SLOW,
+) -> Iterator[tuple[list[Any], Json]]:
+    """Yield every group, however many: its keys, one for each source, and its bucket."""
+    named = {str(number): source for number, source in enumerate(sources)}
+    composite: Json = {"size": size, "sources": [{n: s} for n, s in named.items()]}
+    while True:
+        aggs = {"page": {"composite": composite, "aggs": inner or {}}}
+        body = {"size": 0, "query": query, "aggs": aggs, "track_total_hits": False}
+        page = search(index, body, timeout).get("aggregations", {}).get("page", {})
+        for bucket in page.get("buckets", ()):
+            yield [bucket["key"][name] for name in named], bucket
+        if len(page.get("buckets", ())) < size:
+            return
+        composite["after"] = page["after_key"]
+
+
+def counts_by(index: str, query: Json, field: str) -> dict[str, int]:
+    """Count the matching documents under each value of a field."""
+    found = groups(index, query, by_field(field))
+    return {value: bucket["doc_count"] for (value,), bucket in found}
+
+
+def buckets_by_day(
+    index: str, query: Json, field: str = "timestamp", **inner: Json
+) -> dict[date, Json]:
+    """Group the matching documents by the day of a date field."""
+    source = by_time(field, "day", format="strict_date")
+    found = groups(index, query, source, inner=inner)
+    return {date.fromisoformat(day): bucket for (day,), bucket in found}
+
+
+def pages(index: str, body: Json, size: int) -> Iterator[list[Json]]:
+    """Yield all hits from one view of the data, fetching a page ahead."""
+    engine = client()
+    request = {"sort": ["_doc"], **body, "size": size, "track_total_hits": True}
+    page = search(index, request, scroll="30m")
+    scroll_id, left = page.get("_scroll_id"), page["hits"]["total"]["value"]
+
+    def fetch() -> Json:
+        next_page = {"scroll_id": scroll_id, "scroll": "30m"}
+        return whole(engine.scroll(body=next_page, request_timeout=SLOW))
+
+    try:
+        with ThreadPoolExecutor(1) as ahead:
+            while left > 0:
+                hits = page["hits"]["hits"]
+                if not hits:
+                    raise SearchEngineError(f"A scroll ended {left} documents early.")
+                left -= len(hits)
+                scroll_id = page["_scroll_id"]
+                coming = ahead.submit(fetch) if left > 0 else None
+                yield hits
+                if coming:
+                    end_transaction()
+                    page = coming.result()
+    finally:
+        if scroll_id:
+            with suppress(OpenSearchException):
+                engine.clear_scroll(body={"scroll_id": [scroll_id]})
+
+
+def hits(index: str, body: Json, size: int = 5000) -> Iterator[Json]:
+    for page in pages(index, body, size):
+        yield from page
+
+
+def fetch_all(index: str, query: Json, **more: Any) -> list[Json]:
+    """Get all hits with their sequence numbers; in one request when they are few."""
+    body = {"query": query, "seq_no_primary_term": True, **more}
+    found = search(index, {**body, "size": 1000})["hits"]["hits"]
+    return found if len(found) < 1000 else list(hits(index, body))
+
+
+def get_many(index: str, ids: list[str], **params: Any) -> dict[str, Json]:
+    """Get the sources of those documents that exist, refreshed or not."""
+
+    def get(some: Sequence[str]) -> list[Json]:
+        request = partial(client().mget, index=index, body={"ids": some}, **params)
+        return list(_once_started(request)["docs"])
+
+    found = {}
+    for some in batches(ids, 5000):
+        for doc in halving(some, get):
+            error = doc.get("error")
+            if error and error.get("type") != "index_not_found_exception":
+                raise SearchEngineError(f"Cannot read {index}: {error.get('reason')}")
+            if doc.get("found"):
+                found[doc["_id"]] = doc.get("_source", {})
+    return found
+
+
+def refresh(index: str) -> None:
+    answer = client().indices.refresh(index=index, request_timeout=SLOW, **IF_ANY)
+    if answer["_shards"]["failed"]:
+        raise SearchEngineError(f"Some shards of {index} could not be refreshed.")

@@ -1,0 +1,107 @@
+"""The label of each breakdown value, as the records last gave it.
+
+Events and series hold ids only; a label is looked up when an answer is shaped.
+"""
+
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+from unicodedata import normalize
+
+from babel import Locale, UnknownLocaleError
+from flask_babel import force_locale
+from invenio_i18n import gettext as _
+from invenio_i18n.ext import current_i18n
+
+from ..catalog.breakdowns import ACCESS_STATUSES, MAX_VALUE_LENGTH, Label
+from ..search_indices import names
+from ..search_indices.names import prefixed
+from ..utils import Json, digest
+from .bulk import action
+from .client import fetch_all, get_many, where
+
+#: A breakdown's name and an id.
+Value = tuple[str, str]
+
+
+def _stored(values: Iterable[Value]) -> dict[Value, Json]:
+    found = get_many(prefixed(names.LABELS), [digest(value) for value in values])
+    return {(doc["breakdown"], doc["id"]): doc for doc in found.values()}
+
+
+def spelling(text: str) -> str:
+    """Reduce a text to what matters in a comparison: no letter case, no stray spaces."""
+    return " ".join(normalize("NFC", text).casefold().split())
+
+
+def _document(value: Value, label: Label) -> Json:
+    texts = [label] if isinstance(label, str) else label.values()
+    spellings = sorted({spelling(text[:MAX_VALUE_LENGTH]) for text in texts})
+    return {
+        "breakdown": value[0],
+        "id": value[1],
+        "label": label,
+        "spellings": spellings,
+    }
+
+
+def ids_labelled(name: str, spellings: list[str]) -> list[str]:
+    """Find a breakdown's values that have one of these labels, in any language."""
+    query = where({"term": {"breakdown": name}}, {"terms": {"spellings": spellings}})
+    return [hit["_source"]["id"] for hit in fetch_all(prefixed(names.LABELS), query)]
+
+
+def save_actions(labels: Mapping[Value, Label]) -> list[bytes]:
+    """Make the writes for those labels that are new or have changed."""
+    stored = _stored(labels)
+    return [
+        action(
+            "index",
+            prefixed(names.LABELS),
+            digest(value),
+            _document(value, label),
+        )
+        for value, label in labels.items()
+        if stored.get(value) != _document(value, label)
+    ]
+
+
+def look_up(values: Iterable[Value]) -> dict[Value, Label]:
+    """Give each value's label, or else its id."""
+    wanted = set(values)
+    languages = tuple(code for code, _name in current_i18n.get_languages())
+    stored = _stored(v for v in wanted if v[0] not in (ACCESS_STATUSES, "countries"))
+    found: dict[Value, Label] = {value: doc["label"] for value, doc in stored.items()}
+    for name, id_ in wanted:
+        if name == "countries":
+            found[name, id_] = _country(id_, languages)
+        elif name == ACCESS_STATUSES:
+            found[name, id_] = _access_status(id_, languages)
+    return {value: found.get(value) or value[1] for value in wanted}
+
+
+@lru_cache(maxsize=1024)
+def _country(code: str, languages: tuple[str, ...]) -> dict[str, str]:
+    names_by_language = {}
+    for language in dict.fromkeys(("en", *languages)):
+        try:
+            name = Locale.parse(language.replace("-", "_")).territories.get(
+                code.upper()
+            )
+        except (UnknownLocaleError, ValueError):
+            continue
+        if name:
+            names_by_language[language] = name
+    return names_by_language
+
+
+def _access_status(status: str, languages: tuple[str, ...]) -> dict[str, str]:
+    label = {}
+    for language in dict.fromkeys(("en", *languages)):
+        with force_locale(language):
+            label[language] = {
+                "open": _("Open"),
+                "embargoed": _("Embargoed"),
+                "restricted": _("Restricted"),
+                "metadata-only": _("Metadata-only"),
+            }.get(status, status)
+    return label

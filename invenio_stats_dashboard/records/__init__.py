@@ -1,0 +1,1 @@
+"""Records as the database has them, and the log of when they joined and left scopes."""

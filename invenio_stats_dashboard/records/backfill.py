@@ -1,0 +1,101 @@
+"""Syncs many works: a selection, or all of them, resumably."""
+
+from datetime import datetime
+from uuid import UUID
+
+from ..errors import SetupPendingError
+from ..opensearch import state
+from ..opensearch.capacity import require_capacity
+from ..opensearch.install import ensure_templates
+from ..runtime.gc_threshold import rare_collections
+from ..runtime.locks import check_leases
+from ..runtime.progress_bars import progress_bar
+from ..settings import counting_fingerprint
+from ..utils.dates import as_moment, now
+from .describer import Describer
+from .selection import Selection
+from .sync import sync
+
+_STATE = "backfill"
+_RECONCILED = "log-reconciled"
+_TITLE = "Membership log"
+
+
+def sync_selection(selection: Selection, watched_since: datetime | None = None) -> int:
+    """Sync the works of the selected records, and count the events written."""
+    written, describer = 0, Describer()
+    with progress_bar(_TITLE, selection.count_parents(), "works") as advance:
+        for batch in selection.parents():
+            check_leases()
+            written += sync(batch, watched_since, describer)
+            advance(len(batch))
+    return written
+
+
+def is_complete() -> bool:
+    """Say whether every work has been logged, under the current settings."""
+    return state.read_one(_STATE).get("completed") == counting_fingerprint()
+
+
+def position() -> tuple[int, int] | None:
+    """Count the works logged so far, and all; None when the log is complete."""
+    progress, fingerprint = state.read_one(_STATE), counting_fingerprint()
+    if progress.get("completed") == fingerprint:
+        return None
+    if progress.get("fingerprint") == fingerprint:
+        return min(progress["done"], progress["total"]), progress["total"]
+    return 0, Selection().count_parents()
+
+
+def reconciled_action(moment: datetime) -> bytes:
+    """Make the write which says that the log has every change made before a moment."""
+    return state.save_action(_RECONCILED, {"at": moment.isoformat()})
+
+
+def reconciled_at() -> datetime | None:
+    """Give the moment up to which the log is known to agree with the database."""
+    found = state.read(_STATE, _RECONCILED)
+    if found.get(_STATE, {}).get("completed") != counting_fingerprint():
+        return None
+    return as_moment(found.get(_RECONCILED, {}).get("at") or found[_STATE]["began"])
+
+
+def backfill(
+    watched_since: datetime | None = None, max_batches: int | None = None
+) -> tuple[int, datetime]:
+    """Sync every work, going on from where an unfinished pass stopped.
+
+    Gives the number of events written, and the moment at which the pass began.
+    Raises ``SetupPendingError`` if works are left after ``max_batches``.
+    """
+    ensure_templates()
+    everything, fingerprint = Selection(), counting_fingerprint()
+    progress = state.read_one(_STATE)
+    if not progress.get("after") or progress["fingerprint"] != fingerprint:
+        progress |= {"began": now().isoformat(), "after": None, "done": 0}
+    if progress.get("completed") != fingerprint:
+        # Also if the old settings come back: part of the log is about to change.
+        progress["completed"] = None
+    progress |= {"fingerprint": fingerprint, "total": everything.count_parents()}
+    written, describer = 0, Describer()
+    with (
+        rare_collections(),
+        progress_bar(_TITLE, progress["total"], "works") as advance,
+    ):
+        advance(progress["done"])
+        batches = everything.parents(progress["after"] and UUID(progress["after"]))
+        for number, batch in enumerate(batches):
+            if number == max_batches:
+                raise SetupPendingError(
+                    "The membership log has {done:,} of {total:,} works so far.".format_map(
+                        progress
+                    )
+                )
+            check_leases()
+            require_capacity()
+            written += sync(batch, watched_since, describer)
+            progress |= {"after": str(batch[-1]), "done": progress["done"] + len(batch)}
+            state.save(_STATE, progress)
+            advance(len(batch))
+    state.save(_STATE, progress | {"after": None, "completed": fingerprint})
+    return written, as_moment(progress["began"])

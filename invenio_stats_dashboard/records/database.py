@@ -1,0 +1,233 @@
+"""Reads InvenioRDM's records from the database, in bulk and without its services.
+
+The search index will not do: it lacks restricted files, and lags behind.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date, datetime
+from functools import lru_cache
+from types import SimpleNamespace
+from typing import Any, NamedTuple
+from uuid import UUID
+
+from invenio_db import db
+from invenio_files_rest.models import FileInstance, ObjectVersion
+from invenio_files_rest.utils import guess_mimetype
+from invenio_pidstore.models import PersistentIdentifier, PIDStatus
+from invenio_rdm_records.records.models import (
+    RDMFileRecordMetadata,
+    RDMParentCommunity,
+    RDMParentMetadata,
+    RDMRecordMetadata,
+)
+from invenio_records_resources.records.api import File as InvenioFile
+from invenio_requests.records.models import RequestEventModel
+from sqlalchemy import select
+
+from ..settings import own_hosts
+from ..utils.dates import as_moment
+from .description import Description
+from .identifiers import Links, links_of, names_of
+
+
+class File(NamedTuple):
+    key: str
+    type: str | None
+    size: int
+    bucket_id: UUID
+    file_id: UUID
+
+
+#: Takes a record's data and its files.
+Describe = Callable[[Mapping[str, Any], Sequence[File]], Description]
+
+
+@dataclass(frozen=True)
+class Version:
+    """A published record, deleted or not."""
+
+    id: str
+    created: datetime
+    published: date | None
+    deleted: datetime | None
+    files: Sequence[File]
+    description: Description
+    links: Links
+
+
+@dataclass(frozen=True)
+class Work:
+    """A parent and its versions."""
+
+    id: str
+    updated: datetime
+    owner: str | None
+    #: Its communities, each with the moment its request was accepted, if it had one.
+    communities: Mapping[str, datetime | None]
+    versions: Sequence[Version]
+    #: Its id and its DOI, by which all its versions can be cited at once.
+    identifiers: Sequence[str]
+
+
+@lru_cache(maxsize=4096)
+def file_type(key: str, mimetype: str | None = None) -> str | None:
+    """Give a file's type as InvenioRDM's own facet has it: ``.JPEG`` is ``jpg``."""
+    stored = SimpleNamespace(mimetype=mimetype or guess_mimetype(key))
+    return InvenioFile.ext.fget(SimpleNamespace(key=key, object_model=stored)) or None
+
+
+def owner_of(parent: Mapping[str, Any]) -> str | None:
+    user = ((parent.get("access") or {}).get("owned_by") or {}).get("user")
+    return None if user is None else str(user)
+
+
+def communities_of(parent: Mapping[str, Any]) -> list[str]:
+    return sorted((parent.get("communities") or {}).get("ids") or ())
+
+
+def load_files(record_uuids: Iterable[UUID]) -> dict[UUID, list[File]]:
+    entry = RDMFileRecordMetadata
+    rows = db.session.execute(
+        select(
+            entry.record_id,
+            ObjectVersion.key,
+            ObjectVersion._mimetype,
+            FileInstance.size,
+            ObjectVersion.bucket_id,
+            ObjectVersion.file_id,
+        )
+        .join(ObjectVersion, ObjectVersion.version_id == entry.object_version_id)
+        .join(FileInstance, FileInstance.id == ObjectVersion.file_id)
+        .where(entry.record_id.in_(record_uuids), ~entry.is_deleted)
+        .order_by(ObjectVersion.key)
+    )
+    files = defaultdict(list)
+    for record_uuid, key, mimetype, size, bucket_id, file_id in rows:
+        type_ = file_type(key, mimetype)
+        files[record_uuid].append(File(key, type_, size or 0, bucket_id, file_id))
+    return files
+
+
+def first_day_of(publication_date: Any) -> date | None:
+    """Read an EDTF date or interval, such as ``2019/2020-03``, as its first day."""
+    found = re.match(r"\s*(\d{4})(?:-(\d\d))?(?:-(\d\d))?", str(publication_date))
+    if found:
+        with suppress(ValueError):
+            return date(*(int(part or 1) for part in found.groups()))
+    return None
+
+
+def load_works(parent_uuids: Sequence[UUID], describer: Describe) -> list[Work]:
+    """Load parents with their published versions, as they are committed now."""
+    record, parent = RDMRecordMetadata, RDMParentMetadata
+    rows = db.session.execute(
+        select(
+            record.id,
+            record.parent_id,
+            record.json,
+            record.created,
+            record.updated,
+            record.deletion_status,
+        )
+        .where(record.parent_id.in_(parent_uuids), ~record.is_deleted)
+        .order_by(record.created)
+    ).all()
+    files = load_files([row.id for row in rows])
+    versions, hosts = defaultdict(list), own_hosts()
+    for row in rows:
+        data, own_files = row.json, files.get(row.id, [])
+        deleted = None
+        if row.deletion_status.value != "P":
+            removal = (data.get("tombstone") or {}).get("removal_date")
+            deleted = as_moment(removal or row.updated)
+        published = first_day_of((data.get("metadata") or {}).get("publication_date"))
+        description = describer(data, own_files)
+        versions[row.parent_id].append(
+            Version(
+                data["id"],
+                as_moment(row.created),
+                published,
+                deleted,
+                own_files,
+                description,
+                links_of(data, description.is_restricted, hosts),
+            )
+        )
+    accepted = _acceptances(list(versions))
+    return [
+        Work(
+            row.json["id"],
+            as_moment(row.updated),
+            owner_of(row.json),
+            {c: accepted.get((row.id, c)) for c in communities_of(row.json)},
+            versions[row.id],
+            names_of(row.json),
+        )
+        for row in db.session.execute(
+            select(parent.id, parent.json, parent.updated).where(
+                parent.id.in_(versions)
+            )
+        )
+    ]
+
+
+def _acceptances(parent_uuids: Sequence[UUID]) -> dict[tuple[UUID, str], datetime]:
+    link, event = RDMParentCommunity, RequestEventModel
+    rows = db.session.execute(
+        select(link.record_id, link.community_id, event.created, event.json)
+        .join(event, event.request_id == link.request_id)
+        .where(link.record_id.in_(parent_uuids), event.type == "L")
+    )
+    return {
+        (parent_uuid, str(community)): as_moment(created)
+        for parent_uuid, community, created, data in rows
+        if ((data or {}).get("payload") or {}).get("event") == "accepted"
+    }
+
+
+def parent_pids(parent_uuids: Sequence[UUID]) -> list[str]:
+    parent = RDMParentMetadata
+    query = select(parent.json["id"].as_string()).where(parent.id.in_(parent_uuids))
+    return [pid for pid in db.session.scalars(query) if pid]
+
+
+def parents_of(record_ids: Iterable[str]) -> dict[str, UUID]:
+    """Give the parent's UUID for each of the PIDs that is a published record's."""
+    pid, record = PersistentIdentifier, RDMRecordMetadata
+    rows = db.session.execute(
+        select(pid.pid_value, record.parent_id)
+        .join(record, record.id == pid.object_uuid)
+        .where(pid.pid_type == "recid", pid.pid_value.in_(list(record_ids)))
+    )
+    return dict(rows.tuples().all())
+
+
+def drafts_among(record_ids: Iterable[str]) -> set[str]:
+    """Pick the PIDs that were given to a draft which has not been published."""
+    pid = PersistentIdentifier
+    query = select(pid.pid_value).where(
+        pid.pid_type == "recid",
+        pid.pid_value.in_(list(record_ids)),
+        pid.status.in_([PIDStatus.NEW, PIDStatus.RESERVED]),
+    )
+    return set(db.session.scalars(query))
+
+
+def drafted_at(record_id: str, file_id: Any) -> datetime | None:
+    """Give the first moment at which a draft's file can have been downloaded.
+
+    That is its upload or, for a file that is gone, the beginning of the draft.
+    """
+    pid = PersistentIdentifier
+    queries = [
+        select(pid.created).where(pid.pid_type == "recid", pid.pid_value == record_id)
+    ]
+    with suppress(ValueError):
+        own = FileInstance.id == UUID(str(file_id))
+        queries.append(select(FileInstance.created).where(own))
+    moments = filter(None, map(db.session.scalar, queries))
+    return max(map(as_moment, moments), default=None)

@@ -1,0 +1,87 @@
+"""Gives a stored record what ``breakdowns.describe`` needs: vocabularies, status, files."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import orjson
+from invenio_rdm_records.records.api import RDMRecord
+from invenio_rdm_records.records.systemfields.access.field.record import RecordAccess
+
+from ..catalog.breakdowns import Breakdown, Label
+from ..config.statistics import COMMUNITY_STATS_SUBCOUNT_CONFIGS
+from ..settings import breakdowns
+from ..utils import Json
+from .database import File
+from .description import Description, describe
+
+#: Labels remembered at a time.
+_MEMORY = 100_000
+
+
+class Describer:
+    """Describes records, and turns to the vocabularies only for what it has not met."""
+
+    def __init__(self, with_labels: bool = True, for_usage: bool = False) -> None:
+        """Without labels, vocabularies are read only for a site's own breakdowns.
+
+        ``for_usage`` leaves out the breakdowns that only record series have.
+        """
+        self._breakdowns = [b for b in breakdowns() if b.in_usage or not for_usage]
+        described = [b for b in self._breakdowns if b.in_records]
+        self._paths = {f for b in described for f in b.fields} - _NEEDS_NO_LOOKUP
+        #: Whether a record's values, labels apart, may take a query.
+        self.looks_values_up = bool(self._paths)
+        if with_labels:
+            self._paths |= {
+                f for b in described for f in (*b.fields, *b.display_fields)
+            }
+        self._vocabularies: Json = {}
+        self._labels: dict[tuple[str, str], Label | None] = {}
+
+    def __call__(self, record: Mapping[str, Any], files: Sequence[File]) -> Description:
+        if not self.looks_values_up:
+            plain = self._describe(dict(record), files)
+            values = _pairs(plain)
+            if not self._paths:
+                return plain
+            if all(value in self._labels for value in values):
+                known = {v: label for v in values if (label := self._labels[v])}
+                return replace(plain, labels=plain.labels | known)
+        if len(self._labels) > _MEMORY:
+            self._labels, self._vocabularies = {}, {}
+        found = self._describe(self._dereferenced(record), files)
+        self._labels |= {value: found.labels.get(value) for value in _pairs(found)}
+        return found
+
+    def _describe(self, data: Json, files: Sequence[File]) -> Description:
+        access = data.get("access") or {}
+        has_files = (data.get("files") or {}).get("enabled", True)
+        status = RecordAccess.from_dict(access, has_files=has_files).status.value
+        data["access"] = {**access, "status": status}
+        data["files"] = {"entries": [{"ext": f.type, "size": f.size} for f in files]}
+        return describe(data, self._breakdowns)
+
+    def _dereferenced(self, record: Mapping[str, Any]) -> Json:
+        copy = RDMRecord(orjson.loads(orjson.dumps(dict(record), default=str)))
+        for name in copy.relations:
+            relation = getattr(copy.relations, name)
+            if any(path.startswith(relation.key) for path in self._paths):
+                relation.inject_cache(self._vocabularies, name)
+                # A vocabulary entry that is gone leaves its id, which still counts.
+                with suppress(AttributeError, KeyError, TypeError):
+                    relation.dereference()
+        return dict(copy)
+
+
+#: The stock breakdowns take ids or plain text, which a stored record has itself.
+_NEEDS_NO_LOOKUP = {
+    field
+    for key, entry in COMMUNITY_STATS_SUBCOUNT_CONFIGS.items()
+    for field in Breakdown.from_config(key, entry).fields
+}
+
+
+def _pairs(description: Description) -> list[tuple[str, str]]:
+    return [(name, id_) for name, ids in description.values.items() for id_ in ids]

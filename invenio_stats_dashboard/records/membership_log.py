@@ -1,0 +1,136 @@
+"""Reading the membership log."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from datetime import date, datetime
+
+from ..catalog.breakdowns import FILE_TYPES, Breakdown
+from ..catalog.series import BASES, GLOBAL
+from ..counting.record_holdings import Stay
+from ..opensearch.client import (
+    MOST_TERMS,
+    aggregate,
+    any_of,
+    counts_by,
+    earliest_day,
+    either,
+    fetch_all,
+    hits,
+    on_days,
+    where,
+)
+from ..search_indices import names
+from ..search_indices.names import prefixed
+from ..settings import page_size
+from ..utils import Json, batches
+from ..utils.dates import optional_day
+
+IS_ADD = {"term": {"event_type": "add"}}
+IS_GLOBAL = {"term": {"community_id": GLOBAL}}
+
+
+def alias() -> str:
+    return prefixed(names.MEMBERSHIP)
+
+
+def events_of(field: str, ids: Iterable[str]) -> list[Json]:
+    """Give the hits for the events with one of these ``parent_id`` or ``record_id``."""
+    return fetch_all(alias(), where({"terms": {field: list(ids)}}))
+
+
+def scope_sizes(query: Json) -> dict[str, int]:
+    """Count the matching events of each scope that has any."""
+    return counts_by(alias(), query, "community_id")
+
+
+def changed_since(moment: datetime) -> Json:
+    return {"range": {"updated_timestamp": {"gte": moment.isoformat()}}}
+
+
+def starts_or_ends(after: date, last: date) -> Json:
+    days = {"gt": after.isoformat(), "lte": last.isoformat()}
+    fields = ["end_day", *(f"start_day.{basis}" for basis in BASES)]
+    return either(*({"range": {field: days}} for field in fields))
+
+
+def first_day(query: Json) -> date | None:
+    """Give the day on which the oldest matching record was created."""
+    return earliest_day(alias(), query, "record_created_date")
+
+
+def restricted_records() -> set[str]:
+    query = where(IS_GLOBAL, {"term": {"is_restricted": True}})
+    return set(counts_by(alias(), query, "record_id"))
+
+
+def signatures(scopes: Collection[str], day: date) -> dict[tuple[str, str], list[int]]:
+    """Sum up, by scope and basis, the stays begun by a day: any write changes the sum."""
+    if not scopes:
+        return {}
+    begun = {basis: on_days(f"start_day.{basis}", None, day) for basis in BASES}
+    writes = {"writes": {"sum": {"field": "_seq_no"}}}
+    by_scope = {
+        "terms": {"field": "community_id", "size": len(scopes)},
+        "aggs": {"bases": {"filters": {"filters": begun}, "aggs": writes}},
+    }
+    found = aggregate(alias(), where(_in(scopes)), scopes=by_scope)["scopes"]
+    return {
+        (scope["key"], basis): [own["doc_count"], int(own["writes"]["value"])]
+        for scope in found.get("buckets", ())
+        for basis, own in scope["bases"]["buckets"].items()
+    }
+
+
+def _in(scopes: Iterable[str]) -> Json:
+    return {"terms": {"community_id": sorted(scopes)}}
+
+
+def stays(
+    scopes: Collection[str], breakdowns: list[Breakdown]
+) -> dict[str, list[Stay]]:
+    """Read the stays of some scopes."""
+    return _stays([_in(scopes)], breakdowns) if scopes else {}
+
+
+def stays_after(
+    day: date, scopes: Collection[str], breakdowns: list[Breakdown]
+) -> dict[str, list[Stay]]:
+    """Read the stays of those works only which have one that starts or ends after a day."""
+    if not scopes:
+        return {}
+    query = where(_in(scopes), starts_or_ends(day, date.max))
+    found: dict[str, list[Stay]] = defaultdict(list)
+    for works in batches(counts_by(alias(), query, "parent_id"), MOST_TERMS):
+        filters = [_in(scopes), any_of("parent_id", works)]
+        for scope, own in _stays(filters, breakdowns).items():
+            found[scope] += own
+    return found
+
+
+def _stays(filters: list[Json], breakdowns: list[Breakdown]) -> dict[str, list[Stay]]:
+    found: dict[str, dict[str, Stay]] = defaultdict(dict)
+    shared: dict[tuple[str, str], tuple[str, str]] = {}
+    for hit in hits(alias(), {"query": where(IS_ADD, *filters)}, page_size()):
+        event = hit["_source"]
+        files = (event["file_count"], event["data_volume"])
+        values = {}
+        for breakdown in breakdowns:
+            for id_ in event["values"].get(name := breakdown.name, ()):
+                value = shared.setdefault((name, id_), (name, id_))
+                is_type = name == FILE_TYPES
+                values[value] = (
+                    event["files_by_type"].get(id_, files) if is_type else files
+                )
+        # By id: two writers at New Year could put one event in two indices.
+        found[event["community_id"]][hit["_id"]] = Stay(
+            event["parent_id"],
+            event["owner"],
+            {
+                basis: date.fromisoformat(day)
+                for basis, day in event["start_day"].items()
+            },
+            optional_day(event["end_day"]),
+            *files,
+            values,
+        )
+    return {scope: list(by_id.values()) for scope, by_id in found.items()}

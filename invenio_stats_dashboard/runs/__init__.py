@@ -1,0 +1,1 @@
+"""The hourly run, and the report of how far it has come."""

@@ -1,1 +1,0 @@
-"""The usage log: views and downloads, enriched and marked."""

@@ -1,0 +1,33 @@
+"""Small helpers that know nothing of statistics or of the application."""
+
+import hashlib
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, TypeVar
+
+import orjson
+
+#: A request to OpenSearch, its answer, or a report. What we store has a type of its own.
+Json = dict[str, Any]
+T = TypeVar("T")
+
+
+def batches(
+    items: Iterable[T], limit: float, weight: Callable[[T], float] = lambda item: 1
+) -> Iterator[list[T]]:
+    """Cut items into lists whose weights stay within a limit; a heavier item goes alone."""
+    batch: list[T] = []
+    total: float = 0
+    for item in items:
+        if total + (own := weight(item)) > limit and batch:
+            yield batch
+            batch, total = [], 0
+        batch.append(item)
+        total += own
+    if batch:
+        yield batch
+
+
+def digest(value: Any) -> str:
+    """Give a short, stable fingerprint of anything that JSON can hold."""
+    text = orjson.dumps(value, option=orjson.OPT_SORT_KEYS)
+    return hashlib.blake2b(text, digest_size=16).hexdigest()

@@ -1,0 +1,100 @@
+"""UTC days and moments, and the calendar buckets that days fall into."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import UTC, date, datetime, timedelta
+
+from dateutil.relativedelta import relativedelta
+
+from ..errors import InvalidInputError, shown
+
+DAY = timedelta(days=1)
+GRANULARITIES = ("day", "week", "month", "quarter", "year")
+
+_CALENDAR = re.compile(r"([0-9]{4})(?:[-/.]([0-9]{1,2})(?:[-/.]([0-9]{1,2}))?)?")
+_TIMESTAMP = re.compile(
+    r"(\d{4}-\d\d-\d\d)[T ](\d\d[\d:.]*) ?(Z|[-+ ]?\d\d:?(?:\d\d)?)?"
+)
+
+
+def now() -> datetime:
+    return datetime.now(UTC)
+
+
+def today() -> date:
+    return now().date()
+
+
+def as_moment(value: datetime | str) -> datetime:
+    """Make an aware UTC time. A naive one is UTC already, as InvenioRDM's are."""
+    moment = datetime.fromisoformat(value) if isinstance(value, str) else value
+    return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+
+
+def in_utc(moment: datetime | str) -> str:
+    """Write a moment for people, to the minute."""
+    return f"{as_moment(moment):%Y-%m-%d %H:%M} UTC"
+
+
+def as_day(value: date | str) -> date:
+    return as_moment(value).date() if isinstance(value, datetime | str) else value
+
+
+def optional_day(value: date | str | None) -> date | None:
+    return as_day(value) if value else None
+
+
+def read_date(text: str) -> tuple[datetime, str] | None:
+    """Read what someone typed: give its first moment and its unit, or None.
+
+    The unit is ``year``, ``month``, ``day`` or, for a timestamp, ``second``.
+    """
+    text = text.strip().upper()
+    with suppress(OverflowError, ValueError):
+        if found := _CALENDAR.fullmatch(text):
+            year, month, day = (int(part or 1) for part in found.groups())
+            unit = "day" if found[3] else "month" if found[2] else "year"
+            return datetime(year, month, day, tzinfo=UTC), unit
+        if found := _TIMESTAMP.fullmatch(text):
+            # The plus of an offset arrives as a space, unless the URL escapes it.
+            offset = re.sub(r"^ ?(?=\d)", "+", found[3] or "")
+            moment = as_moment(f"{found[1]}T{found[2]}{offset}")
+            return moment.replace(microsecond=0), "second"
+    return None
+
+
+def parse_day(value: object) -> date:
+    """Read a date, ``YYYY-MM-DD``, or a timestamp as its UTC day; refuse all else."""
+    text = value.isoformat() if isinstance(value, date) else value
+    is_iso = isinstance(text, str) and re.match(r"\s*\d{4}-\d\d-\d\d", text)
+    if is_iso and (found := read_date(str(text))):
+        return found[0].date()
+    raise InvalidInputError(f"{shown(value)} is not a date of the form YYYY-MM-DD")
+
+
+def midnight(day: date) -> datetime:
+    return datetime(day.year, day.month, day.day, tzinfo=UTC)
+
+
+def days_between(first: date, last: date) -> list[date]:
+    """List the days from one to the other, both included."""
+    return [first + DAY * n for n in range((last - first).days + 1)]
+
+
+def bucket_end(day: date, granularity: str) -> date:
+    """Give the last day of the ISO week, month, quarter or year that holds a day."""
+    if granularity == "day":
+        return day
+    if granularity == "week":
+        return day + DAY * min(6 - day.weekday(), (date.max - day).days)
+    months = {"month": 1, "quarter": 3, "year": 12}[granularity]
+    return day + relativedelta(month=day.month + -day.month % months, day=31)
+
+
+def buckets(first: date, last: date, granularity: str) -> Iterator[tuple[date, date]]:
+    """Cut a range into calendar buckets, the first and last clipped to it."""
+    while (end := bucket_end(first, granularity)) < last:
+        yield first, end
+        first = end + DAY
+    yield first, last

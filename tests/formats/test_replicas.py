@@ -97,5 +97,5 @@ def test_the_manuals_command_changes_existing_indices(site):
     site.search.indices.put_settings(
         {"number_of_replicas": 0}, f"{site.prefix}stats-community-state"
     )
-    shell(site, examples("operating", "sh")[-1])
+    shell(site, examples("opensearch", "sh")[-1])
     assert replicas_of(site, "stats-community-*") == {"1"}

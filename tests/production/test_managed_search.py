@@ -179,7 +179,7 @@ def test_the_manuals_role_is_enough_for_everything(site, gateway):
     alpha = site.community("alpha", at="2025-02-01")
     record = old_record(site, [alpha], at="2025-02-01")
     old_views(site, record, "2025-02-05", "2025-03-05")
-    (role,) = examples("permissions", "yaml")
+    (role,) = examples("opensearch", "yaml")
     gateway.allowed = re.findall(r"- \"?((?:indices|cluster):[^\s\"]+)", role)
 
     with patch.object(indices, "SEARCH_PATIENCE_SECONDS", 0.2):

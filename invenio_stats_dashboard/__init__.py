@@ -28,6 +28,7 @@ _HOMES = {
     "RecordCommunityEventComponent": "records.components",
     "RecordCommunityEventTrackingComponent": "records.components",
     "CommunityAcceptedEventComponent": "records.components",
+    "register_aggregations": "aggregations",
     "CommunityEventsIndexAggregator": "aggregations",
     **{series.aggregator_class: "aggregations" for series in SERIES.values()},
 }

@@ -21,6 +21,8 @@ class InvenioStatsDashboard:
         self.explore_service = ExploreService()
         self.exclusion_service = ExclusionService()
         self.counter_service = CounterService()
+        #: What is odd about the site's settings, though the package works with them.
+        self.warnings: list[str] = []
         if app:
             self.init_app(app)
 
@@ -29,7 +31,9 @@ class InvenioStatsDashboard:
         app.extensions["invenio-stats-dashboard"] = self
         if app.config["COMMUNITY_STATS_ENABLED"]:
             breakdowns(app)  # A mistake in them should show now, not in a worker's log.
-            registration.register_events(app)
+            self.warnings = registration.register_events(app)
+            for warning in self.warnings:
+                app.logger.warning("Statistics: %s", warning)
             registration.register_aggregations_and_queries(app)
             registration.register_schedule(app)
 
@@ -40,17 +44,11 @@ def finalize_app(app: Flask) -> None:
 
         with app.app_context():
             check_event_fields()
-        registration.keep_queued_events(app)
-        registration.register_components(app)
-        registration.register_job(app)
-        registration.register_community_settings(app)
+        registration.finalize(app)
         init_ui(app)
 
 
 def api_finalize_app(app: Flask) -> None:
     if app.config["COMMUNITY_STATS_ENABLED"]:
-        registration.keep_queued_events(app)
-        registration.register_components(app)
-        registration.register_job(app)
-        registration.register_community_settings(app)
+        registration.finalize(app)
         init_api(app)

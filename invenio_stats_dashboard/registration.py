@@ -9,6 +9,7 @@ from typing import Any
 from flask import Flask
 from invenio_base.utils import obj_or_import_string
 from invenio_stats.config import STATS_MQ_EXCHANGE
+from invenio_stats.processors import EventsIndexer
 
 from .communities.custom_fields import FIELDS, NAMESPACE
 from .communities.storage import CommunitySettingsComponent
@@ -23,21 +24,31 @@ from .records.components import (
 from .search_indices.names import EVENT_TYPES
 
 
-def register_events(app: Flask) -> None:
-    events = dict(app.config.get("STATS_EVENTS") or {})
-    for name in events.keys() & EVENT_TYPES.values():
-        entry = events[name]
+def register_events(app: Flask) -> list[str]:
+    """Add our builder and indexer to views and downloads, and say what the entries lack."""
+    events, warnings = dict(app.config.get("STATS_EVENTS") or {}), []
+    for kind, name in EVENT_TYPES.items():
+        if not (entry := events.get(name)):
+            warnings.append(
+                f"STATS_EVENTS has no entry {name!r}, so no {kind} is recorded."
+            )
+            continue
+        if not entry.get("cls"):
+            warnings.append(
+                f"STATS_EVENTS[{name!r}] has no 'cls', so the default indexer is used."
+            )
         builders = [b for b in entry.get("event_builders", ()) if b is not enrich_event]
         events[name] = {
             **entry,
             "event_builders": [*builders, enrich_event],
-            "cls": made_safe(obj_or_import_string(entry["cls"])),
+            "cls": made_safe(obj_or_import_string(entry.get("cls"), EventsIndexer)),
         }
     app.config["STATS_EVENTS"] = events
+    return warnings
 
 
-def keep_queued_events(app: Flask) -> None:
-    """Have RabbitMQ keep events through a restart. Call this at finalize.
+def _keep_queued_events(app: Flask) -> None:
+    """Have RabbitMQ keep events through a restart.
 
     InvenioRDM publishes them as transient. A site's own ``STATS_MQ_EXCHANGE`` is left alone.
     """
@@ -80,8 +91,15 @@ def _merge(app: Flask, setting: str, ours: dict[str, Any]) -> None:
     app.config[setting] = {**theirs, **added}
 
 
-def register_components(app: Flask) -> None:
-    """Call this at finalize: the services' default components are known only then."""
+def finalize(app: Flask) -> None:
+    """Register the parts that need InvenioRDM's other extensions to be loaded."""
+    _keep_queued_events(app)
+    _register_components(app)
+    _register_job(app)
+    _register_community_settings(app)
+
+
+def _register_components(app: Flask) -> None:
     records = app.extensions["invenio-rdm-records"]
     for setting, service, component in (
         (
@@ -105,8 +123,7 @@ def register_components(app: Flask) -> None:
             app.config[setting] = [*components, component]
 
 
-def register_job(app: Flask) -> None:
-    """Call this at finalize, when InvenioRDM's registry exists."""
+def _register_job(app: Flask) -> None:
     from .jobs import AggregateStatisticsJob
 
     jobs = app.extensions["invenio-jobs"].registry
@@ -114,8 +131,7 @@ def register_job(app: Flask) -> None:
         jobs.register(AggregateStatisticsJob)
 
 
-def register_community_settings(app: Flask) -> None:
-    """Call this at finalize: the service's default components are known only then."""
+def _register_community_settings(app: Flask) -> None:
     config = app.config
     config["COMMUNITIES_NAMESPACES"] = {
         NAMESPACE: None,

@@ -3,28 +3,28 @@
 import math
 from collections.abc import Mapping
 from datetime import date
-from typing import Any
+from typing import Any, get_type_hints
 from urllib.parse import urlsplit
 
 from flask import Flask, current_app
 
 from . import config
 from .catalog.breakdowns import Breakdown
-from .catalog.dimensions import FIXED, Dimension
+from .catalog.dimensions import FIXED, Dimension, dimension_of
+from .catalog.documents import QueuedEvent, UsageEvent
 from .errors import ConfigurationError, DisabledError
 from .utils import digest
 from .utils.dates import as_day
 
-#: Names that events or explore parameters have already, and a breakdown cannot take.
-_RESERVED = frozenset(
-    """access_method accessor basis bucket_id by community community_id community_ids
-    compare continent country creator creators date file file_id file_key format
-    interval ip_address is_draft is_machine is_restricted is_robot labels marks metrics
-    network owner page page_size pagesize parent parent_id parent_recid period
-    periodical pid q recid record_id referrer referrer_host repo_id session_id size sort
-    synthetic timestamp unique_id unique_session_id updated_timestamp user_agent user_id
-    via_api visitor_id""".split()  # noqa: SIM905
-)
+#: Besides these, a breakdown cannot take the name of a dimension or of an event's field.
+_PARAMETERS = """basis by community_id compare date format interval labels metrics page
+    page_size pagesize parent_id period periodical q record_id repo_id sort"""
+_RESERVED = {
+    *_PARAMETERS.split(),
+    *FIXED,
+    *get_type_hints(UsageEvent),
+    *get_type_hints(QueuedEvent),
+}
 
 #: Raise this when the membership log gains a field: the next run then fills it in.
 _LOG_FIELDS_VERSION = 2
@@ -111,15 +111,10 @@ def _read_breakdowns(entries: Mapping[str, Any]) -> list[Breakdown]:
 
 
 def dimensions() -> dict[str, Dimension]:
-    found = dict(FIXED)
-    for b in breakdowns():
-        found[b.name] = Dimension(
-            b.name,
-            (b.event_field,) if b.in_usage else (),
-            f"values.{b.name}" if b.in_records else None,
-            labelled_as=b.name,
-        )
-    return found
+    """Give the fixed dimensions, and one for each of the site's breakdowns, by name."""
+    return FIXED | {
+        breakdown.name: dimension_of(breakdown) for breakdown in breakdowns()
+    }
 
 
 def top_limit() -> int:

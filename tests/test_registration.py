@@ -1,12 +1,14 @@
 """The package registers itself in both applications; the site's settings name none of it."""
 
+from unittest.mock import patch
+
 import pytest
 from flask import Flask
 from invenio_rdm_records.services.components import DefaultRecordsComponents
 from invenio_requests import config as requests_config
 from invenio_stats.proxies import current_stats
 
-from invenio_stats_dashboard import InvenioStatsDashboard, tasks
+from invenio_stats_dashboard import InvenioStatsDashboard, register_aggregations, tasks
 
 from .datacite.standin import Hub
 from .support.site import (
@@ -57,6 +59,43 @@ def test_aggregations_and_queries_join_the_hosts(config):
     queries = current_stats.queries
     assert {"record-view", "record-download", "global-stats"} < set(queries)
     assert queries["community-stats"].cls.__name__ == "CommunityStatsResultsQuery"
+
+
+def test_register_aggregations_gives_the_nine_entries(config):
+    entries = register_aggregations()
+    assert list(entries) == [LOG_AGGREGATION, *SERIES_AGGREGATIONS]
+    assert entries == config["COMMUNITY_STATS_AGGREGATIONS"]
+    entries[LOG_AGGREGATION]["params"]["changed"] = True
+    assert register_aggregations()[LOG_AGGREGATION]["params"] == {}
+
+
+def test_views_count_on_a_site_with_no_download_entry_and_no_indexer_class(site):
+    from invenio_app_rdm.config import STATS_EVENTS
+
+    record = site.deposit(files={"a.txt": 5}, at="2025-01-10")
+    site.store([site.plain_download(record, "2025-01-11")])
+    entry = {k: v for k, v in STATS_EVENTS["record-view"].items() if k != "cls"}
+    bare = Flask(__name__)
+    bare.config["STATS_EVENTS"] = {"record-view": entry}
+    warnings = InvenioStatsDashboard(bare).warnings
+    state = site.app.extensions["invenio-stats"]
+    with (
+        site.settings(STATS_EVENTS=bare.config["STATS_EVENTS"]),
+        patch.dict(vars(state)),
+        patch.object(
+            site.app.extensions["invenio-stats-dashboard"], "warnings", warnings
+        ),
+    ):
+        # InvenioRDM reads the setting once.
+        vars(state).pop("events", None)
+        site.view(record, at="2025-03-02")
+        site.run()
+        totals = site.day("usage-snapshot")["totals"]
+        status = site.cli("community-stats", "status")
+    assert [totals[kind]["unique_count"] for kind in ("view", "download")] == [1, 1]
+    assert status.exit_code == 0, status.output
+    assert "STATS_EVENTS has no entry 'file-download'" in status.output
+    assert "STATS_EVENTS['record-view'] has no 'cls'" in status.output
 
 
 def test_the_hosts_builders_and_preprocessors_are_kept(config):

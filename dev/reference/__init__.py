@@ -1,22 +1,29 @@
-"""The manual's pages of settings, commands and routes, made from the code."""
+"""The manual's reference pages, made from the code."""
 
+import json
 from pathlib import Path
 
 from flask import Flask
 
-from . import commands, routes, settings
+from invenio_stats_dashboard.views.embedding import dashboard_catalog
+
+from . import catalog, commands, routes, settings
 
 DOCS = Path(__file__).parents[2] / "docs"
 _NOTICE = "<!-- Made from the code by `python -m dev.reference`. Do not edit. -->"
 
 
 def pages(app: Flask) -> dict[Path, str]:
-    """Give each page's text, for a UI application with the default routes."""
+    """Give each file's text, for a UI application with the default settings."""
+    with app.test_request_context():
+        all_blocks = {
+            "settings": settings.blocks(),
+            "commands": commands.blocks(),
+            "routes": routes.blocks(app),
+            "metrics": catalog.blocks(),
+        }
+        for_scripts = json.dumps(dashboard_catalog(), indent=1, default=str)
     return {
         DOCS / f"{name}.md": "\n\n".join([_NOTICE, *blocks]) + "\n"
-        for name, blocks in (
-            ("settings", settings.blocks()),
-            ("commands", commands.blocks()),
-            ("routes", routes.blocks(app)),
-        )
-    }
+        for name, blocks in all_blocks.items()
+    } | {DOCS.parent / "tests/ui/catalog.json": for_scripts + "\n"}

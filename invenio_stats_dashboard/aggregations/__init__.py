@@ -1,5 +1,9 @@
-"""The aggregators: find what changed, read, sweep, write, and move the bookmark."""
+"""The aggregators find what changed, count it, write the series and move a bookmark."""
 
+from copy import deepcopy
+
+from ..config.statistics import COMMUNITY_STATS_AGGREGATIONS
+from ..utils import Json
 from .membership_aggregator import CommunityEventsIndexAggregator
 from .record_aggregators import (
     CommunityRecordsDeltaAddedAggregator,
@@ -14,14 +18,7 @@ from .usage_aggregators import (
     CommunityUsageSnapshotAggregator,
 )
 
-__all__ = [
-    "CommunityEventsIndexAggregator",
-    "CommunityRecordsDeltaAddedAggregator",
-    "CommunityRecordsDeltaCreatedAggregator",
-    "CommunityRecordsDeltaPublishedAggregator",
-    "CommunityRecordsSnapshotAddedAggregator",
-    "CommunityRecordsSnapshotCreatedAggregator",
-    "CommunityRecordsSnapshotPublishedAggregator",
-    "CommunityUsageDeltaAggregator",
-    "CommunityUsageSnapshotAggregator",
-]
+
+def register_aggregations() -> dict[str, Json]:
+    """Give the nine default entries for ``STATS_AGGREGATIONS``."""
+    return deepcopy(COMMUNITY_STATS_AGGREGATIONS)

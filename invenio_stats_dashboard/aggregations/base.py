@@ -9,7 +9,7 @@ from flask import current_app
 from invenio_search import current_search_client
 from invenio_stats.bookmark import BookmarkAPI
 
-from ..catalog.series import Series
+from ..catalog.series import Series, SeriesDocument
 from ..errors import LockHeldError
 from ..opensearch import state
 from ..opensearch.bulk import encode, write
@@ -82,7 +82,7 @@ class SeriesAggregator(Aggregator):
     def __init__(self, name: str | None = None, **params: Any) -> None:
         super().__init__(name or self.series.aggregation, **params)
 
-    def documents(self, job: Job) -> Iterator[tuple[date, Json]]:
+    def documents(self, job: Job) -> Iterator[tuple[date, SeriesDocument]]:
         """Count a job's days from the log, and write nothing."""
         raise NotImplementedError
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import orjson
 
-from ..catalog.series import Series, series_of
+from ..catalog.series import Series, SeriesDocument, series_of
 from ..errors import WaitingError
 from ..opensearch import state
 from ..opensearch.bulk import write
@@ -72,7 +72,7 @@ class RecordsAggregator(SeriesAggregator):
         write(encoded for plan in plans for encoded in _commit_actions(plan, job))
         return {plan.name: written[plan.series.key] for plan in plans}
 
-    def documents(self, job: Job) -> Iterator[tuple[date, Json]]:
+    def documents(self, job: Job) -> Iterator[tuple[date, SeriesDocument]]:
         self.prepare_own_log()
         basis = str(self.series.basis)
         for scopes in _shares(_sizes(job.scopes)):

@@ -8,7 +8,7 @@ from datetime import date
 from itertools import groupby
 from typing import Any
 
-from ..catalog.series import series_of
+from ..catalog.series import SeriesDocument, series_of
 from ..counting.numbering import NameTable
 from ..counting.usage_deltas import count_day, delta_documents
 from ..counting.usage_snapshots import RunningTotals
@@ -26,7 +26,7 @@ from ..runtime.parallel import shared_out
 from ..runtime.progress_bars import progress_bar
 from ..search_indices.names import prefixed
 from ..settings import earliest_event_day, page_size, workers
-from ..utils import Json, batches
+from ..utils import batches
 from ..utils.dates import DAY, days_between
 from .base import SeriesAggregator
 from .job import Job
@@ -52,7 +52,7 @@ class UsageAggregator(SeriesAggregator):
         with rare_collections(), BulkWriter() as bulk:
             return _UsageRun(plan_usage(aggregators, job), job, bulk).run()
 
-    def documents(self, job: Job) -> Iterator[tuple[date, Json]]:
+    def documents(self, job: Job) -> Iterator[tuple[date, SeriesDocument]]:
         refresh(usage_log.alias())
         totals = fresh_totals()
         first = job.start if self.series.is_delta else None

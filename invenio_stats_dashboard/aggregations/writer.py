@@ -3,7 +3,7 @@
 import hashlib
 from datetime import date, datetime
 
-from ..catalog.series import Series
+from ..catalog.series import Series, SeriesDocument
 from ..opensearch.bulk import BulkWriter, action, encode
 from ..opensearch.client import hits, where
 from ..search_indices.names import prefixed
@@ -38,7 +38,7 @@ class SeriesWriter:
             for hit in hits(prefixed(self.series.alias), body)
         }
 
-    def put(self, day: date, document: Json) -> None:
+    def put(self, day: date, document: SeriesDocument) -> None:
         index, id_ = place(self.series, document["community_id"], day, self._from_year)
         index = self._prefix + index
         body = encode(document)

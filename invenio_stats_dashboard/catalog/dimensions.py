@@ -1,65 +1,176 @@
-"""What a question can be grouped and filtered by, and where each log keeps it."""
+"""What a question can be grouped and filtered by. Each dimension is declared here, once.
 
-from collections.abc import Callable
+The event mappings, the filters, the commands' options, the OpenAPI document, the manual's
+reference page and the dashboard all follow from this table. Each breakdown of
+``COMMUNITY_STATS_SUBCOUNT_CONFIGS`` is a dimension too; ``settings.dimensions`` gives all.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from .breakdowns import CREATOR
-from .continents import CONTINENT_OF
+from invenio_i18n import lazy_gettext as _
+
+from . import continents, visitors
+from .breakdowns import CREATOR, Breakdown
+from .documents import QueuedEvent
 from .metrics import DOWNLOADS, RECORDS
-
-
-def _as_it_is(stored: Any) -> str | None:
-    return stored or None
-
-
-def _file_id(record: str | None, key: str | None) -> str | None:
-    return f"{record}/{key}" if key else None
 
 
 @dataclass(frozen=True)
 class Dimension:
     name: str
-    #: The fields of a usage event, and that of a membership event, if it has any.
-    event_fields: tuple[str, ...]
+    label: Any
+    #: What a filter takes, for ``--help`` and the manual.
+    filter_help: str
+    #: Where a view or a download has the value, and where a membership event has it.
+    event_fields: tuple[str, ...] = ()
     log_field: str | None = None
-    #: Makes a row's id from what the event fields hold.
-    id_of: Callable[..., str | None] = _as_it_is
-    #: The name under which ``search_indices.labels`` knows its values.
+    #: Works the value out while a queued event still has its address and user agent. The
+    #: indexer stores the result in the one event field, which is mapped as a keyword.
+    capture: Callable[[QueuedEvent], str | None] | None = None
+    #: Every id with its label, if they are fixed. A filter takes either, and nothing else.
+    choices: Mapping[str, Any] | None = None
+    #: The id of each stored value, where they differ. The key None means no value.
+    ids: Mapping[Any, str] | None = None
+    #: Without ``choices``: gives the stored values that a filter's text may mean.
+    read_filter: Callable[[str], Iterable[str]] = lambda text: [text]
+    #: The name under which ``opensearch.labels`` knows its values.
     labelled_as: str | None = None
     #: It points to single records, so it reaches only those that the reader may see.
     names_records: bool = False
+    is_of_downloads: bool = False
+    #: A setting without which no event has a value, and the warning for that case.
+    needs: tuple[str, str] | None = None
+    is_on_dashboard: bool = True
 
     def applies_to(self, log: str) -> bool:
         if log == RECORDS:
             return self.log_field is not None
-        return bool(self.event_fields) and (self.name != "file" or log == DOWNLOADS)
+        return bool(self.event_fields) and (
+            log == DOWNLOADS or not self.is_of_downloads
+        )
 
-    @property
-    def is_stored_as_is(self) -> bool:
-        return self.id_of is _as_it_is
+    def id_of(self, *stored: Any) -> str | None:
+        """Make a row's id from what the event fields hold."""
+        if self.ids:
+            return self.ids.get(*stored)
+        return "/".join(stored) if all(stored) else None
 
 
-_FIXED = (
-    Dimension("pid", ("recid",), "record_id", names_records=True),
-    Dimension("parent", ("parent_recid",), "parent_id", names_records=True),
-    Dimension("file", ("recid", "file_key"), id_of=_file_id, names_records=True),
-    Dimension("community", ("community_ids",), "community_id"),
+BREAKDOWN_HELP = "A value's id or label."
+_A_USER = "A user id, or `me`."
+_CODE_OR_NAME = "A two-letter code or an English name."
+
+_DIMENSIONS = (
     Dimension(
-        "creator", ("creators",), "creators", labelled_as=CREATOR, names_records=True
+        "pid",
+        _("Record"),
+        "A record's id, DOI or landing page. A work's id means all its versions.",
+        ("recid",),
+        "record_id",
+        names_records=True,
     ),
-    Dimension("owner", ("owner",), "owner"),
-    Dimension("accessor", ("accessor",)),
-    Dimension("network", ("network",)),
-    Dimension("country", ("country",), labelled_as="countries"),
-    Dimension("continent", ("country",), id_of=CONTINENT_OF.get),
-    Dimension("referrer", ("referrer_host",)),
+    Dimension(
+        "parent",
+        _("Work"),
+        "A work, by its own id or DOI or by that of any of its versions.",
+        ("parent_recid",),
+        "parent_id",
+        names_records=True,
+    ),
+    Dimension(
+        "file",
+        _("File"),
+        "A file, as `<record id>/<name>` or just its name.",
+        ("recid", "file_key"),
+        names_records=True,
+        is_of_downloads=True,
+    ),
+    Dimension(
+        "community",
+        _("Community"),
+        "A community's UUID or slug.",
+        ("community_ids",),
+        "community_id",
+    ),
+    Dimension(
+        "creator",
+        _("Creator"),
+        "An ORCID or a name.",
+        ("creators",),
+        "creators",
+        labelled_as=CREATOR,
+        names_records=True,
+    ),
+    Dimension("owner", _("Owner"), _A_USER, ("owner",), "owner", is_on_dashboard=False),
+    Dimension(
+        "accessor",
+        _("Logged-in visitor"),
+        _A_USER,
+        ("accessor",),
+        capture=visitors.accessor_of,
+        needs=("COMMUNITY_STATS_TRACK_ACCESSORS", "This site does not track accessors"),
+        is_on_dashboard=False,
+    ),
+    Dimension(
+        "network",
+        _("Network"),
+        "A name from `COMMUNITY_STATS_NETWORKS`.",
+        ("network",),
+        capture=visitors.network_of,
+        read_filter=visitors.networks_named,
+        needs=("COMMUNITY_STATS_NETWORKS", "This site has named no networks"),
+    ),
+    # The dashboard offers countries and referrers as the breakdowns that they also are.
+    Dimension(
+        "country",
+        _("Country"),
+        _CODE_OR_NAME,
+        ("country",),
+        read_filter=visitors.countries_named,
+        labelled_as="countries",
+        is_on_dashboard=False,
+    ),
+    Dimension(
+        "continent",
+        _("Continent"),
+        _CODE_OR_NAME,
+        ("country",),
+        choices=continents.NAMES,
+        ids=continents.CONTINENT_OF,
+    ),
+    Dimension(
+        "referrer",
+        _("Referrer"),
+        "A host name or a URL.",
+        ("referrer_host",),
+        read_filter=visitors.referrers_named,
+        is_on_dashboard=False,
+    ),
     Dimension(
         "access_method",
+        _("Access method"),
+        "`regular` or `machine`.",
         ("is_machine",),
-        id_of=lambda is_machine: "machine" if is_machine else "regular",
+        choices={"regular": "regular", "machine": "machine"},
+        ids={True: "machine", False: "regular", None: "regular"},
     ),
 )
-
 #: Those that no setting changes.
-FIXED = {dimension.name: dimension for dimension in _FIXED}
+FIXED = {dimension.name: dimension for dimension in _DIMENSIONS}
+
+
+def dimension_of(breakdown: Breakdown) -> Dimension:
+    """A breakdown by a visitor's field reads its filters as that field's dimension does."""
+    fields = (breakdown.event_field,) if breakdown.in_usage else ()
+    alike = (d.read_filter for d in FIXED.values() if d.event_fields == fields)
+    return Dimension(
+        breakdown.name,
+        breakdown.label,
+        BREAKDOWN_HELP,
+        fields,
+        f"values.{breakdown.name}" if breakdown.in_records else None,
+        read_filter=next(alike, Dimension.read_filter),
+        labelled_as=breakdown.name,
+    )

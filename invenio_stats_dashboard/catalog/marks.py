@@ -1,5 +1,7 @@
 """The values of an event's ``marks`` field. Each says why some metric leaves it out."""
 
+from ..utils import Json
+
 #: The session has had this page (views) or file (downloads) before.
 REPEAT = "repeat"
 #: The session has had this record before, whichever of its files.
@@ -12,3 +14,8 @@ DOUBLE_CLICK = "double_click"
 MALFORMED = "malformed"
 #: An administrator has taken its visitor or its record out of the figures.
 EXCLUDED = "excluded"
+
+
+def marked(mark: str) -> Json:
+    """Make the query for the events that have a mark."""
+    return {"term": {"marks": mark}}

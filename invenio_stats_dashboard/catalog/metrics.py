@@ -1,15 +1,21 @@
-"""What can be counted, and from which log."""
+"""What an explore question can count. Each metric is declared here, once.
+
+The queries, the OpenAPI document, the manual's reference page and the dashboard all follow
+from this table.
+"""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
-from . import marks
+from invenio_i18n import lazy_gettext as _
 
+from ..utils import Json
+from .marks import DOUBLE_CLICK, PARENT_REPEAT, RECORD_REPEAT, REPEAT, marked
+
+#: What a metric is counted from: views, downloads or the membership log.
 VIEWS, DOWNLOADS, RECORDS = "view", "download", "records"
-
 #: For each metric its figures, by a value of the grouping and an interval's position.
 Figures = dict[str, dict[tuple[str, int], Any]]
-
 SIZE = "download_size"
 SIZE_PARTS = ("min", "max", "sum", "count", "mean", "stddev")
 
@@ -18,83 +24,211 @@ SIZE_PARTS = ("min", "max", "sum", "count", "mean", "stddev")
 class Metric:
     name: str
     log: str
-    description: str
-    #: ``count``, ``files``, ``bytes``, ``sizes``, ``owners`` or ``citations``.
-    measure: str = "count"
-    #: Events with this mark are left out.
-    unless: str | None = None
+    label: Any
+    description: Any
+    measure: Literal["count", "files", "bytes", "sizes", "owners", "citations"] = (
+        "count"
+    )
+    #: A count of views or downloads leaves out the events that match any of these queries.
+    unless: tuple[Json, ...] = ()
     #: It is about the records present at the end, not those that entered.
     is_stock: bool = False
+    #: The columns of a daily series that add up to it, if there are any.
+    columns: tuple[str, ...] = ()
 
 
-def _usage(kind: str) -> list[Metric]:
-    thing = "record" if kind == VIEWS else "file"
-    return [
-        Metric(
-            f"total_{kind}s",
-            kind,
-            f"{kind.title()}s, less a visitor's repeats within 30 seconds.",
-            unless=marks.DOUBLE_CLICK,
+_METRICS = (
+    Metric(
+        "total_views",
+        VIEWS,
+        _("All views"),
+        _(
+            "Every visit to a record's page, except a visitor's repeats within 30 "
+            "seconds."
         ),
-        Metric(
-            f"unique_{kind}s",
-            kind,
-            f"{kind.title()}s of a {thing}, once per session.",
-            unless=marks.REPEAT,
+        unless=(marked(DOUBLE_CLICK),),
+    ),
+    Metric(
+        "unique_views",
+        VIEWS,
+        _("Views"),
+        _(
+            "Visits to a record's page. A visitor counts once for each record and clock "
+            "hour. Robots are left out."
         ),
-        Metric(
-            f"unique_parent_{kind}s",
-            kind,
-            f"{kind.title()}s of a work, once per session, across its versions.",
-            unless=marks.PARENT_REPEAT,
+        unless=(marked(REPEAT),),
+        columns=("totals.view.unique_count",),
+    ),
+    Metric(
+        "unique_parent_views",
+        VIEWS,
+        _("Views of works"),
+        _(
+            "A visitor counts once for each work and clock hour, under the version that "
+            "was viewed first."
         ),
-    ]
-
-
-def _holdings(names: str, which: str, is_stock: bool) -> list[Metric]:
-    measures = {
-        "count": "Records",
-        "files": "Files of the records",
-        "bytes": "Bytes of the records",
-        "owners": "Distinct owners of the records",
-    }
-    return [
-        Metric(name, RECORDS, f"{what} {which}.", measure, is_stock=is_stock)
-        for name, (measure, what) in zip(names.split(), measures.items(), strict=True)
-    ]
-
-
-METRICS = {
-    metric.name: metric
-    for metric in (
-        *_usage(VIEWS),
-        *_usage(DOWNLOADS),
-        Metric(
-            "unique_record_downloads",
-            DOWNLOADS,
-            "Downloads of a record, once per session, however many of its files.",
-            unless=marks.RECORD_REPEAT,
+        unless=(marked(PARENT_REPEAT),),
+    ),
+    Metric(
+        "total_downloads",
+        DOWNLOADS,
+        _("All downloads"),
+        _("Every download of a file, except a visitor's repeats within 30 seconds."),
+        unless=(marked(DOUBLE_CLICK),),
+    ),
+    Metric(
+        "unique_downloads",
+        DOWNLOADS,
+        _("Downloads"),
+        _(
+            "Downloads of a file. A visitor counts once for each file and clock hour. "
+            "Robots are left out."
         ),
-        Metric("download_volume", DOWNLOADS, "Bytes downloaded.", "bytes"),
-        Metric(SIZE, DOWNLOADS, "The sizes of the downloads, in bytes.", "sizes"),
-        *_holdings(
-            "uploads uploaded_files uploaded_volume uploaders",
-            "that entered the scope in the period",
-            is_stock=False,
+        unless=(marked(REPEAT),),
+        columns=("totals.download.unique_count",),
+    ),
+    Metric(
+        "unique_parent_downloads",
+        DOWNLOADS,
+        _("Downloads of works"),
+        _(
+            "A visitor counts once for each work and clock hour, under the version that "
+            "was downloaded first."
         ),
-        *_holdings(
-            "records files volume depositors",
-            "present at the period's end",
-            is_stock=True,
+        unless=(marked(PARENT_REPEAT),),
+    ),
+    Metric(
+        "unique_record_downloads",
+        DOWNLOADS,
+        _("Downloads of records"),
+        _(
+            "A visitor counts once for each record and clock hour, however many of its "
+            "files were downloaded."
         ),
-        Metric(
-            "citations",
-            RECORDS,
-            "Distinct works that cite a record present at the period's end.",
-            "citations",
-            is_stock=True,
+        unless=(marked(RECORD_REPEAT),),
+    ),
+    Metric(
+        "download_volume",
+        DOWNLOADS,
+        _("Downloaded volume"),
+        _(
+            "The size of every download, repeats included: what was sent out, not what is "
+            "held."
         ),
-    )
-}
-
+        "bytes",
+        columns=("totals.download.total_volume",),
+    ),
+    Metric(
+        SIZE,
+        DOWNLOADS,
+        _("Size of downloads"),
+        _(
+            "The smallest, largest, total and mean size of the downloads in bytes, their "
+            "number, and their sample standard deviation."
+        ),
+        "sizes",
+    ),
+    Metric(
+        "uploads",
+        RECORDS,
+        _("New records"),
+        _(
+            "Published records that arrived in the period. Each version is one record. "
+            "Later removals are not subtracted."
+        ),
+        columns=("records.added.metadata_only", "records.added.with_files"),
+    ),
+    Metric(
+        "uploaded_files",
+        RECORDS,
+        _("New files"),
+        _(
+            "Files of the records that arrived in the period, restricted ones included. A "
+            "file counts once for each version that holds it."
+        ),
+        "files",
+        columns=("files.added.file_count",),
+    ),
+    Metric(
+        "uploaded_volume",
+        RECORDS,
+        _("Newly deposited volume"),
+        _(
+            "The size of the files of the records that arrived in the period: what was "
+            "put in, not what was downloaded."
+        ),
+        "bytes",
+        columns=("files.added.data_volume",),
+    ),
+    Metric(
+        "uploaders",
+        RECORDS,
+        _("Active uploaders"),
+        _(
+            "People who own a record that arrived in the period. Each person counts once, "
+            "so shorter periods do not add up to a longer one."
+        ),
+        "owners",
+        columns=("uploaders",),
+    ),
+    Metric(
+        "records",
+        RECORDS,
+        _("Records"),
+        _(
+            "Published records present at the end of the period. Each version is one "
+            "record. Removed and deleted records are left out."
+        ),
+        is_stock=True,
+        columns=("total_records.metadata_only", "total_records.with_files"),
+    ),
+    Metric(
+        "files",
+        RECORDS,
+        _("Files"),
+        _(
+            "Files of the records present at the end of the period, restricted ones "
+            "included. A file counts once for each version that holds it."
+        ),
+        "files",
+        is_stock=True,
+        columns=("total_files.file_count",),
+    ),
+    Metric(
+        "volume",
+        RECORDS,
+        _("Deposited volume"),
+        _(
+            "The size of the files of the records present at the end of the period: what "
+            "is held, not what was downloaded."
+        ),
+        "bytes",
+        is_stock=True,
+        columns=("total_files.data_volume",),
+    ),
+    Metric(
+        "depositors",
+        RECORDS,
+        _("Uploaders"),
+        _(
+            "People who own a record that is present at the end of the period. Each "
+            "person counts once."
+        ),
+        "owners",
+        is_stock=True,
+        columns=("total_uploaders",),
+    ),
+    Metric(
+        "citations",
+        RECORDS,
+        _("Citations"),
+        _(
+            "Works that cite a record which is present at the end of the period. Each "
+            "work counts once."
+        ),
+        "citations",
+        is_stock=True,
+    ),
+)
+METRICS = {metric.name: metric for metric in _METRICS}
 DEFAULT_METRICS = ("total_views", "total_downloads", "unique_views", "unique_downloads")

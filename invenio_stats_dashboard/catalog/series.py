@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import cache
 from itertools import product
-from typing import Any
+from typing import Any, NotRequired, TypedDict, cast
 
 from ..utils import Json
 
@@ -41,6 +41,22 @@ USAGE = _columns(["view"], _VIEW + _DISTINCT) + _columns(
 )
 #: The usage columns that count distinct things, and so cannot be added over days.
 USAGE_DISTINCT = (*_columns(["view", "download"], _DISTINCT), "download.unique_files")
+
+
+class Subcount(TypedDict):
+    """One breakdown in a series document: ids in order, and a row of numbers for each."""
+
+    ids: list[str]
+    rows: Any
+
+
+class SeriesDocument(TypedDict):
+    """One scope's day. It also has the dates and totals that its ``Series`` names."""
+
+    community_id: str
+    subcounts: dict[str, Subcount]
+    #: In a delta: the packed set behind each distinct total.
+    distinct: NotRequired[list[str]]
 
 
 @dataclass(frozen=True)
@@ -146,9 +162,9 @@ def document(
     scope: str,
     day: date,
     totals: Iterable[int],
-    subcounts: Json,
+    subcounts: dict[str, Subcount],
     distinct: Iterable[str] = (),
-) -> Json:
+) -> SeriesDocument:
     """Make what is stored for a scope and day. Subcounts go by the bare name."""
     stored = {
         "community_id": scope,
@@ -158,4 +174,4 @@ def document(
     }
     if series.distinct:
         stored["distinct"] = list(distinct)
-    return stored
+    return cast(SeriesDocument, stored)

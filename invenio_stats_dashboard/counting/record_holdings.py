@@ -6,7 +6,7 @@ from datetime import date
 from operator import add, sub
 from typing import NamedTuple
 
-from ..catalog.series import HOLDINGS, document, series_of
+from ..catalog.series import HOLDINGS, SeriesDocument, Subcount, document, series_of
 from ..utils import Json
 from .distinct import fingerprint, pack
 
@@ -47,12 +47,12 @@ class Holdings:
         self._day: date | None = None
         self._held: Sequence[int] = _NOTHING
         self._tallies: dict[str, _Tally] = {}
-        self._lists: Json = {}
+        self._lists: dict[str, Subcount] = {}
         self._owners: Counter[str] = Counter()
 
     def advance(
         self, scope: str, basis: str, stays: Iterable[Stay], last_day: date
-    ) -> Iterator[tuple[date, Json, Json]]:
+    ) -> Iterator[tuple[date, SeriesDocument, SeriesDocument]]:
         """Yield the delta and the snapshot of each further day on which the scope changed.
 
         ``stays`` must have all of every work that changes on those days.
@@ -96,7 +96,9 @@ class Holdings:
                 changes[stay.end].removed.append(stay)
         return changes, present
 
-    def _add(self, change: _Change, totals: Sequence[int], subcounts: Json) -> None:
+    def _add(
+        self, change: _Change, totals: Sequence[int], subcounts: dict[str, Subcount]
+    ) -> None:
         self._held = _after(self._held, totals)
         for name, subcount in subcounts.items():
             self._lists[name] = self._tally(name).apply(subcount)
@@ -167,8 +169,8 @@ def _parent_state(versions: Sequence[Stay]) -> tuple[bool, set[Value]]:
     return any(stay.file_count for stay in versions), values
 
 
-def _packed(rows: Mapping[Value, list[int]]) -> Json:
-    packed: Json = {}
+def _packed(rows: Mapping[Value, list[int]]) -> dict[str, Subcount]:
+    packed: dict[str, Subcount] = {}
     for value in sorted(rows):
         subcount = packed.get(value[0])
         if subcount is None:
@@ -186,11 +188,11 @@ class _Tally:
         self.rows: dict[str, Sequence[int]] = {}
         self._listed: list[str] = []
 
-    def load(self, rows: dict[str, Sequence[int]], listed: list[str]) -> Json:
+    def load(self, rows: dict[str, Sequence[int]], listed: list[str]) -> Subcount:
         self.rows, self._listed = rows, listed
         return self._subcount()
 
-    def apply(self, subcount: Json) -> Json:
+    def apply(self, subcount: Subcount) -> Subcount:
         """Add a delta's subcount, and give the snapshot's."""
         rows = self.rows
         has_shrunk = False
@@ -208,7 +210,7 @@ class _Tally:
         self._listed = sorted(ids)
         return self._subcount()
 
-    def _subcount(self) -> Json:
+    def _subcount(self) -> Subcount:
         rows = list(map(self.rows.__getitem__, self._listed))
         return {"ids": self._listed, "rows": rows}
 

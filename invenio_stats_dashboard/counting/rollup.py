@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..catalog.series import USAGE_DISTINCT, Series
+from ..catalog.series import USAGE_DISTINCT, Series, Subcount
 from ..utils import Json
 from .distinct import Numbers, unique, unpack
 from .numbering import Numbering
@@ -22,7 +22,7 @@ class Tally:
         self._ids: Numbering[str] = Numbering()
         self._rows: Numbers = np.zeros((0, width), np.int64)
 
-    def add(self, subcount: Json) -> None:
+    def add(self, subcount: Subcount) -> None:
         places = [self._ids[id_] for id_ in subcount["ids"]]
         if len(self._ids) > len(self._rows):
             self._rows = np.pad(self._rows, ((0, len(self._ids)), (0, 0)))

@@ -12,8 +12,14 @@ from itertools import chain, pairwise
 import numpy as np
 
 from ..catalog.marks import REPEAT
-from ..catalog.series import USAGE, USAGE_DISTINCT, document, series_of
-from ..utils import Json
+from ..catalog.series import (
+    USAGE,
+    USAGE_DISTINCT,
+    SeriesDocument,
+    Subcount,
+    document,
+    series_of,
+)
 from .distinct import Numbers, pack, run_starts, unique
 from .numbering import NameTable, Numbering, ValueOrder
 from .repeats import Hit
@@ -109,13 +115,13 @@ def _number(keys: Numbers) -> tuple[Numbers, Numbers]:
 
 def by_scope(
     scopes: Numbers, ranks: Numbers, order: ValueOrder, rows: Numbers
-) -> Iterator[tuple[int, int, Json]]:
+) -> Iterator[tuple[int, int, dict[str, Subcount]]]:
     """Cut sorted cells into scopes: each with its totals' position and its subcounts."""
     breakdowns = order.breakdown_at[ranks]
     starts = run_starts(scopes << SHIFT | breakdowns)
     ids = order.ids[ranks].tolist()
     scope_at, breakdown_at = scopes[starts].tolist(), breakdowns[starts].tolist()
-    found: dict[int, tuple[int, Json]] = {}
+    found: dict[int, tuple[int, dict[str, Subcount]]] = {}
     for group, (start, end) in enumerate(pairwise([*starts.tolist(), len(ids)])):
         if name := order.breakdowns.names[breakdown_at[group]]:
             subcounts = found[scope_at[group]][1]
@@ -128,7 +134,7 @@ def by_scope(
 
 def delta_documents(
     name_table: NameTable, day: date, counts: DayCounts
-) -> Iterator[Json]:
+) -> Iterator[SeriesDocument]:
     """Make the day's delta for each scope that was used.
 
     A delta keeps every value, so that the top list of a month is exact too.

@@ -8,8 +8,7 @@ from datetime import date
 import numpy as np
 import orjson
 
-from ..catalog.series import USAGE, USAGE_DISTINCT, document, series_of
-from ..utils import Json
+from ..catalog.series import USAGE, USAGE_DISTINCT, SeriesDocument, document, series_of
 from .distinct import GrowingSet, Numbers, run_starts
 from .numbering import NameTable, ValueOrder
 from .usage_deltas import LOWER, SHIFT, DayCounts, by_scope
@@ -100,7 +99,7 @@ class RunningTotals:
         self._is_listed[cells] = keep
         return cells[keep]
 
-    def documents(self, day: date, counts: DayCounts) -> Iterator[Json]:
+    def documents(self, day: date, counts: DayCounts) -> Iterator[SeriesDocument]:
         """Make the snapshot of each scope used on the day that was added last."""
         scopes, ranks = self._places(self._shown, counts.order)
         rows = self._rows[self._shown]

@@ -8,6 +8,7 @@ from itertools import chain
 from typing import Any, NamedTuple
 from uuid import UUID
 
+from ..catalog.documents import MembershipEvent, UsageEvent
 from ..catalog.series import GLOBAL
 from ..records import membership_log
 from ..records.backfill import reconciled_at
@@ -22,15 +23,16 @@ from .fields import EventFields, is_invenio_time
 
 #: Records remembered at a time.
 _MEMORY = 50_000
-_DESCRIBING = ("is_restricted", "values", "creators", "owner")
 _OF_DOWNLOADS = {"file_id", "file_key", "bucket_id"}
 _END_OF_TIME = datetime.max.replace(tzinfo=UTC)
 _INVENIO_TIME = "%Y-%m-%dT%H:%M:%S"
 
 
 class _Known(NamedTuple):
-    #: The ``_DESCRIBING`` fields, which all of the record's membership events have.
-    entry: Json
+    is_restricted: bool
+    values: dict[str, list[str]]
+    creators: list[str]
+    owner: str | None
     #: An event's time is in whole seconds, so one in the second of a change is after
     #: it. These beginnings are rounded down likewise.
     created: datetime
@@ -74,7 +76,7 @@ class Enricher:
         changed = Selection(changed_since=self._reconciled_at)
         return {id_ for ids in changed.parents() for id_ in ids}
 
-    def _membership_events(self, parents: dict[str, UUID]) -> list[Json]:
+    def _membership_events(self, parents: dict[str, UUID]) -> list[MembershipEvent]:
         """Read the records' events from the log, or from the database where it lags."""
         hits = membership_log.events_of("record_id", parents)
         events = {hit["_id"]: hit["_source"] for hit in hits}
@@ -100,11 +102,19 @@ class Enricher:
             created = _second(event["record_created_date"])
             changes = chain.from_iterable(chain.from_iterable(spans[record].values()))
             last = max([created, *filter(None, changes)]).strftime(_INVENIO_TIME)
-            entry = {name: event[name] for name in _DESCRIBING}
-            self._known[record] = _Known(entry, created, spans[record], last, {})
+            self._known[record] = _Known(
+                event["is_restricted"],
+                event["values"],
+                event["creators"],
+                event["owner"],
+                created,
+                spans[record],
+                last,
+                {},
+            )
         self._drafts |= drafts_among(set(record_ids).difference(parents))
 
-    def changes(self, event: Json) -> Json:
+    def changes(self, event: UsageEvent) -> Json:
         """Give the fields to set on an event; what it rightly has already is kept."""
         known = self._known[event["recid"]]
         if known is None:
@@ -126,12 +136,11 @@ class Enricher:
         referrer_host = self.fields.referrer_host(event.get("referrer"))
         return {**known.steady[file_key], "referrer_host": referrer_host}
 
-    def _changes(self, event: Json, known: _Known) -> Json:
-        entry = known.entry
+    def _changes(self, event: UsageEvent, known: _Known) -> Json:
         wanted = self.fields.describing(
-            event, entry["is_restricted"], entry["values"], entry["creators"]
+            event, known.is_restricted, known.values, known.creators
         )
-        if event.get("is_restricted") == entry["is_restricted"]:
+        if event.get("is_restricted") == known.is_restricted:
             wanted = {
                 name: value for name, value in wanted.items() if name not in event
             }
@@ -149,7 +158,7 @@ class Enricher:
                 for start, end in spans
             )
         ]
-        placed = self.fields.placing(event, communities, entry["owner"], is_draft)
+        placed = self.fields.placing(event, communities, known.owner, is_draft)
         is_misjudged = is_early and not is_draft and event.get("is_draft")
         return wanted | {
             name: value
@@ -157,7 +166,7 @@ class Enricher:
             if is_misjudged or name not in event
         }
 
-    def _may_be_a_drafts(self, event: Json) -> bool:
+    def _may_be_a_drafts(self, event: UsageEvent) -> bool:
         """Only a download can be, and none from before its file was uploaded."""
         if not (event.get("kind") == "download" or event.keys() & _OF_DOWNLOADS):
             return False

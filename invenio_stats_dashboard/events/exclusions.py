@@ -8,7 +8,7 @@ import uuid
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from datetime import date
-from typing import Any
+from typing import Any, TypedDict
 
 from ..opensearch import state
 from ..opensearch.bulk import write
@@ -27,7 +27,22 @@ _KIND = "exclusion"
 _EVENT_FIELDS = {VISITOR: ("visitor_id",), RECORD: ("recid", "parent_recid")}
 
 
-def all_rules() -> list[Json]:
+class Rule(TypedDict):
+    id: str
+    #: ``VISITOR`` or ``RECORD``, and that one's id.
+    field: str
+    value: str
+    start_date: str | None
+    end_date: str | None
+    reason: str
+    by: str
+    at: str
+    undone_by: str | None
+    undone_at: str | None
+    undone_reason: str | None
+
+
+def all_rules() -> list[Rule]:
     """List every rule ever made, oldest first; one that was undone says when."""
     rules = [found["rule"] for found in state.read_kind(_KIND).values()]
     return sorted(rules, key=lambda rule: (rule["at"], rule["value"]))
@@ -36,7 +51,7 @@ def all_rules() -> list[Json]:
 class Rules:
     """Some rules, in a form that is quick to ask."""
 
-    def __init__(self, rules: Iterable[Json]) -> None:
+    def __init__(self, rules: Iterable[Rule]) -> None:
         self._spans: dict[tuple[str, str], list[tuple[date, date]]] = defaultdict(list)
         for rule in rules:
             first, last = _days(rule)
@@ -65,13 +80,13 @@ def rules_in_force() -> Rules:
 
 def new_rule(
     field: str, value: str, first: date | None, last: date | None, reason: str, by: str
-) -> Json:
+) -> Rule:
     return {
         "id": uuid.uuid4().hex,
         "field": field,
         "value": value,
-        "start_date": first and first.isoformat(),
-        "end_date": last and last.isoformat(),
+        "start_date": first.isoformat() if first else None,
+        "end_date": last.isoformat() if last else None,
         "reason": reason,
         "by": by,
         "at": now().isoformat(timespec="seconds"),
@@ -81,12 +96,12 @@ def new_rule(
     }
 
 
-def undone(rule: Json, reason: str, by: str) -> Json:
+def undone(rule: Rule, reason: str, by: str) -> Rule:
     moment = now().isoformat(timespec="seconds")
     return rule | {"undone_by": by, "undone_at": moment, "undone_reason": reason}
 
 
-def save(rules: list[Json]) -> list[int]:
+def save(rules: list[Rule]) -> list[int]:
     """Store new or undone rules, and count the stored events that each is about."""
     ensure_templates()
     # Before, in case we die; after, in case a run took the first note too early.
@@ -98,19 +113,19 @@ def save(rules: list[Json]) -> list[int]:
     return _note(rules)
 
 
-def _note(rules: list[Json]) -> list[int]:
+def _note(rules: list[Rule]) -> list[int]:
     refresh(usage_log.alias())
     found = [usage_log.events_by_day(_matching(rule)) for rule in rules]
     note_days({day for by_day in found for day in by_day})
     return [sum(by_day.values()) for by_day in found]
 
 
-def _days(rule: Json) -> tuple[date, date]:
+def _days(rule: Rule) -> tuple[date, date]:
     first, last = optional_day(rule["start_date"]), optional_day(rule["end_date"])
     return first or date.min, last or date.max
 
 
-def _matching(rule: Json) -> Json:
+def _matching(rule: Rule) -> Json:
     first, last = _days(rule)
     named = [{"term": {name: rule["value"]}} for name in _EVENT_FIELDS[rule["field"]]]
     return where(

@@ -8,6 +8,7 @@ from itertools import islice
 
 from invenio_stats.processors import hash_id
 
+from ..catalog.documents import UsageEvent
 from ..errors import InvalidInputError
 from ..opensearch.bulk import BulkWriter, action
 from ..opensearch.client import client, refresh
@@ -18,8 +19,7 @@ from ..records.selection import Selection
 from ..runtime.progress_bars import progress_bar
 from ..search_indices import names
 from ..settings import earliest_event_day
-from ..utils import Json
-from ..utils.dates import DAY, midnight, now
+from ..utils.dates import DAY, as_day, midnight, now
 from . import usage_log
 from .enrichment import Enricher
 from .recounts import note_days
@@ -111,14 +111,14 @@ class UsageEventFactory:
 
     def events(
         self, work: Work, version: Version, begin: datetime, end: datetime, count: int
-    ) -> Iterator[tuple[str, Json]]:
+    ) -> Iterator[tuple[str, UsageEvent]]:
         """Yield plain events as InvenioRDM would store them, each with its kind."""
         pick = self._random
         seconds = int((end - begin).total_seconds())
         while count > 0 and seconds >= 0:
             moment = begin + timedelta(seconds=pick.randint(0, seconds))
             visitor = hashlib.sha224(pick.randbytes(16)).hexdigest()
-            visit = {
+            visit: UsageEvent = {
                 "recid": version.id,
                 "parent_recid": work.id,
                 "visitor_id": visitor,
@@ -140,7 +140,7 @@ class UsageEventFactory:
                     break
                 moment += timedelta(seconds=pick.randint(11, 300))
 
-    def _target(self, version: Version) -> tuple[str, Json]:
+    def _target(self, version: Version) -> tuple[str, UsageEvent]:
         if not version.files or self._random.random() > _DOWNLOAD_SHARE:
             return "view", {"unique_id": f"ui_{version.id}"}
         file = self._random.choice(version.files)
@@ -176,15 +176,15 @@ class _Store:
         self._prepared: set[str] = set()
         self._days: set[date] = set()
 
-    def index_action(self, kind: str, event: Json) -> bytes:
+    def index_action(self, kind: str, event: UsageEvent) -> bytes:
         index = f"{usage_log.alias(kind)}-{event['timestamp'][:7]}"
         if index not in self._prepared:
             self._prepare(kind, index)
+        body = {**event, "updated_timestamp": now().isoformat()}
         if self._enricher:
             self._enricher.prepare([event["recid"]])
-            event |= self._enricher.changes(event)
-        self._days.add(date.fromisoformat(event["timestamp"][:10]))
-        body = {**event, "updated_timestamp": now().isoformat()}
+            body |= self._enricher.changes(event)
+        self._days.add(as_day(event["timestamp"]))
         return action("index", index, hash_id(event["timestamp"], event), body)
 
     def _prepare(self, kind: str, index: str) -> None:

@@ -1,30 +1,33 @@
 """Turns queued messages into writes, with InvenioRDM's preprocessors, indices and ids."""
 
 import copy
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
+from flask import current_app
 from invenio_stats.processors import EventsIndexer
 from invenio_stats.utils import get_anonymization_salt
 from opensearchpy import OpenSearchException
 from redis import RedisError
 from sqlalchemy.exc import OperationalError
 
+from ..catalog.dimensions import FIXED
+from ..catalog.documents import QueuedEvent, UsageEvent
 from ..config.statistics import COMMUNITY_STATS_EARLIEST_EVENT_DATE
 from ..errors import LockHeldError
 from ..opensearch.bulk import action
 from ..opensearch.client import client
 from ..runtime.locks import held
-from ..search_indices.templates import event_fields
+from ..search_indices.mappings import event_fields
 from ..settings import earliest_event_day
 from ..utils import Json
 from ..utils.dates import as_day, midnight, now
 from . import tool_hits
 from .reader import is_well_formed
-from .visitors import with_visitor_fields
 
 #: These say that a server is away, not that the event is at fault.
 _OUTAGES = (OSError, RedisError, OpenSearchException, OperationalError)
@@ -40,7 +43,7 @@ class ReadyEvent(NamedTuple):
     day: date
     stored_in: str
     id: str
-    source: Json
+    source: UsageEvent
     encoded: bytes
 
     def index_action(self, with_our_fields: bool) -> bytes:
@@ -88,7 +91,7 @@ def readable_part(indexer: EventsIndexer, message: Any) -> Json:
     event: Json = {}
     with suppress(Exception):
         event = dict(message.payload)
-        event = _preprocessed(event, indexer.preprocessors) or event
+        event = _preprocessed(message.payload, indexer.preprocessors) or event
     return event
 
 
@@ -107,8 +110,20 @@ def _make_salts(messages: list[Any]) -> None:
             get_anonymization_salt(midnight(day))
 
 
-def _preprocessed(payload: Json, preprocessors: list[Any]) -> Json | None:
-    event: Json | None = with_visitor_fields(dict(payload))
+def _with_captured_fields(payload: QueuedEvent) -> Json:
+    """Copy a queued event and add what we keep of its visitor, before it is anonymised."""
+    event = dict(payload)
+    for dimension in FIXED.values():
+        try:
+            if dimension.capture and (value := dimension.capture(payload)):
+                event[dimension.event_fields[0]] = value
+        except Exception:
+            current_app.logger.exception("A usage event lacks its %s.", dimension.name)
+    return event
+
+
+def _preprocessed(payload: QueuedEvent, preprocessors: list[Any]) -> Json | None:
+    event: Json | None = _with_captured_fields(payload)
     for preprocessor in preprocessors:
         event = preprocessor(event)
         if event is None:
@@ -116,7 +131,7 @@ def _preprocessed(payload: Json, preprocessors: list[Any]) -> Json | None:
     return event
 
 
-def _tool_hit(indexer: EventsIndexer, payload: Json) -> ReadyEvent | None:
+def _tool_hit(indexer: EventsIndexer, payload: QueuedEvent) -> ReadyEvent | None:
     """Give a hit that InvenioRDM takes for a robot's, if it is a tool's."""
     if not tool_hits.is_tool(payload.get("user_agent")):
         return None
@@ -151,5 +166,5 @@ def _earliest_day() -> date:
     return default
 
 
-def _as_json(event: Json) -> bytes:
+def _as_json(event: Mapping[str, Any]) -> bytes:
     return str(client().transport.serializer.dumps(event)).encode()

@@ -8,6 +8,7 @@ from typing import Any
 
 import orjson
 
+from ..catalog.documents import UsageEvent
 from ..catalog.marks import MALFORMED
 from ..catalog.series import GLOBAL
 from ..counting.numbering import EVERYTHING, NameTable
@@ -33,7 +34,7 @@ Correct = Callable[[str, str, Json], None]
 _MEMORY = 60_000
 
 
-def is_well_formed(event: Json) -> bool:
+def is_well_formed(event: UsageEvent) -> bool:
     """Say whether an event has all that counting needs."""
     try:
         datetime.fromisoformat(event["timestamp"])
@@ -86,7 +87,7 @@ class UsageReader:
     def _hits(self, kind: str, page: list[Json], tell: Correct) -> Iterator[Hit]:
         unsettled = []
         for stored in page:
-            event = stored["_source"]
+            event: UsageEvent = stored["_source"]
             if not is_well_formed(event):
                 if event.get("marks") != [MALFORMED]:
                     tell(stored["_index"], stored["_id"], {"marks": [MALFORMED]})
@@ -107,12 +108,12 @@ class UsageReader:
                 yield self._hit(stored)
 
     def _hit(self, stored: Json) -> Hit:
-        event = stored["_source"]
+        event: UsageEvent = stored["_source"]
         # Most events share their description with an earlier one; its text is the key.
         key = orjson.dumps(self._description(event))
         scopes, values = self._numbered.get(key) or self._number(key, event)
         for name, field in self._of_visit:
-            if (value := event.get(field)).__class__ is str and value:
+            if isinstance(value := event.get(field), str) and value:
                 values += (self.name_table.values[name, value],)
             elif value is not None:
                 values += tuple(self.name_table.values[name, v] for v in _listed(value))
@@ -130,9 +131,11 @@ class UsageReader:
         )
 
     def _number(
-        self, key: bytes, event: Json
+        self, key: bytes, event: UsageEvent
     ) -> tuple[tuple[int, ...], tuple[int, ...]]:
-        communities, *described = (_listed(event[field]) for field in self._field_names)
+        communities, *described = (
+            _listed(event.get(field)) for field in self._field_names
+        )
         values = [
             (name, id_)
             for name, ids in zip(self._names, described, strict=True)

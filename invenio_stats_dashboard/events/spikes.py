@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import chain
 from operator import attrgetter
+from typing import TypedDict
 
 from flask import current_app
 
@@ -18,9 +19,19 @@ from ..utils.dates import DAY, today
 _KIND = "spikes"
 
 
-def find_spikes(hits: Sequence[Hit], scope_names: Sequence[str]) -> list[Json]:
+class Spike(TypedDict):
+    #: ``visitor`` or ``record``, and that one's id.
+    kind: str
+    id: str
+    community_id: str
+    #: Its hits in that scope, and all of that day's there.
+    hits: int
+    day_hits: int
+
+
+def find_spikes(hits: Sequence[Hit], scope_names: Sequence[str]) -> list[Spike]:
     """Look through a day's hits. A record is not blamed for a flagged visitor's."""
-    found: list[Json] = []
+    found: list[Spike] = []
     left = hits
     for kind in ("visitor", "record"):
         rule = current_app.config["COMMUNITY_STATS_SUSPICIOUS"][kind]
@@ -38,7 +49,7 @@ def find_spikes(hits: Sequence[Hit], scope_names: Sequence[str]) -> list[Json]:
             if id_of(hit) in busy
             for scope in hit.scopes
         )
-        flagged = [
+        flagged: list[Spike] = [
             {
                 "kind": kind,
                 "id": id_,
@@ -55,19 +66,21 @@ def find_spikes(hits: Sequence[Hit], scope_names: Sequence[str]) -> list[Json]:
     return found
 
 
-def stored_spikes() -> dict[str, list[Json]]:
+def stored_spikes() -> dict[str, list[Spike]]:
     """Give what the runs have found, by the day as text."""
     return {doc["day"]: doc["spikes"] for doc in state.read_kind(_KIND).values()}
 
 
-def save_action(day: date, spikes: list[Json]) -> bytes:
+def save_action(day: date, spikes: list[Spike]) -> bytes:
     id_ = f"{_KIND}:{day}"
     if not spikes:
         return state.delete_action(id_)
     return state.save_action(id_, {"kind": _KIND, "day": day, "spikes": spikes})
 
 
-def described(by_day: dict[str, list[Json]], first: date, last: date) -> Iterator[Json]:
+def described(
+    by_day: dict[str, list[Spike]], first: date, last: date
+) -> Iterator[Json]:
     """Yield a range's spikes, newest first, each with the command that excludes it."""
     for day in sorted(by_day, reverse=True):
         if first.isoformat() <= day <= last.isoformat():

@@ -5,36 +5,26 @@ record's metadata, so a restriction has nothing to withdraw from it.
 """
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date, datetime
 from typing import Any
 
 from flask import current_app
 from invenio_stats.processors import flag_robots
 
+from ..catalog.documents import ToolHit, UsageEvent
 from ..opensearch import state
 from ..opensearch.bulk import action, write
 from ..opensearch.client import earliest_day, pages, where
 from ..search_indices import names
 from ..search_indices.names import prefixed
+from ..search_indices.templates import configured_kinds
 from ..utils import Json
 from ..utils.dates import as_day, as_moment, now
 from .enrichment import Enricher
-from .usage_log import KINDS
 
 #: Nothing else is stored, whatever a site's builders and preprocessors have added.
-_OF_THE_VISIT = (
-    "timestamp",
-    "updated_timestamp",
-    "recid",
-    "parent_recid",
-    "unique_id",
-    "visitor_id",
-    "unique_session_id",
-    "country",
-    "via_api",
-)
-
+_OF_THE_VISIT = sorted(ToolHit.__required_keys__ - {"kind"})
 #: Hits that the builders passed on plain, and that have yet to get their communities.
 _UNPLACED = where(unless=[{"exists": {"field": "is_draft"}}])
 
@@ -68,7 +58,7 @@ def without_robot_filter(preprocessors: Iterable[Callable]) -> list[Callable]:
     return [p for p in preprocessors if getattr(p, "func", p) is not flag_robots]
 
 
-def _placing(event: Json) -> Json:
+def _placing(event: Mapping[str, Any]) -> Json:
     if "is_draft" not in event:
         return {}
     return {
@@ -81,7 +71,7 @@ def _placing(event: Json) -> Json:
     }
 
 
-def index_action(kind: str, id_: str, event: Json) -> bytes:
+def index_action(kind: str, id_: str, event: UsageEvent) -> bytes:
     """Make the write for an anonymised event, under the id that InvenioRDM would give it."""
     kept = {name: event.get(name) for name in _OF_THE_VISIT}
     index = f"{alias()}-{as_day(event['timestamp']).year}"
@@ -120,7 +110,8 @@ def note_keeping(kind: str) -> None:
 
 
 def kept_since() -> datetime | None:
-    found = state.read(*map(_state_id, KINDS)).values()
-    if len(found) < len(KINDS):
+    kinds = configured_kinds()
+    found = state.read(*map(_state_id, kinds)).values()
+    if not found or len(found) < len(kinds):
         return None
     return max(as_moment(each["since"]) for each in found)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from datetime import date, datetime
 
+from ..catalog.documents import UsageEvent
 from ..catalog.marks import EXCLUDED, MALFORMED
 from ..opensearch.client import (
     buckets_by_day,
@@ -60,7 +61,7 @@ def never_counted(kind: str) -> list[Json]:
     return [*({"term": {flag: True}} for flag in flags), marked]
 
 
-def counts(kind: str, event: Json) -> bool:
+def counts(kind: str, event: UsageEvent) -> bool:
     return not (
         event.get("is_robot")
         or event.get("is_draft")

@@ -1,6 +1,6 @@
 """Writing to OpenSearch in bulk."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from types import TracebackType
 from typing import Any, Self
@@ -35,7 +35,7 @@ def action(
     kind: str,
     index: str,
     id_: str | None,
-    body: Json | bytes | None = None,
+    body: Mapping[str, Any] | bytes | None = None,
     **meta: Any,
 ) -> bytes:
     """Encode one bulk action: ``index``, ``create``, ``update`` or ``delete``."""

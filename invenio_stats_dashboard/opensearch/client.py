@@ -291,7 +291,7 @@ def fetch_all(index: str, query: Json, **more: Any) -> list[Json]:
     return found if len(found) < 1000 else list(hits(index, body))
 
 
-def get_many(index: str, ids: list[str], **params: Any) -> dict[str, Json]:
+def get_many(index: str, ids: list[str], **params: Any) -> dict[str, Any]:
     """Get the sources of those documents that exist, refreshed or not."""
 
     def get(some: Sequence[str]) -> list[Json]:

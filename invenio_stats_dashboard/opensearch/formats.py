@@ -13,14 +13,12 @@ from ..errors import NewerFormatError
 from ..runtime import cache
 from ..search_indices import names
 from ..search_indices.names import prefixed
-from ..search_indices.templates import FORMAT
+from ..search_indices.templates import FORMAT, STAMP
 from ..utils import Json
 from .client import IF_ANY, client
 
-#: In the ``_meta`` of our templates, and of the indices made from them.
-STAMP = "community_stats_format"
-#: In that of an index which only had our fields added. ``STAMP`` would pass an event
-#: index off as migrated.
+#: In the ``_meta`` of an index which only had our fields added. ``STAMP`` would pass an
+#: event index off as migrated.
 FIELDS_STAMP = "community_stats_fields_format"
 
 _CHECKED = f"format-{FORMAT}"

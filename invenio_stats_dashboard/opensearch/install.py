@@ -8,13 +8,11 @@ from invenio_stats.proxies import current_stats
 
 from ..runtime.cache import cache_key
 from ..search_indices import names
+from ..search_indices.mappings import DATE, event_fields
 from ..search_indices.names import prefixed
 from ..search_indices.templates import (
-    DATE,
     FORMAT,
-    KEYWORD,
-    PRIORITY,
-    event_fields,
+    STAMP,
     event_template_name,
     templates,
 )
@@ -23,7 +21,6 @@ from . import replicas
 from .aliases import attach_indices
 from .client import IF_ANY, SLOW, client
 from .formats import (
-    STAMP,
     check_indices,
     installed_templates,
     require_known_format,
@@ -36,37 +33,9 @@ _last_match: list[object] = []
 _announced: set[str] = set()
 
 
-def _with_migration_templates(own: dict[str, Json]) -> dict[str, Json]:
-    bookmarks = prefixed(names.REINDEXING)
-    properties = dict.fromkeys(("event_type", "phase"), KEYWORD)
-    own[bookmarks] = {
-        "index_patterns": [bookmarks],
-        "priority": PRIORITY,
-        "template": {
-            "settings": {"index": {"number_of_shards": 1}},
-            "mappings": {
-                "_meta": {STAMP: FORMAT},
-                "dynamic": False,
-                "properties": properties,
-            },
-        },
-    }
-    for kind in names.EVENT_TYPES:
-        # No alias: a copy must stay out of InvenioRDM's while it is half full.
-        name = event_template_name(kind)
-        own[f"{name}-copies"] = {
-            "index_patterns": [
-                f"{prefixed(names.events_alias(kind))}-*{names.MIGRATED}"
-            ],
-            "priority": PRIORITY + 1,
-            "template": {**own[name]["template"], "aliases": {}},
-        }
-    return own
-
-
 def _wanted_templates(site_templates: Json) -> dict[str, Json]:
     wanted = {}
-    for name, template in _with_migration_templates(templates()).items():
+    for name, template in templates().items():
         inner, pattern = template["template"], template["index_patterns"][-1]
         # A copy takes what the month that it replaces would.
         pattern = pattern.removesuffix(names.MIGRATED)

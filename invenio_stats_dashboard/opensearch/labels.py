@@ -5,7 +5,6 @@ Events and series hold ids only; a label is looked up when an answer is shaped.
 
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
-from unicodedata import normalize
 
 from babel import Locale, UnknownLocaleError
 from flask_babel import force_locale
@@ -13,9 +12,10 @@ from invenio_i18n import gettext as _
 from invenio_i18n.ext import current_i18n
 
 from ..catalog.breakdowns import ACCESS_STATUSES, MAX_VALUE_LENGTH, Label
+from ..catalog.documents import LabelDocument
 from ..search_indices import names
 from ..search_indices.names import prefixed
-from ..utils import Json, digest
+from ..utils import digest, spelling
 from .bulk import action
 from .client import fetch_all, get_many, where
 
@@ -23,17 +23,12 @@ from .client import fetch_all, get_many, where
 Value = tuple[str, str]
 
 
-def _stored(values: Iterable[Value]) -> dict[Value, Json]:
+def _stored(values: Iterable[Value]) -> dict[Value, LabelDocument]:
     found = get_many(prefixed(names.LABELS), [digest(value) for value in values])
     return {(doc["breakdown"], doc["id"]): doc for doc in found.values()}
 
 
-def spelling(text: str) -> str:
-    """Reduce a text to what matters in a comparison: no letter case, no stray spaces."""
-    return " ".join(normalize("NFC", text).casefold().split())
-
-
-def _document(value: Value, label: Label) -> Json:
+def _document(value: Value, label: Label) -> LabelDocument:
     texts = [label] if isinstance(label, str) else label.values()
     spellings = sorted({spelling(text[:MAX_VALUE_LENGTH]) for text in texts})
     return {

@@ -1,9 +1,10 @@
 """Small named documents that say how far the work has come."""
 
 import uuid
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from datetime import date, timedelta
+from typing import Any
 
 from ..catalog.series import Series
 from ..search_indices import names
@@ -32,7 +33,7 @@ def read_kind(kind: str) -> dict[str, Json]:
     return {hit["_id"]: hit["_source"] for hit in found}
 
 
-def save_action(id_: str, document: Json) -> bytes:
+def save_action(id_: str, document: Mapping[str, Any]) -> bytes:
     return action("index", prefixed(names.STATE), id_, document)
 
 
@@ -40,7 +41,7 @@ def delete_action(id_: str) -> bytes:
     return action("delete", prefixed(names.STATE), id_)
 
 
-def save(id_: str, document: Json) -> None:
+def save(id_: str, document: Mapping[str, Any]) -> None:
     write([save_action(id_, document)])
 
 

@@ -12,7 +12,7 @@ from marshmallow import Schema
 from opensearchpy import OpenSearchException
 
 from ..catalog.series import GLOBAL
-from ..communities.scopes import can_read, scope_of
+from ..communities.scopes import can_read, once_per_request, scope_of
 from ..errors import NewerFormatError, SearchEngineError
 from ..opensearch.formats import require_known_format
 from ..utils import Json
@@ -55,6 +55,10 @@ class Query:
         """Check the parameters, or raise ``InvalidInputError``."""
         return load(self.parameters(), params)
 
+    def parsed(self, params: Mapping[str, Any]) -> Json:
+        """Parse once for a request: our check, the permission and the answer all ask."""
+        return once_per_request((self.name, repr(params)), lambda: self.parse(params))
+
     def authorise(self, params: Json) -> None:
         """Raise if the parameters ask for more than the scope's permission covers."""
 
@@ -63,7 +67,7 @@ class Query:
 
     def run(self, **params: Any) -> Any:
         """Answer; as with InvenioRDM's queries, the caller has checked the permission."""
-        parsed = self.parse(params)
+        parsed = self.parsed(params)
         with unavailable_on_failure():
             require_known_format()
             return self.answer(scope_of(parsed.get("community_id", GLOBAL)), parsed)
@@ -72,6 +76,6 @@ class Query:
 def permission_factory(name: str, params: Mapping[str, Any]) -> Any:
     """Let whoever may read a scope's statistics ask about it."""
     query = current_stats.get_query(name)
-    parsed = query.parse(params) if isinstance(query, Query) else params
+    parsed = query.parsed(params) if isinstance(query, Query) else params
     community_id = parsed.get("community_id", GLOBAL)
     return SimpleNamespace(can=lambda: can_read(g.identity, community_id))

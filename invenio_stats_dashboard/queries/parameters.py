@@ -83,7 +83,7 @@ class ScopeSchema(Schema):
 class GlobalSeriesSchema(Schema):
     start_date = Day(load_default=None)
     end_date = Day(load_default=None)
-    granularity = Choice(GRANULARITIES, load_default="day")
+    granularity = Choice(GRANULARITIES, load_default=None)
     series = Names(_series_names, load_default=None)
     subcounts = Names(_breakdown_names, load_default=None)
     distinct = fields.Boolean(load_default=True)

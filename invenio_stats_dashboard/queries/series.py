@@ -1,6 +1,8 @@
 """The ten queries over the daily series."""
 
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from flask import current_app
@@ -13,50 +15,46 @@ from ..opensearch.state import read_progress
 from ..runtime.cache import cached
 from ..settings import breakdowns, counting_fingerprint, top_limit
 from ..utils import Json
-from ..utils.dates import today
+from ..utils.dates import GRANULARITIES, today
 from .base import Query
 from .parameters import GlobalSeriesSchema, SeriesSchema
-from .shaping import Answer, SeriesRequest
+from .shaping import AnswerTooLargeError, SeriesAnswer, SeriesRequest
 
 
 def read_series(scope: str, keys: list[str], params: Json) -> dict[str, list[Json]]:
     """Read some series, by their keys, with parameters that ``SeriesSchema`` has parsed."""
-    names = params["subcounts"]
+    names, first, last = params["subcounts"], params["start_date"], params["end_date"]
     request = SeriesRequest(
         scope=scope,
-        first=params["start_date"],
-        last=params["end_date"] or max(today(), params["start_date"] or today()),
-        granularity=params["granularity"],
+        first=first,
+        last=last or max(today(), first or today()),
+        granularity=params["granularity"] or "day",
         breakdowns=tuple(b for b in breakdowns() if names is None or b.name in names),
         with_distinct=params["distinct"],
         top_limit=top_limit(),
     )
     progress = read_progress(SERIES[key] for key in keys)
-    max_size = current_app.config["COMMUNITY_STATS_MAX_ANSWER_SIZE"]
     # The queries of one request share the limit, since their answers are held together.
     sizes: list[int] = once_per_request("series sizes", list)
-    answer = Answer(request, max_size, sum(sizes))
+    room = current_app.config["COMMUNITY_STATS_MAX_ANSWER_SIZE"] - sum(sizes)
+    # The whole history comes at the finest granularity that fits, unless one is named.
+    is_open = not (first or last or params["granularity"])
 
     def compute() -> tuple[dict[str, list[Json]], int]:
-        found = {
-            series.key: answer.series(series, own) for series, own in progress.items()
-        }
-        answer.add_labels()
-        return found, answer.size - sum(sizes)
+        for granularity in GRANULARITIES if is_open else [request.granularity]:
+            with suppress(AnswerTooLargeError):
+                answer = SeriesAnswer(replace(request, granularity=granularity), room)
+                found = {s.key: answer.series(s, own) for s, own in progress.items()}
+                answer.add_labels()
+                return found, answer.size
+        raise AnswerTooLargeError
 
     stamps = {series.key: own.stamp for series, own in progress.items()}
-    key = [
-        "series",
-        scope,
-        params,
-        request.last,
-        stamps,
-        counting_fingerprint(),
-        max_size,
-    ]
-    found, size = cached(key, compute)
+    key = ["series", scope, params, request.last, stamps, counting_fingerprint()]
+    found, size = cached([*key, is_open and room], compute)
+    if size > room:
+        raise AnswerTooLargeError
     sizes.append(size)
-    answer.spend(sum(sizes) - answer.size)
     return dict(found)
 
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import islice
 
+from flask import current_app
+
 from ..catalog.breakdowns import Breakdown
 from ..catalog.series import Series, dates, nest
 from ..counting.rollup import Item, Period, without_distinct
@@ -14,6 +16,16 @@ from ..opensearch.state import Progress
 from ..utils import Json
 from ..utils.dates import buckets
 from . import stored
+
+
+class AnswerTooLargeError(InvalidInputError):
+    def __init__(self) -> None:
+        most = current_app.config["COMMUNITY_STATS_MAX_ANSWER_SIZE"]
+        super().__init__(
+            f"The answer would hold more than {most:,} documents and items. "
+            "Ask for less: a shorter range (start_date, end_date), a coarser "
+            "granularity, fewer series or queries, or fewer subcounts ([] for none)."
+        )
 
 
 @dataclass(frozen=True)
@@ -28,23 +40,19 @@ class SeriesRequest:
     top_limit: int
 
 
-class Answer:
+class SeriesAnswer:
     """Builds the series of one request, within a budget of documents and items."""
 
-    def __init__(self, request: SeriesRequest, max_size: int, spent: int = 0) -> None:
+    def __init__(self, request: SeriesRequest, max_size: int) -> None:
         self._request = request
         self._max_size = max_size
-        self.size = spent
+        self.size = 0
         self._unlabelled: list[tuple[str, Json]] = []
 
     def spend(self, amount: int) -> None:
         self.size += amount
         if self.size > self._max_size:
-            raise InvalidInputError(
-                f"The answer would hold more than {self._max_size:,} documents and items. "
-                "Ask for less: a shorter range (start_date, end_date), a coarser "
-                "granularity, fewer series or queries, or fewer subcounts ([] for none)."
-            )
+            raise AnswerTooLargeError
 
     def series(self, series: Series, progress: Progress) -> list[Json]:
         request = self._request

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime
 
+from ..catalog.documents import MembershipEvent, RecordFields
 from ..catalog.series import GLOBAL
 from ..utils import Json
 from ..utils.dates import as_moment, midnight
@@ -13,12 +14,12 @@ from .database import Version, Work
 Span = tuple[datetime, datetime | None]
 
 
-def event_id(event: Json) -> str:
+def event_id(event: MembershipEvent) -> str:
     """Give the id that any process would, so that no event is written twice."""
     return "{record_id}:{community_id}:{stay}:{event_type}".format_map(event)
 
 
-def spans_of(events: Iterable[Json]) -> dict[tuple[str, str], list[Span]]:
+def spans_of(events: Iterable[MembershipEvent]) -> dict[tuple[str, str], list[Span]]:
     """Give the logged stays, in order, by record and scope."""
     moments: dict[tuple[str, str, int], Json] = defaultdict(dict)
     for event in events:
@@ -34,11 +35,11 @@ def spans_of(events: Iterable[Json]) -> dict[tuple[str, str], list[Span]]:
 
 def expected_events(
     work: Work,
-    logged: list[Json],
+    logged: list[MembershipEvent],
     now: datetime,
     watched_since: datetime | None,
     daily_from_year: int,
-) -> Iterator[Json]:
+) -> Iterator[MembershipEvent]:
     """Yield every event of a work: the logged ones brought up to date, and new ones.
 
     ``watched_since`` is when the log was last known to be complete, if ever.
@@ -75,7 +76,7 @@ def expected_events(
             yield from _events(work, version, scope, own, daily_from_year)
 
 
-def _has_seen_update(work: Work, logged: list[Json]) -> bool:
+def _has_seen_update(work: Work, logged: list[MembershipEvent]) -> bool:
     """Say whether the parent's last update is known not to be a change of membership.
 
     Otherwise it dates such a change better than the clock does after an outage. An event
@@ -89,19 +90,19 @@ def _has_seen_update(work: Work, logged: list[Json]) -> bool:
 
 def _events(
     work: Work, version: Version, scope: str, spans: list[Span], daily_from_year: int
-) -> Iterator[Json]:
+) -> Iterator[MembershipEvent]:
     files_by_type: dict[str, list[int]] = {}
     if not version.description.is_restricted:
         for file in version.files:
             if file.type:
                 count, size = files_by_type.get(file.type, (0, 0))
                 files_by_type[file.type] = [count + 1, size + file.size]
-    described = {
+    described: RecordFields = {
         "community_id": scope,
         "record_id": version.id,
         "parent_id": work.id,
         "owner": work.owner,
-        "record_created_date": _text(version.created),
+        "record_created_date": version.created.isoformat(),
         "record_published_date": _text(version.published),
         "is_deleted": version.deleted is not None,
         "deleted_date": _text(version.deleted),
@@ -112,24 +113,19 @@ def _events(
         "data_volume": sum(file.size for file in version.files),
         "files_by_type": files_by_type,
     }
-    links = {
-        "identifiers": [*version.links.identifiers, *work.identifiers],
-        "cites": version.links.cites if scope == GLOBAL else [],
-        "cited_by": version.links.cited_by,
-    }
     for number, (added, removed) in enumerate(spans):
         end = min(filter(None, (removed, version.deleted)), default=None)
         starts = _starts(version, number, added, end, daily_from_year)
         yield {
             **described,
-            **links,
+            "identifiers": [*version.links.identifiers, *work.identifiers],
+            "cites": version.links.cites if scope == GLOBAL else [],
+            "cited_by": version.links.cited_by,
             "stay": number,
             "event_type": "add",
-            "event_date": _text(added),
-            "start_day": {
-                basis: _text(start.date()) for basis, start in starts.items()
-            },
-            "start_time": {basis: _text(start) for basis, start in starts.items()},
+            "event_date": added.isoformat(),
+            "start_day": {basis: at.date().isoformat() for basis, at in starts.items()},
+            "start_time": {basis: at.isoformat() for basis, at in starts.items()},
             "end_day": _text(end and end.date()),
             "end_time": _text(end),
         }
@@ -138,7 +134,7 @@ def _events(
                 **described,
                 "stay": number,
                 "event_type": "remove",
-                "event_date": _text(removed),
+                "event_date": removed.isoformat(),
             }
 
 

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 from datetime import date, datetime
 
 from ..catalog.breakdowns import FILE_TYPES, Breakdown
+from ..catalog.documents import MembershipEvent
 from ..catalog.series import BASES, GLOBAL
 from ..counting.record_holdings import Stay
 from ..opensearch.client import (
@@ -111,16 +112,14 @@ def _stays(filters: list[Json], breakdowns: list[Breakdown]) -> dict[str, list[S
     found: dict[str, dict[str, Stay]] = defaultdict(dict)
     shared: dict[tuple[str, str], tuple[str, str]] = {}
     for hit in hits(alias(), {"query": where(IS_ADD, *filters)}, page_size()):
-        event = hit["_source"]
+        event: MembershipEvent = hit["_source"]
         files = (event["file_count"], event["data_volume"])
         values = {}
         for breakdown in breakdowns:
             for id_ in event["values"].get(name := breakdown.name, ()):
                 value = shared.setdefault((name, id_), (name, id_))
-                is_type = name == FILE_TYPES
-                values[value] = (
-                    event["files_by_type"].get(id_, files) if is_type else files
-                )
+                own = name == FILE_TYPES and event["files_by_type"].get(id_)
+                values[value] = (own[0], own[1]) if own else files
         # By id: two writers at New Year could put one event in two indices.
         found[event["community_id"]][hit["_id"]] = Stay(
             event["parent_id"],

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime
 from uuid import UUID
 
+from ..catalog.documents import MembershipEvent
 from ..catalog.series import GLOBAL, USAGE_SERIES
 from ..opensearch import labels, state
 from ..opensearch.bulk import ConflictError, action, write
@@ -53,7 +54,7 @@ def _sync_with_retries(
 
 def current_events(
     parent_uuids: Sequence[UUID], watched_since: datetime | None, describer: Describer
-) -> Iterator[Json]:
+) -> Iterator[MembershipEvent]:
     """Yield the events that ``sync`` would leave these parents with, and write nothing."""
     for batch in batches(parent_uuids, BATCH):
         yield from (event for _, event, _ in _compared(batch, watched_since, describer))
@@ -61,7 +62,7 @@ def current_events(
 
 def _compared(
     parent_uuids: Sequence[UUID], watched_since: datetime | None, describer: Describer
-) -> Iterator[tuple[Work, Json, Json | None]]:
+) -> Iterator[tuple[Work, MembershipEvent, Json | None]]:
     """Yield each event that the log should have, with its work and the stored hit."""
     # The log is read before the database, so it is never the newer of the two: a stay
     # that another process has just logged cannot be mistaken for a removal.
@@ -119,7 +120,9 @@ def _note_recount(record_ids: set[str]) -> None:
         write(state.recount_note(s, records=record_ids)[1] for s in USAGE_SERIES)
 
 
-def _index_action(event: Json, before: Json | None, moment: datetime) -> bytes | None:
+def _index_action(
+    event: MembershipEvent, before: Json | None, moment: datetime
+) -> bytes | None:
     stamp = moment.isoformat()
     if before is None:
         index = f"{membership_log.alias()}-{event['event_date'][:4]}"

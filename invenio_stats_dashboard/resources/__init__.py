@@ -2,8 +2,8 @@
 
 from flask import Flask
 
+from ..catalog.visitors import networks
 from ..counter.platform import Platform
-from ..events.visitors import networks
 from ..services.harvesters import api_keys
 from . import counter, explore, sushi
 from .guard import check_stats_request

@@ -45,7 +45,7 @@ def _figures() -> Json:
     return {
         name: {
             **(_or_null(sizes) if name == SIZE else _COUNT),
-            "description": m.description,
+            "description": str(m.description),
         }
         for name, m in METRICS.items()
     }

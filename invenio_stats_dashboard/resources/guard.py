@@ -67,7 +67,7 @@ def _checked(label: str, entry: Any) -> tuple[str, Json] | None:
     if not isinstance(query, Query):
         return None
     try:
-        parsed = query.parse(entry.get("params", {}))
+        parsed = query.parsed(entry.get("params", {}))
     except InvalidInputError as error:
         raise InvalidInputError(f"{shown(label)}: {error}") from None
     return entry["stat"], parsed

@@ -23,6 +23,7 @@ from ..opensearch.aliases import detached_indices
 from ..opensearch.client import count, where
 from ..opensearch.formats import check_format, installed_templates
 from ..opensearch.refusals import MissingPermissionError
+from ..proxies import current_stats_dashboard
 from ..queries.readiness import setup_state
 from ..runtime.locks import holder
 from ..search_indices import names
@@ -36,6 +37,7 @@ def status() -> Json:
     """Describe everything. A server that is away is an error in the answer."""
     report: Json = {
         "errors": {},
+        "warnings": current_stats_dashboard.warnings,
         "stale": [],
         "lock": None,
         "scheduled": current_app.config["COMMUNITY_STATS_SCHEDULED_TASKS_ENABLED"],

@@ -13,6 +13,7 @@ from ..events.migration.months import last_ready_day
 from ..events.migration.recovery import is_all_migrated
 from ..events.migration.workers import migrate_pending
 from ..search_indices import names
+from ..search_indices.templates import configured_kinds
 
 
 class Aggregators(NamedTuple):
@@ -41,8 +42,8 @@ def configured_aggregators() -> Aggregators:
 def index_queued_events() -> int:
     stored, waits = 0, []
     errors: list[Exception] = []
-    for event_type in names.EVENT_TYPES.values():
-        entry = current_stats.events[event_type]
+    for kind in configured_kinds():
+        entry = current_stats.events[names.EVENT_TYPES[kind]]
         try:
             indexer = entry.cls(**entry.params)
             stored += indexer.run()[0]

@@ -6,11 +6,12 @@ from pathlib import Path
 from invenio_search import current_search
 from invenio_stats.proxies import current_stats
 
-from ..catalog.series import BASES, SERIES, Series
+from ..catalog.documents import LabelDocument, MembershipEvent, ToolHit
+from ..catalog.series import SERIES
 from ..errors import ConfigurationError
-from ..settings import breakdowns
 from ..utils import Json
 from . import names
+from .mappings import DATE, KEYWORD, LONG, event_fields, fields_of, series_fields
 from .names import prefixed
 
 #: The version of what we store, in the ``_meta`` of every index made from our templates.
@@ -18,26 +19,14 @@ FORMAT = 1
 
 #: Above any template of InvenioRDM's or the site's for the same indices.
 PRIORITY = 500
-
-KEYWORD = {"type": "keyword"}
-DATE = {"type": "date"}
-LONG = {"type": "long"}
-BOOLEAN = {"type": "boolean"}
-STORED_ONLY = {"type": "object", "enabled": False}
+#: Holds ``FORMAT`` in the ``_meta`` of our templates, and of the indices made from them.
+STAMP = "community_stats_format"
 
 
-def event_fields() -> Json:
-    """Map the fields that we add to InvenioRDM's views and downloads."""
-    described = [b.event_field for b in breakdowns() if b.in_records and b.in_usage]
-    keywords = ["community_ids", "referrer_host", "owner", "creators", "marks"]
-    keywords += ["network", "accessor"]
-    fields: Json = {
-        **dict.fromkeys([*keywords, *described], KEYWORD),
-        **dict.fromkeys(["is_draft", "is_restricted", "synthetic"], BOOLEAN),
-    }
-    if "journal_title" in fields:
-        fields["periodical"] = {"type": "alias", "path": "journal_title"}
-    return fields
+def configured_kinds() -> list[str]:
+    """Name those of ``view`` and ``download`` that have an entry in ``STATS_EVENTS``."""
+    entries = current_stats.events_config
+    return [kind for kind, name in names.EVENT_TYPES.items() if name in entries]
 
 
 def invenio_event_template(kind: str) -> Json:
@@ -53,13 +42,11 @@ def invenio_event_template(kind: str) -> Json:
 
 def check_event_fields() -> None:
     """Refuse to overwrite a field that the site's own events have."""
-    for kind, event_type in names.EVENT_TYPES.items():
-        if event_type not in current_stats.events_config:
-            continue
+    for kind in configured_kinds():
         mapped = invenio_event_template(kind)["mappings"]["properties"]
         if taken := sorted(event_fields().keys() & mapped):
             raise ConfigurationError(
-                f"This site's {event_type} events already have {', '.join(taken)}. Give "
+                f"This site's {kind} events already have {', '.join(taken)}. Give "
                 "each breakdown another 'event_field' in COMMUNITY_STATS_SUBCOUNT_CONFIGS; "
                 "any other field must be renamed on the site's side."
             )
@@ -67,13 +54,13 @@ def check_event_fields() -> None:
 
 def event_template(kind: str) -> Json:
     """Make InvenioRDM's template with our fields; a composable one replaces it whole."""
-    host, alias = invenio_event_template(kind), prefixed(names.events_alias(kind))
-    mappings = host["mappings"]
+    theirs, alias = invenio_event_template(kind), prefixed(names.events_alias(kind))
+    mappings = theirs["mappings"]
     return _template(
         [f"{alias}-*"],
         {**mappings, "properties": {**event_fields(), **mappings["properties"]}},
-        aliases={**host.get("aliases", {}), alias: {}},
-        settings=host.get("settings", {}),
+        aliases={**theirs.get("aliases", {}), alias: {}},
+        settings=theirs.get("settings", {}),
     )
 
 
@@ -83,7 +70,7 @@ def _template(
     flat = {**(settings or {})}
     flat |= flat.pop("index", {})
     flat = {key.removeprefix("index."): value for key, value in flat.items()}
-    meta = {**mappings.get("_meta", {}), "community_stats_format": FORMAT}
+    meta = {**mappings.get("_meta", {}), STAMP: FORMAT}
     return {
         "index_patterns": patterns,
         "priority": PRIORITY,
@@ -95,73 +82,17 @@ def _template(
     }
 
 
-def _yearly(alias: str, mappings: Json) -> Json:
+def _yearly(alias: str, properties: Json, **more: object) -> Json:
     # A year's first digit keeps names such as <alias>-reindexing out.
     patterns = [f"{prefixed(alias)}-{digit}*" for digit in "012"]
-    return _template(patterns, {"dynamic": False, **mappings}, {prefixed(alias): {}})
+    mappings = {"dynamic": False, "properties": properties, **more}
+    return _template(patterns, mappings, {prefixed(alias): {}})
 
 
 def _single(index: str, **properties: Json) -> Json:
     return _template(
         [prefixed(index)], {"dynamic": False, "properties": properties}, {}
     )
-
-
-def _membership() -> Json:
-    keywords = [
-        "community_id",
-        "record_id",
-        "parent_id",
-        "event_type",
-        "owner",
-        "creators",
-        "identifiers",
-        "cites",
-        "cited_by",
-    ]
-    dates = ["timestamp", "updated_timestamp", "event_date", "deleted_date", "end_day"]
-    return _yearly(
-        names.MEMBERSHIP,
-        {
-            "date_detection": False,
-            "dynamic_templates": [
-                {"values": {"path_match": "values.*", "mapping": KEYWORD}}
-            ],
-            "properties": {
-                **dict.fromkeys(keywords, KEYWORD),
-                **dict.fromkeys([*dates, "record_created_date"], DATE),
-                **dict.fromkeys(["record_published_date", "end_time"], DATE),
-                **dict.fromkeys(["is_deleted", "is_restricted"], BOOLEAN),
-                **dict.fromkeys(["stay", "file_count", "data_volume"], LONG),
-                "start_day": {"properties": dict.fromkeys(BASES, DATE)},
-                "start_time": {"properties": dict.fromkeys(BASES, DATE)},
-                "files_by_type": STORED_ONLY,
-                "values": {"type": "object", "dynamic": True},
-            },
-        },
-    )
-
-
-def _series(series: Series) -> Json:
-    dates = ["period_start", "period_end"] if series.is_delta else ["snapshot_date"]
-    properties = {
-        **dict.fromkeys(["community_id", "digest"], KEYWORD),
-        **dict.fromkeys(["timestamp", "updated_timestamp", *dates], DATE),
-        **dict.fromkeys(series.totals, LONG),
-        **dict.fromkeys(["subcounts", "distinct"], STORED_ONLY),
-    }
-    return _yearly(series.alias, {"properties": properties})
-
-
-def _tool_hits() -> Json:
-    keywords = ["kind", "recid", "parent_recid", "unique_id", "community_ids"]
-    keywords += ["visitor_id", "unique_session_id", "country", "access_status"]
-    properties = {
-        **dict.fromkeys(keywords, KEYWORD),
-        **dict.fromkeys(["timestamp", "updated_timestamp"], DATE),
-        **dict.fromkeys(["is_draft", "via_api"], BOOLEAN),
-    }
-    return _yearly(names.TOOL_HITS, {"properties": properties})
 
 
 def event_template_name(kind: str) -> str:
@@ -171,21 +102,30 @@ def event_template_name(kind: str) -> str:
 def templates() -> dict[str, Json]:
     """Give every template by its name; all begin with ``<prefix>stats-community-``."""
     own = {
-        names.MEMBERSHIP: _membership(),
-        **{series.alias: _series(series) for series in SERIES.values()},
-        names.TOOL_HITS: _tool_hits(),
-        names.STATE: _single(names.STATE, kind=KEYWORD, series=KEYWORD),
-        names.LABELS: _single(
-            names.LABELS, breakdown=KEYWORD, id=KEYWORD, spellings=KEYWORD
+        names.MEMBERSHIP: _yearly(
+            names.MEMBERSHIP,
+            fields_of(MembershipEvent),
+            date_detection=False,
+            dynamic_templates=[
+                {"values": {"path_match": "values.*", "mapping": KEYWORD}}
+            ],
         ),
+        **{s.alias: _yearly(s.alias, series_fields(s)) for s in SERIES.values()},
+        names.TOOL_HITS: _yearly(names.TOOL_HITS, fields_of(ToolHit)),
+        names.STATE: _single(names.STATE, kind=KEYWORD, series=KEYWORD),
+        names.LABELS: _single(names.LABELS, **fields_of(LabelDocument)),
         names.CHECKPOINTS: _single(names.CHECKPOINTS, day=DATE, part=LONG),
         names.SUBSCRIPTIONS: _single(names.SUBSCRIPTIONS, user_id=KEYWORD),
         names.PARKED: _single(names.PARKED, event_type=KEYWORD, timestamp=DATE),
+        names.REINDEXING: _single(names.REINDEXING, event_type=KEYWORD, phase=KEYWORD),
     }
-    return {
-        **{prefixed(name): template for name, template in own.items()},
-        **{
-            event_template_name(kind): event_template(kind)
-            for kind in names.EVENT_TYPES
-        },
-    }
+    found = {prefixed(name): template for name, template in own.items()}
+    for kind in configured_kinds():
+        found[name := event_template_name(kind)] = events = event_template(kind)
+        found[f"{name}-copies"] = {
+            "index_patterns": [events["index_patterns"][0] + names.MIGRATED],
+            "priority": PRIORITY + 1,
+            # No alias: a migration's copy must stay out of sight while it is half full.
+            "template": {**events["template"], "aliases": {}},
+        }
+    return found

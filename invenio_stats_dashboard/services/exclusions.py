@@ -5,7 +5,7 @@ from typing import Any
 
 from ..errors import InvalidInputError, shown
 from ..events import exclusions, usage_log
-from ..events.exclusions import RECORD, VISITOR
+from ..events.exclusions import RECORD, VISITOR, Rule
 from ..opensearch.client import count, refresh
 from ..queries.explore.named_records import records_named
 from ..records.database import parent_pids
@@ -70,18 +70,18 @@ class ExclusionService:
             rules += own
         return _saved(rules)
 
-    def rules(self, identity: Any) -> list[Json]:
+    def rules(self, identity: Any) -> list[Any]:
         require_manager(identity)
         return exclusions.all_rules()
 
 
-def _subject(rule: Json) -> tuple[Any, ...]:
+def _subject(rule: Rule) -> tuple[Any, ...]:
     return rule["field"], rule["value"], rule["start_date"], rule["end_date"]
 
 
-def _saved(rules: list[Json]) -> list[Json]:
+def _saved(rules: list[Rule]) -> list[Json]:
     counts = exclusions.save(rules)
-    return [rule | {"events": n} for rule, n in zip(rules, counts, strict=True)]
+    return [{**rule, "events": n} for rule, n in zip(rules, counts, strict=True)]
 
 
 def _texts(given: Iterable[str]) -> list[str]:

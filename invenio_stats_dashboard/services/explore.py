@@ -1,4 +1,4 @@
-"""The service that answers explore questions."""
+"""The service that answers explore questions, whether by GET, POST or a command."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -8,8 +8,8 @@ from ..errors import InvalidInputError, shown
 from ..exports.explore import MEDIA_TYPES, Export, export
 from ..opensearch.formats import require_known_format
 from ..queries.explore.answer import Answer
-from ..queries.explore.schema import parse_question
-from ..queries.explore.viewer import Viewer
+from ..queries.explore.schema import Question, parse_question
+from ..queries.explore.viewer import viewer_of
 from ..settings import require_enabled
 from ..utils import Json
 
@@ -28,7 +28,7 @@ class ExploreService:
 
     def ask(self, identity: Any, kind: str, params: Mapping[str, Any]) -> Json:
         """Give one page of ``results``, and ``meta``."""
-        return self._answer(identity, kind, params, is_paged=True).as_json()
+        return self.answer(identity, *_permitted(identity, kind, params)).as_json()
 
     def export(
         self, identity: Any, kind: str, format_: str, params: Mapping[str, Any]
@@ -38,13 +38,20 @@ class ExploreService:
             raise InvalidInputError(
                 f"format: {shown(format_)} is not one of {', '.join(MEDIA_TYPES)}."
             )
-        return export(self._answer(identity, kind, params, is_paged=False), format_)
+        question, scope = _permitted(identity, kind, params)
+        return export(self.answer(identity, question, scope, is_paged=False), format_)
 
-    def _answer(
-        self, identity: Any, kind: str, params: Mapping[str, Any], is_paged: bool
+    def answer(
+        self, identity: Any, question: Question, scope: str, is_paged: bool = True
     ) -> Answer:
-        require_enabled()
-        question = parse_question(kind, params)
-        scope = readable_scope(identity, question.community_id)
+        """Answer a parsed question about a scope that the caller has found readable."""
         require_known_format()
-        return Answer(question, scope, Viewer(identity), is_paged)
+        return Answer(question, scope, viewer_of(identity), is_paged)
+
+
+def _permitted(
+    identity: Any, kind: str, params: Mapping[str, Any]
+) -> tuple[Question, str]:
+    require_enabled()
+    question = parse_question(kind, params)
+    return question, readable_scope(identity, question.community_id)

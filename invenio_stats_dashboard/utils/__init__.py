@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
+from unicodedata import normalize
 
 import orjson
 
@@ -31,3 +32,8 @@ def digest(value: Any) -> str:
     """Give a short, stable fingerprint of anything that JSON can hold."""
     text = orjson.dumps(value, option=orjson.OPT_SORT_KEYS)
     return hashlib.blake2b(text, digest_size=16).hexdigest()
+
+
+def spelling(text: str) -> str:
+    """Reduce a text to what matters in a comparison: no letter case, no stray spaces."""
+    return " ".join(normalize("NFC", text).casefold().split())

@@ -12,7 +12,9 @@ from invenio_i18n import gettext
 from jinja2 import pass_context
 from jinja2.runtime import Context
 
-from ..settings import breakdowns
+from ..catalog.metrics import DOWNLOADS, METRICS, RECORDS, SIZE, VIEWS
+from ..settings import breakdowns, dimensions
+from ..utils import Json
 from .subscriptions import ENDPOINT as SUBSCRIPTION
 
 
@@ -55,7 +57,7 @@ def dashboard_settings(
         "layout": _layout(dashboard_config, kind),
         "filters": fixed,
         "variants": choices,
-        "breakdowns": _breakdowns(),
+        **dashboard_catalog(),
         "today": datetime.now(UTC).date(),
         "testData": config["STATS_DASHBOARD_USE_TEST_DATA"],
         "recordsUrl": f"{request.script_root}/records/",
@@ -109,21 +111,36 @@ def _layout(dashboard_config: Any, kind: str) -> Any:
     return next(filter(None, found), None)
 
 
-def _breakdowns() -> list[dict[str, Any]]:
+def dashboard_catalog() -> Json:
+    """List the metrics and dimensions that widgets can show and filter by."""
     entries = current_app.config["STATS_DASHBOARD_UI_SUBCOUNTS"]
     combined = {
         key for entry in entries.values() if entry for key in entry.get("combine", ())
     }
-    return [
-        {
-            "name": breakdown.name,
-            "label": breakdown.label,
-            "logs": ["records"] * breakdown.in_records + ["usage"] * breakdown.in_usage,
-            "offered": entries.get(breakdown.key, breakdown.key not in combined)
-            not in (None, False),
-        }
+    offered = {
+        breakdown.name
         for breakdown in breakdowns()
-    ]
+        if entries.get(breakdown.key, breakdown.key not in combined)
+        not in (None, False)
+    }
+    shown = ("name", "log", "label", "description", "measure", "columns")
+    return {
+        "metrics": [
+            {key: getattr(metric, key) for key in shown}
+            for metric in METRICS.values()
+            if metric.name != SIZE
+        ],
+        "dimensions": [
+            {
+                "name": own.name,
+                "label": own.label,
+                "logs": list(filter(own.applies_to, (VIEWS, DOWNLOADS, RECORDS))),
+                "offered": own.name in offered,
+            }
+            for own in dimensions().values()
+            if own.is_on_dashboard
+        ],
+    }
 
 
 def _as_lists(filters: Mapping[str, Any] | None) -> dict[str, list[str]]:

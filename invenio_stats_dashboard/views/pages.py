@@ -61,6 +61,12 @@ def community_dashboard(pid_value: str, community: Any, community_ui: dict) -> s
     )
 
 
+@blueprint.url_defaults
+def _accept_community_id(endpoint: str, values: dict[str, Any]) -> None:
+    if endpoint.endswith(".community_stats_dashboard") and "community_id" in values:
+        values.setdefault("pid_value", values.pop("community_id"))
+
+
 @blueprint.record
 def _add_routes(state: BlueprintSetupState) -> None:
     routes = state.app.config["STATS_DASHBOARD_ROUTES"]

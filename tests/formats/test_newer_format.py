@@ -7,9 +7,9 @@ import pytest
 
 from invenio_stats_dashboard.errors import NewerFormatError
 from invenio_stats_dashboard.opensearch import install
-from invenio_stats_dashboard.opensearch.formats import FIELDS_STAMP, STAMP
+from invenio_stats_dashboard.opensearch.formats import FIELDS_STAMP
 from invenio_stats_dashboard.runtime import cache
-from invenio_stats_dashboard.search_indices.templates import FORMAT
+from invenio_stats_dashboard.search_indices.templates import FORMAT, STAMP
 
 from ..support.site import LOG_AGGREGATION
 from . import dump

@@ -7,7 +7,7 @@ from textwrap import dedent
 
 from dev.reference import DOCS
 
-GENERATED = ("settings", "commands", "routes")
+GENERATED = ("settings", "commands", "routes", "metrics")
 
 
 def text(page):

@@ -112,7 +112,7 @@ def test_a_sites_own_breakdown_is_offered_and_any_can_be_hidden(site):
     entries = site.app.config["STATS_DASHBOARD_UI_SUBCOUNTS"] | {"by_funders": None}
     with site.settings(STATS_DASHBOARD_UI_SUBCOUNTS=entries):
         (dashboard,) = dashboards(site.client().get("/stats"))
-    offered = {b["name"] for b in dashboard["breakdowns"] if b["offered"]}
+    offered = {b["name"] for b in dashboard["dimensions"] if b["offered"]}
     assert {"formats", "subjects", "affiliations"} <= offered
     assert not {"funders", "affiliations_creator"} & offered
 

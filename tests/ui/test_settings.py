@@ -4,7 +4,7 @@ from importlib.resources import files
 
 import polib
 import pytest
-from flask import Flask
+from flask import Flask, url_for
 from flask_babel import Babel
 from flask_menu import Menu, current_menu
 
@@ -30,6 +30,12 @@ def test_a_route_may_use_either_name_for_the_community(argument):
     assert {"/stats", "/c/<pid_value>/figures"} <= set(
         map(str, app.url_map.iter_rules())
     )
+    endpoint = "invenio_stats_dashboard.community_stats_dashboard"
+    with app.test_request_context():
+        assert (
+            url_for(endpoint, community_id="ice", tab="use") == "/c/ice/figures?tab=use"
+        )
+        assert url_for(endpoint, pid_value="ice") == "/c/ice/figures"
 
 
 def test_a_route_without_the_community_is_refused():

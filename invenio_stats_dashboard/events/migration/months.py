@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from datetime import date
 
 from ...opensearch.client import IF_ANY, SLOW, client
-from ...opensearch.formats import STAMP
 from ...search_indices import names
 from ...search_indices.names import prefixed
+from ...search_indices.templates import STAMP, configured_kinds
 from ...utils.dates import DAY
 from .. import usage_log
 
@@ -65,7 +65,10 @@ class Choice:
 
 
 def readable_months(*kinds: str) -> dict[Month, bool]:
-    """Say of each index behind InvenioRDM's aliases whether our template made it."""
+    """Say of each index behind InvenioRDM's aliases whether our template made it.
+
+    A kind of event that the site no longer records has no template to be migrated to.
+    """
     found = client().indices.get(
         index=usage_log.alias(*kinds),
         filter_path="*.aliases,*.mappings._meta",
@@ -76,7 +79,8 @@ def readable_months(*kinds: str) -> dict[Month, bool]:
         Month(kind, index): STAMP in own.get("mappings", {}).get("_meta", {})
         for kind in kinds or usage_log.KINDS
         for index, own in found.items()
-        if usage_log.alias(kind) in (index, *own.get("aliases", ()))
+        if kind in configured_kinds()
+        and usage_log.alias(kind) in (index, *own.get("aliases", ()))
     }
 
 

@@ -15,8 +15,9 @@ from ...opensearch.client import (
     search,
     where,
 )
-from ...opensearch.formats import FIELDS_STAMP, STAMP
+from ...opensearch.formats import FIELDS_STAMP
 from ...search_indices import names
+from ...search_indices.templates import STAMP
 from ...utils import Json
 from ...utils.dates import as_day
 from .. import usage_log

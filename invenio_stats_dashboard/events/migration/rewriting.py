@@ -4,10 +4,11 @@ import hashlib
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import orjson
 
+from ...catalog.documents import UsageEvent
 from ...catalog.marks import MALFORMED
 from ...counting.repeats import Hit, marks_of
 from ...opensearch.client import hits, pages
@@ -111,7 +112,7 @@ class Rewriter:
                 self._add(found[day], kind, hit["_id"], hit["_source"], is_usable)
         return found
 
-    def _add(self, day: Day, kind: str, id_: str, event: Json, is_usable: bool) -> None:
+    def _add(self, day: Day, kind: str, id_: str, event: Any, is_usable: bool) -> None:
         day.digest.add(id_, self.original(event))
         if not is_usable:
             event["marks"] = [MALFORMED]
@@ -141,7 +142,7 @@ def _days(index: str, page: list[Json]) -> list[str]:
     return days
 
 
-def _hit(id_: str, event: Json) -> Hit:
+def _hit(id_: str, event: UsageEvent) -> Hit:
     """Give as much of a hit as its marks depend on."""
     second = second_of(event["timestamp"])
     return Hit._make((second, id_, *ids_of(event), *_NOT_FOR_MARKS))

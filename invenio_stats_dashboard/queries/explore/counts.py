@@ -26,14 +26,14 @@ class Counts:
         series = series_of("usage", "delta"), series_of("records", "delta", "added")
         self.usage, self._records = read_progress(series).values()
         known = dimensions()
-        used = [known[name] for name in question.filters if name in known]
-        used += [question.by] if question.by else []
+        used = [*question.filters, *([question.by.name] if question.by else [])]
+        self.dimensions = [known[name] for name in dict.fromkeys(used) if name in known]
         #: The metrics that have a meaning here, by their log.
         self.by_log: dict[str, list[Metric]] = {}
         #: The others, by a filter or grouping that does not apply to them.
         self.inapplicable: dict[str, list[str]] = {}
         for metric in question.metrics:
-            if odd := [d.name for d in used if not d.applies_to(metric.log)]:
+            if odd := [d.name for d in self.dimensions if not d.applies_to(metric.log)]:
                 self.inapplicable.setdefault(odd[0], []).append(metric.name)
             else:
                 self.by_log.setdefault(metric.log, []).append(metric)

@@ -8,7 +8,6 @@ from invenio_pidstore.models import PersistentIdentifier
 from invenio_rdm_records.records.models import RDMParentMetadata, RDMRecordMetadata
 from sqlalchemy import select
 
-from ...catalog import continents
 from ...catalog.dimensions import Dimension
 from ...opensearch import labels
 from ...utils import Json
@@ -33,8 +32,8 @@ def headings(by: Dimension, ids: Sequence[str], viewer: Viewer) -> list[Json]:
             found[id_] = {"label": community["metadata"]["title"]}
     elif by.name in ("owner", "accessor"):
         found = _users(ids, viewer)
-    elif by.name == "continent":
-        found = {id_: {"label": str(continents.NAMES[id_])} for id_ in ids}
+    elif by.choices:
+        found = {id_: {"label": str(by.choices.get(id_, id_))} for id_ in ids}
     elif by.labelled_as:
         known = labels.look_up((by.labelled_as, id_) for id_ in ids)
         found = {id_: {"label": label} for (_, id_), label in known.items()}

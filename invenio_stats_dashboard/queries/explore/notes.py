@@ -36,7 +36,6 @@ def about_the_data(counts: Counts, span: Span, viewer: Viewer) -> Json:
 
 
 def _warnings(counts: Counts, span: Span) -> Iterator[str]:
-    question, config = counts.question, current_app.config
     for name, metrics in counts.inapplicable.items():
         yield f"{name} does not apply to these metrics, which are null: {', '.join(metrics)}."
     if RECORDS in counts.by_log and not counts.reach(RECORDS):
@@ -46,11 +45,9 @@ def _warnings(counts: Counts, span: Span) -> Iterator[str]:
             yield "Usage is not yet aggregated."
         elif reach < min(span.last_day, today()):
             yield f"Usage is aggregated only through {reach}."
-    used = {*question.filters, question.by and question.by.name}
-    if "accessor" in used and not config["COMMUNITY_STATS_TRACK_ACCESSORS"]:
-        yield "This site does not track accessors (COMMUNITY_STATS_TRACK_ACCESSORS)."
-    if "network" in used and not config["COMMUNITY_STATS_NETWORKS"]:
-        yield "This site has named no networks (COMMUNITY_STATS_NETWORKS)."
+    for dimension in counts.dimensions:
+        if dimension.needs and not current_app.config[dimension.needs[0]]:
+            yield "{1} ({0}).".format(*dimension.needs)
 
 
 def _suspicious(counts: Counts, span: Span, viewer: Viewer) -> list[Json]:

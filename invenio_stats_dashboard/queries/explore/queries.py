@@ -8,21 +8,21 @@ from flask_principal import AnonymousIdentity
 from invenio_access.permissions import any_user
 from marshmallow import Schema
 
-from ...communities.scopes import once_per_request, scope_of
+from ...communities.scopes import scope_of
+from ...proxies import current_explore_service
 from ...utils import Json
 from ..base import Query
-from .answer import Answer
 from .filters import guarded_values
 from .schema import parse_question, schema_of
-from .viewer import Viewer
+from .viewer import viewer_of
 
 
-def _viewer() -> Viewer:
+def _identity() -> Any:
     identity = g.get("identity")
     if identity is None:
         identity = AnonymousIdentity()
         identity.provides.add(any_user)
-    return once_per_request(("viewer", id(identity)), lambda: Viewer(identity))
+    return identity
 
 
 class ExploreQuery(Query):
@@ -36,10 +36,13 @@ class ExploreQuery(Query):
         return {"community_id": question.community_id, "question": question}
 
     def authorise(self, params: Json) -> None:
-        guarded_values(params["question"], scope_of(params["community_id"]), _viewer())
+        scope = scope_of(params["community_id"])
+        guarded_values(params["question"], scope, viewer_of(_identity()))
 
     def answer(self, scope: str, params: Json) -> Json:
-        return Answer(params["question"], scope, _viewer()).as_json()
+        return current_explore_service.answer(
+            _identity(), params["question"], scope
+        ).as_json()
 
 
 class ExploreAggregateQuery(ExploreQuery):

@@ -1,7 +1,7 @@
 """Record metrics: what entered a scope, and what it held, by the membership log."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from typing import Any
 
 from ...catalog.breakdowns import FILE_TYPES
@@ -30,7 +30,7 @@ class Aggregated:
         basis: str,
         by: Dimension | None,
         only: Sequence[str] | None,
-        measures: set[str],
+        measures: Set[str],
     ) -> None:
         self._start, self._by, self._only = f"start_time.{basis}", by, set(only or ())
         self._with_owners = "owners" in measures
@@ -76,7 +76,7 @@ class Aggregated:
 
 
 def _needs_listing(
-    selection: Selection, by: Dimension | None, measures: set[str]
+    selection: Selection, by: Dimension | None, measures: Set[str]
 ) -> bool:
     """OpenSearch can neither pair a record's stays, nor add up its files by type."""
     name = by.name if by else None

@@ -9,7 +9,7 @@ from typing import Any
 
 from marshmallow import Schema, ValidationError, fields, validate
 
-from ...catalog.dimensions import Dimension
+from ...catalog.dimensions import BREAKDOWN_HELP, FIXED, Dimension
 from ...catalog.metrics import DEFAULT_METRICS, METRICS, Metric
 from ...catalog.series import BASES, GLOBAL
 from ...errors import InvalidInputError, shown
@@ -26,22 +26,6 @@ MAX_TEXT_LENGTH = 2000
 
 #: Neither PostgreSQL nor JSON can carry these.
 _UNUSABLE = re.compile("[\0\ud800-\udfff]")
-
-_FILTER_HELP = {
-    "pid": "A record's id, a parent's id (all its versions), a DOI or a landing page.",
-    "parent": "A work, by its own id or DOI or by that of any of its versions.",
-    "file": "A file, as `<record id>/<name>` or just its name.",
-    "community": "A community's UUID or slug.",
-    "creator": "An ORCID or a name.",
-    "owner": "A user id, or `me`.",
-    "accessor": "A user id, or `me`.",
-    "network": "A name from `COMMUNITY_STATS_NETWORKS`.",
-    "country": "A two-letter code or an English name.",
-    "continent": "A two-letter code or an English name.",
-    "referrer": "A host name or a URL.",
-    "access_method": "`regular` or `machine`.",
-    "q": "A search in the site's query syntax.",
-}
 
 
 class Texts(fields.Field):
@@ -92,46 +76,71 @@ def _about(description: str, **options: Any) -> Json:
 @lru_cache(maxsize=12)
 def build_schema(kind: str, names: tuple[str, ...]) -> Schema:
     own: dict[str, Any] = {
-        "community_id": CommunityId(**_about("A UUID, a slug or `global` (default).")),
-        "repo_id": CommunityId(**_about("The same; the site's host name is `global`.")),
+        "community_id": CommunityId(
+            **_about(
+                "A community's UUID or slug. The default, `global`, is the whole site."
+            )
+        ),
+        "repo_id": CommunityId(
+            **_about(
+                "Another name for the community. Here the site's host name means `global`."
+            )
+        ),
         "period": Choice(
-            periods.PERIODS, **_about("It ends on `date`. Default: `30d`.")
+            periods.PERIODS,
+            **_about("The period, which ends on `date`. The default is `30d`."),
         ),
         "date": fields.String(
-            **_about("The last day (today), or for `custom` two dates with a comma.")
+            **_about(
+                "The last day, by default today. `custom` takes two dates with a comma."
+            )
         ),
         "metrics": Names(
             lambda: {name: name for name in METRICS},
-            **_about(f"Default: `{','.join(DEFAULT_METRICS)}`."),
+            **_about(f"What to count. The default is `{','.join(DEFAULT_METRICS)}`."),
         ),
         "basis": Choice(
-            BASES, **_about("What dates a record's entry.", load_default="added")
+            BASES,
+            **_about("The date from which a record counts.", load_default="added"),
         ),
-        "compare": Choice(periods.COMPARISONS, **_about("Each row gains `previous`.")),
+        "compare": Choice(
+            periods.COMPARISONS,
+            **_about("Add the earlier period's figures to each row, under `previous`."),
+        ),
     }
     if kind == "timeseries":
         own["interval"] = Choice(
-            periods.INTERVALS, **_about("The length of a row.", load_default="day")
+            periods.INTERVALS,
+            **_about("The length of time that each row covers.", load_default="day"),
         )
     if kind != "aggregate":
         by = "pid" if kind == "breakdown" else None
         own |= {
             "by": Choice(
-                names, **_about("What the rows are split by.", load_default=by)
+                names,
+                **_about("The dimension by which the rows are split.", load_default=by),
             ),
             "sort": Choice(
-                tuple(METRICS), **_about("Largest first. Default: the first.")
+                tuple(METRICS),
+                **_about(
+                    "The metric to sort by, largest first. The default is the first metric."
+                ),
             ),
             "page": fields.Integer(
-                validate=validate.Range(1, 10**9), **_about("Counted from 1.")
+                validate=validate.Range(1, 10**9),
+                **_about("The page to give. The first is 1."),
             ),
             "pageSize": fields.Integer(
                 validate=validate.Range(1, MAX_PAGE_SIZE),
-                **_about(f"Default: {PAGE_SIZE}."),
+                **_about(f"The number of rows in a page. The default is {PAGE_SIZE}."),
             ),
         }
-    for name in (*names, "q"):
-        own[name] = Texts(**_about(_FILTER_HELP.get(name, "A value's id or label.")))
+    for name in names:
+        help_ = FIXED[name].filter_help if name in FIXED else BREAKDOWN_HELP
+        own[name] = Texts(**_about(help_))
+    own["q"] = Texts(
+        **_about("A search in the site's query syntax, over all versions.")
+    )
     return Schema.from_dict(own, name=f"Explore{kind.title()}")()
 
 

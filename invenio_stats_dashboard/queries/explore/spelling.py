@@ -1,22 +1,17 @@
 """From filter values as people type them to the ids that the logs hold."""
 
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Mapping
 from typing import Any
-from urllib.parse import urlsplit
 
-from babel import Locale
 from flask_babel import force_locale
 
-from ...catalog import continents
 from ...catalog.dimensions import Dimension
 from ...errors import InvalidInputError, shown
-from ...events.visitors import networks
-from ...opensearch.client import any_of, where
-from ...opensearch.labels import ids_labelled, spelling
+from ...opensearch.client import any_of, either, where
+from ...opensearch.labels import ids_labelled
 from ...records import membership_log
 from ...records.identifiers import orcid
-from ...utils import Json
+from ...utils import Json, spelling
 from .grouping import values_of
 
 
@@ -48,53 +43,24 @@ def _family_name_first(name: str) -> str:
 
 def visitor_clause(dimension: Dimension, typed: list[str]) -> Json:
     """Match the events of visitors with one of these values."""
-    (field,), name = dimension.event_fields, dimension.name
-    ids: Iterable[str] = typed
-    if name == "access_method":
-        methods = _chosen(name, typed, {"regular": "regular", "machine": "machine"})
-        machine = {"term": {field: True}}
-        if methods == {"machine"}:
-            return machine
-        return where(unless=[] if "machine" in methods else [machine])
-    if name == "continent":
-        with force_locale("en"):
-            chosen = _chosen(name, typed, continents.NAMES)
-        ids = (c for c, own in continents.CONTINENT_OF.items() if own in chosen)
-    elif field == "country":
-        ids = (_country(name, text) for text in typed)
-    elif field == "referrer_host":
-        ids = map(_host, typed)
-    elif name == "network":
-        wanted = set(map(spelling, typed))
-        ids = [*typed, *(own for _, own in networks() if spelling(own) in wanted)]
-    return any_of(field, set(ids))
+    (field,) = dimension.event_fields
+    try:
+        if dimension.choices:
+            values = {_chosen(text, dimension.choices) for text in typed}
+        else:
+            values = {value for text in typed for value in dimension.read_filter(text)}
+    except InvalidInputError as error:
+        raise InvalidInputError(f"{dimension.name}: {error}") from None
+    if dimension.ids:
+        values = {stored for stored, id_ in dimension.ids.items() if id_ in values}
+    clause = any_of(field, [value for value in values if value is not None])
+    is_missing = where(unless=[{"exists": {"field": field}}])
+    return either(clause, is_missing) if None in values else clause
 
 
-def _chosen(name: str, typed: list[str], labels: Mapping[str, Any]) -> set[str]:
-    known = {
-        spelling(str(text)): id_ for id_, own in labels.items() for text in (id_, own)
-    }
-    for text in typed:
-        if spelling(text) not in known:
-            raise InvalidInputError(
-                f"{name}: {shown(text)} is not one of {', '.join(labels)}."
-            )
-    return {known[spelling(text)] for text in typed}
-
-
-def _country(name: str, text: str) -> str:
-    if len(text) == 2 and text.isascii() and text.isalpha():
-        return text.upper()
-    for code, label in Locale("en").territories.items():
-        if code.isalpha() and spelling(label) == spelling(text):
-            return str(code)
-    raise InvalidInputError(
-        f"{name}: {shown(text)} is not a two-letter code, such as DE, or a country's "
-        "English name. For several countries, repeat the parameter."
-    )
-
-
-def _host(text: str) -> str:
-    with suppress(ValueError):
-        text = urlsplit(text if "//" in text else f"//{text}").hostname or text
-    return text.rstrip(".")
+def _chosen(text: str, choices: Mapping[str, Any]) -> str:
+    with force_locale("en"):
+        for id_, label in choices.items():
+            if spelling(text) in (spelling(id_), spelling(str(label))):
+                return id_
+    raise InvalidInputError(f"{shown(text)} is not one of {', '.join(choices)}.")

@@ -8,7 +8,7 @@ from ...catalog.dimensions import Dimension
 from ...catalog.metrics import SIZE_PARTS, Figures, Metric
 from ...catalog.series import GLOBAL
 from ...events import usage_log
-from ...opensearch.client import any_of, by_field, by_time, where
+from ...opensearch.client import any_of, by_field, by_time, either, where
 from ...opensearch.state import Progress
 from ...runtime.cache import cached
 from ...settings import explore_limit
@@ -52,18 +52,19 @@ def count_usage(
     filters += in_scope(selection.scope)
     unless = uncounted(kind, progress)
     inner: Json = {}
-    if len(metrics) == 1 and metrics[0].unless:
-        unless.append({"term": {"marks": metrics[0].unless}})
+    if len(metrics) == 1 and metrics[0].measure == "count":
+        unless += metrics[0].unless
     else:
         inner = {metric.name: _aggregation(metric) for metric in metrics}
     sources = []
     if by:
-        with_missing = by.name == "access_method"
+        with_missing = None in (by.ids or ())
         sources = [by_field(field, with_missing) for field in by.event_fields]
-        if only and by.is_stored_as_is:
-            filters.append(any_of(by.event_fields[0], only))
-        elif only and by.name == "file":
-            filters.append(any_of("recid", {id_.partition("/")[0] for id_ in only}))
+        if only and not by.ids:
+            # A file's id begins with its record's.
+            is_joined = len(by.event_fields) > 1
+            firsts = {id_.partition("/")[0] if is_joined else id_ for id_ in only}
+            filters.append(any_of(by.event_fields[0], firsts))
     if grid.interval:
         sources.append(by_time("timestamp", grid.interval))
     query, wanted = where(*filters, unless=unless), set(only or ())
@@ -90,15 +91,15 @@ def count_usage(
 
 
 def _aggregation(metric: Metric) -> Json:
-    if metric.unless:
-        # The marked events are the few, so it is they that get counted.
-        return {"filter": {"term": {"marks": metric.unless}}}
+    if metric.measure == "count":
+        # The events that are left out are the few, so it is they that get counted.
+        return {"filter": either(*metric.unless)}
     return {"sum" if metric.measure == "bytes" else "extended_stats": {"field": "size"}}
 
 
 def _read(metric: Metric, bucket: Json) -> Any:
     own = bucket.get(metric.name)
-    if metric.unless:
+    if metric.measure == "count":
         return bucket["doc_count"] - (own["doc_count"] if own else 0)
     assert own is not None
     if metric.measure == "bytes":

@@ -17,7 +17,7 @@ from invenio_records_resources.services.errors import PermissionDeniedError
 from sqlalchemy import func, or_, select
 
 from ...catalog.series import GLOBAL
-from ...communities.scopes import find_community, is_allowed
+from ...communities.scopes import find_community, is_allowed, once_per_request
 from ...errors import InvalidInputError
 from ...opensearch.client import fetch_all, where
 from ...runtime.cache import cached
@@ -169,3 +169,7 @@ class Viewer:
                 self.identity, "read_community_owners", record=find_community(scope)
             )
         )
+
+
+def viewer_of(identity: Any) -> Viewer:
+    return once_per_request(("viewer", id(identity)), lambda: Viewer(identity))

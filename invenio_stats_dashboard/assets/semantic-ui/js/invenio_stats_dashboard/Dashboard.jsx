@@ -2,7 +2,7 @@ import PropTypes from "prop-types";
 import React, { useMemo, useState } from "react";
 import { chipText } from "./controls/labels";
 import { createClient } from "./data/client";
-import { METRICS } from "./data/metrics";
+import { metricNames, setMetrics } from "./data/metrics";
 import { labelOf, progress } from "./data/questions";
 import { useAnswer } from "./data/useAnswer";
 import { Frame } from "./frame/Frame";
@@ -29,7 +29,7 @@ function scopeOf(view, config, ask) {
     filters,
     trims: view.rangeName === "all",
     exploreOnly: config.testData,
-    inapplicable: Object.keys(METRICS).filter((metric) =>
+    inapplicable: metricNames().filter((metric) =>
       Object.keys(filters).some(
         (by) => config.dimensions[by] && !appliesTo(config.dimensions[by], metric)
       )
@@ -81,7 +81,8 @@ function LoadedFrame() {
 
 export function Dashboard({ settings, transport, accent, ordinal = 1 }) {
   const config = useMemo(() => {
-    const dimensions = allDimensions(settings.breakdowns);
+    setMetrics(settings.metrics);
+    const dimensions = allDimensions(settings.dimensions);
     return {
       ...settings,
       ordinal,

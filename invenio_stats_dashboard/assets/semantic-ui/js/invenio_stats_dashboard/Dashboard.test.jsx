@@ -7,6 +7,7 @@ import {
   waitFor,
   within,
 } from "@testing-library/react";
+import catalog from "@catalog";
 import userEvent from "@testing-library/user-event";
 import React from "react";
 import { OverridableContext } from "react-overridable";
@@ -20,13 +21,6 @@ import { registerWidget } from "./registry";
 vi.mock("./charts/Chart", () => ({ Chart: () => null }));
 
 const TODAY = "2025-03-15";
-const NAMES =
-  "resource_types subjects access_statuses rights affiliations funders periodicals publishers languages file_types";
-const breakdowns = [
-  ...NAMES.split(" ").map((name) => [name, ["records", "usage"]]),
-  ["countries", ["usage"]],
-  ["referrers", ["usage"]],
-].map(([name, logs]) => ({ name, label: name, logs, offered: true }));
 const synthetic = syntheticTransport(TODAY);
 
 function show(components, { transport = synthetic, overrides = {}, layout } = {}) {
@@ -41,7 +35,7 @@ function show(components, { transport = synthetic, overrides = {}, layout } = {}
     filters: {},
     variants: [],
     testData: true,
-    breakdowns,
+    ...catalog,
     layout: layout ?? { tabs: [{ name: "one", rows: [{ components }] }] },
   };
   render(
@@ -124,6 +118,30 @@ test("a failure stays in its widget, and a retry mends it", async () => {
   broken = false;
   await userEvent.click(screen.getByRole("button", { name: "Try again" }));
   await reaches("Views", "ready");
+});
+
+test("a layout may name any metric of the API", async () => {
+  const value = ({ metrics }) => (metrics === "citations" ? 42 : 0);
+  show([{ component: "SingleStatBox", metric: "citations" }], {
+    transport: figures(value),
+  });
+  await reaches("Citations", "ready");
+  expect(widget("Citations").textContent).toContain("42");
+});
+
+test("a default view is offered even if it is not among the available ones", async () => {
+  show([
+    {
+      component: "SubjectsMultiDisplay",
+      available_views: ["list"],
+      default_view: "pie",
+    },
+  ]);
+  await reaches("Subjects", "ready");
+  const isChosen = (name) =>
+    screen.getByRole("button", { name }).getAttribute("aria-pressed");
+  expect([isChosen("Pie chart"), isChosen("List")]).toEqual(["true", "false"]);
+  expect(screen.queryByRole("button", { name: "Bar chart" })).toBeNull();
 });
 
 test("a refusal is not a failure", async () => {

@@ -1,3 +1,4 @@
+import catalog from "@catalog";
 import { cleanup, configure, render, screen, waitFor } from "@testing-library/react";
 import userEvent from "@testing-library/user-event";
 import React from "react";
@@ -35,7 +36,7 @@ function show(offers, answers, search = "") {
     defaultRanges: { month: "12months" },
     filters: {},
     variants: [],
-    breakdowns: [],
+    ...catalog,
     layout: { tabs: [{ name: "one", rows: [] }] },
     ...offers,
   };

@@ -12,7 +12,8 @@ const FIRST_PAGE = 50;
 
 const sum = (values) => values.reduce((a, b) => a + b, 0);
 
-const usesSeries = (scope) => !scope.exploreOnly && !Object.keys(scope.filters).length;
+const usesSeries = (scope, { read }) =>
+  read && !scope.exploreOnly && !Object.keys(scope.filters).length;
 
 export const progress = (scope) =>
   scope.ask("community-stats-progress", { community_id: scope.community });
@@ -78,7 +79,7 @@ export async function timeline(scope, { metric, cumulative = false }) {
   const what = measure(metric, cumulative);
   const [{ through, pending }, pairs] = await Promise.all([
     reach(scope, what),
-    (usesSeries(scope) ? seriesValues : exploreValues)(scope, what, cumulative),
+    (usesSeries(scope, what) ? seriesValues : exploreValues)(scope, what, cumulative),
   ]);
   const unit = scope.granularity;
   const values = new Map(pairs.map(([day, value]) => [startOf(day, unit), value]));
@@ -110,7 +111,7 @@ export async function total(scope, { metric, cumulative = false }) {
   const addsUp = cumulative || !what.distinct;
   const [{ through, pending }, value] = await Promise.all([
     reach(scope, what),
-    usesSeries(scope) && addsUp ? fromSeries() : fromExplore(),
+    usesSeries(scope, what) && addsUp ? fromSeries() : fromExplore(),
   ]);
   if (pending) return { value: null, pending, end: scope.end };
   return { value, pending, end: earlier(scope.end, through) };

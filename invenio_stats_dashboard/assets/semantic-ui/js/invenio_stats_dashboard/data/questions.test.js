@@ -1,4 +1,8 @@
+import catalog from "@catalog";
+import { setMetrics } from "./metrics";
 import { ranking, timeline, total, withHints } from "./questions";
+
+setMetrics(catalog.metrics);
 
 function scopeWith(answers, more = {}, through = "2025-03-15") {
   const reach = { through, first_day: null };

@@ -34,7 +34,7 @@ export function syntheticTransport(today) {
       .map(([by, ids]) => ids.map((id) => SHARES[idsOf(by).indexOf(id)] ?? 0.01))
       .reduce((product, shares) => product * shares.reduce((a, b) => a + b), 1);
     const number = (day) => countBuckets({ start: first, end: day }, "day");
-    const rate = share * A_DAY[RUNNING[metric] ?? metric];
+    const rate = share * (A_DAY[RUNNING[metric] ?? metric] ?? 50);
     let result = 0;
     for (let n = number(from), last = number(end); n <= last; n++) {
       const season = 1 + 0.3 * Math.sin(n / 58) + 0.25 * Math.sin(n * 0.9);

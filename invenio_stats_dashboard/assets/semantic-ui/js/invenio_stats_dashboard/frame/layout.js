@@ -3,7 +3,7 @@
 
 import { i18next } from "@translations/invenio_stats_dashboard/i18next";
 import { findComponent } from "../components_map";
-import { METRICS } from "../data/metrics";
+import { measure, metricNames } from "../data/metrics";
 import { localized } from "../format";
 import { findDimension } from "../state/dimensions";
 import { VIEWS } from "../widgets/MultiDisplay";
@@ -30,9 +30,7 @@ function propRules(base, dimensions) {
     (name) => Boolean(findDimension(dimensions, name)),
     Object.keys(dimensions).join(", "),
   ];
-  const metric = oneOf(
-    base === "StatsMap" ? ["views", "downloads"] : Object.keys(METRICS)
-  );
+  const metric = oneOf(base === "StatsMap" ? ["views", "downloads"] : metricNames());
   const isPlace = (value) =>
     Array.isArray(value) && value.length === 2 && value.every(Number.isFinite);
   const areDimensions = (value) =>
@@ -116,7 +114,9 @@ function readRow(row, dimensions) {
 
 const showsUsage = ({ base, props: { metric, metrics } }) =>
   base === "StatsMap" ||
-  [metric, metrics].flat().some((m) => METRICS[m]?.log === "usage");
+  [metric, metrics]
+    .flat()
+    .some((m) => metricNames().includes(m) && measure(m).log === "usage");
 
 function readTab(tab, index, all, dimensions) {
   const rows = Array.isArray(tab?.rows)

@@ -1,3 +1,4 @@
+import catalog from "@catalog";
 import { allDimensions } from "./dimensions";
 import { readChoice, resolveView, step, writeChoice } from "./view";
 
@@ -7,7 +8,7 @@ const config = {
   tabs: [{ name: "one" }, { name: "two", showsBasis: true }],
   variants: [],
   filters: {},
-  dimensions: allDimensions([{ name: "countries" }, { name: "subjects" }]),
+  dimensions: allDimensions(catalog.dimensions),
   maxHistoryYears: 15,
   defaultGranularity: "month",
   defaultComparison: "previous",

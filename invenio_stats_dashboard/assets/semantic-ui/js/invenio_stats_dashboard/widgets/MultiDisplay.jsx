@@ -45,8 +45,8 @@ export function MultiDisplay({
   metrics = [firstMetric ?? "records"],
   cumulative = false,
   pageSize = 8,
-  available_views: views = Object.keys(VIEWS),
-  default_view: defaultView = views[0],
+  available_views: listed = Object.keys(VIEWS),
+  default_view: defaultView = listed[0],
   title,
   icon,
   height,
@@ -54,9 +54,8 @@ export function MultiDisplay({
   const { config, scope, accent, toggleFilter } = useDashboard();
   const dimension = findDimension(config.dimensions, by);
   const [metric, setMetric] = useState(firstMetric ?? metrics[0]);
-  const [shownAs, showAs] = useState(
-    views.includes(defaultView) ? defaultView : views[0]
-  );
+  const views = listed.includes(defaultView) ? listed : [...listed, defaultView];
+  const [shownAs, showAs] = useState(defaultView);
   const params = { by: dimension.name, metric, cumulative };
   const [page, setPage] = usePage([scope, params]);
   const isPie = shownAs === "pie";

@@ -6,7 +6,7 @@ import { EARLIER } from "../charts/colors";
 import { lineColor, timelineOption } from "../charts/timelineOption";
 import { Select, Switch } from "../controls/inputs";
 import { loadChart } from "../data/loaders";
-import { METRICS, measure } from "../data/metrics";
+import { MAIN_METRICS, measure } from "../data/metrics";
 import { useAnswer } from "../data/useAnswer";
 import { timelineTable } from "../export/tables";
 import { formatValue } from "../format";
@@ -86,7 +86,7 @@ Legend.propTypes = {
 };
 
 export function StatsChart({
-  metrics = Object.keys(METRICS),
+  metrics = MAIN_METRICS,
   cumulative = false,
   display_subcounts: displaySubcounts,
   chart_type: chartType = cumulative ? "line" : "bar",

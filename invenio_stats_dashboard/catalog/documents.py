@@ -1,0 +1,132 @@
+"""The documents that we store, as types. ``search_indices.mappings`` is made from them.
+
+docs/formats.md says what each field means.
+"""
+
+from collections.abc import Sequence
+from typing import Annotated, Literal, NotRequired, TypedDict
+
+from .breakdowns import Label
+from .series import BASES
+
+#: A day or a moment as ISO 8601 text. It is mapped as a date.
+IsoDate = Annotated[str, "date"]
+#: Marks a field that is kept, and cannot be searched.
+UNMAPPED = "unmapped"
+
+
+class _Hit(TypedDict, total=False):
+    """InvenioRDM's fields of a view or a download; the last four are a download's."""
+
+    timestamp: IsoDate
+    recid: str
+    parent_recid: str
+    unique_id: str
+    referrer: str | None
+    via_api: bool
+    bucket_id: str
+    file_id: str
+    file_key: str
+    size: int
+
+
+class QueuedEvent(_Hit, total=False):
+    """A view or a download in its queue. It is never stored with these fields."""
+
+    ip_address: str | None
+    user_agent: str | None
+    user_id: str | None
+    session_id: str | None
+
+
+class AddedFields(TypedDict, total=False):
+    """What we add to an event, besides the breakdowns and the captured dimensions."""
+
+    community_ids: list[str]
+    owner: str | None
+    creators: list[str]
+    referrer_host: str | None
+    is_draft: bool
+    is_restricted: bool
+    synthetic: bool
+    marks: Sequence[str]
+
+
+class UsageEvent(_Hit, AddedFields, total=False):
+    """A stored view or download."""
+
+    updated_timestamp: IsoDate
+    visitor_id: str
+    unique_session_id: str
+    country: str | None
+    is_robot: bool
+    is_machine: bool
+
+
+class ToolHit(TypedDict):
+    """A view or a download by a tool such as curl. It gets the last three when placed."""
+
+    kind: str
+    timestamp: IsoDate
+    updated_timestamp: IsoDate
+    recid: str
+    parent_recid: str
+    unique_id: str
+    visitor_id: str
+    unique_session_id: str
+    country: str | None
+    via_api: bool
+    community_ids: NotRequired[list[str]]
+    is_draft: NotRequired[bool]
+    access_status: NotRequired[str | None]
+
+
+class RecordFields(TypedDict):
+    """What each membership event says of its record, as that is now."""
+
+    community_id: str
+    record_id: str
+    parent_id: str
+    owner: str | None
+    record_created_date: IsoDate
+    record_published_date: IsoDate | None
+    is_deleted: bool
+    deleted_date: IsoDate | None
+    is_restricted: bool
+    creators: list[str]
+    values: Annotated[dict[str, list[str]], {"type": "object", "dynamic": True}]
+    file_count: int
+    data_volume: int
+    files_by_type: Annotated[dict[str, list[int]], {"type": "object", "enabled": False}]
+
+
+#: A day or a moment for each basis by which a record can be dated.
+ByBasis = Annotated[
+    dict[str, str], {"properties": {b: {"type": "date"} for b in BASES}}
+]
+
+
+class MembershipEvent(RecordFields):
+    """A record's entry into a scope, or its removal."""
+
+    stay: int
+    event_type: Literal["add", "remove"]
+    event_date: IsoDate
+    #: Set when the event is stored.
+    timestamp: NotRequired[IsoDate]
+    updated_timestamp: NotRequired[IsoDate]
+    #: The rest is on an ``add`` only.
+    start_day: NotRequired[ByBasis]
+    start_time: NotRequired[ByBasis]
+    end_day: NotRequired[IsoDate | None]
+    end_time: NotRequired[IsoDate | None]
+    identifiers: NotRequired[list[str]]
+    cites: NotRequired[list[str]]
+    cited_by: NotRequired[list[str]]
+
+
+class LabelDocument(TypedDict):
+    breakdown: str
+    id: str
+    label: Annotated[Label, UNMAPPED]
+    spellings: list[str]

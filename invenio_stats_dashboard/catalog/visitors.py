@@ -1,0 +1,78 @@
+"""How the dimensions about a visitor are captured, and how their filters are read."""
+
+from contextlib import suppress
+from functools import lru_cache
+from ipaddress import IPv4Network, IPv6Network, ip_address, ip_network
+from urllib.parse import urlsplit
+
+from babel import Locale
+from flask import Flask, current_app
+
+from ..errors import ConfigurationError, InvalidInputError, shown
+from ..utils import spelling
+from .documents import QueuedEvent
+
+Networks = list[tuple[IPv4Network | IPv6Network, str]]
+
+
+def networks(app: Flask | None = None) -> Networks:
+    """List the named ranges, narrowest first, or raise ``ConfigurationError``."""
+    named = (app or current_app).config["COMMUNITY_STATS_NETWORKS"]
+    try:
+        return _parsed(
+            tuple(
+                (str(name), text)
+                for name, ranges in named.items()
+                for text in ([ranges] if isinstance(ranges, str) else ranges)
+            )
+        )
+    except (AttributeError, TypeError, ValueError) as error:
+        raise ConfigurationError(
+            "COMMUNITY_STATS_NETWORKS must map names to lists of address ranges, such "
+            f'as {{"Campus": ["192.0.2.0/24"]}}: {error}.'
+        ) from None
+
+
+@lru_cache(maxsize=4)
+def _parsed(ranges: tuple[tuple[str, str], ...]) -> Networks:
+    found = [(ip_network(text.strip(), strict=False), name) for name, text in ranges]
+    return sorted(found, key=lambda entry: -entry[0].prefixlen)
+
+
+def accessor_of(event: QueuedEvent) -> str | None:
+    is_tracked = current_app.config["COMMUNITY_STATS_TRACK_ACCESSORS"]
+    return str(event["user_id"]) if is_tracked and event.get("user_id") else None
+
+
+def network_of(event: QueuedEvent) -> str | None:
+    if not (named := networks()):
+        return None
+    try:
+        address = ip_address(str(event.get("ip_address")))
+    except ValueError:
+        return None
+    # A dual-stack server reports an IPv4 visitor as ::ffff:192.0.2.1.
+    address = getattr(address, "ipv4_mapped", None) or address
+    return next((name for network, name in named if address in network), None)
+
+
+def networks_named(text: str) -> list[str]:
+    return [text, *(name for _, name in networks() if spelling(name) == spelling(text))]
+
+
+def countries_named(text: str) -> list[str]:
+    if len(text) == 2 and text.isascii() and text.isalpha():
+        return [text.upper()]
+    for code, label in Locale("en").territories.items():
+        if code.isalpha() and spelling(label) == spelling(text):
+            return [code]
+    raise InvalidInputError(
+        f"{shown(text)} is not a two-letter code, such as DE, or a country's English "
+        "name. For several countries, repeat the parameter."
+    )
+
+
+def referrers_named(text: str) -> list[str]:
+    with suppress(ValueError):
+        text = urlsplit(text if "//" in text else f"//{text}").hostname or text
+    return [text.rstrip(".")]

@@ -2,9 +2,11 @@
 
 import json
 from pathlib import Path
+from unittest.mock import patch
 
 from flask import Flask
 
+from invenio_stats_dashboard.config import COMMUNITY_STATS_SUBCOUNT_CONFIGS
 from invenio_stats_dashboard.views.embedding import dashboard_catalog
 
 from . import catalog, commands, routes, settings
@@ -14,8 +16,9 @@ _NOTICE = "<!-- Made from the code by `python -m dev.reference`. Do not edit. --
 
 
 def pages(app: Flask) -> dict[Path, str]:
-    """Give each file's text, for a UI application with the default settings."""
-    with app.test_request_context():
+    """Give each file's text, for a UI application with the default routes."""
+    stock = {"COMMUNITY_STATS_SUBCOUNT_CONFIGS": COMMUNITY_STATS_SUBCOUNT_CONFIGS}
+    with app.test_request_context(), patch.dict(app.config, stock):
         all_blocks = {
             "settings": settings.blocks(),
             "commands": commands.blocks(),

@@ -48,8 +48,7 @@ def test_an_event_keeps_its_networks_name_and_no_address(site):
 
 
 def test_a_mistaken_network_is_named_and_loses_no_event(site):
-    from invenio_stats_dashboard.events.visitors import networks
-
+    from invenio_stats_dashboard.catalog.visitors import networks
     from invenio_stats_dashboard.errors import ConfigurationError
 
     site.view(site.deposit())

@@ -1,0 +1,1 @@
+"""Seeded histories through the arithmetic alone, with no application or server."""

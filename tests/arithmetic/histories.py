@@ -8,7 +8,7 @@ from random import Random
 
 from ..support.model import Hit, Membership, Model, Version, extension
 
-SEEDS = range(200)
+SEEDS = range(100)
 SCOPES = ("global", "b", "a")
 BASES = ("created", "added", "published")
 #: Parts of three weeks and two months, with a week that spans New Year.

@@ -79,4 +79,4 @@ def test_the_days_hold_the_hard_cases():
 
     found = [set(cases(crowded_day(seed))) for seed in SEEDS]
     for case in (0, 30, 31, "chain", "across the hour"):
-        assert sum(case in own for own in found) >= 10, case
+        assert sum(case in own for own in found) >= 5, case

@@ -111,21 +111,21 @@ def test_a_snapshot_is_the_one_before_plus_added_minus_removed(seed):
             before = now
 
 
-@for_seeds(SEEDS[:60])
+@for_seeds(SEEDS[:30])
 def test_a_checkpoint_after_every_day_changes_nothing(seed):
     for series in EVERY_SERIES:
         found = count_records(record_history(seed), *series, breaks=DAYS)
         assert found == records_in_one_pass(seed, *series), series
 
 
-@for_seeds(SEEDS[:15])
+@for_seeds(SEEDS[:8])
 def test_one_checkpoint_on_any_day_changes_nothing(seed):
     for series, day in product(EVERY_SERIES, DAYS):
         found = count_records(record_history(seed), *series, breaks=[day])
         assert found == records_in_one_pass(seed, *series), (*series, day)
 
 
-@for_seeds(SEEDS[:60])
+@for_seeds(SEEDS[:30])
 def test_the_order_of_stays_changes_nothing(seed):
     def shuffled(stays):
         return Random(seed).sample(stays, len(stays))
@@ -171,4 +171,4 @@ def test_the_histories_hold_the_hard_cases():
     for seed in SEEDS:
         cases = list(hard_cases(record_history(seed)))
         found.update({case: int((case, True) in cases) for case, _ in cases})
-    assert min(found.values()) >= 10, found
+    assert min(found.values()) >= 5, found

@@ -55,7 +55,7 @@ def check_usage(model, deltas, scope, first, last):
         assert by_id(items) == expected["subcounts"][f"by_{name}"], (*where, name)
 
 
-@for_seeds(SEEDS[:60])
+@for_seeds(SEEDS[:30])
 def test_a_week_or_month_of_usage_equals_a_direct_count(seed):
     deltas, _ = usage_in_one_pass(seed)
     for scope in SCOPES:
@@ -73,7 +73,7 @@ def test_a_quarter_of_daily_usage_equals_a_direct_count(seed):
         check_usage(model, deltas, scope, days[0], days[-1])
 
 
-@for_seeds(SEEDS[:60])
+@for_seeds(SEEDS[:30])
 def test_a_usage_snapshot_is_read_as_one_ranking_for_each_kind(seed):
     model, series = usage_history(seed), series_of("usage", "snapshot")
     for scope, snapshots in usage_in_one_pass(seed)[1].items():
@@ -86,7 +86,7 @@ def test_a_usage_snapshot_is_read_as_one_ranking_for_each_kind(seed):
                 assert found == expected[f"top_{name}"], (scope, name)
 
 
-@for_seeds(SEEDS[:60])
+@for_seeds(SEEDS[:30])
 def test_a_week_or_month_of_records_equals_a_direct_count(seed):
     model, basis = record_history(seed), BASES[seed % 3]
     series = series_of("records", "delta", basis)

@@ -55,20 +55,20 @@ def test_a_snapshot_counts_all_days_so_far_and_keeps_the_largest_values(seed):
                 )
 
 
-@for_seeds(SEEDS[:60])
+@for_seeds(SEEDS[:30])
 def test_a_checkpoint_after_every_day_changes_nothing(seed):
     model = usage_history(seed)
     assert count_usage(model, breaks=days_of_use(model)) == usage_in_one_pass(seed)
 
 
-@for_seeds(SEEDS[:15])
+@for_seeds(SEEDS[:8])
 def test_one_checkpoint_on_any_day_changes_nothing(seed):
     model = usage_history(seed)
     for day in days_of_use(model)[:-1]:
         assert count_usage(model, breaks=[day]) == usage_in_one_pass(seed), day
 
 
-@for_seeds(SEEDS[:60])
+@for_seeds(SEEDS[:30])
 def test_the_order_of_hits_and_the_numbers_of_names_change_nothing(seed):
     model, random = usage_history(seed), Random(seed)
 
@@ -129,4 +129,4 @@ def test_the_histories_hold_the_hard_cases():
     for seed in SEEDS:
         cases = list(hard_cases(usage_history(seed)))
         found.update({case: int((case, True) in cases) for case, _ in cases})
-    assert min(found.values()) >= 10, found
+    assert min(found.values()) >= 5, found

@@ -13,13 +13,17 @@ from ..catalog.series import Series, SeriesDocument
 from ..errors import LockHeldError
 from ..opensearch import state
 from ..opensearch.bulk import encode, write
-from ..opensearch.client import IF_ANY, SLOW, client, on_days, refresh, where
+from ..opensearch.client import (
+    delete_matching,
+    on_days,
+    refresh,
+)
 from ..opensearch.install import ensure_templates, prepare_indices
 from ..runtime.locks import aggregation_lock
 from ..search_indices.names import prefixed
 from ..settings import daily_from_year
 from ..utils import Json
-from ..utils.dates import DAY, as_day, now, optional_day
+from ..utils.dates import DAY, now, optional_day
 from . import bookmarks
 from .job import Job
 from .lost_lock import recounting_if_lost
@@ -48,9 +52,7 @@ class Aggregator:
     ) -> int | None:
         """Aggregate what is outstanding; count the writes, or give None if locked out."""
         job = Job(
-            start=optional_day(start_date),
-            end=optional_day(end_date),
-            update_bookmark=update_bookmark,
+            None, optional_day(start_date), optional_day(end_date), update_bookmark
         )
         try:
             with aggregation_lock(), recounting_if_lost():
@@ -93,11 +95,8 @@ class SeriesAggregator(Aggregator):
         community_id: str | None = None,
     ) -> Iterator[Json]:
         """Yield a range's documents as bulk actions, and store none of them."""
-        job = Job(
-            scopes=[community_id] if community_id else None,
-            start=optional_day(start_date),
-            end=optional_day(end_date),
-        )
+        scopes = [community_id] if community_id else None
+        job = Job(scopes, optional_day(start_date), optional_day(end_date))
         stamps = dict.fromkeys(("timestamp", "updated_timestamp"), now().isoformat())
         for day, document in self.documents(job):
             scope = document["community_id"]
@@ -113,22 +112,14 @@ class SeriesAggregator(Aggregator):
             ensure_templates()
             progress = state.read_progress([self.series])[self.series]
             progress.scopes = {}
-            if first is None or progress.through is None:
-                progress.through = None
-            else:
-                progress.through = min(
-                    as_day(progress.through), first - DAY
-                ).isoformat()
+            kept = (
+                first and progress.through and min(progress.through, str(first - DAY))
+            )
+            progress.through = kept or None
             # Without a fingerprint the next run counts everything again.
             progress.fingerprint = None
             write([progress.save_action(self.series)])
             super().delete(first)
             alias = prefixed(self.series.alias)
             refresh(alias)
-            client().delete_by_query(
-                index=alias,
-                body={"query": where(on_days(self.series.date_field, first, last))},
-                refresh=True,
-                request_timeout=SLOW,
-                **IF_ANY,
-            )
+            delete_matching(alias, on_days(self.series.date_field, first, last))

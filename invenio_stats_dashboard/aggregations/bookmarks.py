@@ -6,7 +6,13 @@ from datetime import date, datetime
 from invenio_stats.bookmark import BookmarkAPI
 
 from ..opensearch.bulk import action
-from ..opensearch.client import IF_ANY, SLOW, aggregate, client, where
+from ..opensearch.client import (
+    aggregate,
+    client,
+    delete_matching,
+    on_days,
+    where,
+)
 from ..opensearch.state import OVERLAP
 from ..search_indices import names
 from ..search_indices.names import prefixed
@@ -48,14 +54,5 @@ def save_action(aggregation: str, moment: datetime) -> bytes:
 
 
 def delete(aggregation: str, since: date | None) -> None:
-    query = where(
-        {"term": {"aggregation_type": aggregation}},
-        *([{"range": {"date": {"gte": since.isoformat()}}}] if since else []),
-    )
-    client().delete_by_query(
-        index=prefixed(names.BOOKMARKS),
-        body={"query": query},
-        refresh=True,
-        request_timeout=SLOW,
-        **IF_ANY,
-    )
+    own = {"term": {"aggregation_type": aggregation}}
+    delete_matching(prefixed(names.BOOKMARKS), where(own, on_days("date", since, None)))

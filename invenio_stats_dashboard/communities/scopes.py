@@ -4,6 +4,8 @@ from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
 from flask import current_app, has_request_context, request
+from flask_principal import AnonymousIdentity
+from invenio_access.permissions import any_user
 from invenio_base.utils import obj_or_import_string
 from invenio_communities.errors import CommunityDeletedError
 from invenio_communities.proxies import current_communities
@@ -34,6 +36,12 @@ def once_per_request(key: Hashable, compute: Callable[[], T]) -> T:
     if key not in memo:
         memo[key] = compute()
     return memo[key]
+
+
+def anonymous_identity() -> AnonymousIdentity:
+    identity = AnonymousIdentity()
+    identity.provides.add(any_user)
+    return identity
 
 
 def is_allowed(identity: Any, action: str, **over: Any) -> bool:

@@ -4,7 +4,7 @@ import copy
 import time
 from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, suppress
 from contextvars import ContextVar
 from datetime import date
 from functools import lru_cache, partial
@@ -23,7 +23,7 @@ from opensearchpy.serializer import Deserializer, JSONSerializer
 
 from ..errors import SearchEngineError
 from ..runtime.transactions import end_transaction
-from ..utils import Json, batches
+from ..utils import Json, batches, set_within
 from ..utils.dates import DAY, optional_day
 from .refusals import explained, halving
 
@@ -48,24 +48,14 @@ _patience: ContextVar[float | None] = ContextVar("patience", default=None)
 _overlooks_closed: ContextVar[bool] = ContextVar("overlooks_closed", default=False)
 
 
-@contextmanager
-def overlooking_closed() -> Iterator[None]:
+def overlooking_closed() -> AbstractContextManager[None]:
     """Let a closed index look empty in the block, which must give nobody a figure."""
-    token = _overlooks_closed.set(True)
-    try:
-        yield
-    finally:
-        _overlooks_closed.reset(token)
+    return set_within(_overlooks_closed, True)
 
 
-@contextmanager
-def waiting_at_most(seconds: float) -> Iterator[None]:
+def waiting_at_most(seconds: float) -> AbstractContextManager[None]:
     """Cut the time-out of every request in the block, for work that a person waits on."""
-    token = _patience.set(seconds)
-    try:
-        yield
-    finally:
-        _patience.reset(token)
+    return set_within(_patience, seconds)
 
 
 class _FastJSON(JSONSerializer):
@@ -313,3 +303,9 @@ def refresh(index: str) -> None:
     answer = client().indices.refresh(index=index, request_timeout=SLOW, **IF_ANY)
     if answer["_shards"]["failed"]:
         raise SearchEngineError(f"Some shards of {index} could not be refreshed.")
+
+
+def delete_matching(index: str, query: Json) -> None:
+    client().delete_by_query(
+        index=index, body={"query": query}, refresh=True, request_timeout=SLOW, **IF_ANY
+    )

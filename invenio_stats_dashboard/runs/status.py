@@ -24,7 +24,7 @@ from ..opensearch.client import count, where
 from ..opensearch.formats import check_format, installed_templates
 from ..opensearch.refusals import MissingPermissionError
 from ..proxies import current_stats_dashboard
-from ..queries.readiness import setup_state
+from ..queries.progress import setup_state
 from ..runtime.locks import holder
 from ..search_indices import names
 from ..search_indices.names import prefixed

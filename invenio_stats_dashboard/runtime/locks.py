@@ -6,7 +6,7 @@ import threading
 import time
 import uuid
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from contextvars import ContextVar
 
 import psutil
@@ -16,6 +16,7 @@ from redis import Redis, RedisError
 from redis.exceptions import LockError
 
 from ..errors import InterruptedRunError, LockHeldError, LockLostError
+from ..utils import set_within
 from .transactions import short_transactions
 
 LEASE_SECONDS: float = 120
@@ -95,12 +96,10 @@ def keeping(lease: Lease) -> Iterator[None]:
 
     Whatever needs a lock is a long job, so its database transactions are kept short.
     """
-    token = _held.set((*_held.get(), lease))
     try:
-        with short_transactions():
+        with set_within(_held, (*_held.get(), lease)), short_transactions():
             yield
     finally:
-        _held.reset(token)
         lease.release()
 
 
@@ -122,14 +121,9 @@ def still_hold(leases: Mapping[str, str]) -> bool:
     return all(holder(name) == owner for name, owner in leases.items())
 
 
-@contextmanager
-def on_behalf_of(leases: Mapping[str, str]) -> Iterator[None]:
+def on_behalf_of(leases: Mapping[str, str]) -> AbstractContextManager[None]:
     """Have ``check_leases`` watch another process's locks too."""
-    token = _borrowed.set(leases)
-    try:
-        yield
-    finally:
-        _borrowed.reset(token)
+    return set_within(_borrowed, leases)
 
 
 def request_stop() -> None:

@@ -1,8 +1,10 @@
 """Lets long work say how far it is, without knowing who is watching."""
 
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from contextvars import ContextVar
+
+from ..utils import set_within
 
 Advance = Callable[[int], object]
 #: Takes a title, a total and a unit.
@@ -19,14 +21,9 @@ def progress_bar(title: str, total: int, unit: str) -> AbstractContextManager[Ad
     return factory(title, total, unit)
 
 
-@contextmanager
-def showing_progress(factory: BarFactory | None) -> Iterator[None]:
+def showing_progress(factory: BarFactory | None) -> AbstractContextManager[None]:
     """Have the progress bars that are opened within the block made by a factory."""
-    token = _factory.set(factory)
-    try:
-        yield
-    finally:
-        _factory.reset(token)
+    return set_within(_factory, factory)
 
 
 def shows_progress() -> bool:

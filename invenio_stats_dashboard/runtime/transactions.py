@@ -13,19 +13,18 @@ from contextvars import ContextVar
 from invenio_db import db
 from sqlalchemy import func, select
 
+from ..utils import set_within
+
 _may_end: ContextVar[bool] = ContextVar("may_end_transactions", default=False)
 
 
 @contextmanager
 def short_transactions() -> Iterator[None]:
     """Let ``end_transaction`` act in the block, unless the caller has unsaved changes."""
-    token = _may_end.set(_may_end.get() or not _has_changes())
-    try:
+    with set_within(_may_end, _may_end.get() or not _has_changes()):
         end_transaction()
         yield
         end_transaction()
-    finally:
-        _may_end.reset(token)
 
 
 def end_transaction() -> None:

@@ -16,7 +16,7 @@ from ..events.migration.overview import overview
 from ..events.migration.workers import migrate
 from ..opensearch.capacity import require_capacity
 from ..opensearch.install import outdated_templates, prepare_indices
-from ..queries.readiness import setup_state
+from ..queries.progress import setup_state
 from ..records import backfill
 from ..runtime.transactions import short_transactions
 from ..search_indices.names import EVENT_TYPES

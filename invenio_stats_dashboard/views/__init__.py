@@ -2,17 +2,22 @@
 
 from flask import Flask
 
+from . import administration, community_settings, record, subscriptions, user, widgets
 from .embedding import dashboard_settings, renders_page
 from .menus import register_menus
 from .pages import blueprint
-from .site import init_site_pages
 
-__all__ = ("blueprint", "init_ui")
+_PAGES = {"record": record, "user": user, "community_settings": community_settings}
 
 
 def init_ui(app: Flask) -> None:
     """Give the UI application the pages, their menu items and the macro's helpers."""
-    init_site_pages(app)
+    widgets.load_entry_points(app)
+    administration.register(app)
+    subscriptions.register(app)
+    for name, module in _PAGES.items():
+        if page := app.config["STATS_DASHBOARD_PAGES"][name]:
+            module.register(app, page["route"])
     app.register_blueprint(blueprint)
     app.add_template_global(dashboard_settings, "stats_dashboard_settings")
     app.add_template_global(renders_page, "stats_dashboard_renders_page")

@@ -11,7 +11,7 @@ from invenio_i18n import lazy_gettext as _
 from ..communities.scopes import is_allowed
 from ..proxies import current_community_stats_service as service
 from ..utils.dates import in_utc
-from .links import safely
+from .menus import safely
 
 ENDPOINT = "administration.statistics"
 

@@ -24,7 +24,7 @@ from ..errors import InvalidInputError, NewerFormatError
 from ..proxies import current_community_stats_service as service
 from . import pages
 from .embedding import dashboard_settings
-from .links import safely
+from .menus import safely
 
 ENDPOINT = "invenio_stats_dashboard_settings.community"
 

@@ -1,12 +1,17 @@
-"""The main menu's item and the community's tab."""
+"""Our menu items, and whether to show a link. InvenioRDM's own pages must not break."""
 
-from flask import Flask, g, request
+from collections.abc import Callable
+
+from flask import Flask, current_app, g, request
 from flask_menu import current_menu
 from invenio_base.utils import obj_or_import_string
 from invenio_i18n import lazy_gettext as _
 
+from ..catalog.series import GLOBAL
+from ..communities.scopes import can_read
 from ..proxies import current_community_stats_service as service
-from .links import may_read_the_site, safely
+
+_MEMO = "invenio_stats_dashboard.may_read_the_site"
 
 
 def _may_read_shown_community() -> bool:
@@ -35,3 +40,19 @@ def register_menus(app: Flask) -> None:
         order=app.config["STATS_DASHBOARD_MENU_ORDER"],
         visible_when=may_read_the_site,
     )
+
+
+def safely(question: Callable[[], object]) -> bool:
+    try:
+        return bool(question())
+    except Exception:
+        current_app.logger.exception("Could not decide on a link to the statistics.")
+        return False
+
+
+def may_read_the_site() -> bool:
+    """A record's figures and a user's are the site's, filtered."""
+    # A landing page asks once for each copy of the menu, and once for its side bar.
+    if _MEMO not in request.environ:
+        request.environ[_MEMO] = safely(lambda: can_read(g.identity, GLOBAL))
+    return bool(request.environ[_MEMO])

@@ -23,7 +23,7 @@ from sqlalchemy.exc import NoResultFound
 
 from ..catalog.series import GLOBAL
 from ..proxies import current_community_stats_service as service
-from .links import may_read_the_site
+from .menus import may_read_the_site
 
 _SIDE_BAR = "APP_RDM_DETAIL_SIDE_BAR_TEMPLATES"
 _INVENIO_FIGURES = "invenio_app_rdm/records/details/side_bar/metrics.html"

@@ -7,7 +7,7 @@ from invenio_app_rdm.records_ui.views.deposits import get_search_url
 from invenio_i18n import lazy_gettext as _
 from invenio_users_resources.proxies import current_user_resources
 
-from .links import may_read_the_site
+from .menus import may_read_the_site
 
 ENDPOINT = "invenio_stats_dashboard_user.stats"
 

@@ -49,7 +49,7 @@ def test_a_new_metric_is_counted(site, with_the_examples):
     site.download(record, visitor="ann")
     site.download(record, visitor="ann")
     site.download(record, visitor="bob")
-    site.download(record, agent="Java/21")
+    site.download(record, agent="Microsoft Office Existence Discovery")
     site.run()
 
     both = ask(site, "aggregate", metrics="regular_downloads,unique_downloads")

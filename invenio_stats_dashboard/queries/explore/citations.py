@@ -1,10 +1,9 @@
 """Who cites whom, by the related identifiers of this repository's records."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from math import inf
 
-from ...catalog.dimensions import Dimension
 from ...opensearch.client import any_of, either, where
 from ...records import membership_log
 from .filters import Selection
@@ -14,21 +13,19 @@ _ALWAYS = (-inf, inf)
 _SAYS_CITED = {"exists": {"field": "cited_by"}}
 
 
-def citing_stays(
-    selection: Selection, basis: str, by: Dimension | None, only: Sequence[str] | None
-) -> Iterator[Stay]:
+def citing_stays(selection: Selection) -> Iterator[Stay]:
     """Yield a stay for each record and each work that cites it, with that work as owner.
 
     A record of this site cites while it is present. A work does not cite itself.
     """
     citers: dict[str, list[tuple[str, Spell]]] = defaultdict(list)
     citing = where(membership_log.IS_GLOBAL, {"exists": {"field": "cites"}})
-    for event, spell in read_events(citing, basis, ["parent_id", "cites"]):
+    for event, spell in read_events(citing, selection.basis, ["parent_id", "cites"]):
         for target in event["cites"]:
             citers[target].append((event["parent_id"], spell))
     is_cited = either(any_of("identifiers", citers), _SAYS_CITED)
     fields = ["parent_id", "identifiers", "cited_by"]
-    cited = list(read_spells(selection, basis, by, only, fields, is_cited))
+    cited = list(read_spells(selection, fields, is_cited))
     works = _works({name for event, *_ in cited for name in event.get("cited_by", ())})
     for event, value, spells in cited:
         sources = [

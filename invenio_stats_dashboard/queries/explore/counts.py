@@ -1,6 +1,7 @@
 """Counts a question's metrics for any span, and knows where each has no figure."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, datetime
 from functools import cached_property
 
@@ -67,9 +68,9 @@ class Counts:
             days.append(earliest_day(membership_log.alias(), where(*own), field))
         return min(filter(None, days), default=None)
 
-    def count(self, grid: Grid, only: Sequence[str] | None = None) -> Figures:
+    def count(self, grid: Grid, only: Sequence[str] = ()) -> Figures:
         """Give the figures that are not zero; with ``only``, those of some values."""
-        question = self.question
+        selection = replace(self.selection, only=only)
         figures: Figures = {}
         for name, metrics in self.by_log.items():
             reach = self.reach(name)
@@ -77,25 +78,8 @@ class Counts:
                 continue
             start, end = grid.span.start, min(grid.span.end, midnight(reach + DAY))
             if name == RECORDS:
-                figures |= count_records(
-                    metrics,
-                    self.selection,
-                    question.basis,
-                    Span(start, end),
-                    grid,
-                    question.by,
-                    only,
-                )
+                figures |= count_records(metrics, selection, Span(start, end), grid)
             else:
                 counted = Span(max(start, midnight(earliest_event_day())), end)
-                figures |= count_usage(
-                    name,
-                    metrics,
-                    self.selection,
-                    self.usage,
-                    counted,
-                    grid,
-                    question.by,
-                    only,
-                )
+                figures |= count_usage(metrics, selection, counted, grid, self.usage)
         return figures

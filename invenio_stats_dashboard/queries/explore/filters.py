@@ -1,5 +1,6 @@
 """Turns a question's filters, for one reader, into clauses for each log."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ...catalog.breakdowns import FILE_TYPES
@@ -20,9 +21,13 @@ _USERS = ("owner", "accessor")
 
 @dataclass
 class Selection:
-    """The events and the stays that a question is about. It names no reader."""
+    """The events and stays that a question is about, and their grouping. It names no reader."""
 
     scope: str
+    basis: str
+    by: Dimension | None
+    #: Only these values of the grouping are wanted; none means all.
+    only: Sequence[str] = ()
     #: Clauses for usage events, and for membership events, without the scope's own.
     of_events: list[Json] = field(default_factory=list)
     of_stays: list[Json] = field(default_factory=list)
@@ -66,7 +71,7 @@ def guarded_values(
 
 
 def select(question: Question, scope: str, viewer: Viewer) -> Selection:
-    selection, known = Selection(scope), dimensions()
+    selection, known = Selection(scope, question.basis, question.by), dimensions()
     guarded = guarded_values(question, scope, viewer)
     for name, typed in question.filters.items():
         if name == "q":

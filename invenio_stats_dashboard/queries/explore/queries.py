@@ -4,11 +4,9 @@ from collections.abc import Mapping
 from typing import Any, ClassVar
 
 from flask import g
-from flask_principal import AnonymousIdentity
-from invenio_access.permissions import any_user
 from marshmallow import Schema
 
-from ...communities.scopes import scope_of
+from ...communities.scopes import anonymous_identity, scope_of
 from ...proxies import current_explore_service
 from ...utils import Json
 from ..base import Query
@@ -18,11 +16,7 @@ from .viewer import viewer_of
 
 
 def _identity() -> Any:
-    identity = g.get("identity")
-    if identity is None:
-        identity = AnonymousIdentity()
-        identity.provides.add(any_user)
-    return identity
+    return g.get("identity") or anonymous_identity()
 
 
 class ExploreQuery(Query):

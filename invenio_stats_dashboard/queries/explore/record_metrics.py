@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence, Set
 from typing import Any
 
 from ...catalog.breakdowns import FILE_TYPES
-from ...catalog.dimensions import Dimension
 from ...catalog.metrics import Figures, Metric
 from ...catalog.series import GLOBAL
 from ...opensearch.client import any_of, by_field, by_time, where
@@ -16,7 +15,7 @@ from .citations import citing_stays
 from .filters import Selection
 from .grouping import grouped, too_many_rows
 from .periods import BEGINNING, Grid, Span
-from .stays import Cell, Listed, Source
+from .stays import Cell, Listed
 
 _SUMS = {"files": "file_count", "bytes": "data_volume"}
 
@@ -24,15 +23,13 @@ _SUMS = {"files": "file_count", "bytes": "data_volume"}
 class Aggregated:
     """Lets OpenSearch group the stays of one scope, or of each community."""
 
-    def __init__(
-        self,
-        selection: Selection,
-        basis: str,
-        by: Dimension | None,
-        only: Sequence[str] | None,
-        measures: Set[str],
-    ) -> None:
-        self._start, self._by, self._only = f"start_time.{basis}", by, set(only or ())
+    def __init__(self, selection: Selection, measures: Set[str]) -> None:
+        by, only = selection.by, selection.only
+        self._start, self._by, self._only = (
+            f"start_time.{selection.basis}",
+            by,
+            set(only),
+        )
         self._with_owners = "owners" in measures
         self._sums = {
             m: {"sum": {"field": f}} for m, f in _SUMS.items() if m in measures
@@ -47,6 +44,7 @@ class Aggregated:
             self._filters.append(any_of(str(by.log_field), only))
 
     def present(self, span: Span) -> Iterator[Cell]:
+        """Yield the stays that began in a span and did not end in it."""
         gone = where(unless=[span.matching("end_time")])
         return self._cells([span.matching(self._start), gone], None, None)
 
@@ -75,11 +73,9 @@ class Aggregated:
                 yield Cell(value, position, owner, bucket["doc_count"], *sums)
 
 
-def _needs_listing(
-    selection: Selection, by: Dimension | None, measures: Set[str]
-) -> bool:
+def _needs_listing(selection: Selection, measures: Set[str]) -> bool:
     """OpenSearch can neither pair a record's stays, nor add up its files by type."""
-    name = by.name if by else None
+    name = selection.by and selection.by.name
     if measures & _SUMS.keys() and (
         name == FILE_TYPES or selection.file_types is not None
     ):
@@ -89,29 +85,23 @@ def _needs_listing(
 
 
 def count_records(
-    metrics: Sequence[Metric],
-    selection: Selection,
-    basis: str,
-    counted: Span,
-    grid: Grid,
-    by: Dimension | None,
-    only: Sequence[str] | None,
+    metrics: Sequence[Metric], selection: Selection, counted: Span, grid: Grid
 ) -> Figures:
     figures: Figures = {}
     plain = [metric for metric in metrics if metric.measure != "citations"]
     if measures := {metric.measure for metric in plain}:
-        source: Source
-        if _needs_listing(selection, by, measures):
-            source = Listed(stays.read_stays(selection, basis, by, only))
+        source: Listed | Aggregated
+        if _needs_listing(selection, measures):
+            source = Listed(stays.read_stays(selection))
         else:
-            source = Aggregated(selection, basis, by, only, measures)
+            source = Aggregated(selection, measures)
         if flows := [metric for metric in plain if not metric.is_stock]:
             figures |= _named(flows, _flows(source.entered(counted, grid)))
         if stocks := [metric for metric in plain if metric.is_stock]:
             figures |= _named(stocks, _stocks(source, counted, grid))
     for metric in metrics:
         if metric.measure == "citations":
-            citing = Listed(citing_stays(selection, basis, by, only))
+            citing = Listed(citing_stays(selection))
             figures[metric.name] = _stocks(citing, counted, grid)["owners"]
     return figures
 
@@ -154,7 +144,7 @@ def _flows(cells: Iterator[Cell]) -> Figures:
     return figures
 
 
-def _stocks(source: Source, counted: Span, grid: Grid) -> Figures:
+def _stocks(source: Listed | Aggregated, counted: Span, grid: Grid) -> Figures:
     """Give what is present at each interval's end: the opening stock, moved along."""
     if not grid.interval:
         return _flows(source.present(Span(BEGINNING, counted.end)))

@@ -3,10 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from math import inf
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 from ...catalog.breakdowns import FILE_TYPES
-from ...catalog.dimensions import Dimension
 from ...catalog.series import GLOBAL
 from ...opensearch.client import any_of, hits, search, where
 from ...records import membership_log
@@ -32,15 +31,6 @@ class Cell(NamedTuple):
     volume: int
 
 
-class Source(Protocol):
-    def present(self, span: Span) -> Iterator[Cell]:
-        """Yield the stays that began in a span and did not end in it."""
-
-    def entered(self, span: Span, grid: Grid) -> Iterator[Cell]: ...
-
-    def left(self, span: Span, grid: Grid) -> Iterator[Cell]: ...
-
-
 class Stay(NamedTuple):
     value: str
     spell: Spell
@@ -53,6 +43,8 @@ class Stay(NamedTuple):
 
 
 class Listed:
+    """Answers as ``record_metrics.Aggregated`` does, from stays that are in memory."""
+
     def __init__(self, stays: Iterable[Stay]) -> None:
         self._stays = list(stays)
 
@@ -127,18 +119,13 @@ def _at(event: Json, field: str) -> list[str]:
 
 
 def read_spells(
-    selection: Selection,
-    basis: str,
-    by: Dimension | None,
-    only: Sequence[str] | None,
-    fields: list[str],
-    *more: Json,
+    selection: Selection, fields: list[str], *more: Json
 ) -> Iterator[tuple[Json, str, list[Spell]]]:
     """Yield each record under each of its values, with its time in the selection.
 
     That is the time in the scope, in any filtered community, and in the row's own.
     """
-    field = str(by.log_field) if by else None
+    field = selection.by and selection.by.log_field
     by_community = field == "community_id"
     #: The record must be in one scope of each of these lists.
     needed = [[selection.scope]] if selection.scope != GLOBAL else []
@@ -150,10 +137,10 @@ def read_spells(
     fields = ["record_id", "community_id", *fields, *([field] if field else [])]
     described: dict[str, Json] = {}
     spells: dict[str, dict[str, list[Spell]]] = defaultdict(lambda: defaultdict(list))
-    for event, spell in read_events(where(*filters), basis, fields):
+    for event, spell in read_events(where(*filters), selection.basis, fields):
         described[event["record_id"]] = event
         spells[event["record_id"]][event["community_id"]].append(spell)
-    wanted = set(only or ())
+    wanted = set(selection.only)
     for record, by_scope in spells.items():
         event = described[record]
         values = _at(event, field) if field else [""]
@@ -169,14 +156,13 @@ def read_spells(
             yield event, value, first
 
 
-def read_stays(
-    selection: Selection, basis: str, by: Dimension | None, only: Sequence[str] | None
-) -> Iterator[Stay]:
+def read_stays(selection: Selection) -> Iterator[Stay]:
     """Under a file type, only a record's files of that type count."""
     fields = ["owner", "file_count", "data_volume", "files_by_type"]
-    for event, value, spells in read_spells(selection, basis, by, only, fields):
+    is_by_type = selection.by and selection.by.name == FILE_TYPES
+    for event, value, spells in read_spells(selection, fields):
         files = [event["file_count"], event["data_volume"]]
-        types = {value} if by and by.name == FILE_TYPES else selection.file_types
+        types = {value} if is_by_type else selection.file_types
         if types is not None:
             own = [
                 pair for t, pair in event.get("files_by_type", {}).items() if t in types

@@ -1,10 +1,9 @@
 """Usage metrics: counts and sums over events that a run has marked."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from math import sqrt
 from typing import Any
 
-from ...catalog.dimensions import Dimension
 from ...catalog.metrics import SIZE_PARTS, Figures, Metric
 from ...catalog.series import GLOBAL
 from ...events import usage_log
@@ -34,20 +33,18 @@ def uncounted(kind: str, progress: Progress) -> list[Json]:
 
 
 def count_usage(
-    kind: str,
     metrics: Sequence[Metric],
     selection: Selection,
-    progress: Progress,
     counted: Span,
     grid: Grid,
-    by: Dimension | None,
-    only: Sequence[str] | None,
+    progress: Progress,
 ) -> Figures:
-    """Count views or downloads in one request; with ``only``, at least for those values.
+    """Count views or downloads in one request.
 
     OpenSearch drops a range that a month's index lies wholly inside or outside of before
     it consults its request cache, so closed months answer from there run after run.
     """
+    kind, by, only = metrics[0].log, selection.by, selection.only
     filters = [counted.matching("timestamp"), *selection.of_events]
     filters += in_scope(selection.scope)
     unless = uncounted(kind, progress)
@@ -67,27 +64,22 @@ def count_usage(
             filters.append(any_of(by.event_fields[0], firsts))
     if grid.interval:
         sources.append(by_time("timestamp", grid.interval))
-    query, wanted = where(*filters, unless=unless), set(only or ())
+    query, wanted = where(*filters, unless=unless), set(only)
 
-    def rows() -> Iterator[list[Any]]:
+    def read_rows() -> list[list[Any]]:
+        rows, most = [], explore_limit("rows")
         for keys, bucket in grouped(usage_log.alias(kind), query, sources, inner):
             position = grid.position(keys.pop()) if grid.interval else 0
             value = by.id_of(*keys) if by else ""
             if value is not None and (not wanted or value in wanted):
-                yield [value, position, *(_read(m, bucket) for m in metrics)]
+                rows.append([value, position, *(_read(m, bucket) for m in metrics)])
+            if len(rows) > most:
+                raise too_many_rows()
+        return rows
 
-    names = [metric.name for metric in metrics]
-    key = [
-        kind,
-        query,
-        sources,
-        names,
-        by and by.name,
-        only,
-        grid.span.start,
-        progress.stamp,
-    ]
-    return _merged(metrics, cached(["explore", *key], lambda: _listed(rows())))
+    asked = [[metric.name for metric in metrics], by and by.name, only, grid.span.start]
+    key = ["explore", query, sources, asked, progress.stamp]
+    return _merged(metrics, cached(key, read_rows))
 
 
 def _aggregation(metric: Metric) -> Json:
@@ -105,15 +97,6 @@ def _read(metric: Metric, bucket: Json) -> Any:
     if metric.measure == "bytes":
         return int(own["value"])
     return [own[name] for name in _MOMENTS] if own["count"] else None
-
-
-def _listed(rows: Iterator[list[Any]]) -> list[list[Any]]:
-    found, most = [], explore_limit("rows")
-    for row in rows:
-        found.append(row)
-        if len(found) > most:
-            raise too_many_rows()
-    return found
 
 
 def _merged(metrics: Sequence[Metric], rows: list[list[Any]]) -> Figures:

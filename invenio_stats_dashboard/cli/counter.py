@@ -6,8 +6,8 @@ import click
 from invenio_access.permissions import system_identity
 
 from ..catalog.series import GLOBAL
-from ..counter import files
-from ..counter.report_types import KINDS
+from ..counter import serializers
+from ..counter.report_types import REPORT_TYPES
 from ..proxies import current_counter_service
 from .datacite import submit
 from .output import deliver
@@ -33,7 +33,7 @@ def _pairs(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -
 @click.option(
     "--report",
     "report_id",
-    type=click.Choice(list(KINDS), case_sensitive=False),
+    type=click.Choice(list(REPORT_TYPES), case_sensitive=False),
     default="dsr",
     show_default=True,
     help="dsr is rd1's dataset report; the others are Release 5.1's.",
@@ -63,7 +63,7 @@ def _pairs(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -
 @click.option(
     "--format",
     "format_",
-    type=click.Choice(list(files.MEDIA_TYPES), case_sensitive=False),
+    type=click.Choice(list(serializers.MEDIA_TYPES), case_sensitive=False),
     help="Default: tsv if --output ends so, else json.",
 )
 @click.option(
@@ -88,7 +88,7 @@ def report(
     ) as made:
         for notice in made.notices:
             click.echo(f"{notice.code} {notice.message}: {notice.data}", err=True)
-        file = files.export(made, format_ or ("tsv" if is_table else "json"))
+        file = serializers.export(made, format_ or ("tsv" if is_table else "json"))
         deliver(file.chunks, output)
 
 

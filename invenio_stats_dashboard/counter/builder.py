@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Iterable
 
 from . import notices, r51, rd1
-from .coverage import Coverage, last_reported_month
-from .item_usage import Usage
+from .availability import Availability, last_reported_month
+from .item_counts import ItemCounts
+from .item_usage import ItemUsage
 from .items import Item
 from .months import months_between, span_label
 from .notices import Notice
@@ -14,7 +15,6 @@ from .platform import Customer, Platform
 from .report import Report
 from .report_types import RD1
 from .request import Request
-from .tally import Tally
 
 _LEFT_OUT = {
     notices.NO_DOI: "Used records that have no DOI of their own: {}.",
@@ -24,44 +24,48 @@ _LEFT_OUT = {
 
 
 def make_report(request: Request, platform: Platform, customer: Customer) -> Report:
-    coverage = Coverage(customer.scope)
-    ready = coverage.ready_months(request)
-    losses = coverage.losses(request)
-    logged = coverage.logged_months(request, losses)
+    availability = Availability(customer.scope)
+    ready = availability.ready_months(request)
+    deleted = availability.deleted_events(request)
+    logged = availability.logged_months(request, deleted)
     report = Report(
         request,
         platform,
         customer,
         months_between(request.first, last_reported_month(request)),
         ready,
-        coverage.is_complete(request.last),
-        [*coverage.notices(request, losses), *request.notices],
+        availability.is_complete(request.last),
+        [*availability.notices(request, deleted), *request.notices],
     )
     try:
-        used = Usage(request, platform).items(customer.scope, coverage.progress, ready)
-        if request.kind.is_by_item:
+        used = ItemUsage(request, platform).items(
+            customer.scope, availability.progress, ready
+        )
+        if request.report_type.is_by_item:
             _add_items(report, used)
         elif whole := r51.platform_item(report, used):
             report.add(whole)
         if logged and not report.count:
             data = f"Nothing to report for {span_label(logged)}."
             report.notices.insert(0, Notice(notices.NO_USAGE, data))
-        report.header = (rd1 if request.kind.release == RD1 else r51).header(report)
+        report.header = (rd1 if request.report_type.release == RD1 else r51).header(
+            report
+        )
     except BaseException:
         report.close()
         raise
     return report
 
 
-def _add_items(report: Report, used: Iterable[tuple[Item, Tally]]) -> None:
+def _add_items(report: Report, used: Iterable[tuple[Item, ItemCounts]]) -> None:
     left_out: Counter[int] = Counter()
-    for item, tally in used:
+    for item, counts in used:
         if not item.is_named:
             left_out[notices.NOT_NAMED] += 1
-        elif report.request.kind.release != RD1:
-            report.add(r51.report_item(report, item, tally), parent_item(report, item))
+        elif report.request.report_type.release != RD1:
+            report.add(r51.report_item(report, item, counts), parent_item(report, item))
         elif item.doi:
-            report.add(rd1.dataset(report, item, tally))
+            report.add(rd1.dataset(report, item, counts))
         else:
             left_out[notices.NO_DOI] += 1
     for code, number in sorted(left_out.items()):

@@ -30,7 +30,7 @@ def _aggregated(scope: str, first: date, last: date) -> dict[date, Json]:
     return _by_month(prefixed(_USAGE.alias), query, field, **sums)
 
 
-def lost_events(scope: str, months: list[date]) -> dict[date, list[str]]:
+def find_deleted_events(scope: str, months: list[date]) -> dict[date, list[str]]:
     """Give the kinds of a scope's use of which the log holds less than was aggregated."""
     if not months:
         return {}

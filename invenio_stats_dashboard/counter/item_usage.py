@@ -10,24 +10,24 @@ from ..opensearch.state import Progress
 from ..queries.explore.named_records import records_named
 from ..records.database import parent_pids
 from ..records.identifiers import orcid
-from .events import Events
+from .item_counts import Cell, ItemCounts, UsageEvent, add, sessions
 from .items import Item, Items, load_items
 from .platform import Platform
 from .report_types import METHODS, RD1
 from .request import Request
-from .tally import Cell, Tally, Use, add, sessions
+from .usage_reader import UsageReader
 
 #: COUNTER's code for an unknown country.
-NOWHERE = "ZZ"
+UNKNOWN_COUNTRY = "ZZ"
 _OPEN = ("open", "metadata-only")
 
 
-class Usage:
+class ItemUsage:
     """Cells hold COUNTER's words for the country and the access type."""
 
     def __init__(self, request: Request, platform: Platform) -> None:
         self._request, self._platform = request, platform
-        self._has_concepts = request.kind.release == RD1
+        self._has_concepts = request.report_type.release == RD1
         #: Under an ``Item_ID``, the ids of the items that it names, and of their works.
         self._wanted: set[str] | None = None
         self._works: list[str] | None = None
@@ -41,31 +41,33 @@ class Usage:
 
     def items(
         self, scope: str, progress: Progress, months: list[date]
-    ) -> Iterator[tuple[Item, Tally]]:
+    ) -> Iterator[tuple[Item, ItemCounts]]:
         """Yield the items that have figures to show, in an order that does not change."""
         if not months:
             return
-        for parents, parts in Events(scope, progress, months, self._works).batches():
+        for parents, parts in UsageReader(
+            scope, progress, months, self._works
+        ).batches():
             known = load_items(parents)
-            tallies: dict[str, Tally] = defaultdict(dict)
+            by_item: dict[str, ItemCounts] = defaultdict(dict)
             for uses in parts:
                 for id_, cell, figures in sessions(uses, attrgetter("record")):
-                    add(tallies[id_], cell, figures)
+                    add(by_item[id_], cell, figures)
                 if self._has_concepts:
                     for id_, cell, figures in sessions(uses, partial(_work_of, known)):
-                        add(tallies[id_], cell, figures)
-            yield from self._selected(known, tallies)
+                        add(by_item[id_], cell, figures)
+            yield from self._selected(known, by_item)
 
     def _selected(
-        self, known: Items, tallies: dict[str, Tally]
-    ) -> Iterator[tuple[Item, Tally]]:
+        self, known: Items, by_item: dict[str, ItemCounts]
+    ) -> Iterator[tuple[Item, ItemCounts]]:
         positions = [position for position, _ in self._request.metrics]
-        for id_ in sorted(tallies):
+        for id_ in sorted(by_item):
             item = known.versions.get(id_) or known.concepts.get(id_) or Item()
             if not self._matches(item):
                 continue
-            kept: Tally = {}
-            for cell, figures in tallies[id_].items():
+            kept: ItemCounts = {}
+            for cell, figures in by_item[id_].items():
                 cell = _in_counters_words(cell, item)
                 if self._admits(cell) and any(figures[n] for n in positions):
                     add(kept, cell, figures)
@@ -86,7 +88,7 @@ class Usage:
 
     def _admits(self, cell: Cell) -> bool:
         request = self._request
-        method = METHODS[request.kind.release][cell.is_machine]
+        method = METHODS[request.report_type.release][cell.is_machine]
         return (
             request.allows("Access_Method", method)
             and request.allows("Access_Type", cell.access)
@@ -94,7 +96,7 @@ class Usage:
         )
 
 
-def _work_of(known: Items, use: Use) -> str | None:
+def _work_of(known: Items, use: UsageEvent) -> str | None:
     """The use of a hidden version stays out, or a subtraction would give it away."""
     version, concept = known.versions.get(use.record), known.concepts.get(use.parent)
     return (
@@ -109,7 +111,7 @@ def _in_counters_words(cell: Cell, item: Item) -> Cell:
     return Cell(
         cell.month,
         cell.is_machine,
-        country if is_code else NOWHERE,
+        country if is_code else UNKNOWN_COUNTRY,
         "Open" if is_open else "Controlled",
     )
 

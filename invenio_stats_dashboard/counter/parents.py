@@ -29,7 +29,7 @@ def parent_item(report: Report, item: Item) -> Json | None:
     key = digest([title, ids["ISBN"]] if "ISBN" in ids else title)[:12]
     own_id = platform.proprietary(f"{data_type.lower()}-{key}")
     described = {"Title": title, "Item_ID": {"Proprietary": own_id, **ids}}
-    is_view = request.kind.is_standard_view
+    is_view = request.report_type.is_standard_view
     return described if is_view else described | {"Data_Type": data_type}
 
 

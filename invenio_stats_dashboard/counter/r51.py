@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from ..queries.explore.periods import stamp
 from ..utils import Json
 from ..utils.dates import now
+from .item_counts import Figures, ItemCounts, add
 from .items import Item
 from .months import label, month_end
 from .notices import INFO, Notice
@@ -14,7 +15,6 @@ from .platform import Customer, Platform
 from .report import Report
 from .report_types import METHODS, R51
 from .request import SINGLE_FILTERS
-from .tally import Figures, Tally, add
 
 #: The columns by which an item's figures may be divided, in the standard's order.
 DIVISIONS = ("Data_Type", "YOP", "Access_Type", "Access_Method", "Country_Code")
@@ -40,7 +40,7 @@ def _filled(entries: Json) -> Json:
 
 
 def header(report: Report) -> Json:
-    request, kind = report.request, report.request.kind
+    request, report_type = report.request, report.request.report_type
     filters = {
         name: values[0] if name in SINGLE_FILTERS else list(values)
         for name, values in request.filters.items()
@@ -53,7 +53,9 @@ def header(report: Report) -> Json:
         notices.append(Notice(INFO, f"Filtered by Country_Code={'|'.join(countries)}."))
     attributes = {
         "Attributes_To_Show": list(request.attributes),
-        "Include_Parent_Details": kind.id == "IR" and request.with_parents and "True",
+        "Include_Parent_Details": report_type.id == "IR"
+        and request.with_parents
+        and "True",
         "Granularity": request.is_total and "Totals",
     }
     optional = {
@@ -62,8 +64,8 @@ def header(report: Report) -> Json:
     }
     return {
         "Release": R51,
-        "Report_ID": kind.id,
-        "Report_Name": kind.name,
+        "Report_ID": report_type.id,
+        "Report_Name": report_type.name,
         "Created": stamp(now()),
         "Created_By": report.platform.created_by,
         **institution(report.platform, report.customer),
@@ -78,15 +80,15 @@ def header(report: Report) -> Json:
 
 
 def _attribute_performance(
-    report: Report, used: Iterable[tuple[Item, Tally]]
+    report: Report, used: Iterable[tuple[Item, ItemCounts]]
 ) -> list[Json]:
     """Add some items' figures up, as far as the report's columns allow."""
     request = report.request
     shown = [name for name in DIVISIONS if request.shows(name)]
     rows: Rows = defaultdict(dict)
-    for item, tally in used:
+    for item, counts in used:
         data_type = report.platform.data_type(item.resource_type)
-        for cell, figures in tally.items():
+        for cell, figures in counts.items():
             values = {
                 "Data_Type": data_type,
                 "YOP": item.yop,
@@ -112,14 +114,16 @@ def _attribute_performance(
     ]
 
 
-def platform_item(report: Report, used: Iterable[tuple[Item, Tally]]) -> Json | None:
+def platform_item(
+    report: Report, used: Iterable[tuple[Item, ItemCounts]]
+) -> Json | None:
     rows = _attribute_performance(report, used)
     if not rows:
         return None
     return {"Platform": report.platform.name, "Attribute_Performance": rows}
 
 
-def report_item(report: Report, item: Item, tally: Tally) -> Json:
+def report_item(report: Report, item: Item, counts: ItemCounts) -> Json:
     platform, shows = report.platform, report.request.shows
     publisher = item.publisher or platform.name
     publisher_ids = platform.publisher_ids(publisher, "isni", "ror")
@@ -146,5 +150,5 @@ def report_item(report: Report, item: Item, tally: Tally) -> Json:
         "Platform": platform.name,
         **_filled(optional),
         "Item_ID": _filled(ids),
-        "Attribute_Performance": _attribute_performance(report, [(item, tally)]),
+        "Attribute_Performance": _attribute_performance(report, [(item, counts)]),
     }

@@ -7,13 +7,13 @@ from datetime import date
 from ..catalog.series import GLOBAL
 from ..utils import Json
 from ..utils.dates import today
-from .item_usage import NOWHERE
+from .item_counts import Figures, ItemCounts, add
+from .item_usage import UNKNOWN_COUNTRY
 from .items import Item
 from .months import label, month_end
 from .platform import Platform
 from .report import Report
 from .report_types import METHODS, RD1
-from .tally import Figures, Tally, add
 
 PUBLISHER_IDS = ("isni", "orcid", "grid", "urn", "client-id")
 
@@ -46,8 +46,8 @@ def header(report: Report) -> Json:
         attributes += [("limit", request.limit)] if request.limit else []
         attributes.append(("total", report.count))
     return {
-        "report-name": request.kind.name,
-        "report-id": request.kind.id,
+        "report-name": request.report_type.name,
+        "report-id": request.report_type.id,
         "release": RD1,
         "created": today().isoformat(),
         "created-by": report.platform.created_by,
@@ -58,7 +58,7 @@ def header(report: Report) -> Json:
     }
 
 
-def dataset(report: Report, item: Item, tally: Tally) -> Json:
+def dataset(report: Report, item: Item, counts: ItemCounts) -> Json:
     platform = report.platform
     optional = {
         "dataset-contributors": _typed(("name", each.name) for each in item.authors),
@@ -78,7 +78,7 @@ def dataset(report: Report, item: Item, tally: Tally) -> Json:
         "data-type": "dataset",
         "yop": item.yop,
         "uri": platform.page_of(item.id),
-        "performance": list(_performance(report, tally)),
+        "performance": list(_performance(report, counts)),
     }
 
 
@@ -101,10 +101,10 @@ def _publisher_ids(platform: Platform, publisher: str) -> list[Json]:
     return _typed((own or {"client-id": platform.client_id}).items())
 
 
-def _performance(report: Report, tally: Tally) -> Iterator[Json]:
+def _performance(report: Report, counts: ItemCounts) -> Iterator[Json]:
     is_total, ready = report.request.is_total, report.ready_months
     periods: dict[str, dict[bool, dict[str, Figures]]] = defaultdict(dict)
-    for cell, figures in sorted(tally.items()):
+    for cell, figures in sorted(counts.items()):
         by_method = periods[label(ready[0]) if is_total else cell.month]
         add(by_method.setdefault(cell.is_machine, {}), cell.country, figures)
     for month, by_method in periods.items():
@@ -125,7 +125,9 @@ def _instances(
     for position, metric in report.request.metrics:
         counts = {c: f[position] for c, f in sorted(by_country.items()) if f[position]}
         if counts:
-            known = {code.lower(): n for code, n in counts.items() if code != NOWHERE}
+            known = {
+                code.lower(): n for code, n in counts.items() if code != UNKNOWN_COUNTRY
+            }
             yield {
                 "metric-type": metric,
                 "access-method": METHODS[RD1][is_machine],

@@ -8,7 +8,7 @@ from .notices import UNKNOWN_REPORT, RefusalError
 
 RD1, R51 = "rd1", "5.1"
 
-#: Each release's names for the four figures, in the order in which a tally holds them.
+#: Each release's names for the four figures, in the order in which ``Figures`` holds them.
 METRICS = {
     RD1: (
         "total-dataset-investigations",
@@ -40,7 +40,7 @@ _REGULAR = METHODS[R51][:1]
 
 
 @dataclass(frozen=True)
-class Kind:
+class ReportType:
     id: str
     name: str
     description: str
@@ -62,8 +62,8 @@ class Kind:
         return bool(self.fixed)
 
 
-_KINDS = (
-    Kind(
+_REPORT_TYPES = (
+    ReportType(
         "DSR",
         "Dataset Master Report",
         "Investigations and requests of each public record that has a DOI.",
@@ -78,7 +78,7 @@ _KINDS = (
         },
         always_shown=("Access_Method",),
     ),
-    Kind(
+    ReportType(
         "PR",
         "Platform Report",
         "Investigations and requests of all records together, by data type.",
@@ -95,7 +95,7 @@ _KINDS = (
         },
         attributes=("Access_Method", "Country_Code"),
     ),
-    Kind(
+    ReportType(
         "PR_P1",
         "Platform Usage",
         "Regular requests of all records together, by data type.",
@@ -104,7 +104,7 @@ _KINDS = (
             "Access_Method": _REGULAR,
         },
     ),
-    Kind(
+    ReportType(
         "IR",
         "Item Report",
         "Investigations and requests of each public record.",
@@ -128,7 +128,7 @@ _KINDS = (
             "Country_Code",
         ),
     ),
-    Kind(
+    ReportType(
         "IR_A1",
         "Journal Article Requests",
         "Regular requests of each public article.",
@@ -139,7 +139,7 @@ _KINDS = (
         },
         always_shown=("Authors", "Publication_Date", "Article_Version", "Access_Type"),
     ),
-    Kind(
+    ReportType(
         "IR_M1",
         "Multimedia Item Requests",
         "Regular requests of each public image, sound, video or interactive resource.",
@@ -157,17 +157,17 @@ _KINDS = (
     ),
 )
 
-KINDS = {kind.id.lower(): kind for kind in _KINDS}
+REPORT_TYPES = {report_type.id.lower(): report_type for report_type in _REPORT_TYPES}
 
 
-def kinds_of(release: str | None) -> dict[str, Kind]:
-    return {id_: k for id_, k in KINDS.items() if release in (None, k.release)}
+def report_types_of(release: str | None) -> dict[str, ReportType]:
+    return {id_: k for id_, k in REPORT_TYPES.items() if release in (None, k.release)}
 
 
-def find_kind(report_id: str, release: str | None = None) -> Kind:
-    offered = kinds_of(release)
-    if kind := offered.get(report_id.strip().lower()):
-        return kind
+def find_report_type(report_id: str, release: str | None = None) -> ReportType:
+    offered = report_types_of(release)
+    if report_type := offered.get(report_id.strip().lower()):
+        return report_type
     raise RefusalError(
         UNKNOWN_REPORT,
         f"There is no report {shown(report_id)}. Choose from {', '.join(offered)}.",

@@ -17,7 +17,7 @@ from ..utils.dates import parse_day, today
 from . import notices
 from .months import label, last_month, month_end, month_of
 from .notices import Notice, RefusalError
-from .report_types import METRICS, RD1, Kind
+from .report_types import METRICS, RD1, ReportType
 
 #: A table has a column for each month.
 _MOST_YEARS = 50
@@ -33,7 +33,7 @@ _GRANULARITIES = {"month": False, "totals": True, "total": True}
 
 @dataclass
 class Request:
-    kind: Kind
+    report_type: ReportType
     #: The first and the last month.
     first: date
     last: date
@@ -47,15 +47,15 @@ class Request:
     notices: list[Notice] = field(default_factory=list)
 
     def shows(self, name: str) -> bool:
-        return name in self.attributes or name in self.kind.always_shown
+        return name in self.attributes or name in self.report_type.always_shown
 
     def allows(self, name: str, value: str) -> bool:
         return name not in self.filters or value in self.filters[name]
 
     @property
     def metrics(self) -> list[tuple[int, str]]:
-        """List the wanted figures, each with its position in a tally."""
-        named = enumerate(METRICS[self.kind.release])
+        """List the wanted figures, each with its position in ``Figures``."""
+        named = enumerate(METRICS[self.report_type.release])
         return [(n, name) for n, name in named if self.allows("Metric_Type", name)]
 
 
@@ -70,26 +70,30 @@ def normalised(params: Mapping[str, Any]) -> dict[str, str]:
     return {name: "|".join(dict.fromkeys(own)) for name, own in found.items() if own}
 
 
-def parse_request(kind: Kind, params: Mapping[str, Any], platform: str) -> Request:
+def parse_request(
+    report_type: ReportType, params: Mapping[str, Any], platform: str
+) -> Request:
     """Without dates, the report is of last month; with one, of that month."""
     given = normalised(params)
-    request = _period(kind, given.pop("begin_date", ""), given.pop("end_date", ""))
-    request.filters = dict(kind.fixed)
-    request.with_parents = kind.id == "IR_A1"
+    request = _period(
+        report_type, given.pop("begin_date", ""), given.pop("end_date", "")
+    )
+    request.filters = dict(report_type.fixed)
+    request.with_parents = report_type.id == "IR_A1"
     if (text := given.pop("platform", platform)).casefold() != platform.casefold():
         _ignore(request, notices.BAD_FILTER, "platform", text)
-    for name in kind.filters:
+    for name in report_type.filters:
         if text := given.pop(name.lower(), ""):
             _read_filter(request, name, text)
-    if not kind.is_standard_view:
+    if not report_type.is_standard_view:
         _read_attributes(request, given)
-    if kind.release == RD1:
+    if report_type.release == RD1:
         _read_page(request, given)
     if given:
         names = ", ".join(map(shown, list(given)[:_MOST_VALUES]))
         request.notices.append(Notice(notices.UNKNOWN_PARAMETER, f"Ignored: {names}."))
     asked = request.filters.get("Metric_Type", ())
-    if unknown := [name for name in asked if name not in METRICS[kind.release]]:
+    if unknown := [name for name in asked if name not in METRICS[report_type.release]]:
         data = f"This platform does not record {', '.join(unknown)}."
         request.notices.append(Notice(notices.INFO, data))
     return request
@@ -107,9 +111,9 @@ def _day(name: str, text: str) -> tuple[date, bool]:
         ) from None
 
 
-def _period(kind: Kind, begin_text: str, end_text: str) -> Request:
+def _period(report_type: ReportType, begin_text: str, end_text: str) -> Request:
     if not (begin_text or end_text):
-        return Request(kind, last_month(), last_month())
+        return Request(report_type, last_month(), last_month())
     end_name = "end_date" if end_text else "begin_date"
     end, ends_on_day = _day(end_name, end_text or begin_text)
     begin, _ = _day("begin_date", begin_text) if begin_text else (month_of(end), False)
@@ -127,7 +131,7 @@ def _period(kind: Kind, begin_text: str, end_text: str) -> Request:
         raise RefusalError(
             notices.BAD_DATES, f"begin_date is more than {_MOST_YEARS} years ago."
         )
-    request = Request(kind, month_of(begin), month_of(end))
+    request = Request(report_type, month_of(begin), month_of(end))
     if (begin, end) != (request.first, month_end(end)):
         data = f"Reports hold whole months, so {begin} to {end} was widened."
         request.notices.append(Notice(notices.INFO, data))
@@ -146,7 +150,7 @@ def _chosen(text: str, choices: tuple[str, ...]) -> tuple[tuple[str, ...], list[
 
 
 def _read_filter(request: Request, name: str, text: str) -> None:
-    if choices := request.kind.filters[name]:
+    if choices := request.report_type.filters[name]:
         values, bad = _chosen(text, choices)
     elif name in SINGLE_FILTERS:
         values = (text,)
@@ -178,14 +182,14 @@ def _is_on(
 
 
 def _read_attributes(request: Request, given: dict[str, str]) -> None:
-    kind = request.kind
+    report_type = request.report_type
     request.is_total = _is_on(request, given, "granularity", _GRANULARITIES)
     request.is_total |= _is_on(request, given, "exclude_monthly_details")
-    if kind.attributes and (text := given.pop("attributes_to_show", "")):
-        request.attributes, bad = _chosen(text, kind.attributes)
+    if report_type.attributes and (text := given.pop("attributes_to_show", "")):
+        request.attributes, bad = _chosen(text, report_type.attributes)
         if bad:
             _ignore(request, notices.BAD_ATTRIBUTE, "attributes_to_show", "|".join(bad))
-    if kind.id == "IR":
+    if report_type.id == "IR":
         request.with_parents = _is_on(request, given, "include_parent_details")
         if _is_on(request, given, "include_component_details"):
             data = "A record's files are reported together."

@@ -37,7 +37,7 @@ _OF_PARENTS = {
 
 def rows(report: Report) -> Iterator[Row]:
     """No month's cell may be empty, so only the exceptions tell a gap from no use."""
-    is_rd1 = report.request.kind.release == RD1
+    is_rd1 = report.request.report_type.release == RD1
     yield from _rd1_header(report) if is_rd1 else _r51_header(report)
     yield []
     columns = [*(_DATASET.split() if is_rd1 else _r51_columns(report)), "Metric_Type"]
@@ -159,13 +159,15 @@ def _r51_header(report: Report) -> Iterator[Row]:
 
 
 def _r51_columns(report: Report) -> list[str]:
-    request, kind = report.request, report.request.kind
+    request, report_type = report.request, report.request.report_type
     columns = ["Platform"]
-    if kind.is_by_item:
-        ids = _IDS[kind.id].split()
+    if report_type.is_by_item:
+        ids = _IDS[report_type.id].split()
         columns = [*_ITEM.split(), *filter(request.shows, _DETAILS), *ids]
         if request.with_parents:
-            columns += [f"Parent_{n}" for n in (*_OF_PARENTS[kind.id].split(), *ids)]
+            columns += [
+                f"Parent_{n}" for n in (*_OF_PARENTS[report_type.id].split(), *ids)
+            ]
     columns += filter(request.shows, DIVISIONS)
     # An extension's column comes before the standard's own.
     return sorted(columns, key=lambda name: name != "Country_Code")

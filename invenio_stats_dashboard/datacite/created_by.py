@@ -11,7 +11,7 @@ from flask import current_app
 
 from ..counter.platform import Platform
 from ..errors import ConfigurationError, shown
-from .submissions import Entry
+from .submissions import Submission
 
 SETTING = "COMMUNITY_STATS_COUNTER_CREATED_BY"
 
@@ -19,12 +19,12 @@ SETTING = "COMMUNITY_STATS_COUNTER_CREATED_BY"
 _STOCK_NAMES = ("invenio", "inveniordm", "my site")
 
 
-def created_by(entry: Entry, platform: Platform) -> str:
+def created_by(submission: Submission, platform: Platform) -> str:
     """A month keeps the name that the hub has it under, whatever the settings say now."""
     name = platform.created_by
-    if entry.created_by:
-        return entry.created_by
-    if _ends_well(name) and _was_taken(entry):
+    if submission.created_by:
+        return submission.created_by
+    if _ends_well(name) and _was_taken(submission):
         return name
     if current_app.config[SETTING]:
         if not _ends_well(name):
@@ -43,7 +43,7 @@ def _ends_well(name: str) -> bool:
     return "!" <= name[-1:] <= "~"
 
 
-def _was_taken(entry: Entry) -> bool:
+def _was_taken(submission: Submission) -> bool:
     """Tell whether the hub may have a month whose name was not recorded."""
-    was_refused = re.search("hub answered (409|422)", entry.message or "")
-    return entry.is_unlisted and bool(entry.times_sent or not was_refused)
+    was_refused = re.search("hub answered (409|422)", submission.message or "")
+    return submission.is_unlisted and bool(submission.times_sent or not was_refused)

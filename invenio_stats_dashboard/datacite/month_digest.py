@@ -23,7 +23,7 @@ _SHAPING = ("COMMUNITY_STATS_COUNTER_", "SITE_UI_URL", "THEME_SITENAME")
 
 
 @dataclass(frozen=True)
-class Usage:
+class MonthDigest:
     #: The stored events, whether or not they count, and the made-up ones among them.
     events: int
     synthetic: int
@@ -33,7 +33,7 @@ class Usage:
     is_counted: bool
 
 
-def look_at(month: date) -> Usage:
+def digest_month(month: date) -> MonthDigest:
     logs = f"{usage_log.alias()},{prefixed(names.TOOL_HITS)}"
     refresh(logs)
     within = usage_log.between(month, month_end(month))
@@ -45,7 +45,7 @@ def look_at(month: date) -> Usage:
         if name.startswith(_SHAPING)
     }
     shaped_by = [events, _figures(month), _exclusions(month), settings, __version__]
-    return Usage(events, synthetic, digest(shaped_by), _is_counted(month))
+    return MonthDigest(events, synthetic, digest(shaped_by), _is_counted(month))
 
 
 def _figures(month: date) -> list[str]:

@@ -28,7 +28,7 @@ _GZIP = {
 }
 
 
-class Parcel:
+class RequestBodies:
     """Datasets, one a line, and how many of them go into each part."""
 
     def __init__(self, spool: IO[bytes], datasets: Iterable[Json]) -> None:
@@ -61,7 +61,7 @@ class Parcel:
         """Sum up what the report says, whenever it was made and in whatever order."""
         return digest([{**header, "created": None}, str(self._sum)])
 
-    def bodies(self, header: Json, is_compressed: bool) -> Iterator[IO[bytes]]:
+    def files(self, header: Json, is_compressed: bool) -> Iterator[IO[bytes]]:
         """Yield each request's body, as a file that lasts until the next."""
         if is_compressed:
             header = {**header, "exceptions": [*header.get("exceptions", ()), _GZIP]}
@@ -86,6 +86,6 @@ def _json(header: Json, lines: Iterable[bytes]) -> Iterator[bytes]:
 
 
 @contextmanager
-def packed(datasets: Iterable[Json]) -> Iterator[Parcel]:
+def spooled(datasets: Iterable[Json]) -> Iterator[RequestBodies]:
     with TemporaryFile() as spool:
-        yield Parcel(spool, datasets)
+        yield RequestBodies(spool, datasets)

@@ -14,7 +14,7 @@ from ..counter.report_types import METHODS, METRICS, RD1
 from ..opensearch import state
 from ..runtime.locks import check_leases
 from ..utils import Json, digest
-from .submissions import Entry
+from .submissions import Submission
 
 _KIND = "datacite-figures"
 #: A DOI has at most 255 characters, so a document stays below 5 MB.
@@ -32,8 +32,8 @@ class SentFigures(AbstractContextManager):
     DOIs are held in lower case, since DataCite makes no difference.
     """
 
-    def __init__(self, entry: Entry) -> None:
-        self._prefix = f"{_KIND}:{digest(entry.hub)}:{entry.month}"
+    def __init__(self, submission: Submission) -> None:
+        self._prefix = f"{_KIND}:{digest(submission.hub)}:{submission.month}"
         #: How many figures ``with_zeros`` has set to 0.
         self.zeros = 0
         self._table = sqlite3.connect("")

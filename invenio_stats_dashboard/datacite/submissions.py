@@ -21,7 +21,7 @@ _MONTH, _ROUNDS = "datacite-month", "datacite-rounds"
 
 
 @dataclass
-class Entry:
+class Submission:
     """One month at one hub. Moments are ISO text."""
 
     month: str
@@ -66,32 +66,34 @@ class Entry:
         state.save(id_, {"kind": _MONTH, **asdict(self)})
 
 
-def new_entry(month: date) -> Entry:
-    """The id depends on the site and month alone, so a lost ledger doubles nothing."""
+def new(month: date) -> Submission:
+    """The id depends on the site and month alone, so losing the state doubles nothing."""
     site = current_app.config["SITE_UI_URL"].rstrip("/")
     id_ = uuid.uuid5(uuid.NAMESPACE_URL, f"{site}/reports/dsr/{label(month)}")
-    return Entry(label(month), options.hub_url(), str(id_))
+    return Submission(label(month), options.hub_url(), str(id_))
 
 
-def stored_entries() -> dict[date, Entry]:
-    hub, known = options.hub_url(), {field.name for field in fields(Entry)}
+def read_all() -> dict[date, Submission]:
+    hub, known = options.hub_url(), {field.name for field in fields(Submission)}
     return {
-        parse_month(found["month"]): Entry(**{k: found[k] for k in known & set(found)})
+        parse_month(found["month"]): Submission(
+            **{k: found[k] for k in known & set(found)}
+        )
         for found in state.read_kind(_MONTH).values()
         if found["hub"] == hub
     }
 
 
-def entry_of(month: date) -> Entry:
-    return stored_entries().get(month) or new_entry(month)
+def read(month: date) -> Submission:
+    return read_all().get(month) or new(month)
 
 
-def entries() -> dict[date, Entry]:
+def due_or_tried() -> dict[date, Submission]:
     """Give the months that were ever tried or are now due, the latest first."""
     began = rounds().get("first_month")
     first = options.first_month() or (parse_month(began) if began else last_month())
-    found = {month: new_entry(month) for month in months_between(first, last_month())}
-    return dict(sorted((found | stored_entries()).items(), reverse=True))
+    found = {month: new(month) for month in months_between(first, last_month())}
+    return dict(sorted((found | read_all()).items(), reverse=True))
 
 
 def _rounds_id() -> str:

@@ -25,19 +25,21 @@ from ..utils import Json, batches
 from ..utils.dates import DAY, as_moment, midnight
 from .options import parse_month
 from .sent_figures import BITS
-from .submissions import Entry
+from .submissions import Submission
 
 _RECORDS_PER_QUERY = 1000
 #: A download is an investigation too.
 _METRICS = {"view": METRICS[RD1][:2], "download": METRICS[RD1]}
 
 
-def possibly_sent(entry: Entry) -> Iterator[tuple[str, int]]:
+def possibly_sent(submission: Submission) -> Iterator[tuple[str, int]]:
     """Yield DOIs, each with the bits of some figures. A DOI may come several times."""
-    month = parse_month(entry.month)
-    is_once = entry.times_sent == 1 and entry.sent_at
+    month = parse_month(submission.month)
+    is_once = submission.times_sent == 1 and submission.sent_at
     first_sent = (
-        as_moment(str(entry.sent_at)) if is_once else midnight(month_end(month) + DAY)
+        as_moment(str(submission.sent_at))
+        if is_once
+        else midnight(month_end(month) + DAY)
     )
     for kind in usage_log.KINDS:
         for method, index, query in _events(kind, month):

@@ -8,12 +8,12 @@ from flask import Blueprint, Response, current_app, g, request
 from werkzeug.exceptions import HTTPException, TooManyRequests
 
 from ..catalog.series import GLOBAL
-from ..counter import files, notices, r51
-from ..counter.coverage import Coverage
+from ..counter import notices, r51, serializers
+from ..counter.availability import Availability
 from ..counter.months import label, last_month
 from ..counter.notices import Notice, RefusalError
 from ..counter.platform import THE_WORLD, Customer, Platform
-from ..counter.report_types import R51, RD1, find_kind, kinds_of
+from ..counter.report_types import R51, RD1, find_report_type, report_types_of
 from ..errors import LockHeldError
 from ..opensearch.formats import require_known_format
 from ..proxies import current_counter_service
@@ -22,7 +22,7 @@ from ..queries.explore.periods import stamp
 from ..services.harvesters import customer_for, harvester
 from ..utils import Json
 from ..utils.dates import now, today
-from .support import BUSY, escape_query, private, query_parameters, report_slot
+from .request_handling import BUSY, escape_query, private, query_parameters, report_slot
 
 blueprint = Blueprint(
     "invenio_stats_dashboard_sushi", __name__, url_prefix="/stats/sushi"
@@ -93,7 +93,7 @@ def _caller(release: str, *required: str) -> _Caller:
 
 
 def _report(release: str, report_id: str) -> Response:
-    find_kind(report_id, release)
+    find_report_type(report_id, release)
     identity, customer, params = _caller(release, "begin_date", "end_date")
     with report_slot():
         report = current_counter_service.report(
@@ -101,7 +101,7 @@ def _report(release: str, report_id: str) -> Response:
         )
     if release == R51:
         report.header |= r51.institution(report.platform, customer)
-    file = files.export(report, "json")
+    file = serializers.export(report, "json")
     response = Response(file.chunks, mimetype=file.media_type)
     if (offset := report.next_offset) is not None:
         query = urlencode({**query_parameters(), "offset": offset})
@@ -114,7 +114,7 @@ def _service_status() -> tuple[str, bool, list[str]]:
     description = f"COUNTER reports of {Platform().name}"
     try:
         require_known_format()
-        is_ready = Coverage(GLOBAL).is_complete(last_month())
+        is_ready = Availability(GLOBAL).is_complete(last_month())
     except Exception:
         current_app.logger.exception("The SUSHI status could not be read.")
         return description, False, [UnavailableError.description]
@@ -141,13 +141,13 @@ def rd1_reports() -> Response:
     return _json(
         [
             {
-                "report-name": kind.name,
-                "report-id": kind.id,
+                "report-name": report_type.name,
+                "report-id": report_type.id,
                 "release": RD1,
-                "report-description": kind.description,
+                "report-description": report_type.description,
                 "path": f"/reports/{id_}",
             }
-            for id_, kind in kinds_of(RD1).items()
+            for id_, report_type in report_types_of(RD1).items()
         ]
     )
 
@@ -189,15 +189,15 @@ def r51_reports() -> Response:
     return _json(
         [
             {
-                "Report_Name": kind.name,
-                "Report_ID": kind.id,
+                "Report_Name": report_type.name,
+                "Report_ID": report_type.id,
                 "Release": R51,
-                "Report_Description": kind.description,
+                "Report_Description": report_type.description,
                 "Path": f"/r51/reports/{id_}",
                 "First_Month_Available": label(first),
                 "Last_Month_Available": label(last),
             }
-            for id_, kind in kinds_of(R51).items()
+            for id_, report_type in report_types_of(R51).items()
         ]
     )
 

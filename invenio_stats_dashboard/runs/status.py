@@ -10,7 +10,7 @@ from ..aggregations import last_run
 from ..aggregations.last_run import INDEXING
 from ..catalog.marks import MALFORMED
 from ..catalog.series import SERIES, USAGE_SERIES
-from ..datacite.overview import overview
+from ..datacite.submission_status import overview
 from ..errors import NewerFormatError, SearchEngineError
 from ..events import usage_log
 from ..events.completeness import Gap, gaps, uncounted_days

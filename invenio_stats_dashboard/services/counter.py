@@ -6,13 +6,13 @@ from typing import Any
 
 from ..catalog.series import GLOBAL
 from ..communities.scopes import readable_scope
-from ..counter import files
+from ..counter import serializers
+from ..counter.availability import Availability
 from ..counter.builder import make_report
-from ..counter.coverage import Coverage
 from ..counter.months import label
 from ..counter.platform import Customer, Platform, customer_of
 from ..counter.report import Report
-from ..counter.report_types import find_kind
+from ..counter.report_types import find_report_type
 from ..counter.request import parse_request
 from ..errors import InvalidInputError, shown
 from ..exports.explore import Export
@@ -32,7 +32,7 @@ class CounterService:
         """List the first days of the months that are over and aggregated, oldest first."""
         scope = self.customer(identity, community_id).scope
         require_known_format()
-        return Coverage(scope).available_months()
+        return Availability(scope).available_months()
 
     def report(
         self,
@@ -43,7 +43,7 @@ class CounterService:
     ) -> Report:
         """Count a report, which the caller closes. The parameters are SUSHI's."""
         customer, platform = self.customer(identity, community_id), Platform()
-        request = parse_request(find_kind(report_id), params, platform.name)
+        request = parse_request(find_report_type(report_id), params, platform.name)
         require_known_format()
         return make_report(request, platform, customer)
 
@@ -60,9 +60,9 @@ class CounterService:
         community_id: Any = GLOBAL,
     ) -> Export:
         """Give a report as a file's name, media type and chunks."""
-        if format_ not in files.MEDIA_TYPES:
+        if format_ not in serializers.MEDIA_TYPES:
             raise InvalidInputError(
-                f"format: {shown(format_)} is not one of {', '.join(files.MEDIA_TYPES)}."
+                f"format: {shown(format_)} is not one of {', '.join(serializers.MEDIA_TYPES)}."
             )
         report = self.report(identity, report_id, params, community_id)
-        return files.export(report, format_)
+        return serializers.export(report, format_)

@@ -50,12 +50,12 @@ class DataCiteService:
                 ensure_templates()
                 if not wanted:
                     submissions.note_round()
-            for entry in (
-                [submissions.entry_of(wanted)]
+            for submission in (
+                [submissions.read(wanted)]
                 if wanted
-                else submissions.entries().values()
+                else submissions.due_or_tried().values()
             ):
-                results.append(submitter.submit(entry))
+                results.append(submitter.submit(submission))
                 tell(results[-1])
         return results
 

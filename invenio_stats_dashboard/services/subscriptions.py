@@ -17,7 +17,7 @@ from ..opensearch.bulk import ConflictError
 from ..opensearch.formats import require_known_format
 from ..queries.explore.viewer import Viewer
 from ..settings import require_enabled
-from ..subscriptions import delivery, links, store, subscribers, wording
+from ..subscriptions import mailer, store, subscribers, urls, wording
 from ..subscriptions.message import compose
 from ..subscriptions.schedule import FREQUENCIES, Subscription, subscription_id
 from ..subscriptions.summary import is_aggregated, summarise
@@ -62,8 +62,8 @@ class SubscriptionService:
             raise InvalidInputError(
                 f"frequency: {shown(frequency)} is not one of {', '.join(FREQUENCIES)}."
             )
-        if obstacle := _obstacle(subscribers.find_user(user_id), scope):
-            raise InvalidInputError(obstacle)
+        if reason := _why_not_sent(subscribers.find_user(user_id), scope):
+            raise InvalidInputError(reason)
         require_known_format()
         new = Subscription(user_id, scope, own, frequency, today() - DAY)
         store.change(id_, lambda old: replace(old or new, frequency=frequency))
@@ -85,7 +85,7 @@ class SubscriptionService:
             return None
         subscription = stored.subscription
         user = subscribers.find_user(subscription.user_id)
-        is_named = user and not _obstacle(user, subscription.scope)
+        is_named = user and not _why_not_sent(user, subscription.scope)
         return {
             "frequency": subscription.frequency,
             "name": wording.subject_name(subscription) if is_named else None,
@@ -102,7 +102,7 @@ class SubscriptionService:
             return report
         require_known_format()
         deadline = time.monotonic() + max_seconds
-        for id_ in (s.id for s in store.everyone() if s.is_due(today())):
+        for id_ in (s.id for s in store.read_all() if s.is_due(today())):
             if time.monotonic() > deadline:
                 current_app.logger.warning("Some summaries wait for the next run.")
                 break
@@ -125,12 +125,12 @@ def _id(identity: Any, scope: str, own: bool) -> str:
 
 
 def _linked_id(token: str) -> str:
-    if id_ := links.id_in(token):
+    if id_ := urls.id_in(token):
         return id_
     raise InvalidInputError(gettext("This link is incomplete, or no longer valid."))
 
 
-def _obstacle(user: Any, scope: str) -> str | None:
+def _why_not_sent(user: Any, scope: str) -> str | None:
     """Say why this user would be sent nothing now."""
     if not subscribers.can_be_mailed(user):
         return str(gettext("Confirm your account's e-mail address first."))
@@ -146,20 +146,20 @@ def _obstacle(user: Any, scope: str) -> str | None:
 
 def _attempt(id_: str) -> str | None:
     try:
-        return _serve(id_)
+        return _send_summary(id_)
     except ConflictError:
         # Another worker has sent it, or the subscriber has just changed or ended it.
         return None
     except Exception as error:
         current_app.logger.exception("The summary for subscription %s failed.", id_)
-        is_unconfirmed = isinstance(error, delivery.UnconfirmedError)
+        is_unconfirmed = isinstance(error, mailer.UnconfirmedError)
         return "unconfirmed" if is_unconfirmed else "failed"
     finally:
         # The next subscriber's permissions are read afresh.
         db.session.rollback()
 
 
-def _serve(id_: str) -> str | None:
+def _send_summary(id_: str) -> str | None:
     stored, day = store.read(id_), today()
     if stored is None or not stored.subscription.is_due(day):
         return None
@@ -170,11 +170,11 @@ def _serve(id_: str) -> str | None:
         return "removed"
     if not is_aggregated(subscription.scope, period):
         return "waiting"
-    if _obstacle(user, subscription.scope):
-        delivery.mark_done(stored, period)
+    if _why_not_sent(user, subscription.scope):
+        mailer.mark_done(stored, period)
         return "withheld"
     ask = partial(ExploreService().ask, subscribers.identity_of(user))
     with force_locale(subscribers.locale_of(user)):
         message = compose(summarise(ask, subscription, period), user.email)
-    delivery.deliver(message, stored, period)
+    mailer.deliver(message, stored, period)
     return "sent"

@@ -15,7 +15,7 @@ from ..communities.scopes import find_community
 from ..exports.explore import MEDIA_TYPES
 from ..utils import Json
 from ..utils.dates import as_day
-from . import links, wording
+from . import urls, wording
 from .summary import HEADLINES, RANKINGS, Summary
 from .workbook import workbook
 
@@ -96,8 +96,8 @@ def _context(summary: Summary) -> dict[str, Any]:
         "rankings": [_ranking(summary, metric) for metric in RANKINGS],
         "caution": _caution(summary),
         "method": _method(),
-        "dashboard_url": links.dashboard_url(subscription, period),
-        "unsubscribe_url": links.unsubscribe_url(subscription, str(get_locale())),
+        "dashboard_url": urls.dashboard_url(subscription, period),
+        "unsubscribe_url": urls.unsubscribe_url(subscription, str(get_locale())),
     }
 
 
@@ -122,7 +122,7 @@ def _ranking(summary: Summary, metric: str) -> Json:
         "records": [
             {
                 "title": wording.one_line(row["label"]),
-                "url": links.record_url(row["id"]),
+                "url": urls.record_url(row["id"]),
                 "value": wording.figure(row[metric]),
             }
             for row in summary.records[metric][:most]

@@ -37,7 +37,7 @@ def _parsed(source: Json) -> Subscription:
     )
 
 
-def everyone() -> list[Subscription]:
+def read_all() -> list[Subscription]:
     found = (_parsed(hit["_source"]) for hit in fetch_all(_index(), where()))
     return sorted(found, key=lambda subscription: subscription.id)
 
@@ -50,7 +50,7 @@ def read(id_: str) -> Stored | None:
     return Stored(_parsed(hit["_source"]), version)
 
 
-def swap(old: Stored | None, new: Subscription) -> None:
+def save(old: Stored | None, new: Subscription) -> None:
     """Store ``new``, or raise ``ConflictError`` if ``old`` is no longer what is there."""
     if old is None:
         ensure_templates()
@@ -67,7 +67,7 @@ def change(
         old = read(id_)
         with suppress(ConflictError):
             if new := changed(old.subscription if old else None):
-                swap(old, new)
+                save(old, new)
             return
     raise ConflictError(f"The subscription {id_} keeps being changed by others.")
 

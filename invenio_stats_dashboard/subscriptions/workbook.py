@@ -9,7 +9,7 @@ from invenio_i18n import get_locale, gettext
 
 from ..exports.writers import xlsx_chunks
 from ..utils.dates import as_day, now
-from . import links, wording
+from . import urls, wording
 from .summary import DOWNLOADS, HEADLINES, MOST_ROWS, RANKINGS, VIEWS, Summary
 
 Row = list[Any]
@@ -75,7 +75,7 @@ def _about(summary: Summary, notes: list[str]) -> Iterator[Row]:
     yield [gettext("First day"), period.first]
     yield [gettext("Last day"), period.last]
     yield [gettext("Made (UTC)"), now().replace(tzinfo=None, microsecond=0)]
-    yield [gettext("Address"), links.dashboard_url(subscription, period)]
+    yield [gettext("Address"), urls.dashboard_url(subscription, period)]
     for note in notes:
         yield [gettext("Note"), note]
     if any(len(rows) == MOST_ROWS for rows in summary.records.values()):

@@ -5,6 +5,6 @@ It is worth something only while it shares no arithmetic with the aggregators. O
 """
 
 from .findings import Difference
-from .run import verify
+from .passes import verify
 
 __all__ = ["Difference", "verify"]

@@ -17,13 +17,13 @@ from ..runtime.progress_bars import progress_bar
 from ..utils import Json, batches
 from ..utils.dates import as_moment, optional_day
 from .findings import MEMBERSHIP, Check, Difference
-from .stays import (
+from .record_stays import (
     Record,
     Stay,
     events_by_record,
+    group_stays,
     likeliest_join,
     record_of,
-    sort_out,
     stay_of,
 )
 
@@ -82,7 +82,7 @@ def _compare(
         figure = f"record {version.id}: {what}"
         return Difference(MEMBERSHIP, scope, moment.date(), figure, *values)
 
-    logged, surplus = sort_out(hits[version.id])
+    logged, surplus = group_stays(hits[version.id])
     for hit in surplus:
         scope = str(hit["_source"].get("community_id"))
         yield fault(scope, record.created, "surplus event", hit["_id"], None)
@@ -166,7 +166,7 @@ def _vanished(repository: Repository) -> dict[str, list[Difference]]:
     unknown = (id_ for id_ in _logged_records(where()) if id_ not in repository.records)
     for batch in batches(unknown, 500):
         for record_id, hits in events_by_record(batch).items():
-            event, (logged, _) = hits[0]["_source"], sort_out(hits)
+            event, (logged, _) = hits[0]["_source"], group_stays(hits)
             deleted = event.get("deleted_date")
             record = repository.records[record_id] = Record(
                 event["parent_id"],

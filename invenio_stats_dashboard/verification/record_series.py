@@ -15,9 +15,9 @@ from ..settings import breakdowns, top_limit
 from ..utils.dates import DAY
 from .findings import Check
 from .membership import Repository
-from .repair import Mender
-from .stays import Record
-from .stored import Cursor, Items, Recount, compare
+from .record_stays import Record
+from .repair import Repairer
+from .stored_documents import Cursor, Items, Recount, compare
 
 Value = tuple[str, str]
 #: Figures by column, such as ``records.with_files``, for each value.
@@ -28,7 +28,7 @@ _TOTAL = ("", "")
 
 def check_record_series(
     check: Check,
-    mender: Mender,
+    repairer: Repairer,
     repository: Repository,
     progress: Mapping[Series, Progress],
 ) -> None:
@@ -59,7 +59,7 @@ def check_record_series(
                 }
                 if lasts:
                     recounts = _recounts(records, scope, basis, max(lasts.values()))
-                    _compare(check, mender, scope, lasts, recounts)
+                    _compare(check, repairer, scope, lasts, recounts)
             advance(1)
 
 
@@ -78,7 +78,7 @@ def _settled_through(
 
 def _compare(
     check: Check,
-    mender: Mender,
+    repairer: Repairer,
     scope: str,
     lasts: Mapping[Series, date],
     recounts: Iterable[tuple[date, dict[str, Recount]]],
@@ -95,10 +95,10 @@ def _compare(
                 taken.setdefault(day, [])
                 for other, hits in taken.items():
                     recount = by_kind[series.kind] if other == day else None
-                    compare(check, mender, series, scope, other, hits, recount)
+                    compare(check, repairer, series, scope, other, hits, recount)
     for series, own in stored.items():
         for day, hits in own.through(date.max).items():
-            compare(check, mender, series, scope, day, hits, None)
+            compare(check, repairer, series, scope, day, hits, None)
 
 
 def _recounts(
@@ -116,10 +116,10 @@ def _recounts(
     deltas = series_of("records", "delta", basis)
     snapshots = series_of("records", "snapshot", basis)
     versions: dict[str, list[Record]] = defaultdict(list)
-    shelf = _Shelf()
+    holdings = _Holdings()
     for day in sorted(day for day in moves if day <= last):
         change = _change(moves[day], versions)
-        shelf.take(change, moves[day])
+        holdings.take(change, moves[day])
         rows = {v: [own[c] for c in deltas.items] for v, own in change.items()}
         uploaders = {record.owner for record in moves[day]["added"] if record.owner}
         totals = [*rows.pop(_TOTAL), len(uploaders)]
@@ -130,7 +130,7 @@ def _recounts(
             day,
             {
                 "delta": Recount(totals, items, [uploaders]),
-                "snapshot": shelf.recount(snapshots),
+                "snapshot": holdings.recount(snapshots),
             },
         )
 
@@ -173,7 +173,7 @@ def _change(
     return figures
 
 
-class _Shelf:
+class _Holdings:
     """What a scope holds. Every list that a day touches is ranked anew, in full."""
 
     def __init__(self) -> None:

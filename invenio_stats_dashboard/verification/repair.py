@@ -1,4 +1,4 @@
-"""Mends the logs, and sees to it that the next full count rewrites what was wrong."""
+"""Repairs the logs, and sees to it that the next full count rewrites what was wrong."""
 
 from collections.abc import Iterator, Mapping
 from datetime import date, datetime
@@ -20,12 +20,12 @@ from ..settings import daily_from_year
 from ..utils import Json, batches, digest
 from ..utils.dates import as_moment, now
 from .membership import Repository
-from .stays import events_by_record, likeliest_join, sort_out
+from .record_stays import events_by_record, group_stays, likeliest_join
 
 _CHUNK = 1000
 
 
-class Mender:
+class Repairer:
     """Collects the writes of one pass; unless it is active, it drops them."""
 
     def __init__(self, is_active: bool) -> None:
@@ -34,7 +34,7 @@ class Mender:
         self._days: set[date] = set()
         self._ensure_fields = cache(ensure_event_fields)
 
-    def distrust(self, hit: Json) -> None:
+    def clear_digest(self, hit: Json) -> None:
         """A count skips a document whose digest it knows, whatever else it holds."""
         self._add(action("update", hit["_index"], hit["_id"], {"doc": {"digest": ""}}))
 
@@ -50,7 +50,7 @@ class Mender:
         # Nothing else knows where the record stood then; withdrawn values must go.
         was = {n: faults[n][0] for n in faults.keys() & {"community_ids", "is_draft"}}
         self._add(
-            *([_keeping(index, id_, was)] if was else []),
+            *([_keep_replaced_action(index, id_, was)] if was else []),
             action("update", index, id_, {"doc": right}, retry_on_conflict=3),
         )
 
@@ -67,26 +67,26 @@ class Mender:
         self._writes, self._days = [], set()
 
     def finish(self, repository: Repository) -> None:
-        """Mend the membership log, and send whatever still waits."""
+        """Repair the membership log, and send whatever still waits."""
         if not self._is_active:
             return
         ensure_templates()
         for batch in batches(sorted(repository.misreported - repository.vanished), 100):
             parents = sorted(set(parents_of(batch).values()))
             for work in load_works(parents, Describer()):
-                write(_rewriting(work))
+                write(_rewrite_work_actions(work))
         for record_id in repository.vanished:
-            self._add(*_ending(record_id))
+            self._add(*_mark_deleted_actions(record_id))
         self._flush()
 
 
-def _keeping(index: str, id_: str, fields: Json) -> bytes:
+def _keep_replaced_action(index: str, id_: str, fields: Json) -> bytes:
     """Make the write that keeps what a repair replaces."""
     kept = {"kind": "replaced", "index": index, "id": id_, "fields": fields}
     return state.save_action(f"replaced:{digest(kept)}", {**kept, "at": now()})
 
 
-def _rewriting(work: Work) -> Iterator[bytes]:
+def _rewrite_work_actions(work: Work) -> Iterator[bytes]:
     """Write a work's events anew. Every date of a removal stays."""
     moment = now()
     stamps = dict.fromkeys(("timestamp", "updated_timestamp"), moment.isoformat())
@@ -110,7 +110,9 @@ def _rewriting(work: Work) -> Iterator[bytes]:
             deletions.append(action("delete", hit["_index"], hit["_id"]))
         if not right or right["event_date"] != source.get("event_date"):
             names = ("record_id", "community_id", "event_type", "event_date")
-            yield _keeping(hit["_index"], hit["_id"], {n: source.get(n) for n in names})
+            yield _keep_replaced_action(
+                hit["_index"], hit["_id"], {n: source.get(n) for n in names}
+            )
     for id_, event in events.items():
         yield action("index", places[id_], id_, event | stamps)
     yield from deletions
@@ -118,7 +120,7 @@ def _rewriting(work: Work) -> Iterator[bytes]:
 
 def _facts(work: Work, version: Version, hits: dict[str, list[Json]]) -> Iterator[Json]:
     """Yield the bare dates of a record's stays: the log's, and the best for lost ones."""
-    logged, _ = sort_out(hits[version.id])
+    logged, _ = group_stays(hits[version.id])
     for scope in {GLOBAL, *work.communities, *logged}:
         stays = [
             {kind: as_moment(hit["_source"]["event_date"]) for kind, hit in own.items()}
@@ -161,7 +163,7 @@ def _first_use(record_id: str, scope: str, after: datetime) -> datetime | None:
     return as_moment(found["value_as_string"]) if found.get("value") else None
 
 
-def _ending(record_id: str) -> Iterator[bytes]:
+def _mark_deleted_actions(record_id: str) -> Iterator[bytes]:
     """Show a record that the database lacks as deleted now; its past stays."""
     stamp = now().isoformat()
     for hit in membership_log.events_of("record_id", [record_id]):

@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from operator import add
 
 from ..catalog.series import series_of
-from .events import Event
-from .stored import Items, Recount
+from .raw_events import Event
+from .stored_documents import Items, Recount
 
 Value = tuple[str, str]
 #: Whether it is its session's first; its visitor, record, parent and file; its bytes.
@@ -41,7 +41,7 @@ _DISTINCT = {
 }
 
 
-class DayOfUse:
+class DailyUsage:
     """The events of one scope and day, listed under each of their values."""
 
     def __init__(self, events: Mapping[str, Iterable[Event]]) -> None:
@@ -92,7 +92,7 @@ def _items(rows: Mapping[Value, list[int]]) -> Items:
     return items
 
 
-class UseToDate:
+class UsageToDate:
     """Sums for every value, and sets, a bit for each thing, for the watched ones.
 
     The watched values are those that some stored snapshot lists. Any other that
@@ -110,7 +110,7 @@ class UseToDate:
         #: By breakdown and kind: minus the unique count of each value that was used.
         self._ranks: dict[tuple[str, str], dict[str, int]] = defaultdict(dict)
 
-    def add(self, day: DayOfUse) -> None:
+    def add(self, day: DailyUsage) -> None:
         for column in _DISTINCT:
             numbers = self._numbers[column]
             for thing in day.things(TOTAL, column):

@@ -14,12 +14,12 @@ from ..search_indices.names import prefixed
 from ..settings import breakdowns, earliest_event_day, top_limit
 from ..utils import Json
 from ..utils.dates import as_moment
-from .events import Event, EventReader
 from .findings import EVENTS, Check, Difference
 from .membership import Repository
-from .repair import Mender
-from .stored import Cursor, Recount, compare, documents, items_of
-from .usage_counts import DayOfUse, UseToDate, Value
+from .raw_events import Event, EventReader
+from .repair import Repairer
+from .stored_documents import Cursor, Recount, compare, documents, items_of
+from .usage_counts import DailyUsage, UsageToDate, Value
 
 DELTAS, SNAPSHOTS = series_of("usage", "delta"), series_of("usage", "snapshot")
 
@@ -31,11 +31,11 @@ class UsageCheck:
     def __init__(
         self,
         check: Check,
-        mender: Mender,
+        repairer: Repairer,
         repository: Repository,
         progress: Mapping[Series, Progress],
     ) -> None:
-        self._check, self._mender = check, mender
+        self._check, self._repairer = check, repairer
         self._reader = EventReader(repository)
         self._progress = {
             series: own
@@ -43,7 +43,7 @@ class UsageCheck:
             if (own := progress[series]).updated
         }
         self._own = [{"terms": {"community_id": check.scopes}}] if check.scopes else []
-        self._to_date: dict[str, UseToDate] = {}
+        self._to_date: dict[str, UsageToDate] = {}
         self._watched: dict[str, set[Value]] = defaultdict(set)
         #: Days that have changed since the last run, in order.
         self._waiting: list[date] = []
@@ -135,7 +135,7 @@ class UsageCheck:
         ]
         stored = {series: _by_scope(hits_of[series]) for series in compared}
         for scope in sorted(set(by_scope).union(*stored.values())):
-            use = DayOfUse(by_scope[scope]) if scope in by_scope else None
+            use = DailyUsage(by_scope[scope]) if scope in by_scope else None
             if use and not self._waiting:
                 self._running(scope).add(use)
             for series in compared:
@@ -143,19 +143,19 @@ class UsageCheck:
                     recount = self._recount(series, scope, use) if use else None
                     hits = stored[series][scope]
                     compare(
-                        self._check, self._mender, series, scope, day, hits, recount
+                        self._check, self._repairer, series, scope, day, hits, recount
                     )
 
-    def _recount(self, series: Series, scope: str, use: DayOfUse) -> Recount:
+    def _recount(self, series: Series, scope: str, use: DailyUsage) -> Recount:
         if series.is_delta:
             return use.recount(series.distinct)
         return self._running(scope).recount()
 
-    def _running(self, scope: str) -> UseToDate:
+    def _running(self, scope: str) -> UsageToDate:
         if scope not in self._to_date:
             keeps_all = {b.name for b in breakdowns() if b.keeps_all}
             watched = self._watched.pop(scope, set())
-            self._to_date[scope] = UseToDate(watched, keeps_all, top_limit())
+            self._to_date[scope] = UsageToDate(watched, keeps_all, top_limit())
         return self._to_date[scope]
 
     def _check_event(
@@ -177,7 +177,7 @@ class UsageCheck:
             for name, values in faults.items():
                 figure = f"{kind} {event.id}: {name}"
                 check.found(Difference(EVENTS, scope, day, figure, *values))
-            self._mender.correct(day, event.index, event.id, event.faults)
+            self._repairer.correct(day, event.index, event.id, event.faults)
 
 
 def _by_scope(hits: list[Json]) -> dict[str, list[Json]]:

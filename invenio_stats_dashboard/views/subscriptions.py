@@ -16,8 +16,8 @@ from ..utils import Json
 
 ENDPOINT = "invenio_stats_dashboard_subscriptions.subscription"
 
-_AWAY = (OpenSearchException, SearchEngineError, NewerFormatError)
-_PATIENCE = 15
+_UNAVAILABLE = (OpenSearchException, SearchEngineError, NewerFormatError)
+_TIMEOUT_SECONDS = 15
 _PRIVATE = {"Cache-Control": "no-store", "X-Robots-Tag": "noindex"}
 
 service = SubscriptionService()
@@ -36,13 +36,13 @@ def subscription() -> Any:
     if not current_user.is_authenticated:
         return jsonify(message=gettext("Please log in again.")), 401, _PRIVATE
     try:
-        with waiting_at_most(_PATIENCE):
+        with waiting_at_most(_TIMEOUT_SECONDS):
             state = _apply()
     except InvalidInputError as error:
         message, status = str(error), 400
     except REFUSALS:
         message, status = gettext("Permission denied."), 403
-    except _AWAY:
+    except _UNAVAILABLE:
         message, status = _try_later(), 503
     else:
         paused = not current_app.config["COMMUNITY_STATS_SCHEDULED_TASKS_ENABLED"]
@@ -69,18 +69,18 @@ def _apply() -> Json:
 def unsubscribe(token: str) -> Any:
     """The page that ends a subscription without a login.
 
-    GET only asks, since scanners follow links. A mail program's one click is a POST.
+    GET only asks, since scanners follow urls. A mail program's one click is a POST.
     """
     found, error, status = None, None, 200
     try:
-        with waiting_at_most(_PATIENCE):
+        with waiting_at_most(_TIMEOUT_SECONDS):
             if request.method == "POST":
                 service.unsubscribe_by_link(token)
             else:
                 found = service.read_by_link(token)
     except InvalidInputError as invalid:
         error, status = str(invalid), 404
-    except _AWAY:
+    except _UNAVAILABLE:
         error, status = _try_later(), 503
     name = current_app.config["STATS_DASHBOARD_SUBSCRIPTION_TEMPLATES"]["unsubscribe"]
     return render_template(name, subscription=found, error=error), status, _PRIVATE

@@ -22,7 +22,7 @@ from invenio_stats_dashboard.datacite.checks import (
     check_header,
 )
 from invenio_stats_dashboard.datacite.hub import HubError, LostAnswerError
-from invenio_stats_dashboard.datacite.request_body import packed
+from invenio_stats_dashboard.datacite.request_body import spooled
 from invenio_stats_dashboard.errors import ConfigurationError
 from invenio_stats_dashboard.settings import load_defaults
 
@@ -47,8 +47,8 @@ def limit(config, **limits):
 
 
 def body(entries, is_compressed=False, header=HEADER):
-    with packed(entries) as parcel:
-        return BytesIO(next(b.read() for b in parcel.bodies(header, is_compressed)))
+    with spooled(entries) as bodies:
+        return BytesIO(next(b.read() for b in bodies.files(header, is_compressed)))
 
 
 def failure():
@@ -134,10 +134,10 @@ def test_parts_hold_each_dataset_once_under_one_header(
     config, how_many, limits, parts, is_large
 ):
     limit(config, **limits)
-    with packed(datasets(how_many)) as parcel:
-        assert (parcel.parts, parcel.is_large) == (parts, is_large)
+    with spooled(datasets(how_many)) as bodies:
+        assert (bodies.parts, bodies.is_large) == (parts, is_large)
         bodies = [
-            json.loads(gzip.decompress(b.read())) for b in parcel.bodies(HEADER, True)
+            json.loads(gzip.decompress(b.read())) for b in bodies.files(HEADER, True)
         ]
     assert [d for b in bodies for d in b["report-datasets"]] == datasets(how_many)
     assert [len(b["report-datasets"]) for b in bodies] == parts
@@ -149,9 +149,9 @@ def test_parts_hold_each_dataset_once_under_one_header(
 def test_memory_does_not_grow_with_the_report():
     tracemalloc.start()
     try:
-        with packed(dataset(n, title="x" * 10_000) for n in range(1100)) as parcel:
-            assert (parcel.size > 11_000_000, parcel.is_large) == (True, True)
-            assert sum(1 for _ in parcel.bodies(HEADER, True)) == 1
+        with spooled(dataset(n, title="x" * 10_000) for n in range(1100)) as bodies:
+            assert (bodies.size > 11_000_000, bodies.is_large) == (True, True)
+            assert sum(1 for _ in bodies.files(HEADER, True)) == 1
         assert tracemalloc.get_traced_memory()[1] < 2_000_000
     finally:
         tracemalloc.stop()
@@ -159,8 +159,8 @@ def test_memory_does_not_grow_with_the_report():
 
 def test_the_digest_follows_the_content_but_not_the_order_or_the_time():
     def digest(entries, **header):
-        with packed(entries) as parcel:
-            return parcel.digest(HEADER | header)
+        with spooled(entries) as bodies:
+            return bodies.digest(HEADER | header)
 
     first = digest(datasets(2))
     assert digest(datasets(2)[::-1], created="2026-01-01T00:00:00Z") == first

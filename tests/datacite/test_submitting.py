@@ -121,7 +121,7 @@ def test_only_an_administrator_may_submit(site):
         DataCiteService().submit(site.identity("curator"), dry_run=True)
 
 
-def test_neither_force_nor_new_limits_nor_a_lost_ledger_double_a_month(site, hub):
+def test_neither_force_nor_new_limits_nor_lost_submissions_double_a_month(site, hub):
     submit(site)
     with limited(site, part_datasets=2):
         submit(site, "--month", MARCH, "--force")
@@ -294,7 +294,7 @@ def test_a_month_that_the_first_release_sent_keeps_its_stock_name(
 def test_a_stock_name_that_the_first_release_was_refused_is_given_up(site, hub):
     taken(hub, "InvenioRDM")
     with site.app.app_context():
-        entry = submissions.new_entry(date(2025, 3, 1))
+        entry = submissions.new(date(2025, 3, 1))
         entry.state, entry.is_begun = "failed", True
         entry.message = "The hub answered 409: The resource already exists."
         entry.save()
@@ -328,7 +328,7 @@ def test_the_token_shows_nowhere(site, hub, caplog):
     assert not [piece for piece in TOKEN.split(".") if piece in "".join(seen)]
 
 
-def test_each_hub_has_its_own_ledger(site, hub):
+def test_each_hub_has_its_own_submissions(site, hub):
     submit(site)
     with Hub() as second, pointed_at(site, second):
         assert task(site) == {MARCH: "sent"}

@@ -112,7 +112,7 @@ class Story(Player):
             SubscriptionService().subscribe(
                 site.identity("curator"), "monthly", "alpha"
             )
-            replace(submissions.new_entry(JANUARY), state="sent", times_sent=1).save()
+            replace(submissions.new(JANUARY), state="sent", times_sent=1).save()
             current_exclusion_service.exclude(
                 system_identity, record_ids=[crawled.id], reason="A crawler"
             )

@@ -51,7 +51,7 @@ def test_subscriptions_submissions_and_the_hits_of_tools_are_remembered(story):
     with site.app.app_context():
         found = SubscriptionService().read(site.identity("curator"), "alpha")
         assert found["next"] == {"start": "2025-02-01", "end": "2025-02-28"}
-        assert submissions.entry_of(JANUARY).state == "sent"
+        assert submissions.read(JANUARY).state == "sent"
     (hit,) = site.documents("stats-community-tool-hits")
     assert (hit["kind"], hit["recid"]) == ("download", story.pairs[0][0].id)
 

@@ -59,7 +59,7 @@ def site(world):
     yield world
     world.office.clear()
     with world.app.app_context():
-        for subscription in store.everyone():
+        for subscription in store.read_all():
             store.remove(subscription.id)
 
 

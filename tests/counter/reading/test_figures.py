@@ -188,7 +188,7 @@ def test_small_batches_give_the_same_report(site):
         site.settings(COMMUNITY_STATS_PAGE_SIZE=1),
         pytest.MonkeyPatch.context() as patch,
     ):
-        patch.setattr("invenio_stats_dashboard.counter.events._MOST_PAGES", 3)
+        patch.setattr("invenio_stats_dashboard.counter.usage_reader._MOST_PAGES", 3)
         assert figures(harvest(site, "dsr", MARCH, APRIL)) == figures(whole)
 
 

@@ -8,7 +8,7 @@ from ..runtime.locks import holder
 from ..utils import Json
 from ..utils.dates import as_day, as_moment, now, today
 from . import options, submissions
-from .submissions import Entry
+from .submissions import Submission
 
 _OVERDUE_AFTER = timedelta(days=7)
 #: Without a token nothing is tried again, so a failure would be reported for ever.
@@ -35,26 +35,28 @@ def overview() -> tuple[Json, dict[str, str]]:
         found["hub"] = options.hub_url()
         # Asked before and after, since a submission may begin or end in between.
         is_running = bool(holder(submissions.LOCK))
-        entries = (
-            submissions.entries() if found["enabled"] else submissions.stored_entries()
+        by_month = (
+            submissions.due_or_tried() if found["enabled"] else submissions.read_all()
         )
         is_running = is_running or bool(holder(submissions.LOCK))
     except ConfigurationError as error:
         return found, {"datacite": str(error)} if found["enabled"] else {}
     last_round, errors = submissions.rounds().get("last"), {}
-    for month, entry in sorted(entries.items(), reverse=True):
-        if entry.state == "sending" and not is_running:
-            entry.state = "failed"
-            entry.message = "The sending was cut short; the hub may have only a part."
-        elif entry.state == "due" and _is_overdue(month, last_round):
-            entry.state = "overdue"
-            entry.message = (
+    for month, submission in sorted(by_month.items(), reverse=True):
+        if submission.state == "sending" and not is_running:
+            submission.state = "failed"
+            submission.message = (
+                "The sending was cut short; the hub may have only a part."
+            )
+        elif submission.state == "due" and _is_overdue(month, last_round):
+            submission.state = "overdue"
+            submission.message = (
                 "Nothing has tried to send it. Check that the Celery worker and beat are "
                 "running with the token, or run: invenio community-stats counter submit"
             )
-        if entry.state in ("failed", "overdue") and _matters(entry):
-            errors[f"datacite:{entry.month}"] = str(entry.message)
-        found["months"].append({key: getattr(entry, key) for key in _SHOWN})
+        if submission.state in ("failed", "overdue") and _matters(submission):
+            errors[f"datacite:{submission.month}"] = str(submission.message)
+        found["months"].append({key: getattr(submission, key) for key in _SHOWN})
     return found, errors
 
 
@@ -64,6 +66,8 @@ def _is_overdue(month: date, last_round: str | None) -> bool:
     return bool(last_round and as_day(last_round) <= end < today() - _OVERDUE_AFTER)
 
 
-def _matters(entry: Entry) -> bool:
-    is_recent = entry.checked_at and now() - as_moment(entry.checked_at) < _REMEMBERED
+def _matters(submission: Submission) -> bool:
+    is_recent = (
+        submission.checked_at and now() - as_moment(submission.checked_at) < _REMEMBERED
+    )
     return options.has_token() or bool(is_recent)

@@ -20,8 +20,8 @@ from ..queries.explore.usage_metrics import in_scope, uncounted
 from ..settings import earliest_event_day, page_size
 from ..utils import Json
 from ..utils.dates import as_moment
+from .item_counts import UsageEvent
 from .months import month_end
-from .tally import Use
 
 _MOST_WORKS = 1000
 #: A batch ends at this many pages of events; a work with more is read month by month.
@@ -38,7 +38,7 @@ _DOC_VALUES = [
 ]
 
 
-class Events:
+class UsageReader:
     """The use of one scope in consecutive months; with ``only``, of just those works."""
 
     def __init__(
@@ -53,7 +53,7 @@ class Events:
         self._exclusions = rules_in_force()
         self._most_events = _MOST_PAGES * page_size()
 
-    def batches(self) -> Iterator[tuple[list[str], Iterator[list[Use]]]]:
+    def batches(self) -> Iterator[tuple[list[str], Iterator[list[UsageEvent]]]]:
         """Yield some parents' ids, in order, with their uses in lists of whole months."""
         batch: list[str] = []
         total, most_works = 0, min(_MOST_WORKS, page_size())
@@ -83,13 +83,13 @@ class Events:
                 sizes[keys[0]] += bucket["doc_count"]
         return sizes
 
-    def _read(self, parents: list[str], size: int) -> Iterator[list[Use]]:
+    def _read(self, parents: list[str], size: int) -> Iterator[list[UsageEvent]]:
         is_large = size > self._most_events
         for months in [[m] for m in self._months] if is_large else [self._months]:
             filters = [_during(months), any_of("parent_recid", parents)]
-            yield sorted([*self._of_invenio(filters), *self._of_tools(filters)])
+            yield sorted([*self._invenio_events(filters), *self._tool_hits(filters)])
 
-    def _of_invenio(self, filters: list[Json]) -> Iterator[Use]:
+    def _invenio_events(self, filters: list[Json]) -> Iterator[UsageEvent]:
         for kind in usage_log.KINDS:
             body = {
                 "query": self._query(kind, *filters),
@@ -98,9 +98,9 @@ class Events:
             }
             for hit in hits(usage_log.alias(kind), body, page_size()):
                 event = {name: values[0] for name, values in hit["fields"].items()}
-                yield _use(kind, event, bool(event.get("is_machine")))
+                yield _usage_event(kind, event, bool(event.get("is_machine")))
 
-    def _of_tools(self, filters: list[Json]) -> Iterator[Use]:
+    def _tool_hits(self, filters: list[Json]) -> Iterator[UsageEvent]:
         """A click outside the scope can double one inside, so all of them are read."""
         found = hits(tool_hits.alias(), {"query": where(*filters)}, page_size())
         counted = sorted(
@@ -116,7 +116,7 @@ class Events:
         for (_, event), marks in zip(counted, all_marks, strict=True):
             scopes = (GLOBAL, *event.get("community_ids", ()))
             if DOUBLE_CLICK not in marks and self._scope in scopes:
-                yield _use(event["kind"], event, is_machine=True)
+                yield _usage_event(event["kind"], event, is_machine=True)
 
 
 def _during(months: list[date]) -> Json:
@@ -142,8 +142,8 @@ def _hit(id_: str, event: Json) -> Hit:
     )
 
 
-def _use(kind: str, event: Json, is_machine: bool) -> Use:
-    return Use(
+def _usage_event(kind: str, event: Json, is_machine: bool) -> UsageEvent:
+    return UsageEvent(
         event["timestamp"][:19],
         event["recid"],
         event["parent_recid"],

@@ -29,7 +29,7 @@ def export(report: Report, format_: str) -> Export:
             yield from chunked(_json(report) if format_ == "json" else _tsv(report))
 
     period = f"{label(report.months[0])}-to-{label(report.months[-1])}"
-    name = f"counter-{report.request.kind.id.lower()}-{report.customer.slug}-{period}"
+    name = f"counter-{report.request.report_type.id.lower()}-{report.customer.slug}-{period}"
     return Export(f"{name}.{format_}", MEDIA_TYPES[format_], chunks())
 
 
@@ -39,12 +39,12 @@ def _listed(encoded: Iterable[bytes]) -> Iterator[bytes]:
 
 
 def _json(report: Report) -> Iterator[bytes]:
-    kind, header = report.request.kind, orjson.dumps(report.header)
-    if kind.release == RD1:
+    report_type, header = report.request.report_type, orjson.dumps(report.header)
+    if report_type.release == RD1:
         yield b'{"report-header":%b,"report-datasets":[' % header
     else:
         yield b'{"Report_Header":%b,"Report_Items":[' % header
-    is_nested = kind.release != RD1 and kind.is_by_item
+    is_nested = report_type.release != RD1 and report_type.is_by_item
     for number, (parent, encoded) in enumerate(report.encoded_by_parent()):
         if is_nested:
             opening = orjson.dumps({**parent, "Items": []}).removesuffix(b"]}")

@@ -90,7 +90,9 @@ def record_of(work: Work, version: Version) -> Record:
     )
 
 
-def sort_out(hits: list[Json]) -> tuple[dict[str, list[dict[str, Json]]], list[Json]]:
+def group_stays(
+    hits: list[Json],
+) -> tuple[dict[str, list[dict[str, Json]]], list[Json]]:
     """Give one record's stays by scope, each as its hits by type; and the surplus hits.
 
     Of two events for one fact, that under the proper id stays.
@@ -135,7 +137,7 @@ def likeliest_join(
     if accepted := work.communities.get(scope):
         return accepted
     for version in work.versions:
-        stays = sort_out(logged[version.id])[0].get(scope)
+        stays = group_stays(logged[version.id])[0].get(scope)
         if stays and stays[-1].keys() == {"add"}:
             added = stay_of(stays[-1]).added
             return added if added > version.created else work.versions[0].created

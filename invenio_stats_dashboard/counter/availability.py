@@ -11,7 +11,7 @@ from ..queries.stored import first_day
 from ..settings import earliest_event_day
 from ..utils.dates import DAY, as_day, in_utc, midnight, today
 from . import notices
-from .deleted_events import lost_events
+from .deleted_events import find_deleted_events
 from .months import label, last_month, month_end, month_of, months_between, span_label
 from .notices import Notice
 from .report_types import METHODS
@@ -20,10 +20,10 @@ from .request import Request
 _USAGE = series_of("usage", "delta")
 _DEPOSITS = series_of("records", "delta", "created")
 
-Losses = dict[date, list[str]]
+DeletedEvents = dict[date, list[str]]
 
 
-class Coverage:
+class Availability:
     """A month is complete once a run that began after its end has counted all of it."""
 
     def __init__(self, scope: str) -> None:
@@ -60,22 +60,24 @@ class Coverage:
     def is_complete(self, month: date) -> bool:
         return month < self._open_from
 
-    def losses(self, request: Request) -> Losses:
+    def deleted_events(self, request: Request) -> DeletedEvents:
         """Give the kinds of deleted events that the request's metrics need, by month."""
         has_views = any(position < 2 for position, _ in request.metrics)
-        lost = lost_events(self._scope, self.ready_months(request))
+        lost = find_deleted_events(self._scope, self.ready_months(request))
         return {
             month: kinds
             for month, kinds in lost.items()
             if has_views or "download" in kinds
         }
 
-    def logged_months(self, request: Request, losses: Losses) -> list[date]:
+    def logged_months(self, request: Request, deleted: DeletedEvents) -> list[date]:
         """List the ready months in which no event means no use."""
         first = month_of(self._logged_from)
-        return [m for m in self.ready_months(request) if m >= first and m not in losses]
+        return [
+            m for m in self.ready_months(request) if m >= first and m not in deleted
+        ]
 
-    def notices(self, request: Request, losses: Losses) -> Iterator[Notice]:
+    def notices(self, request: Request, deleted: DeletedEvents) -> Iterator[Notice]:
         if not self.is_complete(request.last):
             months = [max(request.first, self._open_from), request.last]
             yield Notice(
@@ -88,7 +90,7 @@ class Coverage:
             )
         if ready := self.ready_months(request):
             yield from self._before_the_log(ready)
-            yield from _deletions(losses)
+            yield from _deletions(deleted)
             if ready[-1] >= month_of(self._logged_from):
                 yield from self._missing_tools(request, ready)
 
@@ -110,7 +112,9 @@ class Coverage:
 
     def _missing_tools(self, request: Request, ready: list[date]) -> Iterator[Notice]:
         since = self._tools_since
-        has_machines = request.allows("Access_Method", METHODS[request.kind.release][1])
+        has_machines = request.allows(
+            "Access_Method", METHODS[request.report_type.release][1]
+        )
         if has_machines and (since is None or midnight(ready[0]) < since):
             when = f"before {in_utc(since)}" if since else "on this site"
             yield Notice(
@@ -120,9 +124,9 @@ class Coverage:
             )
 
 
-def _deletions(losses: Losses) -> Iterator[Notice]:
-    for kinds in sorted({tuple(kinds) for kinds in losses.values()}):
-        months = [label(m) for m, own in losses.items() if tuple(own) == kinds]
+def _deletions(deleted: DeletedEvents) -> Iterator[Notice]:
+    for kinds in sorted({tuple(kinds) for kinds in deleted.values()}):
+        months = [label(m) for m, own in deleted.items() if tuple(own) == kinds]
         yield Notice(
             notices.NO_LONGER_AVAILABLE
             if kinds == usage_log.KINDS

@@ -20,7 +20,7 @@ from ..settings import page_size
 from ..utils import Json
 from ..utils.dates import as_moment
 from .membership import Repository
-from .stays import Record
+from .record_stays import Record
 
 #: So near to a change, the event and the log may rightly disagree on which came first.
 _SLACK = timedelta(seconds=60)

@@ -18,7 +18,7 @@ from .findings import Check, Difference
 from .membership import read_repository
 from .missing import check_against_invenio, check_aliases, refuse_to_erase_usage
 from .record_series import check_record_series
-from .repair import Mender
+from .repair import Repairer
 from .usage_series import UsageCheck
 
 #: A record's events can be judged only once the log is right about it: in the next pass.
@@ -61,11 +61,11 @@ def verify(
             refuse_to_erase_usage()
         for repairs_left in reversed(range(_REPAIRS + 1 if repair else 1)):
             check = Check(scopes, first or date(1, 1, 1), last or today(), tell_once)
-            _one_pass(check, Mender(is_active=repairs_left > 0))
+            _one_pass(check, Repairer(is_active=repairs_left > 0))
             if not (check.differences and repairs_left):
                 break
             if scopes:
-                # A mended log may bear on scopes that were not asked about.
+                # A repaired log may bear on scopes that were not asked about.
                 count_again(Job())
             count_again(Job(scopes, ignore_bookmark=True))
         check_against_invenio(check)
@@ -78,7 +78,7 @@ def verify(
     }
 
 
-def _one_pass(check: Check, mender: Mender) -> None:
+def _one_pass(check: Check, repairer: Repairer) -> None:
     db.session.rollback()
     check_aliases(check)
     if check.differences:
@@ -105,6 +105,6 @@ def _one_pass(check: Check, mender: Mender) -> None:
             f"{len(repository.changed):,} record(s) have changed since the last run. "
             "The record figures that they may touch were not compared."
         )
-    check_record_series(check, mender, repository, progress)
-    UsageCheck(check, mender, repository, progress).run()
-    mender.finish(repository)
+    check_record_series(check, repairer, repository, progress)
+    UsageCheck(check, repairer, repository, progress).run()
+    repairer.finish(repository)

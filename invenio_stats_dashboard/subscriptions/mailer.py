@@ -19,7 +19,7 @@ from . import store
 from .schedule import Period, Subscription
 
 #: Seconds to wait for each of the server's replies. Flask-Mail would wait for ever.
-_PATIENCE = 300
+_TIMEOUT_SECONDS = 300
 #: Until the server has given this reply, none of the mail's text is sent.
 _GO_AHEAD = 354
 
@@ -28,14 +28,14 @@ class UnconfirmedError(StatsError):
     """The server may or may not have taken the mail."""
 
 
-class _Handover:
+class _DataCommand:
     """Watches the one step of SMTP after which a mail may be on its way."""
 
     def __init__(self, smtp: Any) -> None:
         #: None while the server has the mail and has not answered.
         self.is_accepted: bool | None = False
         if smtp:
-            smtp.sock.settimeout(_PATIENCE)
+            smtp.sock.settimeout(_TIMEOUT_SECONDS)
             self._data, smtp.data = smtp.data, self._watched
             self._getreply, smtp.getreply = smtp.getreply, self._heard
 
@@ -54,7 +54,7 @@ class _Handover:
 def mark_done(stored: store.Stored, period: Period) -> None:
     """Raise ``ConflictError`` if the subscription was served, changed or ended since."""
     done = replace(stored.subscription, done_through=period.last, retry_on=None)
-    store.swap(stored, done)
+    store.save(stored, done)
 
 
 @contextmanager
@@ -72,23 +72,23 @@ def _connected() -> Iterator[Any]:
 def deliver(message: Message, stored: store.Stored, period: Period) -> None:
     """Mark the period first, and take that back only if the mail has certainly not gone."""
     with _connected() as connection:
-        handover = _Handover(connection.host)
+        data_command = _DataCommand(connection.host)
         mark_done(stored, period)
         try:
             connection.send(message)
         except Exception as error:
-            if handover.is_accepted is None:
+            if data_command.is_accepted is None:
                 raise UnconfirmedError(
                     "The mail server did not answer after it was given the summary. It "
                     "may have been delivered, and so is not sent again."
                 ) from error
-            if not handover.is_accepted:
+            if not data_command.is_accepted:
                 _take_back(stored.subscription, period, error)
                 raise
 
 
 def _take_back(before: Subscription, period: Period, error: Exception) -> None:
-    retry_on = today() + DAY if _is_lasting(error) else None
+    retry_on = today() + DAY if _is_permanent(error) else None
 
     def undone(present: Subscription | None) -> Subscription | None:
         if present is None or present.done_through != period.last:
@@ -98,7 +98,7 @@ def _take_back(before: Subscription, period: Period, error: Exception) -> None:
     store.change(before.id, undone)
 
 
-def _is_lasting(error: Exception) -> bool:
+def _is_permanent(error: Exception) -> bool:
     """Tell a refusal of this address or this mail, which an hour is unlikely to change."""
     if isinstance(error, SMTPRecipientsRefused):
         return all(code >= 500 for code, _ in error.recipients.values())

@@ -14,7 +14,7 @@ from ..opensearch.client import hits, on_days, where
 from ..search_indices.names import prefixed
 from ..utils import Json
 from .findings import Check, Difference
-from .repair import Mender
+from .repair import Repairer
 
 #: A row of figures for each id, by the breakdown's name.
 Items = dict[str, dict[str, list[int]]]
@@ -71,7 +71,7 @@ def items_of(hit: Json) -> Items:
 
 def compare(
     check: Check,
-    mender: Mender,
+    repairer: Repairer,
     series: Series,
     scope: str,
     day: date,
@@ -84,7 +84,7 @@ def compare(
     for figure, has, wants in found:
         check.found(Difference(series.key, scope, day, figure, has, wants))
     for hit in stored if found else ():
-        mender.distrust(hit)
+        repairer.clear_digest(hit)
 
 
 def _differences(

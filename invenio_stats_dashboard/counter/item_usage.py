@@ -1,7 +1,7 @@
 """The items that a request is about, each with its figures."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable
 from datetime import date
 from functools import partial
 from operator import attrgetter
@@ -13,7 +13,6 @@ from ..records.identifiers import orcid
 from .item_counts import Cell, ItemCounts, UsageEvent, add, sessions
 from .items import Item, Items, load_items
 from .platform import Platform
-from .report_types import METHODS, RD1
 from .request import Request
 from .usage_reader import UsageReader
 
@@ -21,13 +20,14 @@ from .usage_reader import UsageReader
 UNKNOWN_COUNTRY = "ZZ"
 _OPEN = ("open", "metadata-only")
 
+UsedItems = Iterable[tuple[Item, ItemCounts]]
+
 
 class ItemUsage:
     """Cells hold COUNTER's words for the country and the access type."""
 
     def __init__(self, request: Request, platform: Platform) -> None:
         self._request, self._platform = request, platform
-        self._has_concepts = request.report_type.release == RD1
         #: Under an ``Item_ID``, the ids of the items that it names, and of their works.
         self._wanted: set[str] | None = None
         self._works: list[str] | None = None
@@ -39,28 +39,23 @@ class ItemUsage:
             if any(each.is_named_by_parent for each in found):
                 self._wanted.update(self._works)
 
-    def items(
-        self, scope: str, progress: Progress, months: list[date]
-    ) -> Iterator[tuple[Item, ItemCounts]]:
+    def items(self, scope: str, progress: Progress, months: list[date]) -> UsedItems:
         """Yield the items that have figures to show, in an order that does not change."""
         if not months:
             return
-        for parents, parts in UsageReader(
-            scope, progress, months, self._works
-        ).batches():
+        reader = UsageReader(scope, progress, months, self._works)
+        for parents, parts in reader.by_works():
             known = load_items(parents)
             by_item: dict[str, ItemCounts] = defaultdict(dict)
             for uses in parts:
                 for id_, cell, figures in sessions(uses, attrgetter("record")):
                     add(by_item[id_], cell, figures)
-                if self._has_concepts:
+                if self._request.is_rd1:
                     for id_, cell, figures in sessions(uses, partial(_work_of, known)):
                         add(by_item[id_], cell, figures)
             yield from self._selected(known, by_item)
 
-    def _selected(
-        self, known: Items, by_item: dict[str, ItemCounts]
-    ) -> Iterator[tuple[Item, ItemCounts]]:
+    def _selected(self, known: Items, by_item: dict[str, ItemCounts]) -> UsedItems:
         positions = [position for position, _ in self._request.metrics]
         for id_ in sorted(by_item):
             item = known.versions.get(id_) or known.concepts.get(id_) or Item()
@@ -87,21 +82,18 @@ class ItemUsage:
         )
 
     def _admits(self, cell: Cell) -> bool:
-        request = self._request
-        method = METHODS[request.report_type.release][cell.is_machine]
         return (
-            request.allows("Access_Method", method)
-            and request.allows("Access_Type", cell.access)
-            and request.allows("Country_Code", cell.country)
+            self._request.allows_method(cell.is_machine)
+            and self._request.allows("Access_Type", cell.access)
+            and self._request.allows("Country_Code", cell.country)
         )
 
 
 def _work_of(known: Items, use: UsageEvent) -> str | None:
     """The use of a hidden version stays out, or a subtraction would give it away."""
     version, concept = known.versions.get(use.record), known.concepts.get(use.parent)
-    return (
-        concept.id if version and version.is_named and concept and concept.doi else None
-    )
+    is_named = version and version.is_named
+    return concept.id if is_named and concept and concept.doi else None
 
 
 def _in_counters_words(cell: Cell, item: Item) -> Cell:

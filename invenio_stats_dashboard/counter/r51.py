@@ -2,15 +2,17 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+
+from idutils import is_isbn, normalize_isbn
 
 from ..queries.explore.periods import stamp
-from ..utils import Json
+from ..utils import Json, digest
 from ..utils.dates import now
 from .item_counts import Figures, ItemCounts, add
+from .item_usage import UsedItems
 from .items import Item
 from .months import label, month_end
-from .notices import INFO, Notice
+from .notices import Code, Notice
 from .platform import Customer, Platform
 from .report import Report
 from .report_types import METHODS, R51
@@ -21,9 +23,12 @@ DIVISIONS = ("Data_Type", "YOP", "Access_Type", "Access_Method", "Country_Code")
 
 _MOST_AUTHORS = 3
 _DOI = re.compile(r"10\.[1-9][0-9]{3}[0-9.]*/.+")
-
-#: Figures by the values of the divisions that are shown, and by month.
-Rows = dict[tuple[str, ...], dict[str, Figures]]
+_ISSN = re.compile(r"(\d{4})-?(\d{3}[\dX])")
+_PARENT_TYPES = {
+    "Article": "Journal",
+    "Book_Segment": "Book",
+    "Conference_Item": "Conference",
+}
 
 
 def institution(platform: Platform, customer: Customer) -> Json:
@@ -41,6 +46,7 @@ def _filled(entries: Json) -> Json:
 
 def header(report: Report) -> Json:
     request, report_type = report.request, report.request.report_type
+    with_parents = report_type.id == "IR" and request.with_parents
     filters = {
         name: values[0] if name in SINGLE_FILTERS else list(values)
         for name, values in request.filters.items()
@@ -50,12 +56,11 @@ def header(report: Report) -> Json:
     if len(countries := filters.pop("Country_Code", [])) == 1:
         filters["Country_Code"] = countries[0]
     elif countries:
-        notices.append(Notice(INFO, f"Filtered by Country_Code={'|'.join(countries)}."))
+        data = f"Filtered by Country_Code={'|'.join(countries)}."
+        notices.append(Notice(Code.INFO, data))
     attributes = {
         "Attributes_To_Show": list(request.attributes),
-        "Include_Parent_Details": report_type.id == "IR"
-        and request.with_parents
-        and "True",
+        "Include_Parent_Details": with_parents and "True",
         "Granularity": request.is_total and "Totals",
     }
     optional = {
@@ -79,13 +84,12 @@ def header(report: Report) -> Json:
     }
 
 
-def _attribute_performance(
-    report: Report, used: Iterable[tuple[Item, ItemCounts]]
-) -> list[Json]:
+def _attribute_performance(report: Report, used: UsedItems) -> list[Json]:
     """Add some items' figures up, as far as the report's columns allow."""
     request = report.request
     shown = [name for name in DIVISIONS if request.shows(name)]
-    rows: Rows = defaultdict(dict)
+    # The figures, by the values of the divisions that are shown and then by month.
+    rows: dict[tuple[str, ...], dict[str, Figures]] = defaultdict(dict)
     for item, counts in used:
         data_type = report.platform.data_type(item.resource_type)
         for cell, figures in counts.items():
@@ -114,9 +118,7 @@ def _attribute_performance(
     ]
 
 
-def platform_item(
-    report: Report, used: Iterable[tuple[Item, ItemCounts]]
-) -> Json | None:
+def platform_item(report: Report, used: UsedItems) -> Json | None:
     rows = _attribute_performance(report, used)
     if not rows:
         return None
@@ -152,3 +154,31 @@ def report_item(report: Report, item: Item, counts: ItemCounts) -> Json:
         "Item_ID": _filled(ids),
         "Attribute_Performance": _attribute_performance(report, [(item, counts)]),
     }
+
+
+def parent_item(report: Report, item: Item) -> Json | None:
+    """Describe an item's journal, book or conference, if the report shows parents."""
+    platform, request = report.platform, report.request
+    data_type = _PARENT_TYPES.get(platform.data_type(item.resource_type))
+    if not (request.with_parents and data_type):
+        return None
+    title, ids = _title_and_ids(item, data_type)
+    if not title:
+        return None
+    # Two books often share a title.
+    key = digest([title, ids["ISBN"]] if "ISBN" in ids else title)[:12]
+    own_id = platform.proprietary(f"{data_type.lower()}-{key}")
+    described = {"Title": title, "Item_ID": {"Proprietary": own_id, **ids}}
+    is_view = request.report_type.is_standard_view
+    return described if is_view else described | {"Data_Type": data_type}
+
+
+def _title_and_ids(item: Item, data_type: str) -> tuple[str, dict[str, str]]:
+    if data_type == "Conference" and item.meeting:
+        return item.meeting, {}
+    # A conference may also be known by the book or the journal of its proceedings.
+    if data_type == "Book" or (data_type == "Conference" and item.book):
+        isbn = normalize_isbn(item.isbn) if is_isbn(item.isbn) else None
+        return item.book, {"ISBN": isbn} if isbn else {}
+    issn = _ISSN.fullmatch(item.issn.strip().upper())
+    return item.journal, {"Online_ISSN": "-".join(issn.groups())} if issn else {}

@@ -6,7 +6,7 @@ from datetime import date
 
 from ..catalog.series import GLOBAL
 from ..utils import Json
-from ..utils.dates import today
+from ..utils.dates import as_day, today
 from .item_counts import Figures, ItemCounts, add
 from .item_usage import UNKNOWN_COUNTRY
 from .items import Item
@@ -72,10 +72,7 @@ def dataset(report: Report, item: Item, counts: ItemCounts) -> Json:
             [("doi", item.doi), ("proprietary", platform.proprietary(item.id))]
         ),
         **{name: entries for name, entries in optional.items() if entries},
-        "platform": platform.name,
-        "publisher": item.publisher or platform.name,
-        "publisher-id": _publisher_ids(platform, item.publisher or platform.name),
-        "data-type": "dataset",
+        **_source(platform, item.publisher or platform.name),
         "yop": item.yop,
         "uri": platform.page_of(item.id),
         "performance": list(_performance(report, counts)),
@@ -84,21 +81,22 @@ def dataset(report: Report, item: Item, counts: ItemCounts) -> Json:
 
 def bare_dataset(report: Report, doi: str) -> Json:
     """Name a DOI with no figures yet, and nothing of a record that may now be hidden."""
-    platform = report.platform
     return {
         "dataset-title": doi,
         "dataset-id": _typed([("doi", doi)]),
-        "platform": platform.name,
-        "publisher": platform.name,
-        "publisher-id": _publisher_ids(platform, platform.name),
-        "data-type": "dataset",
+        **_source(report.platform, report.platform.name),
         "performance": [{"period": report.header["reporting-period"], "instance": []}],
     }
 
 
-def _publisher_ids(platform: Platform, publisher: str) -> list[Json]:
+def _source(platform: Platform, publisher: str) -> Json:
     own = platform.publisher_ids(publisher, *PUBLISHER_IDS)
-    return _typed((own or {"client-id": platform.client_id}).items())
+    return {
+        "platform": platform.name,
+        "publisher": publisher,
+        "publisher-id": _typed((own or {"client-id": platform.client_id}).items()),
+        "data-type": "dataset",
+    }
 
 
 def _performance(report: Report, counts: ItemCounts) -> Iterator[Json]:
@@ -108,7 +106,7 @@ def _performance(report: Report, counts: ItemCounts) -> Iterator[Json]:
         by_method = periods[label(ready[0]) if is_total else cell.month]
         add(by_method.setdefault(cell.is_machine, {}), cell.country, figures)
     for month, by_method in periods.items():
-        first = date.fromisoformat(f"{month}-01")
+        first = as_day(f"{month}-01")
         yield {
             "period": _period(first, ready[-1] if is_total else first),
             "instance": [
@@ -125,9 +123,7 @@ def _instances(
     for position, metric in report.request.metrics:
         counts = {c: f[position] for c, f in sorted(by_country.items()) if f[position]}
         if counts:
-            known = {
-                code.lower(): n for code, n in counts.items() if code != UNKNOWN_COUNTRY
-            }
+            known = {c.lower(): n for c, n in counts.items() if c != UNKNOWN_COUNTRY}
             yield {
                 "metric-type": metric,
                 "access-method": METHODS[RD1][is_machine],

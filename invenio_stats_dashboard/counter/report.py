@@ -11,7 +11,6 @@ from dataclasses import dataclass, field
 from datetime import date
 from itertools import groupby
 from operator import itemgetter
-from typing import Any
 
 import orjson
 
@@ -73,5 +72,5 @@ class Report(AbstractContextManager):
     def close(self) -> None:
         self._store.close()
 
-    def __exit__(self, *error: Any) -> None:
+    def __exit__(self, *error: object) -> None:
         self.close()

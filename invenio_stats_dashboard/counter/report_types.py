@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ..errors import shown
-from .notices import UNKNOWN_REPORT, RefusalError
+from .notices import Code, RefusalError
 
 RD1, R51 = "rd1", "5.1"
 
@@ -157,11 +157,11 @@ _REPORT_TYPES = (
     ),
 )
 
-REPORT_TYPES = {report_type.id.lower(): report_type for report_type in _REPORT_TYPES}
+REPORT_TYPES = {each.id.lower(): each for each in _REPORT_TYPES}
 
 
 def report_types_of(release: str | None) -> dict[str, ReportType]:
-    return {id_: k for id_, k in REPORT_TYPES.items() if release in (None, k.release)}
+    return {id_: t for id_, t in REPORT_TYPES.items() if release in (None, t.release)}
 
 
 def find_report_type(report_id: str, release: str | None = None) -> ReportType:
@@ -169,6 +169,6 @@ def find_report_type(report_id: str, release: str | None = None) -> ReportType:
     if report_type := offered.get(report_id.strip().lower()):
         return report_type
     raise RefusalError(
-        UNKNOWN_REPORT,
+        Code.UNKNOWN_REPORT,
         f"There is no report {shown(report_id)}. Choose from {', '.join(offered)}.",
     )

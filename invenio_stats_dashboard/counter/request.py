@@ -14,10 +14,9 @@ from flask import current_app
 
 from ..errors import InvalidInputError, shown
 from ..utils.dates import parse_day, today
-from . import notices
 from .months import label, last_month, month_end, month_of
-from .notices import Notice, RefusalError
-from .report_types import METRICS, RD1, ReportType
+from .notices import Code, Notice, RefusalError
+from .report_types import METHODS, METRICS, RD1, ReportType
 
 #: A table has a column for each month.
 _MOST_YEARS = 50
@@ -46,11 +45,25 @@ class Request:
     limit: int | None = None
     notices: list[Notice] = field(default_factory=list)
 
+    def note(self, code: Code, data: str) -> None:
+        self.notices.append(Notice(code, data))
+
+    def ignore(self, code: Code, name: str, text: str) -> None:
+        self.note(code, f"The value {name.lower()}={shown(text)} was ignored.")
+
     def shows(self, name: str) -> bool:
         return name in self.attributes or name in self.report_type.always_shown
 
     def allows(self, name: str, value: str) -> bool:
         return name not in self.filters or value in self.filters[name]
+
+    def allows_method(self, is_machine: bool) -> bool:
+        method = METHODS[self.report_type.release][is_machine]
+        return self.allows("Access_Method", method)
+
+    @property
+    def is_rd1(self) -> bool:
+        return self.report_type.release == RD1
 
     @property
     def metrics(self) -> list[tuple[int, str]]:
@@ -75,71 +88,62 @@ def parse_request(
 ) -> Request:
     """Without dates, the report is of last month; with one, of that month."""
     given = normalised(params)
-    request = _period(
-        report_type, given.pop("begin_date", ""), given.pop("end_date", "")
-    )
+    begin, end = given.pop("begin_date", ""), given.pop("end_date", "")
+    request = _period(report_type, begin, end)
     request.filters = dict(report_type.fixed)
     request.with_parents = report_type.id == "IR_A1"
     if (text := given.pop("platform", platform)).casefold() != platform.casefold():
-        _ignore(request, notices.BAD_FILTER, "platform", text)
+        request.ignore(Code.BAD_FILTER, "platform", text)
     for name in report_type.filters:
         if text := given.pop(name.lower(), ""):
             _read_filter(request, name, text)
     if not report_type.is_standard_view:
         _read_attributes(request, given)
-    if report_type.release == RD1:
+    if request.is_rd1:
         _read_page(request, given)
     if given:
         names = ", ".join(map(shown, list(given)[:_MOST_VALUES]))
-        request.notices.append(Notice(notices.UNKNOWN_PARAMETER, f"Ignored: {names}."))
+        request.note(Code.UNKNOWN_PARAMETER, f"These parameters were ignored: {names}.")
     asked = request.filters.get("Metric_Type", ())
     if unknown := [name for name in asked if name not in METRICS[report_type.release]]:
-        data = f"This platform does not record {', '.join(unknown)}."
-        request.notices.append(Notice(notices.INFO, data))
+        request.note(Code.INFO, f"This platform does not record {', '.join(unknown)}.")
     return request
 
 
-def _day(name: str, text: str) -> tuple[date, bool]:
-    """Read a day or a month, and say whether it was a day."""
+def _days(name: str, text: str) -> tuple[date, date]:
+    """Read a day or a month, and give its first and last day."""
     is_month = re.fullmatch(r"\d{4}-\d\d", text)
     try:
-        return parse_day(f"{text}-01" if is_month else text), not is_month
+        day = parse_day(f"{text}-01" if is_month else text)
     except InvalidInputError:
-        raise RefusalError(
-            notices.BAD_DATES,
-            f"{name}: {shown(text)} is not of the form YYYY-MM or YYYY-MM-DD.",
-        ) from None
+        data = f"{name}: {shown(text)} is not of the form YYYY-MM or YYYY-MM-DD."
+        raise RefusalError(Code.BAD_DATES, data) from None
+    return day, month_end(day) if is_month else day
 
 
 def _period(report_type: ReportType, begin_text: str, end_text: str) -> Request:
-    if not (begin_text or end_text):
-        return Request(report_type, last_month(), last_month())
-    end_name = "end_date" if end_text else "begin_date"
-    end, ends_on_day = _day(end_name, end_text or begin_text)
-    begin, _ = _day("begin_date", begin_text) if begin_text else (month_of(end), False)
-    if not (ends_on_day and end_text):
-        end = month_end(end)
+    end = _days("end_date", end_text)[1] if end_text else None
+    begin = month_of(end or last_month())
+    if begin_text:
+        begin = _days("begin_date", begin_text)[0]
+    end = end or month_end(begin)
     if end < begin:
-        raise RefusalError(notices.BAD_DATES, "end_date is before begin_date.")
+        raise RefusalError(Code.BAD_DATES, "end_date is before begin_date.")
     if month_of(begin) > last_month():
         raise RefusalError(
-            notices.BAD_DATES,
+            Code.BAD_DATES,
             f"The period begins in {label(begin)}, which is not over yet. The latest "
             f"begin_date is {label(last_month())}.",
         )
     if begin.year < today().year - _MOST_YEARS:
         raise RefusalError(
-            notices.BAD_DATES, f"begin_date is more than {_MOST_YEARS} years ago."
+            Code.BAD_DATES, f"begin_date is more than {_MOST_YEARS} years ago."
         )
     request = Request(report_type, month_of(begin), month_of(end))
     if (begin, end) != (request.first, month_end(end)):
         data = f"Reports hold whole months, so {begin} to {end} was widened."
-        request.notices.append(Notice(notices.INFO, data))
+        request.note(Code.INFO, data)
     return request
-
-
-def _ignore(request: Request, code: int, name: str, text: str) -> None:
-    request.notices.append(Notice(code, f"Ignored: {name.lower()}={shown(text)}."))
 
 
 def _chosen(text: str, choices: tuple[str, ...]) -> tuple[tuple[str, ...], list[str]]:
@@ -163,7 +167,7 @@ def _read_filter(request: Request, name: str, text: str) -> None:
         bad = [value for value in values if not re.fullmatch(_FORMS[name], value)]
         bad += [v for v in values if v not in bad and v[:4] > v[-4:]]
     if bad or not 0 < len(values) <= _MOST_VALUES:
-        _ignore(request, notices.BAD_FILTER, name, "|".join(bad) or text)
+        request.ignore(Code.BAD_FILTER, name, "|".join(bad) or text)
     else:
         request.filters[name] = values
 
@@ -177,7 +181,7 @@ def _is_on(
     """Read a parameter that switches something on. It is off by default."""
     text = given.pop(name, "")
     if text and text.lower() not in meanings:
-        _ignore(request, notices.BAD_ATTRIBUTE, name, text)
+        request.ignore(Code.BAD_ATTRIBUTE, name, text)
     return meanings.get(text.lower(), False)
 
 
@@ -188,12 +192,11 @@ def _read_attributes(request: Request, given: dict[str, str]) -> None:
     if report_type.attributes and (text := given.pop("attributes_to_show", "")):
         request.attributes, bad = _chosen(text, report_type.attributes)
         if bad:
-            _ignore(request, notices.BAD_ATTRIBUTE, "attributes_to_show", "|".join(bad))
+            request.ignore(Code.BAD_ATTRIBUTE, "attributes_to_show", "|".join(bad))
     if report_type.id == "IR":
         request.with_parents = _is_on(request, given, "include_parent_details")
         if _is_on(request, given, "include_component_details"):
-            data = "A record's files are reported together."
-            request.notices.append(Notice(notices.NO_COMPONENTS, data))
+            request.note(Code.NO_COMPONENTS, "A record's files are reported together.")
 
 
 def _read_page(request: Request, given: dict[str, str]) -> None:
@@ -202,9 +205,8 @@ def _read_page(request: Request, given: dict[str, str]) -> None:
             if re.fullmatch("[0-9]{1,15}", text) and int(text) >= least:
                 setattr(request, name, int(text))
             else:
-                _ignore(request, notices.BAD_ATTRIBUTE, name, text)
+                request.ignore(Code.BAD_ATTRIBUTE, name, text)
     most = int(current_app.config["COMMUNITY_STATS_SUSHI_MAX_LIMIT"])
     if request.limit and request.limit > most:
         request.limit = most
-        data = f"A page holds at most {most} datasets."
-        request.notices.append(Notice(notices.LIMIT_TOO_HIGH, data))
+        request.note(Code.LIMIT_TOO_HIGH, f"A page holds at most {most} datasets.")

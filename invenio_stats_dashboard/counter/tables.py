@@ -7,13 +7,12 @@ from typing import Any
 
 import orjson
 
+from ..exports.writers import Row
 from ..utils import Json
 from .months import label
 from .r51 import DIVISIONS
 from .report import Report
-from .report_types import RD1
 
-Row = list[Any]
 #: A row's cells up to its metric, by column, and its figures by month.
 Line = tuple[Json, Mapping[str, int]]
 
@@ -37,7 +36,7 @@ _OF_PARENTS = {
 
 def rows(report: Report) -> Iterator[Row]:
     """No month's cell may be empty, so only the exceptions tell a gap from no use."""
-    is_rd1 = report.request.report_type.release == RD1
+    is_rd1 = report.request.is_rd1
     yield from _rd1_header(report) if is_rd1 else _r51_header(report)
     yield []
     columns = [*(_DATASET.split() if is_rd1 else _r51_columns(report)), "Metric_Type"]

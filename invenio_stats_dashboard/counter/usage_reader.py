@@ -13,12 +13,11 @@ from ..catalog.series import GLOBAL
 from ..counting.repeats import Hit, marks_of
 from ..events import tool_hits, usage_log
 from ..events.exclusions import rules_in_force
-from ..opensearch.client import any_of, by_field, hits, where
+from ..opensearch.client import any_of, counts_by, hits, where
 from ..opensearch.state import Progress
-from ..queries.explore.grouping import grouped
 from ..queries.explore.usage_metrics import in_scope, uncounted
 from ..settings import earliest_event_day, page_size
-from ..utils import Json
+from ..utils import Json, batches
 from ..utils.dates import as_moment
 from .item_counts import UsageEvent
 from .months import month_end
@@ -53,18 +52,15 @@ class UsageReader:
         self._exclusions = rules_in_force()
         self._most_events = _MOST_PAGES * page_size()
 
-    def batches(self) -> Iterator[tuple[list[str], Iterator[list[UsageEvent]]]]:
-        """Yield some parents' ids, in order, with their uses in lists of whole months."""
-        batch: list[str] = []
-        total, most_works = 0, min(_MOST_WORKS, page_size())
-        for parent, size in sorted(self._sizes().items()):
-            if batch and (len(batch) >= most_works or total + size > self._most_events):
-                yield batch, self._read(batch, total)
-                batch, total = [], 0
-            batch.append(parent)
-            total += size
-        if batch:
-            yield batch, self._read(batch, total)
+    def by_works(self) -> Iterator[tuple[list[str], Iterator[list[UsageEvent]]]]:
+        """Yield some parents' ids, in order, with their events in lists of whole months."""
+        sizes, most_works = self._sizes(), min(_MOST_WORKS, page_size())
+        left = sorted(sizes)
+        while left:
+            some = left[:most_works]
+            batch = next(batches(some, self._most_events, sizes.__getitem__))
+            yield batch, self._read(batch, sum(sizes[parent] for parent in batch))
+            del left[: len(batch)]
 
     def _query(self, kind: str, *filters: Json) -> Json:
         unless = [*uncounted(kind, self._progress), {"term": {"marks": DOUBLE_CLICK}}]
@@ -72,15 +68,12 @@ class UsageReader:
 
     def _sizes(self) -> Counter[str]:
         filters = [_during(self._months), *self._only]
-        queries = {
-            usage_log.alias(kind): self._query(kind, *filters)
-            for kind in usage_log.KINDS
-        }
-        queries[tool_hits.alias()] = where(*filters, *in_scope(self._scope))
         sizes: Counter[str] = Counter()
-        for index, query in queries.items():
-            for keys, bucket in grouped(index, query, [by_field("parent_recid")], {}):
-                sizes[keys[0]] += bucket["doc_count"]
+        for kind in usage_log.KINDS:
+            query = self._query(kind, *filters)
+            sizes.update(counts_by(usage_log.alias(kind), query, "parent_recid"))
+        query = where(*filters, *in_scope(self._scope))
+        sizes.update(counts_by(tool_hits.alias(), query, "parent_recid"))
         return sizes
 
     def _read(self, parents: list[str], size: int) -> Iterator[list[UsageEvent]]:

@@ -1,14 +1,13 @@
 """An explore answer as a file that holds every row, and says what was asked."""
 
-import re
 from collections.abc import Iterator
 from itertools import chain
-from typing import Any, NamedTuple
 
 from ..communities.scopes import find_community
 from ..queries.explore.answer import Answer
 from ..utils import Json
 from . import table, writers
+from .writers import Export, Row
 
 MEDIA_TYPES = {
     "json": "application/json",
@@ -16,13 +15,6 @@ MEDIA_TYPES = {
     "csv": "text/csv",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
-
-
-class Export(NamedTuple):
-    name: str
-    media_type: str
-    #: Read it within the application's context.
-    chunks: Iterator[bytes]
 
 
 def export(answer: Answer, format_: str) -> Export:
@@ -35,15 +27,14 @@ def export(answer: Answer, format_: str) -> Export:
 
 def _name(answer: Answer) -> str:
     question, community = answer.question, find_community(answer.scope)
-    words = [
+    return writers.file_name(
         "statistics",
         community.slug if community else "global",
         question.by and f"by-{question.by.name}",
         question.interval and f"per-{question.interval}",
         question.filters and "filtered",
         f"{answer.span.first_day}-to-{answer.span.last_day}",
-    ]
-    return re.sub(r"[^\w-]", "-", "-".join(str(w) for w in words if w), flags=re.ASCII)
+    )
 
 
 def _parts(answer: Answer, meta: Json, format_: str) -> Iterator[bytes]:
@@ -64,7 +55,7 @@ def _parts(answer: Answer, meta: Json, format_: str) -> Iterator[bytes]:
     )
 
 
-def _with_question(answer: Answer, meta: Json) -> Iterator[list[Any]]:
+def _with_question(answer: Answer, meta: Json) -> Iterator[Row]:
     """CSV has no place for a note but a cell: the first row's last."""
     yield [*table.header(answer), "about"]
     note: str | None = " | ".join(

@@ -1,7 +1,7 @@
 """An explore answer as a spreadsheet sees it: flat columns, and a note of what was asked."""
 
 from collections.abc import Iterator
-from datetime import date, datetime
+from datetime import date
 from typing import Any
 
 from invenio_i18n import get_locale
@@ -10,12 +10,13 @@ from ..catalog.metrics import SIZE, SIZE_PARTS
 from ..queries.explore.answer import Answer
 from ..queries.explore.headings import WITH_PID
 from ..utils import Json
+from ..utils.dates import as_day, as_moment
 
 #: The keys that lead from a row to one of its cells.
 Path = tuple[str, ...]
 
 
-def columns(answer: Answer) -> list[Path]:
+def _columns(answer: Answer) -> list[Path]:
     question = answer.question
     dated: list[Path] = [("date",)] if question.interval else []
     heading: list[Path] = []
@@ -32,12 +33,12 @@ def columns(answer: Answer) -> list[Path]:
 
 
 def header(answer: Answer) -> list[str]:
-    return ["_".join(path) for path in columns(answer)]
+    return ["_".join(path) for path in _columns(answer)]
 
 
 def cells(answer: Answer) -> Iterator[list[Any]]:
     """Yield each row's texts, numbers, dates and Nones."""
-    paths, language = columns(answer), str(get_locale() or "en")
+    paths, language = _columns(answer), str(get_locale() or "en")
     for row in answer.rows():
         yield [_cell(row, path, language) for path in paths]
 
@@ -47,18 +48,18 @@ def _cell(row: Json, path: Path, language: str) -> Any:
     for key in path:
         found = found and found[key]
     if path[-1] == "date" and found:
-        return as_date(found)
+        return _as_date(found)
     if isinstance(found, dict):
         choices = (language, language.partition("_")[0], "en", min(found))
         return next(found[choice] for choice in choices if choice in found)
     return found
 
 
-def as_date(text: str) -> date:
+def _as_date(text: str) -> date:
     """Spreadsheets know no time zones, so a moment is its time in UTC."""
     if "T" in text:
-        return datetime.fromisoformat(text).replace(tzinfo=None, microsecond=0)
-    return date.fromisoformat(text)
+        return as_moment(text).replace(tzinfo=None, microsecond=0)
+    return as_day(text)
 
 
 def about(meta: Json) -> Iterator[tuple[str, Any]]:
@@ -67,13 +68,15 @@ def about(meta: Json) -> Iterator[tuple[str, Any]]:
         if name == "filters":
             yield from ((key, text) for key, texts in value.items() for text in texts)
         elif name == "previous":
-            yield from ((f"previous_{key}", as_date(day)) for key, day in value.items())
+            yield from (
+                (f"previous_{key}", _as_date(day)) for key, day in value.items()
+            )
         elif name == "metrics":
             yield name, ",".join(value)
         elif name == "warnings":
             yield from (("warning", text) for text in value)
         elif name == "suspicious_days":
-            yield from (("suspicious_day", as_date(spike["date"])) for spike in value)
+            yield from (("suspicious_day", _as_date(spike["date"])) for spike in value)
         elif value is not None:
             is_date = name.endswith("_date") or name.startswith("usage_")
-            yield name, as_date(value) if is_date else value
+            yield name, _as_date(value) if is_date else value

@@ -1,12 +1,12 @@
 """Writers that take rows one at a time, and keep users' text inert."""
 
 import csv
-import io
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime
 from tempfile import TemporaryDirectory, TemporaryFile
-from typing import Any
+from types import SimpleNamespace
+from typing import Any, NamedTuple
 from xml.sax.saxutils import escape, quoteattr
 
 import orjson
@@ -18,8 +18,23 @@ _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 #: Excel has no dates before this one that other programs agree on.
 _FIRST_SPREADSHEET_DAY = date(1900, 3, 1)
 _MAX_CELL_LENGTH = 32_767
+#: Whatever could end a cell or a line of tab-separated text.
+_BREAKS = re.compile("[\x00-\x1f\x7f\x85\u2028\u2029]+")
 
-Rows = Iterable[Sequence[Any]]
+Row = Sequence[Any]
+Rows = Iterable[Row]
+
+
+class Export(NamedTuple):
+    name: str
+    media_type: str
+    #: Read it within the application's context.
+    chunks: Iterator[bytes]
+
+
+def file_name(*words: object) -> str:
+    """Join the words that are not empty, in characters that every system accepts."""
+    return re.sub(r"[^\w-]", "-", "-".join(str(w) for w in words if w), flags=re.ASCII)
 
 
 def chunked(parts: Iterable[bytes]) -> Iterator[bytes]:
@@ -32,21 +47,36 @@ def chunked(parts: Iterable[bytes]) -> Iterator[bytes]:
     yield bytes(chunk)
 
 
-def inert(cell: Any) -> Any:
+def csv_lines(rows: Rows) -> Iterator[bytes]:
+    # Unquoted, a text would be split at its semicolons by LibreOffice.
+    return _lines(rows, quoting=csv.QUOTE_NONNUMERIC)
+
+
+def tsv_lines(rows: Rows) -> Iterator[bytes]:
+    unbroken = (
+        [_BREAKS.sub(" ", cell) if isinstance(cell, str) else cell for cell in row]
+        for row in rows
+    )
+    return _lines(unbroken, dialect="excel-tab")
+
+
+def _lines(rows: Rows, **format_: Any) -> Iterator[bytes]:
+    """The byte order mark keeps Excel from garbling accents, and COUNTER asks for it."""
+    # ``writerow`` returns what the file's ``write`` does, which here is the line's bytes.
+    writer = csv.writer(SimpleNamespace(write=str.encode), **format_)
+    yield "\ufeff".encode()
+    for row in rows:
+        yield writer.writerow(map(_inert, row))
+
+
+def _inert(cell: Any) -> Any:
     return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
 
 
-def csv_lines(rows: Rows) -> Iterator[bytes]:
-    """Begin with the byte order mark, without which Excel garbles accents."""
-    line = io.StringIO()
-    # Unquoted, a text would be split at its semicolons by LibreOffice.
-    writer = csv.writer(line, quoting=csv.QUOTE_NONNUMERIC)
-    yield "\ufeff".encode()
-    for row in rows:
-        writer.writerow(map(inert, row))
-        yield line.getvalue().encode()
-        line.seek(0)
-        line.truncate()
+def comma_separated(encoded: Iterable[bytes]) -> Iterator[bytes]:
+    """Write the members of a JSON array, one on each line."""
+    for number, member in enumerate(encoded):
+        yield (b",\n" if number else b"\n") + member
 
 
 def json_parts(results: Any, meta: Any) -> Iterator[bytes]:
@@ -56,8 +86,7 @@ def json_parts(results: Any, meta: Any) -> Iterator[bytes]:
         yield orjson.dumps(results)
     else:
         yield b"["
-        for number, row in enumerate(results):
-            yield (b",\n" if number else b"\n") + orjson.dumps(row)
+        yield from comma_separated(map(orjson.dumps, results))
         yield b"\n]"
     yield b"}\n"
 
@@ -90,6 +119,8 @@ def _element(name: str, value: Any, attributes: str = "") -> str:
 
 def xlsx_chunks(sheets: Mapping[str, Rows]) -> Iterator[bytes]:
     """Build the workbook on disk, a row at a time. Each sheet's first row is its header."""
+    # A translated name may hold what Excel refuses.
+    sheets = {re.sub(r"[][/\\:*?']", " ", n)[:31]: rows for n, rows in sheets.items()}
     with TemporaryDirectory() as folder, TemporaryFile(dir=folder) as file:
         options = {"constant_memory": True, "tmpdir": folder}
         with Workbook(file, options) as book:

@@ -1,7 +1,7 @@
 """What the API's views have in common."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 from urllib.parse import quote
 
@@ -18,19 +18,15 @@ _ROUNDS_OF_WAITING = 5
 @contextmanager
 def report_slot() -> Iterator[None]:
     """Keep reports from taking all web workers, or raise ``LockHeldError``."""
-    slots = max(
-        int(current_app.config["COMMUNITY_STATS_COUNTER_CONCURRENT_REPORTS"]), 1
-    )
+    setting = current_app.config["COMMUNITY_STATS_COUNTER_CONCURRENT_REPORTS"]
+    slots = max(int(setting), 1)
     with ExitStack() as stack:
         for attempt in range(slots * (1 + _ROUNDS_OF_WAITING)):
             name = f"community_stats_report:{attempt % slots}"
-            try:
-                stack.enter_context(
-                    held(name, wait=0 if attempt < slots else 1 / slots)
-                )
+            wait = 0 if attempt < slots else 1 / slots
+            with suppress(LockHeldError):
+                stack.enter_context(held(name, wait=wait))
                 break
-            except LockHeldError:
-                continue
         else:
             raise LockHeldError(BUSY)
         yield

@@ -1,6 +1,6 @@
 """The SUSHI APIs under ``/api/stats/sushi``: ``rd1``'s, and Release 5.1's under ``/r51``."""
 
-from typing import Any, NamedTuple
+from typing import Any
 from urllib.parse import urlencode
 
 import orjson
@@ -8,10 +8,10 @@ from flask import Blueprint, Response, current_app, g, request
 from werkzeug.exceptions import HTTPException, TooManyRequests
 
 from ..catalog.series import GLOBAL
-from ..counter import notices, r51, serializers
+from ..counter import r51, serializers
 from ..counter.availability import Availability
 from ..counter.months import label, last_month
-from ..counter.notices import Notice, RefusalError
+from ..counter.notices import Code, Notice, RefusalError
 from ..counter.platform import THE_WORLD, Customer, Platform
 from ..counter.report_types import R51, RD1, find_report_type, report_types_of
 from ..errors import LockHeldError
@@ -30,31 +30,25 @@ blueprint = Blueprint(
 blueprint.url_value_preprocessor(escape_query)
 
 _HTTP_STATUS = {
-    notices.UNAVAILABLE: 503,
-    notices.BUSY: 503,
-    notices.TOO_MANY_REQUESTS: 429,
-    notices.BAD_KEY: 401,
-    notices.NOT_FOR_CUSTOMER: 403,
-    notices.NO_GLOBAL_REPORTS: 403,
-    notices.UNKNOWN_REPORT: 404,
+    Code.UNAVAILABLE: 503,
+    Code.BUSY: 503,
+    Code.TOO_MANY_REQUESTS: 429,
+    Code.BAD_KEY: 401,
+    Code.NOT_FOR_CUSTOMER: 403,
+    Code.NO_GLOBAL_REPORTS: 403,
+    Code.UNKNOWN_REPORT: 404,
 }
-
-
-class _Caller(NamedTuple):
-    identity: Any
-    customer: Customer
-    #: The parameters that are not about who asks.
-    params: dict[str, str]
 
 
 def _json(body: Any, status: int = 200) -> Response:
     return private(Response(orjson.dumps(body), status, mimetype="application/json"))
 
 
-def _refusal(notice: Notice) -> Response:
+def _refusal(code: Code, data: str) -> Response:
+    notice = Notice(code, data)
     is_r51 = str(request.endpoint).rpartition(".")[2].startswith("r51_")
     body = notice.as_r51() if is_r51 else notice.as_rd1()
-    response = _json(body, _HTTP_STATUS.get(notice.code, 400))
+    response = _json(body, _HTTP_STATUS.get(code, 400))
     if response.status_code in (429, 503):
         response.headers["Retry-After"] = "60"
     return response
@@ -65,31 +59,31 @@ def _refusal(notice: Notice) -> Response:
 def _as_exception(error: Exception) -> Any:
     """A harvester understands the standard's exceptions, and nothing else."""
     if isinstance(error, RefusalError):
-        return _refusal(error.notice)
+        return _refusal(error.notice.code, error.notice.data)
     if isinstance(error, LockHeldError):
-        return _refusal(Notice(notices.BUSY, BUSY))
+        return _refusal(Code.BUSY, BUSY)
     if isinstance(error, TooManyRequests):
-        data = f"The limit is {error.description}."
-        return _refusal(Notice(notices.TOO_MANY_REQUESTS, data))
+        return _refusal(Code.TOO_MANY_REQUESTS, f"The limit is {error.description}.")
     if isinstance(error, HTTPException):
         return error
     current_app.logger.exception("A SUSHI request failed.")
-    return _refusal(Notice(notices.UNAVAILABLE, UnavailableError.description))
+    return _refusal(Code.UNAVAILABLE, UnavailableError.description)
 
 
-def _caller(release: str, *required: str) -> _Caller:
-    """``rd1`` knows no customers, so there the whole site is the default."""
+def _caller(release: str, *required: str) -> tuple[Any, Customer, dict[str, str]]:
+    """Give who asks, for which customer, and the other parameters."""
     params = query_parameters()
     if release == RD1:
+        # It knows no customers, so the whole site is the default.
         params.setdefault("customer_id", THE_WORLD)
     if missing := [name for name in ("customer_id", *required) if name not in params]:
-        code = notices.MISSING_FILTER if release == RD1 else notices.INSUFFICIENT
-        raise RefusalError(code, f"Give {' and '.join(missing)}.")
+        code = Code.MISSING_FILTER if release == RD1 else Code.INSUFFICIENT
+        raise RefusalError(code, f"The request must give {' and '.join(missing)}.")
     params.pop("requestor_id", None)
     identity = harvester(g.identity, params.pop("api_key", None))
     customer_id = params.pop("customer_id")
     customer = customer_for(identity, customer_id)._replace(asked_as=customer_id)
-    return _Caller(identity, customer, params)
+    return identity, customer, params
 
 
 def _report(release: str, report_id: str) -> Response:
@@ -173,7 +167,7 @@ def r51_status() -> Response:
 @blueprint.get("/r51/members")
 def r51_members() -> Response:
     """A customer's name and id."""
-    customer = _caller(R51).customer
+    _, customer, _ = _caller(R51)
     return _json(
         [{"Customer_ID": customer.id, **r51.institution(Platform(), customer)}]
     )

@@ -15,7 +15,7 @@ from ..counter.report import Report
 from ..counter.report_types import find_report_type
 from ..counter.request import parse_request
 from ..errors import InvalidInputError, shown
-from ..exports.explore import Export
+from ..exports.writers import Export
 from ..opensearch.formats import require_known_format
 from ..settings import require_enabled
 

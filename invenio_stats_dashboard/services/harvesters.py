@@ -11,8 +11,7 @@ from invenio_accounts.proxies import current_datastore
 
 from ..catalog.series import GLOBAL
 from ..communities.scopes import REFUSALS
-from ..counter import notices
-from ..counter.notices import RefusalError
+from ..counter.notices import Code, RefusalError
 from ..counter.platform import THE_WORLD, Customer
 from ..errors import ConfigurationError, InvalidInputError
 from ..subscriptions.subscribers import identity_of
@@ -41,7 +40,7 @@ def harvester(identity: Any, api_key: str | None) -> Any:
     if not is_required and not (api_key and keys):
         return identity
     if not api_key:
-        raise RefusalError(notices.BAD_KEY, "This site requires an api_key.")
+        raise RefusalError(Code.BAD_KEY, "This site requires an api_key.")
     typed = api_key.encode(errors="replace")
     for email in [u for key, u in keys.items() if compare_digest(key.encode(), typed)]:
         if email is None:
@@ -51,7 +50,7 @@ def harvester(identity: Any, api_key: str | None) -> Any:
         user = current_datastore.get_user_by_email(email.lower())
         if user and user.active:
             return identity_of(user)
-    raise RefusalError(notices.BAD_KEY, "The api_key is unknown, or no longer valid.")
+    raise RefusalError(Code.BAD_KEY, "The api_key is unknown, or no longer valid.")
 
 
 def customer_for(identity: Any, customer_id: str) -> Customer:
@@ -59,12 +58,13 @@ def customer_for(identity: Any, customer_id: str) -> Customer:
     is_world = customer_id.lower() in (THE_WORLD, GLOBAL)
     if is_world and not current_app.config["COMMUNITY_STATS_SUSHI_WORLD"]:
         raise RefusalError(
-            notices.NO_GLOBAL_REPORTS, "Give a community's UUID or slug as customer_id."
+            Code.NO_GLOBAL_REPORTS,
+            "The customer_id must be a community's UUID or slug.",
         )
     try:
         return CounterService().customer(identity, GLOBAL if is_world else customer_id)
     except (*REFUSALS, InvalidInputError):
         raise RefusalError(
-            notices.NOT_FOR_CUSTOMER,
+            Code.NOT_FOR_CUSTOMER,
             "There is no such customer, or its statistics are not open to you.",
         ) from None

@@ -223,7 +223,7 @@ def test_missing_and_partial_months_have_their_exceptions(site, report):
     assert codes(harvest(site, report, "2025-05")) == [3030]
     into_the_future = harvest(site, report, APRIL, "2025-12")
     assert exceptions(into_the_future) == [
-        (3031, "Not yet over, or not yet aggregated: 2025-06 to 2025-12.")
+        (3031, "These months are not over, or not aggregated yet: 2025-06 to 2025-12.")
     ]
     assert {key[-1] for key in figures(into_the_future)} == {APRIL}
     assert "2025-05-31" in str(into_the_future)

@@ -183,7 +183,7 @@ def test_an_outage_is_an_exception_and_never_an_empty_report(site):
 
 def test_the_service_is_busy_while_all_its_slots_are_taken(site, monkeypatch):
     monkeypatch.setattr(
-        "invenio_stats_dashboard.resources.support._ROUNDS_OF_WAITING", 0
+        "invenio_stats_dashboard.resources.request_handling._ROUNDS_OF_WAITING", 0
     )
     with site.app.app_context():
         leases = [Lease(f"community_stats_report:{n}") for n in range(2)]

@@ -6,19 +6,16 @@ whatever it would refuse, or DataCite would misread, is looked for before sendin
 
 from collections.abc import Iterator
 from datetime import date
+from itertools import product
 from typing import Any
 
 from ..counter.months import month_end
 from ..counter.rd1 import PUBLISHER_IDS
+from ..counter.report_types import METHODS, METRICS, RD1
 from ..errors import StatsError
 from ..utils import Json
 
-_COUNTS = {
-    (f"{kind}-dataset-{activity}", method)
-    for kind in ("total", "unique")
-    for activity in ("investigations", "requests")
-    for method in ("regular", "machine")
-}
+_COUNTS = set(product(METRICS[RD1], METHODS[RD1]))
 
 
 class InvalidReportError(StatsError):
@@ -46,7 +43,7 @@ def _header_faults(header: Json, month: date) -> Iterator[str]:
     for key in ("report-name", "report-id", "created", "created-by"):
         if not (isinstance(header.get(key), str) and header[key].strip()):
             yield f"has no {key}"
-    if header.get("release") != "rd1":
+    if header.get("release") != RD1:
         yield "does not name the release rd1"
     whole = {"begin-date": str(month), "end-date": str(month_end(month))}
     if header.get("reporting-period") != whole:

@@ -10,6 +10,7 @@ from urllib3.exceptions import ConnectTimeoutError, ProxyError
 from .. import __version__
 from ..errors import StatsError
 from . import options
+from .options import CREATED_BY
 
 _CONNECT_SECONDS = 15
 #: The hub may answer with the whole report; only the beginning says anything new.
@@ -19,13 +20,12 @@ _QUOTED_CHARACTERS = 300
 _GAVE_UP = (502, 504)
 _ID = re.compile(r'"id"\s*:\s*"([0-9a-fA-F-]{36})"')
 _WORD = re.compile(r"[A-Za-z0-9_-]{8,}")
-_CREATED_BY = "COMMUNITY_STATS_COUNTER_CREATED_BY"
 _ADVICE = {
     401: "Check COMMUNITY_STATS_DATACITE_TOKEN; a token lasts a year.",
     403: "Check that the token's account may send usage reports.",
     404: "Check COMMUNITY_STATS_DATACITE_URL.",
     409: "The hub has another report for this month under the same created-by. If that "
-    f"is another site's, set {_CREATED_BY} to a name of your own. If it is this site's, "
+    f"is another site's, set {CREATED_BY} to a name of your own. If it is this site's, "
     "from another tool or address, a new name would count the month twice.",
     413: "Lower part_bytes in COMMUNITY_STATS_DATACITE_LIMITS.",
 }
@@ -124,7 +124,7 @@ def _judged(response: requests.Response) -> str | HubError:
     kind = LostAnswerError if status in _GAVE_UP else HubError
     advice = _ADVICE.get(status, "")
     if status == 422 and re.search("created.by", said, re.IGNORECASE):
-        advice = f"Set {_CREATED_BY} to a name that ends in an ASCII letter or digit."
+        advice = f"Set {CREATED_BY} to a name that ends in an ASCII letter or digit."
     return kind(f"The hub answered {status}{said}. {advice}".strip())
 
 

@@ -1,19 +1,18 @@
 """A quick look at a month's usage, which spares making its report every day."""
 
-from dataclasses import dataclass
 from datetime import date
+from typing import NamedTuple
 
 from flask import current_app
 
 from .. import __version__
 from ..catalog.series import GLOBAL, series_of
 from ..counter.months import month_end, month_of
-from ..events import usage_log
+from ..events import tool_hits, usage_log
 from ..events.exclusions import all_rules
 from ..events.recounts import read_notes
 from ..opensearch.client import count, fetch_all, on_days, refresh, where
 from ..opensearch.state import read_progress
-from ..search_indices import names
 from ..search_indices.names import prefixed
 from ..utils import digest
 from ..utils.dates import as_moment, now
@@ -22,8 +21,7 @@ _DELTAS = series_of("usage", "delta")
 _SHAPING = ("COMMUNITY_STATS_COUNTER_", "SITE_UI_URL", "THEME_SITENAME")
 
 
-@dataclass(frozen=True)
-class MonthDigest:
+class MonthDigest(NamedTuple):
     #: The stored events, whether or not they count, and the made-up ones among them.
     events: int
     synthetic: int
@@ -34,7 +32,7 @@ class MonthDigest:
 
 
 def digest_month(month: date) -> MonthDigest:
-    logs = f"{usage_log.alias()},{prefixed(names.TOOL_HITS)}"
+    logs = f"{usage_log.alias()},{tool_hits.alias()}"
     refresh(logs)
     within = usage_log.between(month, month_end(month))
     events = count(logs, where(within))
@@ -71,7 +69,7 @@ def _is_counted(month: date) -> bool:
     noted = (day for days in read_notes()[_DELTAS.key].values() for day in days)
     if not updated or any(month_of(day) == month for day in noted):
         return False
-    since = usage_log.stored("gt", as_moment(updated)), usage_log.stored("lte", now())
-    return not count(
-        usage_log.alias(), where(usage_log.between(month, month_end(month)), *since)
-    )
+    within = usage_log.between(month, month_end(month))
+    after = usage_log.stored("gt", as_moment(updated))
+    so_far = usage_log.stored("lte", now())
+    return not count(usage_log.alias(), where(within, after, so_far))

@@ -10,6 +10,7 @@ from ..counter.months import month_of
 from ..errors import ConfigurationError, InvalidInputError, shown
 from ..utils.dates import as_day
 
+CREATED_BY = "COMMUNITY_STATS_COUNTER_CREATED_BY"
 _TOKEN = "COMMUNITY_STATS_DATACITE_TOKEN"
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
 
@@ -21,17 +22,14 @@ def has_token() -> bool:
 def token() -> str:
     if not has_token():
         raise ConfigurationError(f"Nothing is sent to DataCite until {_TOKEN} is set.")
+    given = current_app.config[_TOKEN]
+    text = given.strip() if isinstance(given, str) else ""
     # The HTTP libraries refuse other characters with an error that quotes the header.
-    if not re.fullmatch(r"[A-Za-z0-9._~+/=-]+", _given_token()):
+    if not re.fullmatch(r"[A-Za-z0-9._~+/=-]+", text):
         raise ConfigurationError(
             f"{_TOKEN} must be the token alone, on one line and without 'Bearer'."
         )
-    return _given_token()
-
-
-def _given_token() -> str:
-    given = current_app.config[_TOKEN]
-    return given.strip() if isinstance(given, str) else ""
+    return text
 
 
 def hub_url() -> str:
@@ -57,10 +55,9 @@ def parse_month(value: date | str) -> date:
     """Read ``YYYY-MM``, or a date, as the month's first day."""
     if isinstance(value, date):
         return month_of(as_day(value))
-    found = re.fullmatch(r"([1-9][0-9]{3})-(0[1-9]|1[0-2])", str(value).strip())
-    if not found:
+    if not re.fullmatch(r"[1-9][0-9]{3}-(0[1-9]|1[0-2])", text := str(value).strip()):
         raise InvalidInputError(f"{shown(value)} is not a month of the form YYYY-MM.")
-    return date(int(found[1]), int(found[2]), 1)
+    return as_day(f"{text}-01")
 
 
 def first_month() -> date | None:

@@ -8,7 +8,7 @@ import sqlite3
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager
 from itertools import count, product
-from typing import Any
+from typing import TypedDict
 
 from ..counter.report_types import METHODS, METRICS, RD1
 from ..opensearch import state
@@ -24,6 +24,13 @@ BITS = {
     figure: 1 << position
     for position, figure in enumerate(product(METHODS[RD1], METRICS[RD1]))
 }
+
+
+class StoredFigures(TypedDict):
+    """One of the ``datasets`` of a stored document. Its figures are a sum of ``BITS``."""
+
+    doi: str
+    figures: int
 
 
 class SentFigures(AbstractContextManager):
@@ -91,10 +98,10 @@ class SentFigures(AbstractContextManager):
         new = self._table.execute("SELECT doi, bits FROM dois WHERE is_new")
         while rows := new.fetchmany(_DOIS_PER_DOCUMENT):
             check_leases()
-            datasets = [{"doi": doi, "figures": bits} for doi, bits in rows]
+            datasets = [StoredFigures(doi=doi, figures=bits) for doi, bits in rows]
             id_ = f"{self._prefix}:{self._documents}"
             state.save(id_, {"kind": _KIND, "datasets": datasets})
             self._documents += 1
 
-    def __exit__(self, *error: Any) -> None:
+    def __exit__(self, *error: object) -> None:
         self._table.close()

@@ -8,7 +8,6 @@ from ..runtime.locks import holder
 from ..utils import Json
 from ..utils.dates import as_day, as_moment, now, today
 from . import options, submissions
-from .submissions import Submission
 
 _OVERDUE_AFTER = timedelta(days=7)
 #: Without a token nothing is tried again, so a failure would be reported for ever.
@@ -35,9 +34,8 @@ def overview() -> tuple[Json, dict[str, str]]:
         found["hub"] = options.hub_url()
         # Asked before and after, since a submission may begin or end in between.
         is_running = bool(holder(submissions.LOCK))
-        by_month = (
-            submissions.due_or_tried() if found["enabled"] else submissions.read_all()
-        )
+        read = submissions.due_or_tried if found["enabled"] else submissions.read_all
+        by_month = read()
         is_running = is_running or bool(holder(submissions.LOCK))
     except ConfigurationError as error:
         return found, {"datacite": str(error)} if found["enabled"] else {}
@@ -54,7 +52,10 @@ def overview() -> tuple[Json, dict[str, str]]:
                 "Nothing has tried to send it. Check that the Celery worker and beat are "
                 "running with the token, or run: invenio community-stats counter submit"
             )
-        if submission.state in ("failed", "overdue") and _matters(submission):
+        checked = submission.checked_at
+        is_recent = checked and now() - as_moment(checked) < _REMEMBERED
+        matters = found["enabled"] or is_recent
+        if submission.state in ("failed", "overdue") and matters:
             errors[f"datacite:{submission.month}"] = str(submission.message)
         found["months"].append({key: getattr(submission, key) for key in _SHOWN})
     return found, errors
@@ -64,10 +65,3 @@ def _is_overdue(month: date, last_round: str | None) -> bool:
     """Tell whether the rounds, having once begun, have stopped."""
     end = month_end(month)
     return bool(last_round and as_day(last_round) <= end < today() - _OVERDUE_AFTER)
-
-
-def _matters(submission: Submission) -> bool:
-    is_recent = (
-        submission.checked_at and now() - as_moment(submission.checked_at) < _REMEMBERED
-    )
-    return options.has_token() or bool(is_recent)

@@ -56,12 +56,9 @@ def _events(kind: str, month: date) -> Iterator[tuple[str, str, Json]]:
         where(unless=usage_log.never_counted(kind)), {"term": {"marks": EXCLUDED}}
     )
     by_machine = {"term": {"is_machine": True}}
-    yield (
-        regular,
-        usage_log.alias(kind),
-        where(during, once_counted, unless=[by_machine]),
-    )
-    yield machine, usage_log.alias(kind), where(during, once_counted, by_machine)
+    index = usage_log.alias(kind)
+    yield regular, index, where(during, once_counted, unless=[by_machine])
+    yield machine, index, where(during, once_counted, by_machine)
     yield machine, tool_hits.alias(), where(during, {"term": {"kind": kind}})
 
 

@@ -6,49 +6,34 @@ the further parts of a split report are POSTed.
 """
 
 from datetime import timedelta
-from typing import IO
 
 from ..utils import Json
-from ..utils.dates import as_moment, now
+from ..utils.dates import now
 from . import hub, options
 from .hub import HubError, LostAnswerError
 from .request_body import RequestBodies
 from .submissions import Submission
 
 
-def is_compressed(submission: Submission, bodies: RequestBodies) -> bool:
-    """Once compressed, always: a plain PUT would leave the earlier subsets in place."""
-    return submission.is_compressed or bodies.is_large
-
-
-def is_unsettled(submission: Submission) -> bool:
-    """Tell whether a part could still arrive after a new PUT, and so count twice."""
-    return bool(
-        submission.unsettled_until and now() < as_moment(submission.unsettled_until)
-    )
-
-
 def check_no_other_report(submission: Submission, header: Json) -> None:
-    if submission.rival and submission.rival["created_by"] == header["created-by"]:
+    other = submission.rival
+    if other and other["created_by"] == header["created-by"]:
         raise HubError(
             f"The hub has another report for this month from {header['created-by']!r}, "
-            f"{submission.rival['id']}, and added a part of this one to it. Ask DataCite to "
+            f"{other['id']}, and added a part of this one to it. Ask DataCite to "
             f"delete that report, then submit with --month {submission.month} --force."
         )
 
 
 def send_parts(submission: Submission, header: Json, bodies: RequestBodies) -> None:
     """Send all parts. The submission is saved before each, in case this process dies."""
-    submission.state, submission.message, submission.digest, submission.rival = (
-        "sending",
-        None,
-        None,
-        None,
-    )
+    submission.state = "sending"
+    submission.message = submission.digest = submission.rival = None
     submission.checked_at = now().isoformat()
     before = submission.is_begun, submission.created_by
     submission.is_begun, submission.created_by = True, header["created-by"]
-    submission.is_compressed = is_compressed(submission, bodies)
+    # Once compressed, always: a plain PUT would leave the earlier subsets in place.
+    submission.is_compressed |= bodies.is_large
     total, settle = len(bodies.parts), options.limit("settle_seconds")
 
     def leave_alone(seconds: float) -> None:
@@ -60,7 +45,11 @@ def send_parts(submission: Submission, header: Json, bodies: RequestBodies) -> N
         leave_alone(options.limit("timeout_seconds") + settle)
         submission.save()
         try:
-            _send(submission, header, body, is_first=number == 1)
+            if number == 1:
+                hub.replace(submission.report_id, body, submission.is_compressed)
+            elif (other := hub.append(body)) and other != submission.report_id:
+                submission.rival = {"id": other, "created_by": header["created-by"]}
+                check_no_other_report(submission, header)
         except HubError as error:
             submission.unsettled_until = None
             if isinstance(error, LostAnswerError):
@@ -71,13 +60,3 @@ def send_parts(submission: Submission, header: Json, bodies: RequestBodies) -> N
             which = f"Part {number} of {total}: " if total > 1 else ""
             raise HubError(f"{which}{error}") from None
         submission.unsettled_until = None
-
-
-def _send(
-    submission: Submission, header: Json, body: IO[bytes], is_first: bool
-) -> None:
-    if is_first:
-        hub.replace(submission.report_id, body, submission.is_compressed)
-    elif (added_to := hub.append(body)) not in (None, submission.report_id):
-        submission.rival = {"id": added_to, "created_by": header["created-by"]}
-        check_no_other_report(submission, header)

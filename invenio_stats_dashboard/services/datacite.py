@@ -43,19 +43,18 @@ class DataCiteService:
             options.check_all()
         require_known_format()
         make_report = partial(CounterService().dataset_month, identity)
-        submitter = Submitter(make_report, dry_run, thorough=bool(wanted), force=force)
         results = []
         with nullcontext() if dry_run else held(submissions.LOCK):
             if not dry_run:
                 ensure_templates()
                 if not wanted:
                     submissions.note_round()
-            for submission in (
-                [submissions.read(wanted)]
-                if wanted
-                else submissions.due_or_tried().values()
-            ):
-                results.append(submitter.submit(submission))
+            due = {wanted: submissions.read(wanted)} if wanted else None
+            for submission in (due or submissions.due_or_tried()).values():
+                result = Submitter(
+                    submission, make_report, dry_run, thorough=bool(wanted), force=force
+                ).submit()
+                results.append({"month": submission.month, **result._asdict()})
                 tell(results[-1])
         return results
 

@@ -136,12 +136,12 @@ def test_parts_hold_each_dataset_once_under_one_header(
     limit(config, **limits)
     with spooled(datasets(how_many)) as bodies:
         assert (bodies.parts, bodies.is_large) == (parts, is_large)
-        bodies = [
+        sent = [
             json.loads(gzip.decompress(b.read())) for b in bodies.files(HEADER, True)
         ]
-    assert [d for b in bodies for d in b["report-datasets"]] == datasets(how_many)
-    assert [len(b["report-datasets"]) for b in bodies] == parts
-    for header in (b["report-header"] for b in bodies):
+    assert [d for b in sent for d in b["report-datasets"]] == datasets(how_many)
+    assert [len(b["report-datasets"]) for b in sent] == parts
+    for header in (b["report-header"] for b in sent):
         assert [exception["code"] for exception in header["exceptions"]] == [69]
         assert header | {"exceptions": []} == HEADER
 

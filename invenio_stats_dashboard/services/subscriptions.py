@@ -133,13 +133,11 @@ def _linked_id(token: str) -> str:
 def _why_not_sent(user: Any, scope: str) -> str | None:
     """Say why this user would be sent nothing now."""
     if not subscribers.can_be_mailed(user):
-        return str(gettext("Confirm your account's e-mail address first."))
+        return gettext("Confirm your account's e-mail address first.")
     if not can_read(subscribers.identity_of(user), scope):
-        return str(
-            gettext(
-                "Your access to these statistics lasts only while you are logged in, so "
-                "they cannot be sent to you. Ask to be given access in your own name."
-            )
+        return gettext(
+            "Your access to these statistics lasts only while you are logged in, so "
+            "they cannot be sent to you. Ask to be given access in your own name."
         )
     return None
 

@@ -1,9 +1,7 @@
 """A summary as a mail, in the current language."""
 
-import re
 from email.header import Header
 from email.policy import Policy
-from typing import Any
 
 from babel.dates import format_date
 from flask import current_app
@@ -13,8 +11,8 @@ from invenio_i18n import get_locale, gettext
 from ..catalog.series import GLOBAL
 from ..communities.scopes import find_community
 from ..exports.explore import MEDIA_TYPES
+from ..exports.writers import file_name
 from ..utils import Json
-from ..utils.dates import as_day
 from . import urls, wording
 from .summary import HEADLINES, RANKINGS, Summary
 from .workbook import workbook
@@ -75,11 +73,10 @@ def _file_name(summary: Summary) -> str:
     subscription, period = summary.subscription, summary.period
     community = find_community(subscription.scope)
     about = community.slug if community else "own" if subscription.own else GLOBAL
-    about = re.sub(r"[^\w-]", "-", about, flags=re.ASCII)
-    return f"statistics-{about}-{period.first}-to-{period.last}.xlsx"
+    return f"{file_name('statistics', about, period.first, 'to', period.last)}.xlsx"
 
 
-def _context(summary: Summary) -> dict[str, Any]:
+def _context(summary: Summary) -> Json:
     subscription, period = summary.subscription, summary.period
     name, period_name = wording.subject_name(subscription), wording.period_name(period)
     return {
@@ -95,7 +92,11 @@ def _context(summary: Summary) -> dict[str, Any]:
         "figures": _figures(summary.totals),
         "rankings": [_ranking(summary, metric) for metric in RANKINGS],
         "caution": _caution(summary),
-        "method": _method(),
+        "method": gettext(
+            "A record's view or a file's download counts once for each visitor and clock "
+            "hour. Records and deposited volume are those at the end of the period. "
+            "Days are UTC days."
+        ),
         "dashboard_url": urls.dashboard_url(subscription, period),
         "unsubscribe_url": urls.unsubscribe_url(subscription, str(get_locale())),
     }
@@ -130,26 +131,12 @@ def _ranking(summary: Summary, metric: str) -> Json:
     }
 
 
-def _method() -> str:
-    return str(
-        gettext(
-            "A record's view or a file's download counts once for each visitor and clock "
-            "hour. Records and deposited volume are those at the end of the period. "
-            "Days are UTC days."
-        )
-    )
-
-
 def _caution(summary: Summary) -> str | None:
-    days = [
-        format_date(as_day(day), locale=get_locale()) for day in summary.suspicious_days
-    ]
+    days = [format_date(day, locale=get_locale()) for day in summary.suspicious_days]
     if not days:
         return None
-    return str(
-        gettext(
-            "Unusual activity on %(days)s: one visitor or record made an implausible "
-            "share of the hits. They are included.",
-            days="; ".join(days[:5] + ["…"] * (len(days) > 5)),
-        )
+    return gettext(
+        "Unusual activity on %(days)s: one visitor or record made an implausible "
+        "share of the hits. They are included.",
+        days="; ".join(days[:5] + ["…"] * (len(days) > 5)),
     )

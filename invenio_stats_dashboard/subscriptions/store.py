@@ -19,7 +19,8 @@ _ATTEMPTS = 5
 
 class Stored(NamedTuple):
     subscription: Subscription
-    version: Json
+    seq_no: int
+    primary_term: int
 
 
 def _index() -> str:
@@ -46,8 +47,7 @@ def read(id_: str) -> Stored | None:
     hit = client().get(index=_index(), id=id_, ignore=404)
     if not hit.get("found"):
         return None
-    version = {"if_seq_no": hit["_seq_no"], "if_primary_term": hit["_primary_term"]}
-    return Stored(_parsed(hit["_source"]), version)
+    return Stored(_parsed(hit["_source"]), hit["_seq_no"], hit["_primary_term"])
 
 
 def save(old: Stored | None, new: Subscription) -> None:
@@ -56,7 +56,8 @@ def save(old: Stored | None, new: Subscription) -> None:
         ensure_templates()
         write([action("create", _index(), new.id, asdict(new))])
     else:
-        write([action("index", _index(), new.id, asdict(new), **old.version)])
+        version = {"if_seq_no": old.seq_no, "if_primary_term": old.primary_term}
+        write([action("index", _index(), new.id, asdict(new), **version)])
 
 
 def change(

@@ -1,9 +1,8 @@
 """A subscriber as the database knows them now, without a login."""
 
-from typing import Any
-
 from babel import Locale
 from flask import current_app
+from flask_principal import Identity
 from invenio_access.permissions import any_user, authenticated_user
 from invenio_access.utils import get_identity
 from invenio_accounts.models import User
@@ -13,11 +12,11 @@ from invenio_db import db
 from invenio_i18n.ext import current_i18n
 
 
-def find_user(user_id: str) -> Any:
+def find_user(user_id: str) -> User | None:
     return db.session.get(User, int(user_id))
 
 
-def can_be_mailed(user: Any) -> bool:
+def can_be_mailed(user: User) -> bool:
     """Where a login needs a confirmed address, so does a summary."""
     config = current_app.config
     must_confirm = config.get("SECURITY_CONFIRMABLE") and not config.get(
@@ -26,7 +25,7 @@ def can_be_mailed(user: Any) -> bool:
     return bool(user.active and user.email and (user.confirmed_at or not must_confirm))
 
 
-def identity_of(user: Any) -> Any:
+def identity_of(user: User) -> Identity:
     """Give the user's roles and memberships, less those that live in a login session.
 
     InvenioRDM's loader is not used: it would cache these for the user's own requests.
@@ -41,12 +40,10 @@ def identity_of(user: Any) -> Any:
     return identity
 
 
-def locale_of(user: Any) -> Locale:
+def locale_of(user: User) -> Locale:
     """Give the profile's language if the site still has it, and else the site's."""
     # Reading ``preferences`` raises for a language that the site has dropped, and
     # otherwise makes the user's language the default of the whole process.
-    wanted, offered = (
-        (user._preferences or {}).get("locale"),
-        current_i18n.get_locales(),
-    )
+    wanted = (user._preferences or {}).get("locale")
+    offered = current_i18n.get_locales()
     return next((locale for locale in offered if str(locale) == wanted), offered[0])

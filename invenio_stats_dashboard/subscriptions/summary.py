@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import date
 from typing import Any, NamedTuple
 
 from flask_babel import lazy_pgettext as pgettext
@@ -48,7 +49,7 @@ class Summary:
     #: The leading records, by the metric that ranks them.
     records: dict[str, list[Json]]
     countries: list[Json]
-    suspicious_days: list[str]
+    suspicious_days: list[date]
 
 
 def is_aggregated(scope: str, period: Period) -> bool:
@@ -87,5 +88,5 @@ def summarise(
         ask("timeseries", headlines | {"interval": "day"})["results"],
         {m: [row for row in ranked("pid", m) if row[m]] for m in RANKINGS},
         ranked("country", VIEWS),
-        sorted({spike["date"] for spike in totals["meta"]["suspicious_days"]}),
+        sorted({as_day(spike["date"]) for spike in totals["meta"]["suspicious_days"]}),
     )

@@ -1,18 +1,14 @@
 """The workbook that a summary carries."""
 
-import re
 from collections.abc import Iterator
-from typing import Any
 
 from flask_babel import pgettext
 from invenio_i18n import get_locale, gettext
 
-from ..exports.writers import xlsx_chunks
+from ..exports.writers import Row, xlsx_chunks
 from ..utils.dates import as_day, now
 from . import urls, wording
 from .summary import DOWNLOADS, HEADLINES, MOST_ROWS, RANKINGS, VIEWS, Summary
-
-Row = list[Any]
 
 _USE = (VIEWS, DOWNLOADS)
 
@@ -25,12 +21,7 @@ def workbook(summary: Summary, notes: list[str]) -> bytes:
         gettext("Countries"): _countries(summary),
         pgettext("sheet", "About"): _about(summary, notes),
     }
-    return b"".join(xlsx_chunks({_as_sheet_name(n): r for n, r in sheets.items()}))
-
-
-def _as_sheet_name(title: str) -> str:
-    """A translation may hold what Excel refuses."""
-    return re.sub(r"[][/\\:*?']", " ", title)[:31]
+    return b"".join(xlsx_chunks(sheets))
 
 
 def _heading(metric: str) -> str:
@@ -80,7 +71,5 @@ def _about(summary: Summary, notes: list[str]) -> Iterator[Row]:
         yield [gettext("Note"), note]
     if any(len(rows) == MOST_ROWS for rows in summary.records.values()):
         most = wording.figure(MOST_ROWS)
-        yield [
-            gettext("Note"),
-            gettext("A list ends after %(most)s records.", most=most),
-        ]
+        note = gettext("A list ends after %(most)s records.", most=most)
+        yield [gettext("Note"), note]

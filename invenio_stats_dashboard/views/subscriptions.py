@@ -53,17 +53,17 @@ def subscription() -> Any:
 def _apply() -> Json:
     owner = request.args.get("owner")
     if owner not in (None, "me"):
-        raise InvalidInputError("owner: only me can be given.")
-    about = request.args.get("community_id", GLOBAL), owner == "me"
+        raise InvalidInputError("owner: the only value allowed is 'me'.")
+    community_id, own = request.args.get("community_id", GLOBAL), owner == "me"
     if request.method == "PUT":
         body = request.get_json(silent=True)
         if not isinstance(body, dict):
             raise InvalidInputError('The body must be JSON: {"frequency": "monthly"}.')
-        return service.subscribe(g.identity, body.get("frequency"), *about)
+        return service.subscribe(g.identity, body.get("frequency"), community_id, own)
     if request.method == "DELETE":
-        service.unsubscribe(g.identity, *about)
+        service.unsubscribe(g.identity, community_id, own)
         return {"frequency": None, "next": None}
-    return service.read(g.identity, *about)
+    return service.read(g.identity, community_id, own)
 
 
 def unsubscribe(token: str) -> Any:

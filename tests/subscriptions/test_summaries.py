@@ -391,7 +391,7 @@ def test_what_cannot_be_done_is_refused_with_its_cause(site):
         ("", {"frequency": "daily"}, "'daily' is not one of monthly, quarterly"),
         ("", {"frequency": ["monthly"]}, "is not one of"),
         ("", ["monthly"], "must be JSON"),
-        ("?owner=1", monthly, "only me"),
+        ("?owner=1", monthly, "only value allowed"),
         ("?owner=me&community_id=physics", monthly, "whole site"),
         ("?community_id=%00", monthly, "community_id"),
     ]:

@@ -6,8 +6,11 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, NamedTuple
 
+from .repair import Repairer
+
 MEMBERSHIP = "membership_log"
 EVENTS = "usage_log"
+INDICES = "indices"
 
 
 class Difference(NamedTuple):
@@ -29,6 +32,7 @@ class Check:
     last: date
     #: Gets each difference as it is found; there may be too many to keep.
     tell: Callable[[Difference], None]
+    repairer: Repairer = field(default_factory=Repairer)
     differences: int = 0
     #: How many records, events and documents were compared.
     compared: Counter[str] = field(default_factory=Counter)

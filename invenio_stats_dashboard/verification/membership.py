@@ -1,7 +1,7 @@
 """Holds the membership log to the database, and says what each scope has held."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
@@ -156,8 +156,8 @@ def _links(work: Work, version: Version, scope: str) -> Json:
     }
 
 
-def _logged_records(query: Json) -> Iterator[str]:
-    return iter(counts_by(membership_log.alias(), query, "record_id"))
+def _logged_records(query: Json) -> Iterable[str]:
+    return counts_by(membership_log.alias(), query, "record_id")
 
 
 def _vanished(repository: Repository) -> dict[str, list[Difference]]:

@@ -2,21 +2,24 @@
 
 from collections.abc import Callable, Sequence
 from datetime import date
+from itertools import product
 
 from invenio_db import db
 
 from ..aggregations.job import Job
 from ..aggregations.last_run import RunReport
-from ..catalog.series import GLOBAL, SERIES
+from ..catalog.series import GLOBAL, RECORD_SERIES, SERIES
 from ..errors import StatsError
+from ..events.completeness import gaps
+from ..events.migration.recovery import misplaced_indices
 from ..opensearch import state
+from ..opensearch.aliases import detached_indices
 from ..opensearch.formats import check_format
 from ..runtime.locks import aggregation_lock
 from ..utils import Json
-from ..utils.dates import as_moment, today
-from .findings import Check, Difference
+from ..utils.dates import as_day, as_moment, today
+from .findings import EVENTS, INDICES, Check, Difference
 from .membership import read_repository
-from .missing import check_against_invenio, check_aliases, refuse_to_erase_usage
 from .record_series import check_record_series
 from .repair import Repairer
 from .usage_series import UsageCheck
@@ -55,20 +58,23 @@ def verify(
         check_format()
         if repair:
             # This comes first: a log that is out of sight would be taken for an empty one.
-            check_aliases(check := Check(scopes, date.min, date.max, tell_once))
+            _check_aliases(check := Check(scopes, date.min, date.max, tell_once))
             if check.differences:
                 count_again(Job())
-            refuse_to_erase_usage()
+            _refuse_to_erase_usage()
         for repairs_left in reversed(range(_REPAIRS + 1 if repair else 1)):
-            check = Check(scopes, first or date(1, 1, 1), last or today(), tell_once)
-            _one_pass(check, Repairer(is_active=repairs_left > 0))
+            repairer = Repairer(is_active=repairs_left > 0)
+            check = Check(
+                scopes, first or date.min, last or today(), tell_once, repairer
+            )
+            _one_pass(check)
             if not (check.differences and repairs_left):
                 break
             if scopes:
                 # A repaired log may bear on scopes that were not asked about.
                 count_again(Job())
             count_again(Job(scopes, ignore_bookmark=True))
-        check_against_invenio(check)
+        _check_against_invenio(check)
     return report | {
         "remaining": check.differences,
         "compared": {
@@ -78,33 +84,67 @@ def verify(
     }
 
 
-def _one_pass(check: Check, repairer: Repairer) -> None:
+def _one_pass(check: Check) -> None:
     db.session.rollback()
-    check_aliases(check)
+    _check_aliases(check)
     if check.differences:
         check.notes.append(
-            "Nothing else was compared, since readers miss some indices."
+            "Nothing else was compared, because some indices lack the right aliases."
         )
         return
     progress = state.read_progress(SERIES.values())
-    for series, own in progress.items():
-        for scope in check.scopes or [GLOBAL]:
-            if own.reach(scope) is None:
-                check.found(
-                    Difference(series.key, scope, None, "aggregated", False, True)
-                )
-    reaches = [p.reach(s) for p in progress.values() for s in check.scopes or [GLOBAL]]
-    if (reach := min(filter(None, reaches), default=check.last)) < check.last:
+    reaches = []
+    for series, scope in product(progress, check.scopes or [GLOBAL]):
+        if reach := progress[series].reach(scope):
+            reaches.append(reach)
+        else:
+            check.found(Difference(series.key, scope, None, "aggregated", False, True))
+    if (reach := min(reaches, default=check.last)) < check.last:
         check.notes.append(
-            f"Some series reach only to {reach}, and were compared so far."
+            f"Some series end on {reach}, so their later days were not compared."
         )
-    counted = [p.updated for s, p in progress.items() if s.basis and p.updated]
+    counted = filter(None, (progress[series].updated for series in RECORD_SERIES))
     repository = read_repository(check, min(map(as_moment, counted), default=None))
     if repository.changed:
         check.notes.append(
             f"{len(repository.changed):,} record(s) have changed since the last run. "
             "The record figures that they may touch were not compared."
         )
-    check_record_series(check, repairer, repository, progress)
-    UsageCheck(check, repairer, repository, progress).run()
-    repairer.finish(repository)
+    check_record_series(check, repository, progress)
+    UsageCheck(check, repository, progress).run()
+    check.repairer.finish(repository.misreported, repository.vanished)
+
+
+def _check_aliases(check: Check) -> None:
+    """A recount would not miss the events of an index that is out of sight."""
+    for index in [*detached_indices(), *misplaced_indices()]:
+        figure = f"{index} has the right aliases"
+        check.found(Difference(INDICES, GLOBAL, None, figure, False, True))
+
+
+def _check_against_invenio(check: Check) -> None:
+    """Report each month that InvenioRDM's own daily figures have more events for."""
+    for gap in gaps():
+        month = as_day(f"{gap.month}-01")
+        is_covered = check.first.replace(day=1) <= month <= check.last
+        if not (gap.is_in_the_hosts and is_covered):
+            continue
+        if gap.is_known:
+            check.notes.append(f"{gap} The site has listed that as a known gap.")
+        else:
+            figure = f"{gap.kind}s in {gap.month}, by InvenioRDM's own figures"
+            check.found(
+                Difference(EVENTS, GLOBAL, month, figure, gap.stored, gap.counted)
+            )
+            check.notes.append(f"{gap} No repair can bring them back.")
+
+
+def _refuse_to_erase_usage() -> None:
+    """A repair counts again, and so would delete figures whose events are gone."""
+    for gap in gaps():
+        if gap.is_in_the_hosts and gap.is_in_ours and not gap.is_known:
+            raise StatsError(
+                f"{gap} A repair would take them out of the series too, so nothing was "
+                "counted again. Restore the events, or list the month in "
+                "COMMUNITY_STATS_KNOWN_GAPS."
+            )

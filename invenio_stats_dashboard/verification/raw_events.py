@@ -20,7 +20,7 @@ from ..settings import page_size
 from ..utils import Json
 from ..utils.dates import as_moment
 from .membership import Repository
-from .record_stays import Record
+from .record_stays import Record, grouped
 
 #: So near to a change, the event and the log may rightly disagree on which came first.
 _SLACK = timedelta(seconds=60)
@@ -81,9 +81,8 @@ class EventReader:
             day = date.fromisoformat(hit["fields"]["timestamp"][0])
             by_day[day].append(self._event(kind, hit))
         for events in by_day.values():
-            _mark(
-                sorted((e for e in events if e.counts), key=attrgetter("moment", "id"))
-            )
+            counted = (event for event in events if event.counts)
+            _mark(sorted(counted, key=attrgetter("moment", "id")))
         return by_day
 
     def _event(self, kind: str, hit: Json) -> Event:
@@ -186,17 +185,10 @@ def _mark(events: list[Event]) -> None:
         ("record_repeat", "record"),
         ("parent_repeat", "parent"),
     ):
-        for group in _grouped(events, "session", thing):
+        for group in grouped(events, attrgetter("session", thing)).values():
             for event in group[1:]:
                 event.marks.append(mark)
-    for group in _grouped(events, "visitor", "item"):
+    for group in grouped(events, attrgetter("visitor", "item")).values():
         for event, following in pairwise(group):
             if following.moment - event.moment <= _DOUBLE_CLICK:
                 event.marks.append("double_click")
-
-
-def _grouped(events: list[Event], *names: str) -> list[list[Event]]:
-    key, groups = attrgetter(*names), defaultdict(list)
-    for event in events:
-        groups[key(event)].append(event)
-    return [group for group in groups.values() if len(group) > 1]

@@ -1,38 +1,38 @@
 """Recounts the six record series, one scope at a time."""
 
-import heapq
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, datetime
 
-from ..catalog.series import BASES, GLOBAL, Series, series_of
+from ..catalog.series import BASES, GLOBAL, RECORD_SERIES, Series, series_of
 from ..opensearch.client import counts_by, refresh, where
 from ..opensearch.state import Progress
 from ..runtime.locks import check_leases
 from ..runtime.progress_bars import progress_bar
 from ..search_indices.names import prefixed
-from ..settings import breakdowns, top_limit
 from ..utils.dates import DAY
 from .findings import Check
 from .membership import Repository
 from .record_stays import Record
-from .repair import Repairer
-from .stored_documents import Cursor, Items, Recount, compare
+from .stored_documents import (
+    TOTAL,
+    Cursor,
+    Items,
+    Recount,
+    TopLists,
+    Value,
+    by_breakdown,
+    compare,
+)
 
-Value = tuple[str, str]
 #: Figures by column, such as ``records.with_files``, for each value.
 Figures = dict[Value, Counter[str]]
 
-_TOTAL = ("", "")
-
 
 def check_record_series(
-    check: Check,
-    repairer: Repairer,
-    repository: Repository,
-    progress: Mapping[Series, Progress],
+    check: Check, repository: Repository, progress: Mapping[Series, Progress]
 ) -> None:
-    aliases = ",".join(prefixed(s.alias) for s in progress if s.family == "records")
+    aliases = ",".join(prefixed(series.alias) for series in RECORD_SERIES)
     refresh(aliases)
     stored = counts_by(aliases, where(), "community_id")
     members: dict[str, list[str]] = defaultdict(list, {scope: [] for scope in stored})
@@ -43,23 +43,19 @@ def check_record_series(
     with progress_bar("Checking the record series", len(scopes), "scopes") as advance:
         for scope in scopes:
             records = [repository.records[id_] for id_ in members[scope]]
-            changed = [
-                repository.records[id_]
-                for id_ in repository.changed.intersection(members[scope])
-            ]
+            changed_ids = repository.changed.intersection(members[scope])
+            changed = [repository.records[id_] for id_ in changed_ids]
             for basis in BASES:
                 check_leases()
-                last = min(
-                    check.last, _settled_through(changed, basis, repository.counted_at)
-                )
+                settled = _settled_through(changed, basis, repository.counted_at)
                 lasts = {
-                    series: min(last, reach)
+                    series: min(check.last, settled, reach)
                     for series, own in progress.items()
                     if series.basis == basis and (reach := own.reach(scope))
                 }
                 if lasts:
                     recounts = _recounts(records, scope, basis, max(lasts.values()))
-                    _compare(check, repairer, scope, lasts, recounts)
+                    _compare(check, scope, lasts, recounts)
             advance(1)
 
 
@@ -78,7 +74,6 @@ def _settled_through(
 
 def _compare(
     check: Check,
-    repairer: Repairer,
     scope: str,
     lasts: Mapping[Series, date],
     recounts: Iterable[tuple[date, dict[str, Recount]]],
@@ -95,10 +90,10 @@ def _compare(
                 taken.setdefault(day, [])
                 for other, hits in taken.items():
                     recount = by_kind[series.kind] if other == day else None
-                    compare(check, repairer, series, scope, other, hits, recount)
+                    compare(check, series, scope, other, hits, recount)
     for series, own in stored.items():
         for day, hits in own.through(date.max).items():
-            compare(check, repairer, series, scope, day, hits, None)
+            compare(check, series, scope, day, hits, None)
 
 
 def _recounts(
@@ -122,17 +117,8 @@ def _recounts(
         holdings.take(change, moves[day])
         rows = {v: [own[c] for c in deltas.items] for v, own in change.items()}
         uploaders = {record.owner for record in moves[day]["added"] if record.owner}
-        totals = [*rows.pop(_TOTAL), len(uploaders)]
-        items: Items = defaultdict(dict)
-        for (name, id_), row in rows.items():
-            items[name][id_] = row
-        yield (
-            day,
-            {
-                "delta": Recount(totals, items, [uploaders]),
-                "snapshot": holdings.recount(snapshots),
-            },
-        )
+        delta = Recount([*rows[TOTAL], len(uploaders)], by_breakdown(rows), [uploaders])
+        yield day, {"delta": delta, "snapshot": holdings.recount(snapshots)}
 
 
 def _kind(has_files: object) -> str:
@@ -143,7 +129,7 @@ def _as_parent(versions: list[Record]) -> set[tuple[Value, str]]:
     """Give each value under which a parent counts, with its class."""
     kind = _kind(any(version.files[0] for version in versions))
     values = [value for version in versions for value, _ in version.shares()]
-    return {(value, kind) for value in (_TOTAL, *values)} if versions else set()
+    return {(value, kind) for value in (TOTAL, *values)} if versions else set()
 
 
 def _change(
@@ -159,7 +145,7 @@ def _change(
             else:
                 versions[record.parent].remove(record)
             column = f"records.{move}.{_kind(record.files[0])}"
-            for value, (count, size) in ((_TOTAL, record.files), *record.shares()):
+            for value, (count, size) in ((TOTAL, record.files), *record.shares()):
                 own = figures[value]
                 own[column] += 1
                 own[f"files.{move}.file_count"] += count
@@ -177,8 +163,7 @@ class _Holdings:
     """What a scope holds. Every list that a day touches is ranked anew, in full."""
 
     def __init__(self) -> None:
-        self._limit = top_limit()
-        self._keeps_all = {b.name for b in breakdowns() if b.keeps_all}
+        self._top = TopLists()
         self._held: Figures = defaultdict(Counter)
         self._owners: Counter[str | None] = Counter()
         #: Minus the number of records, for each value that has any.
@@ -205,10 +190,8 @@ class _Holdings:
             return [self._held[value][column] for column in series.items]
 
         for name in self._touched - {""}:
-            ranks = self._ranks[name]
-            limit = len(ranks) if name in self._keeps_all else self._limit
-            best = heapq.nsmallest(limit, zip(ranks.values(), ranks, strict=True))
-            self._items[name] = {id_: row((name, id_)) for _, id_ in best}
+            best = self._top.of(name, self._ranks[name])
+            self._items[name] = {id_: row((name, id_)) for id_ in best}
         self._touched.clear()
         depositors = len(self._owners) - (None in self._owners)
-        return Recount([*row(_TOTAL), depositors], self._items)
+        return Recount([*row(TOTAL), depositors], self._items)

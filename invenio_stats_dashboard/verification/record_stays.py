@@ -2,10 +2,10 @@
 
 import sys
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from ..catalog.breakdowns import FILE_TYPES
 from ..records import membership_log
@@ -13,6 +13,8 @@ from ..records.database import Version, Work
 from ..settings import daily_from_year
 from ..utils import Json
 from ..utils.dates import as_moment, midnight
+
+T = TypeVar("T")
 
 
 class Stay(NamedTuple):
@@ -123,11 +125,17 @@ def stay_of(hits: dict[str, Json]) -> Stay:
     return Stay(moments.get("add") or moments["remove"], moments.get("remove"))
 
 
-def events_by_record(record_ids: list[str]) -> dict[str, list[Json]]:
+def grouped(things: Iterable[T], key: Callable[[T], Any]) -> dict[Any, list[T]]:
+    """List the things under their keys. Any other key has an empty list."""
     found = defaultdict(list)
-    for hit in membership_log.events_of("record_id", record_ids):
-        found[hit["_source"]["record_id"]].append(hit)
+    for thing in things:
+        found[key(thing)].append(thing)
     return found
+
+
+def events_by_record(record_ids: list[str]) -> dict[str, list[Json]]:
+    hits = membership_log.events_of("record_id", record_ids)
+    return grouped(hits, lambda hit: hit["_source"]["record_id"])
 
 
 def likeliest_join(

@@ -19,7 +19,6 @@ from ..records.history import event_id, expected_events
 from ..settings import daily_from_year
 from ..utils import Json, batches, digest
 from ..utils.dates import as_moment, now
-from .membership import Repository
 from .record_stays import events_by_record, group_stays, likeliest_join
 
 _CHUNK = 1000
@@ -28,7 +27,7 @@ _CHUNK = 1000
 class Repairer:
     """Collects the writes of one pass; unless it is active, it drops them."""
 
-    def __init__(self, is_active: bool) -> None:
+    def __init__(self, is_active: bool = False) -> None:
         self._is_active = is_active
         self._writes: list[bytes] = []
         self._days: set[date] = set()
@@ -66,16 +65,16 @@ class Repairer:
         write(self._writes)
         self._writes, self._days = [], set()
 
-    def finish(self, repository: Repository) -> None:
+    def finish(self, misreported: set[str], vanished: set[str]) -> None:
         """Repair the membership log, and send whatever still waits."""
         if not self._is_active:
             return
         ensure_templates()
-        for batch in batches(sorted(repository.misreported - repository.vanished), 100):
+        for batch in batches(sorted(misreported - vanished), 100):
             parents = sorted(set(parents_of(batch).values()))
             for work in load_works(parents, Describer()):
                 write(_rewrite_work_actions(work))
-        for record_id in repository.vanished:
+        for record_id in vanished:
             self._add(*_mark_deleted_actions(record_id))
         self._flush()
 

@@ -2,7 +2,9 @@
 
 import base64
 import hashlib
+import heapq
 import struct
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
 from functools import lru_cache
@@ -12,10 +14,13 @@ from typing import Any, NamedTuple
 from ..catalog.series import Series
 from ..opensearch.client import hits, on_days, where
 from ..search_indices.names import prefixed
+from ..settings import breakdowns, top_limit
 from ..utils import Json
 from .findings import Check, Difference
-from .repair import Repairer
 
+#: A breakdown's name and an id in it. The totals stand under ``TOTAL``.
+Value = tuple[str, str]
+TOTAL = ("", "")
 #: A row of figures for each id, by the breakdown's name.
 Items = dict[str, dict[str, list[int]]]
 
@@ -29,6 +34,28 @@ class Recount(NamedTuple):
     items: Items
     #: The ids behind each of the series' distinct totals.
     sets: Sequence[Collection[str]] = ()
+
+
+def by_breakdown(rows: Mapping[Value, list[int]]) -> Items:
+    items: Items = defaultdict(dict)
+    for (name, id_), row in rows.items():
+        if name:
+            items[name][id_] = row
+    return items
+
+
+class TopLists:
+    """Says which values of a breakdown a snapshot should list."""
+
+    def __init__(self) -> None:
+        self._limit = top_limit()
+        self._keeps_all = {b.name for b in breakdowns() if b.keeps_all}
+
+    def of(self, name: str, ranks: Mapping[str, int]) -> list[str]:
+        """Give the ids of the lowest ranks."""
+        limit = len(ranks) if name in self._keeps_all else self._limit
+        best = heapq.nsmallest(limit, zip(ranks.values(), ranks, strict=True))
+        return [id_ for _, id_ in best]
 
 
 def documents(
@@ -71,7 +98,6 @@ def items_of(hit: Json) -> Items:
 
 def compare(
     check: Check,
-    repairer: Repairer,
     series: Series,
     scope: str,
     day: date,
@@ -84,7 +110,7 @@ def compare(
     for figure, has, wants in found:
         check.found(Difference(series.key, scope, day, figure, has, wants))
     for hit in stored if found else ():
-        repairer.clear_digest(hit)
+        check.repairer.clear_digest(hit)
 
 
 def _differences(
@@ -129,7 +155,7 @@ def _at(node: Any, column: str) -> Any:
 @lru_cache(maxsize=200_000)
 def _fingerprint(id_: str) -> int:
     digest = hashlib.blake2b(id_.encode(), digest_size=8).digest()
-    return int(struct.unpack("<q", digest)[0])
+    return int.from_bytes(digest, "little", signed=True)
 
 
 def _packed(ids: Collection[str]) -> str:

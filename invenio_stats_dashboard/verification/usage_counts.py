@@ -1,21 +1,18 @@
 """One scope's usage: a day's figures from plain sets, and the figures to date."""
 
-import heapq
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from operator import add
 
 from ..catalog.series import series_of
+from ..events.usage_log import KINDS
 from .raw_events import Event
-from .stored_documents import Items, Recount
+from .stored_documents import TOTAL, Recount, TopLists, Value, by_breakdown
 
-Value = tuple[str, str]
 #: Whether it is its session's first; its visitor, record, parent and file; its bytes.
 Use = tuple[bool, str, str, str, str, int]
 
-TOTAL = ("", "")
 _COLUMNS = series_of("usage", "delta").items
-_KINDS = ("view", "download")
 _FIGURES = (
     "total_events",
     "unique_count",
@@ -30,12 +27,12 @@ _AT = {
     kind: {
         f: _COLUMNS.index(f"{kind}.{f}") for f in _FIGURES if f"{kind}.{f}" in _COLUMNS
     }
-    for kind in _KINDS
+    for kind in KINDS
 }
 #: The distinct columns, each with its kind and the place of its thing in a ``Use``.
 _DISTINCT = {
     _AT[kind][figure]: (kind, place)
-    for kind in _KINDS
+    for kind in KINDS
     for figure, place in zip(_FIGURES[3:6], (2, 3, 4), strict=True)
     if figure in _AT[kind]
 }
@@ -47,17 +44,11 @@ class DailyUsage:
     def __init__(self, events: Mapping[str, Iterable[Event]]) -> None:
         self.uses: dict[str, dict[Value, list[Use]]] = {}
         self.rows: dict[Value, list[int]] = defaultdict(lambda: [0] * len(_COLUMNS))
-        for kind in _KINDS:
+        for kind in KINDS:
             lists = self.uses[kind] = defaultdict(list)
             for e in events.get(kind, ()):
-                use = (
-                    "repeat" not in e.marks,
-                    e.visitor,
-                    e.record,
-                    e.parent,
-                    e.item,
-                    e.size,
-                )
+                is_first = "repeat" not in e.marks
+                use = (is_first, e.visitor, e.record, e.parent, e.item, e.size)
                 lists[TOTAL].append(use)
                 for value in e.values:
                     lists[value].append(use)
@@ -74,7 +65,7 @@ class DailyUsage:
     def recount(self, distinct: Sequence[str]) -> Recount:
         columns = [_COLUMNS.index(name.removeprefix("totals.")) for name in distinct]
         sets = [self.things(TOTAL, column) for column in columns]
-        return Recount(self.rows[TOTAL], _items(self.rows), sets)
+        return Recount(self.rows[TOTAL], by_breakdown(self.rows), sets)
 
 
 def _figures(uses: list[Use]) -> Sequence[int]:
@@ -84,14 +75,6 @@ def _figures(uses: list[Use]) -> Sequence[int]:
     return len(uses), sum(firsts), *(len(set(own)) for own in things), sum(sizes)
 
 
-def _items(rows: Mapping[Value, list[int]]) -> Items:
-    items: Items = defaultdict(dict)
-    for (name, id_), row in rows.items():
-        if name:
-            items[name][id_] = row
-    return items
-
-
 class UsageToDate:
     """Sums for every value, and sets, a bit for each thing, for the watched ones.
 
@@ -99,11 +82,8 @@ class UsageToDate:
     reaches a top list is a difference whatever its distinct figures are.
     """
 
-    def __init__(
-        self, watched: Collection[Value], keeps_all: Collection[str], limit: int
-    ) -> None:
-        self._watched = {TOTAL, *watched}
-        self._keeps_all, self._limit = keeps_all, limit
+    def __init__(self) -> None:
+        self.watched, self._top = {TOTAL}, TopLists()
         self._rows: dict[Value, list[int]] = {}
         self._numbers: dict[int, dict[str, int]] = defaultdict(dict)
         self._seen: dict[tuple[Value, int], bytearray] = defaultdict(bytearray)
@@ -118,10 +98,10 @@ class UsageToDate:
         for value, today in day.rows.items():
             before = self._rows.get(value) or [0] * len(_COLUMNS)
             row = self._rows[value] = list(map(add, before, today))
-            shows_progress = value in self._watched
+            is_watched = value in self.watched
             for column in _DISTINCT:
                 row[column] = before[column]
-                if shows_progress and today[column]:
+                if is_watched and today[column]:
                     row[column] += self._new(value, column, day.things(value, column))
             for kind, at in _AT.items():
                 if today[at["total_events"]]:
@@ -140,9 +120,6 @@ class UsageToDate:
     def recount(self) -> Recount:
         listed = {}
         for (name, _), ranks in self._ranks.items():
-            limit = len(ranks) if name in self._keeps_all else self._limit
-            for _, id_ in heapq.nsmallest(
-                limit, zip(ranks.values(), ranks, strict=True)
-            ):
+            for id_ in self._top.of(name, ranks):
                 listed[name, id_] = self._rows[name, id_]
-        return Recount(self._rows[TOTAL], _items(listed))
+        return Recount(self._rows[TOTAL], by_breakdown(listed))

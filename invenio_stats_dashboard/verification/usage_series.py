@@ -1,50 +1,41 @@
 """Recounts the two usage series, with a few days' events in memory at a time."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Mapping
 from datetime import date
 
-from ..catalog.series import GLOBAL, Series, series_of
+from ..catalog.series import GLOBAL, USAGE_SERIES, Series, series_of
 from ..events import recounts, usage_log
 from ..opensearch.client import buckets_by_day, on_days, refresh, where
 from ..opensearch.state import Progress
 from ..runtime.locks import check_leases
 from ..runtime.progress_bars import progress_bar
 from ..search_indices.names import prefixed
-from ..settings import breakdowns, earliest_event_day, top_limit
-from ..utils import Json
+from ..settings import earliest_event_day
+from ..utils import Json, batches
 from ..utils.dates import as_moment
 from .findings import EVENTS, Check, Difference
 from .membership import Repository
 from .raw_events import Event, EventReader
-from .repair import Repairer
+from .record_stays import grouped
 from .stored_documents import Cursor, Recount, compare, documents, items_of
-from .usage_counts import DailyUsage, UsageToDate, Value
+from .usage_counts import DailyUsage, UsageToDate
 
-DELTAS, SNAPSHOTS = series_of("usage", "delta"), series_of("usage", "snapshot")
+_SNAPSHOTS = series_of("usage", "snapshot")
 
-#: Days are read together until they have so many events.
+#: Days are read together as long as they have at most so many events.
 _WINDOW_EVENTS = 20_000
 
 
 class UsageCheck:
     def __init__(
-        self,
-        check: Check,
-        repairer: Repairer,
-        repository: Repository,
-        progress: Mapping[Series, Progress],
+        self, check: Check, repository: Repository, progress: Mapping[Series, Progress]
     ) -> None:
-        self._check, self._repairer = check, repairer
+        self._check = check
         self._reader = EventReader(repository)
-        self._progress = {
-            series: own
-            for series in (DELTAS, SNAPSHOTS)
-            if (own := progress[series]).updated
-        }
+        self._progress = {s: progress[s] for s in USAGE_SERIES if progress[s].updated}
         self._own = [{"terms": {"community_id": check.scopes}}] if check.scopes else []
-        self._to_date: dict[str, UsageToDate] = {}
-        self._watched: dict[str, set[Value]] = defaultdict(set)
+        self._to_date: dict[str, UsageToDate] = defaultdict(UsageToDate)
         #: Days that have changed since the last run, in order.
         self._waiting: list[date] = []
 
@@ -57,32 +48,28 @@ class UsageCheck:
         last = min(check.last, max(filter(None, reaches)))
         aliases = [prefixed(series.alias) for series in self._progress]
         refresh(",".join([usage_log.alias(), *aliases]))
-        sizes = usage_log.events_by_day(usage_log.between(earliest_event_day(), last))
-        days = {
-            *sizes,
-            *(d for s in self._progress for d in self._stored_days(s, last)),
-        }
-        for hit in documents(SNAPSHOTS, check.first, last, *self._own):
-            self._watched[hit["_source"]["community_id"]].update(
+        logged = usage_log.between(earliest_event_day(), last)
+        sizes = Counter(usage_log.events_by_day(logged))
+        days = set(sizes)
+        for series in self._progress:
+            field = series.date_field
+            query = where(on_days(field, check.first, last), *self._own)
+            days.update(buckets_by_day(prefixed(series.alias), query, field))
+        for hit in documents(_SNAPSHOTS, check.first, last, *self._own):
+            self._to_date[_scope_of(hit)].watched.update(
                 (name, id_) for name, ids in items_of(hit).items() for id_ in ids
             )
-        with progress_bar(
-            "Checking the usage", sum(sizes.values()), "events"
-        ) as advance:
-            for window in _windows(sorted(days), sizes):
+        with progress_bar("Checking the usage", sizes.total(), "events") as advance:
+            for window in batches(sorted(days), _WINDOW_EVENTS, sizes.__getitem__):
                 check_leases()
                 self._check_window(window)
-                advance(sum(sizes.get(day, 0) for day in window))
+                advance(sum(sizes[day] for day in window))
         if self._waiting:
             check.notes.append(
                 f"Usage has changed since the last run on {len(self._waiting):,} day(s), "
-                f"the first {self._waiting[0]}. Those days, and the usage snapshots "
-                "from then on, were not compared."
+                f"the first of which is {self._waiting[0]}. Those days, and the usage "
+                "snapshots from then on, were not compared."
             )
-
-    def _stored_days(self, series: Series, last: date) -> Iterator[date]:
-        query = where(on_days(series.date_field, self._check.first, last), *self._own)
-        yield from buckets_by_day(prefixed(series.alias), query, series.date_field)
 
     def _changed_days(self, first: date, last: date) -> set[date]:
         counted_at = min(as_moment(str(p.updated)) for p in self._progress.values())
@@ -133,30 +120,21 @@ class UsageCheck:
         compared = [
             s for s in self._progress if is_wanted and (s.is_delta or not self._waiting)
         ]
-        stored = {series: _by_scope(hits_of[series]) for series in compared}
+        stored = {s: grouped(hits_of[s], _scope_of) for s in compared}
         for scope in sorted(set(by_scope).union(*stored.values())):
             use = DailyUsage(by_scope[scope]) if scope in by_scope else None
             if use and not self._waiting:
-                self._running(scope).add(use)
+                self._to_date[scope].add(use)
             for series in compared:
                 if day <= (self._progress[series].reach(scope) or date.min):
                     recount = self._recount(series, scope, use) if use else None
                     hits = stored[series][scope]
-                    compare(
-                        self._check, self._repairer, series, scope, day, hits, recount
-                    )
+                    compare(self._check, series, scope, day, hits, recount)
 
     def _recount(self, series: Series, scope: str, use: DailyUsage) -> Recount:
         if series.is_delta:
             return use.recount(series.distinct)
-        return self._running(scope).recount()
-
-    def _running(self, scope: str) -> UsageToDate:
-        if scope not in self._to_date:
-            keeps_all = {b.name for b in breakdowns() if b.keeps_all}
-            watched = self._watched.pop(scope, set())
-            self._to_date[scope] = UsageToDate(watched, keeps_all, top_limit())
-        return self._to_date[scope]
+        return self._to_date[scope].recount()
 
     def _check_event(
         self, kind: str, day: date, event: Event, scopes: list[str]
@@ -165,9 +143,8 @@ class UsageCheck:
         check.compared["events"] += bool(scopes)
         faults = event.faults
         # The marks of an event that counts nowhere are of no consequence.
-        if (event.counts or event.marks) and set(event.stored_marks) != set(
-            event.marks
-        ):
+        marks_matter = event.counts or event.marks
+        if marks_matter and set(event.stored_marks) != set(event.marks):
             faults = faults | {"marks": (list(event.stored_marks), event.marks)}
         if not faults:
             return
@@ -177,21 +154,8 @@ class UsageCheck:
             for name, values in faults.items():
                 figure = f"{kind} {event.id}: {name}"
                 check.found(Difference(EVENTS, scope, day, figure, *values))
-            self._repairer.correct(day, event.index, event.id, event.faults)
+            check.repairer.correct(day, event.index, event.id, event.faults)
 
 
-def _by_scope(hits: list[Json]) -> dict[str, list[Json]]:
-    found = defaultdict(list)
-    for hit in hits:
-        found[hit["_source"]["community_id"]].append(hit)
-    return found
-
-
-def _windows(days: list[date], sizes: Mapping[date, int]) -> Iterator[list[date]]:
-    window, total = [], 0
-    for day in days:
-        window.append(day)
-        total += sizes.get(day, 0)
-        if total >= _WINDOW_EVENTS or day == days[-1]:
-            yield window
-            window, total = [], 0
+def _scope_of(hit: Json) -> str:
+    return hit["_source"]["community_id"]

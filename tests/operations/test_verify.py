@@ -202,7 +202,7 @@ def test_what_has_happened_since_the_last_run_is_no_fault(site):
     status, output = verify(site)
     assert status == 0, output
     assert "2 record(s) have changed" in output
-    assert "on 1 day(s), the first 2025-03-04" in output
+    assert "on 1 day(s), the first of which is 2025-03-04" in output
     site.run()
     assert verify(site)[1].splitlines()[1:] == ["No differences."]
 
@@ -235,5 +235,5 @@ def test_the_recount_borrows_no_arithmetic():
         for node in ast.walk(ast.parse(path.read_text()))
         if isinstance(node, ast.ImportFrom) and node.module
     }
-    assert {name for name in imported if "counting" in name} == {"counting.shapes"}
-    assert not imported & {"usage.reader", "usage.enrichment"}
+    assert not {name for name in imported if "counting" in name}
+    assert not imported & {"events.reader", "events.enrichment"}

@@ -7,13 +7,12 @@ from typing import Any
 
 import orjson
 
+from ..exports.writers import Row
 from ..utils import Json
 from .months import label
 from .r51 import DIVISIONS
 from .report import Report
-from .report_types import RD1
 
-Row = list[Any]
 #: A row's cells up to its metric, by column, and its figures by month.
 Line = tuple[Json, Mapping[str, int]]
 
@@ -37,7 +36,7 @@ _OF_PARENTS = {
 
 def rows(report: Report) -> Iterator[Row]:
     """No month's cell may be empty, so only the exceptions tell a gap from no use."""
-    is_rd1 = report.request.kind.release == RD1
+    is_rd1 = report.request.is_rd1
     yield from _rd1_header(report) if is_rd1 else _r51_header(report)
     yield []
     columns = [*(_DATASET.split() if is_rd1 else _r51_columns(report)), "Metric_Type"]
@@ -159,13 +158,15 @@ def _r51_header(report: Report) -> Iterator[Row]:
 
 
 def _r51_columns(report: Report) -> list[str]:
-    request, kind = report.request, report.request.kind
+    request, report_type = report.request, report.request.report_type
     columns = ["Platform"]
-    if kind.is_by_item:
-        ids = _IDS[kind.id].split()
+    if report_type.is_by_item:
+        ids = _IDS[report_type.id].split()
         columns = [*_ITEM.split(), *filter(request.shows, _DETAILS), *ids]
         if request.with_parents:
-            columns += [f"Parent_{n}" for n in (*_OF_PARENTS[kind.id].split(), *ids)]
+            columns += [
+                f"Parent_{n}" for n in (*_OF_PARENTS[report_type.id].split(), *ids)
+            ]
     columns += filter(request.shows, DIVISIONS)
     # An extension's column comes before the standard's own.
     return sorted(columns, key=lambda name: name != "Country_Code")

@@ -8,13 +8,13 @@ import sqlite3
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager
 from itertools import count, product
-from typing import Any
+from typing import TypedDict
 
 from ..counter.report_types import METHODS, METRICS, RD1
 from ..opensearch import state
 from ..runtime.locks import check_leases
 from ..utils import Json, digest
-from .submissions import Entry
+from .submissions import Submission
 
 _KIND = "datacite-figures"
 #: A DOI has at most 255 characters, so a document stays below 5 MB.
@@ -26,14 +26,21 @@ BITS = {
 }
 
 
+class StoredFigures(TypedDict):
+    """One of the ``datasets`` of a stored document. Its figures are a sum of ``BITS``."""
+
+    doi: str
+    figures: int
+
+
 class SentFigures(AbstractContextManager):
     """The stored list, in a temporary file. Documents are only ever added to it.
 
     DOIs are held in lower case, since DataCite makes no difference.
     """
 
-    def __init__(self, entry: Entry) -> None:
-        self._prefix = f"{_KIND}:{digest(entry.hub)}:{entry.month}"
+    def __init__(self, submission: Submission) -> None:
+        self._prefix = f"{_KIND}:{digest(submission.hub)}:{submission.month}"
         #: How many figures ``with_zeros`` has set to 0.
         self.zeros = 0
         self._table = sqlite3.connect("")
@@ -91,10 +98,10 @@ class SentFigures(AbstractContextManager):
         new = self._table.execute("SELECT doi, bits FROM dois WHERE is_new")
         while rows := new.fetchmany(_DOIS_PER_DOCUMENT):
             check_leases()
-            datasets = [{"doi": doi, "figures": bits} for doi, bits in rows]
+            datasets = [StoredFigures(doi=doi, figures=bits) for doi, bits in rows]
             id_ = f"{self._prefix}:{self._documents}"
             state.save(id_, {"kind": _KIND, "datasets": datasets})
             self._documents += 1
 
-    def __exit__(self, *error: Any) -> None:
+    def __exit__(self, *error: object) -> None:
         self._table.close()

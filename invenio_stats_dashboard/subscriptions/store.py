@@ -19,7 +19,8 @@ _ATTEMPTS = 5
 
 class Stored(NamedTuple):
     subscription: Subscription
-    version: Json
+    seq_no: int
+    primary_term: int
 
 
 def _index() -> str:
@@ -37,7 +38,7 @@ def _parsed(source: Json) -> Subscription:
     )
 
 
-def everyone() -> list[Subscription]:
+def read_all() -> list[Subscription]:
     found = (_parsed(hit["_source"]) for hit in fetch_all(_index(), where()))
     return sorted(found, key=lambda subscription: subscription.id)
 
@@ -46,17 +47,17 @@ def read(id_: str) -> Stored | None:
     hit = client().get(index=_index(), id=id_, ignore=404)
     if not hit.get("found"):
         return None
-    version = {"if_seq_no": hit["_seq_no"], "if_primary_term": hit["_primary_term"]}
-    return Stored(_parsed(hit["_source"]), version)
+    return Stored(_parsed(hit["_source"]), hit["_seq_no"], hit["_primary_term"])
 
 
-def swap(old: Stored | None, new: Subscription) -> None:
+def save(old: Stored | None, new: Subscription) -> None:
     """Store ``new``, or raise ``ConflictError`` if ``old`` is no longer what is there."""
     if old is None:
         ensure_templates()
         write([action("create", _index(), new.id, asdict(new))])
     else:
-        write([action("index", _index(), new.id, asdict(new), **old.version)])
+        version = {"if_seq_no": old.seq_no, "if_primary_term": old.primary_term}
+        write([action("index", _index(), new.id, asdict(new), **version)])
 
 
 def change(
@@ -67,7 +68,7 @@ def change(
         old = read(id_)
         with suppress(ConflictError):
             if new := changed(old.subscription if old else None):
-                swap(old, new)
+                save(old, new)
             return
     raise ConflictError(f"The subscription {id_} keeps being changed by others.")
 

@@ -16,8 +16,8 @@ from ..utils import Json
 
 ENDPOINT = "invenio_stats_dashboard_subscriptions.subscription"
 
-_AWAY = (OpenSearchException, SearchEngineError, NewerFormatError)
-_PATIENCE = 15
+_UNAVAILABLE = (OpenSearchException, SearchEngineError, NewerFormatError)
+_TIMEOUT_SECONDS = 15
 _PRIVATE = {"Cache-Control": "no-store", "X-Robots-Tag": "noindex"}
 
 service = SubscriptionService()
@@ -36,13 +36,13 @@ def subscription() -> Any:
     if not current_user.is_authenticated:
         return jsonify(message=gettext("Please log in again.")), 401, _PRIVATE
     try:
-        with waiting_at_most(_PATIENCE):
+        with waiting_at_most(_TIMEOUT_SECONDS):
             state = _apply()
     except InvalidInputError as error:
         message, status = str(error), 400
     except REFUSALS:
         message, status = gettext("Permission denied."), 403
-    except _AWAY:
+    except _UNAVAILABLE:
         message, status = _try_later(), 503
     else:
         paused = not current_app.config["COMMUNITY_STATS_SCHEDULED_TASKS_ENABLED"]
@@ -53,34 +53,34 @@ def subscription() -> Any:
 def _apply() -> Json:
     owner = request.args.get("owner")
     if owner not in (None, "me"):
-        raise InvalidInputError("owner: only me can be given.")
-    about = request.args.get("community_id", GLOBAL), owner == "me"
+        raise InvalidInputError("owner: the only value allowed is 'me'.")
+    community_id, own = request.args.get("community_id", GLOBAL), owner == "me"
     if request.method == "PUT":
         body = request.get_json(silent=True)
         if not isinstance(body, dict):
             raise InvalidInputError('The body must be JSON: {"frequency": "monthly"}.')
-        return service.subscribe(g.identity, body.get("frequency"), *about)
+        return service.subscribe(g.identity, body.get("frequency"), community_id, own)
     if request.method == "DELETE":
-        service.unsubscribe(g.identity, *about)
+        service.unsubscribe(g.identity, community_id, own)
         return {"frequency": None, "next": None}
-    return service.read(g.identity, *about)
+    return service.read(g.identity, community_id, own)
 
 
 def unsubscribe(token: str) -> Any:
     """The page that ends a subscription without a login.
 
-    GET only asks, since scanners follow links. A mail program's one click is a POST.
+    GET only asks, since scanners follow urls. A mail program's one click is a POST.
     """
     found, error, status = None, None, 200
     try:
-        with waiting_at_most(_PATIENCE):
+        with waiting_at_most(_TIMEOUT_SECONDS):
             if request.method == "POST":
                 service.unsubscribe_by_link(token)
             else:
                 found = service.read_by_link(token)
     except InvalidInputError as invalid:
         error, status = str(invalid), 404
-    except _AWAY:
+    except _UNAVAILABLE:
         error, status = _try_later(), 503
     name = current_app.config["STATS_DASHBOARD_SUBSCRIPTION_TEMPLATES"]["unsubscribe"]
     return render_template(name, subscription=found, error=error), status, _PRIVATE

@@ -188,7 +188,7 @@ def test_small_batches_give_the_same_report(site):
         site.settings(COMMUNITY_STATS_PAGE_SIZE=1),
         pytest.MonkeyPatch.context() as patch,
     ):
-        patch.setattr("invenio_stats_dashboard.counter.events._MOST_PAGES", 3)
+        patch.setattr("invenio_stats_dashboard.counter.usage_reader._MOST_PAGES", 3)
         assert figures(harvest(site, "dsr", MARCH, APRIL)) == figures(whole)
 
 
@@ -223,7 +223,7 @@ def test_missing_and_partial_months_have_their_exceptions(site, report):
     assert codes(harvest(site, report, "2025-05")) == [3030]
     into_the_future = harvest(site, report, APRIL, "2025-12")
     assert exceptions(into_the_future) == [
-        (3031, "Not yet over, or not yet aggregated: 2025-06 to 2025-12.")
+        (3031, "These months are not over, or not aggregated yet: 2025-06 to 2025-12.")
     ]
     assert {key[-1] for key in figures(into_the_future)} == {APRIL}
     assert "2025-05-31" in str(into_the_future)

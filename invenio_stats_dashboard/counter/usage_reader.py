@@ -13,15 +13,14 @@ from ..catalog.series import GLOBAL
 from ..counting.repeats import Hit, marks_of
 from ..events import tool_hits, usage_log
 from ..events.exclusions import rules_in_force
-from ..opensearch.client import any_of, by_field, hits, where
+from ..opensearch.client import any_of, counts_by, hits, where
 from ..opensearch.state import Progress
-from ..queries.explore.grouping import grouped
 from ..queries.explore.usage_metrics import in_scope, uncounted
 from ..settings import earliest_event_day, page_size
-from ..utils import Json
+from ..utils import Json, batches
 from ..utils.dates import as_moment
+from .item_counts import UsageEvent
 from .months import month_end
-from .tally import Use
 
 _MOST_WORKS = 1000
 #: A batch ends at this many pages of events; a work with more is read month by month.
@@ -38,7 +37,7 @@ _DOC_VALUES = [
 ]
 
 
-class Events:
+class UsageReader:
     """The use of one scope in consecutive months; with ``only``, of just those works."""
 
     def __init__(
@@ -53,18 +52,15 @@ class Events:
         self._exclusions = rules_in_force()
         self._most_events = _MOST_PAGES * page_size()
 
-    def batches(self) -> Iterator[tuple[list[str], Iterator[list[Use]]]]:
-        """Yield some parents' ids, in order, with their uses in lists of whole months."""
-        batch: list[str] = []
-        total, most_works = 0, min(_MOST_WORKS, page_size())
-        for parent, size in sorted(self._sizes().items()):
-            if batch and (len(batch) >= most_works or total + size > self._most_events):
-                yield batch, self._read(batch, total)
-                batch, total = [], 0
-            batch.append(parent)
-            total += size
-        if batch:
-            yield batch, self._read(batch, total)
+    def by_works(self) -> Iterator[tuple[list[str], Iterator[list[UsageEvent]]]]:
+        """Yield some parents' ids, in order, with their events in lists of whole months."""
+        sizes, most_works = self._sizes(), min(_MOST_WORKS, page_size())
+        left = sorted(sizes)
+        while left:
+            some = left[:most_works]
+            batch = next(batches(some, self._most_events, sizes.__getitem__))
+            yield batch, self._read(batch, sum(sizes[parent] for parent in batch))
+            del left[: len(batch)]
 
     def _query(self, kind: str, *filters: Json) -> Json:
         unless = [*uncounted(kind, self._progress), {"term": {"marks": DOUBLE_CLICK}}]
@@ -72,24 +68,21 @@ class Events:
 
     def _sizes(self) -> Counter[str]:
         filters = [_during(self._months), *self._only]
-        queries = {
-            usage_log.alias(kind): self._query(kind, *filters)
-            for kind in usage_log.KINDS
-        }
-        queries[tool_hits.alias()] = where(*filters, *in_scope(self._scope))
         sizes: Counter[str] = Counter()
-        for index, query in queries.items():
-            for keys, bucket in grouped(index, query, [by_field("parent_recid")], {}):
-                sizes[keys[0]] += bucket["doc_count"]
+        for kind in usage_log.KINDS:
+            query = self._query(kind, *filters)
+            sizes.update(counts_by(usage_log.alias(kind), query, "parent_recid"))
+        query = where(*filters, *in_scope(self._scope))
+        sizes.update(counts_by(tool_hits.alias(), query, "parent_recid"))
         return sizes
 
-    def _read(self, parents: list[str], size: int) -> Iterator[list[Use]]:
+    def _read(self, parents: list[str], size: int) -> Iterator[list[UsageEvent]]:
         is_large = size > self._most_events
         for months in [[m] for m in self._months] if is_large else [self._months]:
             filters = [_during(months), any_of("parent_recid", parents)]
-            yield sorted([*self._of_invenio(filters), *self._of_tools(filters)])
+            yield sorted([*self._invenio_events(filters), *self._tool_hits(filters)])
 
-    def _of_invenio(self, filters: list[Json]) -> Iterator[Use]:
+    def _invenio_events(self, filters: list[Json]) -> Iterator[UsageEvent]:
         for kind in usage_log.KINDS:
             body = {
                 "query": self._query(kind, *filters),
@@ -98,9 +91,9 @@ class Events:
             }
             for hit in hits(usage_log.alias(kind), body, page_size()):
                 event = {name: values[0] for name, values in hit["fields"].items()}
-                yield _use(kind, event, bool(event.get("is_machine")))
+                yield _usage_event(kind, event, bool(event.get("is_machine")))
 
-    def _of_tools(self, filters: list[Json]) -> Iterator[Use]:
+    def _tool_hits(self, filters: list[Json]) -> Iterator[UsageEvent]:
         """A click outside the scope can double one inside, so all of them are read."""
         found = hits(tool_hits.alias(), {"query": where(*filters)}, page_size())
         counted = sorted(
@@ -116,7 +109,7 @@ class Events:
         for (_, event), marks in zip(counted, all_marks, strict=True):
             scopes = (GLOBAL, *event.get("community_ids", ()))
             if DOUBLE_CLICK not in marks and self._scope in scopes:
-                yield _use(event["kind"], event, is_machine=True)
+                yield _usage_event(event["kind"], event, is_machine=True)
 
 
 def _during(months: list[date]) -> Json:
@@ -142,8 +135,8 @@ def _hit(id_: str, event: Json) -> Hit:
     )
 
 
-def _use(kind: str, event: Json, is_machine: bool) -> Use:
-    return Use(
+def _usage_event(kind: str, event: Json, is_machine: bool) -> UsageEvent:
+    return UsageEvent(
         event["timestamp"][:19],
         event["recid"],
         event["parent_recid"],

@@ -8,7 +8,8 @@ from flask import Flask
 from .markdown import prose, table
 
 _PAGES = """\
-The [settings](settings.md) whose names end in `_ROUTES` and `_PAGES` move all but the first."""
+You can change these paths, except the first, with the [settings](settings.md) whose names end
+in `_ROUTES` and `_PAGES`."""
 _API = """\
 The [explore API](explore.md), the [series API](api.md) and [COUNTER reports](counter.md) give
 the parameters and answers."""

@@ -1,11 +1,10 @@
-"""Each setting, with its default and the text that stands by it in `config/`."""
+"""Each setting, with its default and the docstring that follows it in `config/`."""
 
 import ast
 import inspect
 import json
 from collections.abc import Iterator
 from importlib import import_module
-from itertools import takewhile
 from pkgutil import iter_modules
 from types import ModuleType
 from typing import Any
@@ -19,8 +18,9 @@ from .markdown import prose
 PREFIXES = ("COMMUNITY_STATS_", "STATS_DASHBOARD_")
 
 _INTRODUCTION = """\
-Set these in `invenio.cfg`, or as environment variables with `INVENIO_` before the name, and
-restart. A dict that sets some keys keeps the other defaults."""
+Set these in `invenio.cfg`, or as environment variables with `INVENIO_` before the name.
+Then restart the site. If you set only some keys of a dictionary, the other keys keep their
+defaults."""
 
 #: These come first, and any other module after them.
 _ORDER = ("statistics", "dashboard", "explore", "operations", "migration")
@@ -44,22 +44,16 @@ def blocks() -> Iterator[str]:
 
 
 def _descriptions(module: ModuleType) -> Iterator[tuple[str, str]]:
-    source = inspect.getsource(module)
-    body, lines = ast.parse(source).body, source.splitlines()
+    body = ast.parse(inspect.getsource(module)).body
     for node, after in zip(body, [*body[1:], None], strict=True):
         match node:
             case (
                 ast.Assign(targets=[ast.Name(id=name)])
                 | ast.AnnAssign(target=ast.Name(id=name))
             ) if name.startswith(PREFIXES):
-                above = reversed(lines[: node.lineno - 1])
-                comments = list(takewhile(lambda line: line.startswith("#:"), above))
-                text = "\n".join(line[3:] for line in reversed(comments))
-                if isinstance(after, ast.Expr):
-                    text = ast.literal_eval(after.value)
-                if not text:
+                if not isinstance(after, ast.Expr):
                     raise ValueError(f"The setting {name} needs a docstring.")
-                yield name, text
+                yield name, ast.literal_eval(after.value)
 
 
 def _default(name: str, module: ModuleType) -> str:

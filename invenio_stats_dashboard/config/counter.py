@@ -1,22 +1,24 @@
 """Settings for COUNTER reports and the SUSHI APIs."""
 
 COMMUNITY_STATS_COUNTER_PLATFORM: str | None = None
-"""The site's name in reports. By default ``THEME_SITENAME``."""
+"""The site's name in COUNTER reports. If it is not set, ``THEME_SITENAME`` is used."""
 
 COMMUNITY_STATS_COUNTER_PLATFORM_ID: str | None = None
-"""The namespace of proprietary ids: a letter, then 1 to 17 letters, digits or ``_./``.
-By default it is made from the site's host name."""
+"""The prefix of the site's own identifiers in reports: a letter, then 1 to 17 letters,
+digits or ``_./``. If it is not set, it is made from the site's domain name."""
 
 COMMUNITY_STATS_COUNTER_CREATED_BY: str | None = None
-"""Who makes the reports. By default the platform's name. DataCite needs a name that no
-other site uses, and that ends in an ASCII letter, digit or common punctuation mark."""
+"""The name of the reports' creator. If it is not set, the site's name is used. DataCite
+needs a name that no other site uses, and that ends in an ASCII letter, a digit or a common
+punctuation mark."""
 
 COMMUNITY_STATS_COUNTER_REGISTRY_RECORD = ""
-"""The address of the site's entry in the COUNTER Registry, if it has one."""
+"""The URL of the site's entry in the COUNTER Registry, if it has one."""
 
 COMMUNITY_STATS_COUNTER_PUBLISHER_IDS: dict[str, dict[str, str]] = {}
-"""Identifiers by publisher's name, such as ``{"Example Press": {"isni": "..."}}``.
-``rd1`` takes isni, orcid, grid, urn and client-id; Release 5.1 takes isni and ror."""
+"""The identifiers of each publisher, such as ``{"Example Press": {"isni": "..."}}``. The
+dataset report accepts isni, orcid, grid, urn and client-id. Release 5.1 reports accept isni
+and ror."""
 
 COMMUNITY_STATS_COUNTER_DATA_TYPES = {
     "audio": "Sound",
@@ -45,8 +47,8 @@ COMMUNITY_STATS_COUNTER_DATA_TYPES = {
     "video": "Audiovisual",
     "workflow": "Software",
 }
-"""Release 5.1's Data_Type for each resource type. A subtype that is not listed, such as
-``image-photo``, takes its type's; anything else is Other."""
+"""The Data_Type of each resource type in Release 5.1 reports. A subtype that is not listed,
+such as ``image-photo``, uses its main type's entry. Anything else is Other."""
 
 COMMUNITY_STATS_COUNTER_TOOLS = [
     "aria2",
@@ -65,22 +67,24 @@ COMMUNITY_STATS_COUNTER_TOOLS = [
     "urllib",
     "wget",
 ]
-"""A user agent that is a robot to InvenioRDM only for one of these words is kept, apart,
-and counts as machine access in COUNTER reports. ``[]`` keeps none."""
+"""Words in a user agent that identify a download tool or a script. If InvenioRDM takes a
+visitor for a robot only because of such a word, the event is stored separately, and COUNTER
+reports count it as machine access. Set this to ``[]`` to store no such events."""
 
 COMMUNITY_STATS_COUNTER_CONCURRENT_REPORTS = 2
-"""How many reports the web servers count at one time. A further request waits a few
-seconds, and is then told to try again."""
+"""The most reports that the web servers calculate at the same time. A further request waits
+a few seconds, and is then told to try again."""
 
 COMMUNITY_STATS_SUSHI_WORLD = True
-"""Off: SUSHI serves communities only, and not the whole site as "The World"."""
+"""Whether SUSHI offers reports on the whole site, as the customer "The World". If this is
+``False``, it offers reports only on communities."""
 
 COMMUNITY_STATS_SUSHI_API_KEYS: dict[str, str | None] = {}
-"""Harvesters' keys. Each reads what the user with that e-mail address may read, or with
-``None`` what anybody may."""
+"""The API keys of harvesters, each with a user's e-mail address. A key can read what that
+user may read. With ``None`` as the address, it can read only what is public."""
 
 COMMUNITY_STATS_SUSHI_REQUIRE_API_KEY = False
-"""On: SUSHI answers nothing but its status without one of the keys."""
+"""Whether every SUSHI request needs an API key. A request for the status never does."""
 
 COMMUNITY_STATS_SUSHI_MAX_LIMIT = 50_000
-"""The most datasets in a page of the ``rd1`` report, where a page is asked for."""
+"""The most datasets on one page of the dataset report, when a harvester asks for pages."""

@@ -7,18 +7,19 @@ from invenio_i18n import lazy_gettext as _
 
 from . import layouts
 
-#: The addresses of the two pages. ``<pid_value>`` may stand for ``<community_id>``.
 STATS_DASHBOARD_ROUTES = {
     "global": "/stats",
     "community": "/communities/<community_id>/stats",
 }
+"""The URL paths of the site's dashboard and of a community's dashboard. You may write
+``<pid_value>`` instead of ``<community_id>``."""
 
-#: The template of each page, and the one that holds the macro that both call.
 STATS_DASHBOARD_TEMPLATES = {
     "global": "invenio_stats_dashboard/stats_dashboard.html",
     "community": "invenio_stats_dashboard/community_stats_dashboard.html",
     "macro": "invenio_stats_dashboard/macros/stats_dashboard_macro.html",
 }
+"""The templates of the two dashboards, and the template with the macro that both use."""
 
 _UI_DEFAULTS = {
     "title": _("Statistics"),
@@ -29,11 +30,6 @@ _UI_DEFAULTS = {
     "show_description": False,
 }
 
-#: Each page's heading, and the controls' state before the reader changes them.
-#: ``description`` is plain text. ``maxHistoryYears`` is how many calendar years back,
-#: this one included, a range may start. ``default_granularity`` is ``day``, ``week``,
-#: ``month``, ``quarter`` or ``year``. ``default_comparison`` is ``previous`` (the period
-#: before), ``year`` (the year before) or ``none``.
 STATS_DASHBOARD_UI_CONFIG = {
     "global": {
         **_UI_DEFAULTS,
@@ -44,8 +40,12 @@ STATS_DASHBOARD_UI_CONFIG = {
         "description": _("What this community holds, and how it is used."),
     },
 }
+"""The heading of each dashboard, and the initial state of its controls. ``description`` is
+plain text. ``maxHistoryYears`` is the number of calendar years that a reader can choose
+from, including this one. ``default_granularity`` is ``day``, ``week``, ``month``,
+``quarter`` or ``year``. ``default_comparison`` is ``previous`` (the period before),
+``year`` (the year before) or ``none``."""
 
-#: The range that each granularity opens with: a number and a unit, or ``all``.
 STATS_DASHBOARD_DEFAULT_RANGE_OPTIONS = {
     "day": "30days",
     "week": "12weeks",
@@ -53,10 +53,8 @@ STATS_DASHBOARD_DEFAULT_RANGE_OPTIONS = {
     "quarter": "4quarters",
     "year": "5years",
 }
+"""The initial date range for each granularity. Give a number and a unit, or ``all``."""
 
-#: The breakdowns that charts offer to split by. A configured breakdown is offered
-#: unless its entry here is ``None``, or it has no entry and a ``combine`` names it.
-#: ``combine`` never adds figures up: they are those of the entry's own breakdown.
 STATS_DASHBOARD_UI_SUBCOUNTS: dict[str, dict[str, Any] | None] = {
     "by_resource_types": {},
     "by_access_statuses": {},
@@ -73,35 +71,40 @@ STATS_DASHBOARD_UI_SUBCOUNTS: dict[str, dict[str, Any] | None] = {
     "by_countries": {},
     "by_referrers": {},
 }
+"""The breakdowns by which a reader can split a chart. The dashboard offers every breakdown.
+To hide one, set its entry to ``None``, as in ``{"by_funders": None}``. A ``combine`` list
+also hides the breakdowns in it, unless they have their own entry. It does not add their
+figures together."""
 
-#: The tabs, rows and widgets of the pages. ``community`` falls back to ``global``.
-#: A site's own layout for either replaces the default whole.
 STATS_DASHBOARD_LAYOUT = {"global": layouts.REPOSITORY}
+"""The tabs, rows and widgets of the dashboards. Communities use the ``global`` layout
+unless you set one under ``community``. Your layout replaces the whole default layout."""
 
-#: The layout of a record's statistics.
 STATS_DASHBOARD_RECORD_LAYOUT = layouts.RECORD
+"""The layout of a record's statistics page."""
 
-#: The layout of "My statistics".
 STATS_DASHBOARD_USER_LAYOUT = layouts.USER
+"""The layout of the page "My statistics"."""
 
-#: Webpack entries that register widgets, such as ``"my-widget.js"``. They are loaded
-#: with every dashboard, and on no other page.
 STATS_DASHBOARD_WIDGET_BUNDLES: list[str] = []
+"""The webpack entries that register your own widgets, such as ``"my-widget.js"``. They are
+loaded with every dashboard, and on no other page."""
 
-#: Whether the site's main menu has an item for the global page.
 STATS_DASHBOARD_MENU_ENABLED = True
+"""Whether the main menu has an item that opens the site's dashboard."""
 
-#: The text of that item.
 STATS_DASHBOARD_MENU_TEXT = _("Statistics")
+"""The text of the dashboard's item in the main menu."""
 
-#: Its place among the main menu's items, lowest first.
 STATS_DASHBOARD_MENU_ORDER = 1
+"""The position of the dashboard's item in the main menu. Lower numbers come first."""
 
-#: The endpoint that it leads to.
 STATS_DASHBOARD_MENU_ENDPOINT = "invenio_stats_dashboard.global_stats_dashboard"
+"""The Flask endpoint that the dashboard's item in the main menu opens."""
 
-#: A callable, or its import path, that takes the app and registers the item instead.
 STATS_DASHBOARD_MENU_REGISTRATION_FUNCTION: Callable[..., None] | str | None = None
+"""Your own function for adding the menu item, or its import path. It is called with the
+application, and the default item is not added."""
 
-#: Whether dashboards draw made-up figures under a banner, and call no API.
 STATS_DASHBOARD_USE_TEST_DATA = False
+"""Whether dashboards show made-up figures, with a notice, instead of calling the API."""

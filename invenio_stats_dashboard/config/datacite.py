@@ -6,11 +6,11 @@ COMMUNITY_STATS_DATACITE_TOKEN: str | None = None
 """The token that DataCite issued for usage reports. Without one, nothing is sent."""
 
 COMMUNITY_STATS_DATACITE_URL = "https://api.datacite.org"
-"""The hub. Each address has its own record of what was sent."""
+"""The URL to which reports are sent. What was sent is recorded separately for each URL."""
 
 COMMUNITY_STATS_DATACITE_FIRST_MONTH: str | None = None
-"""The first month to send, as ``YYYY-MM``. By default it is the last one that had ended
-when submissions began."""
+"""The first month to send, as ``YYYY-MM``. If it is not set, the first month is the last
+one that had ended when submissions began."""
 
 COMMUNITY_STATS_DATACITE_LIMITS = {
     "plain_bytes": 10_000_000,
@@ -20,9 +20,11 @@ COMMUNITY_STATS_DATACITE_LIMITS = {
     "settle_seconds": 900,
     "recheck_days": 30,
 }
-"""A report above ``plain_bytes`` is compressed, and one above a ``part_`` limit is split.
-A split report whose answer was lost is left alone for ``settle_seconds``. A month whose
-usage has not changed is made and compared again after ``recheck_days``."""
+"""The limits for sending reports. A report larger than ``plain_bytes`` is compressed. One
+that exceeds ``part_datasets`` or ``part_bytes`` is split into parts. If DataCite's answer
+to a split report is lost, the next attempt waits for ``settle_seconds``. After
+``recheck_days``, a month's report is made and compared again even if its usage is
+unchanged."""
 
 COMMUNITY_STATS_DATACITE_CELERYBEAT_SCHEDULE = {
     "stats-submit-datacite-reports": {
@@ -32,4 +34,5 @@ COMMUNITY_STATS_DATACITE_CELERYBEAT_SCHEDULE = {
         "args": (),
     },
 }
-"""Merged into ``CELERY_BEAT_SCHEDULE`` once there is a token."""
+"""The schedule for sending reports. It is added to ``CELERY_BEAT_SCHEDULE`` if a token is
+set."""

@@ -1,13 +1,13 @@
 """Settings for explore queries, exports and exclusions."""
 
 COMMUNITY_STATS_NETWORKS: dict[str, list[str]] = {}
-"""Address ranges by name, such as ``{"Campus": ["192.0.2.0/24"]}``. An event keeps
-the name of the narrowest range that holds its address, and never the address. It applies
-to events that are indexed from then on."""
+"""Named ranges of IP addresses, such as ``{"Campus": ["192.0.2.0/24"]}``. An event stores
+the name of the narrowest range that contains the visitor's address, but never the address.
+A change applies only to events that are stored afterwards."""
 
 COMMUNITY_STATS_TRACK_ACCESSORS = False
-"""On: an event keeps a logged-in visitor's user id, which is personal data. It applies
-to events that are indexed from then on."""
+"""Whether an event stores the user id of a visitor who is logged in. This is personal data.
+A change applies only to events that are stored afterwards."""
 
 COMMUNITY_STATS_EXPLORE_LIMITS = {
     "intervals": 20_000,
@@ -17,14 +17,17 @@ COMMUNITY_STATS_EXPLORE_LIMITS = {
     "query_length": 4000,
     "query_matches": 200_000,
 }
-"""The most that one question may have: intervals in a time series, rows in a page of a
-split time series, rows in a file or a ranking, values of all filters together (each of
-up to 2,000 characters), characters in ``q``, and records that match it."""
+"""The limits on one explore query. ``intervals`` limits the length of a time series,
+``page_rows`` the rows on one page of a split time series, and ``rows`` the rows in a file
+or a ranking. ``filter_values`` limits the values of all filters together, and each value
+may have 2,000 characters. ``query_length`` limits the characters in the search ``q``, and
+``query_matches`` the records that it finds."""
 
 COMMUNITY_STATS_SUSPICIOUS = {
     "visitor": {"hits": 500, "share": 0.25},
     "record": {"hits": 1000, "share": 0.8},
 }
-"""A day is flagged when one visitor, or one record, has at least this many hits and this
-share of the day's hits in a community or on the site. A change applies to days that are
-counted again, as by ``aggregate --start-date``."""
+"""When a day is flagged as suspicious. This happens if one visitor or one record has at
+least ``hits`` views and downloads, and at least ``share`` of that day's total in a
+community or on the site. To apply a change to past days, count them again with
+``aggregate --start-date``."""

@@ -1,17 +1,19 @@
-"""Settings for the migration of old events, and for sparing the cluster."""
+"""Settings for the migration of old events, and for limiting the load on OpenSearch."""
 
 STATS_DASHBOARD_REINDEXING_MAX_BATCHES = 1000
-"""How many batches ``usage-events migrate`` copies of each month. A scheduled run
-copies so many in all, and backfills so many batches of 250 works."""
+"""The most batches that ``usage-events migrate`` copies of each month. A scheduled run
+copies at most this many batches in total. It also generates the community events for at
+most this many batches of 250 works."""
 
 STATS_DASHBOARD_REINDEXING_BATCH_SIZE = 5000
-"""How many events the migration reads or writes in one request, at most 10,000."""
+"""The number of events that the migration reads or writes in one request, up to 10,000."""
 
 STATS_DASHBOARD_REINDEXING_MAX_MEMORY_PERCENT = 85
-"""Backfill, migration and aggregation stop if the heap of an OpenSearch node, less its
-young generation, stays fuller than this for 15 seconds. They stop for a red cluster
-likewise. The next run goes on."""
+"""Long work stops if an OpenSearch node uses more than this percentage of its heap memory
+for 15 seconds, not counting the heap's young generation. This applies to generating
+community events, the migration and the aggregation. They also stop if the cluster's health
+is red. The next run continues the work."""
 
 COMMUNITY_STATS_WORKERS = 1
-"""How many Celery workers a migration, or an aggregation with much to catch up on, may
-use at once, the run's own process included. Each adds as much load on OpenSearch."""
+"""The most processes that share a migration, or an aggregation of many days. The run's own
+process is one, and the others are Celery workers. Each one adds load on OpenSearch."""

@@ -1,14 +1,12 @@
-"""Settings for watching over the site, and for the pages in its other parts."""
+"""Settings for monitoring, and for the record, user and community settings pages."""
 
 COMMUNITY_STATS_STALE_AFTER_HOURS = 3
-"""``status`` fails when a series has not been brought up to date for so long."""
+"""``status`` reports a series as out of date after this many hours without an update."""
 
 COMMUNITY_STATS_KNOWN_GAPS: list[str] = []
-"""Months (``"2019-03"``) and years (``"2018"``) whose usage events are known to be gone.
-
-``status`` and ``verify`` fail while InvenioRDM's own figures count events that are no
-longer stored. For the periods listed here they do not.
-"""
+"""The months (``"2019-03"``) and years (``"2018"``) whose usage events you know to be lost.
+``status`` and ``verify`` fail if InvenioRDM's own figures include events that are no longer
+stored, except in these periods."""
 
 STATS_DASHBOARD_PAGES = {
     "record": {
@@ -24,4 +22,5 @@ STATS_DASHBOARD_PAGES = {
         "template": "invenio_stats_dashboard/community_settings.html",
     },
 }
-"""The further pages. ``None`` for one removes it, and the links that lead to it."""
+"""The URL path and template of a record's statistics, a user's statistics and a community's
+settings. To remove a page and the links to it, set its entry to ``None``."""

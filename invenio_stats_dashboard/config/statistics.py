@@ -8,11 +8,12 @@ from invenio_i18n import lazy_gettext as _
 from ..catalog.series import MEMBERSHIP_AGGREGATION, SERIES
 
 COMMUNITY_STATS_ENABLED = True
-"""Off: no component, builder, task, route or menu, and commands say so."""
+"""Whether the package is active. If this is ``False``, it records nothing and adds no
+tasks, pages or menu items. Its commands only report that it is switched off."""
 
 COMMUNITY_STATS_SCHEDULED_TASKS_ENABLED = True
-"""Off: the hourly run, e-mail summaries and DataCite submissions stop; commands still
-work."""
+"""Whether the hourly run, the e-mail summaries and the submissions to DataCite start
+automatically. The commands work even if this is ``False``."""
 
 CommunityStatsAggregationTask = {
     "task": "invenio_stats_dashboard.tasks.aggregate_community_record_stats",
@@ -24,40 +25,42 @@ CommunityStatsAggregationTask = {
 COMMUNITY_STATS_CELERYBEAT_SCHEDULE = {
     "stats-aggregate-community-record-stats": {**CommunityStatsAggregationTask},
 }
-"""Merged into ``CELERY_BEAT_SCHEDULE``."""
+"""The schedule of the hourly run. It is added to ``CELERY_BEAT_SCHEDULE``."""
 
 COMMUNITY_STATS_CATCHUP_INTERVAL = 365
-"""How many days never aggregated before one scheduled run takes on. Late events
-and edits revise shown days at once. Also read as ``STATS_DASHBOARD_CATCHUP_INTERVAL``."""
+"""The most days of history that one scheduled run aggregates. Later runs do the rest. Days
+that were already counted are corrected at once after late events or edits. The name
+``STATS_DASHBOARD_CATCHUP_INTERVAL`` works too."""
 
 STATS_DASHBOARD_LOCK_CONFIG = {
     "enabled": True,
     "lock_timeout": 86400,
     "lock_name": "community_stats_aggregation",
 }
-"""The lock around a run. ``lock_timeout`` caps one run, in seconds. A run that finds
-the lock held warns and skips; a dead worker frees it within 120 seconds."""
+"""The lock that allows only one run at a time. A second run logs a warning and does
+nothing. ``lock_timeout`` is the longest time that a run may take, in seconds. If a worker
+dies, its lock is released within 120 seconds."""
 
 COMMUNITY_STATS_TOP_SUBCOUNT_LIMIT = 20
-"""How many values a top list holds."""
+"""The number of entries in a top list, such as the most viewed subjects."""
 
 COMMUNITY_STATS_PUBLISHED_DAILY_FROM_YEAR = 2010
-"""A publication date before this year counts on 1 January of its year."""
+"""A publication date before this year is counted as 1 January of its year."""
 
 COMMUNITY_STATS_EARLIEST_EVENT_DATE = "2000-01-01"
-"""A view or download dated earlier is reported as a fault, and not counted."""
+"""A view or download before this date is not counted, and ``status`` reports it."""
 
 COMMUNITY_STATS_PAGE_SIZE = 5000
-"""How many events one request to OpenSearch reads, at most 10,000."""
+"""The number of events that one request to OpenSearch reads, up to 10,000."""
 
 COMMUNITY_STATS_MAX_ANSWER_SIZE = 200_000
-"""How many documents and subcount items, together, the series queries of one request
-may return."""
+"""The largest answer that the series API gives to one request. The size is the number of
+documents plus the number of breakdown entries in them."""
 
 COMMUNITY_STATS_PERMISSION_POLICY = (
     "invenio_stats_dashboard.permissions.CommunityStatsPermissionPolicy"
 )
-"""The class, or its import path, that decides who reads and runs statistics."""
+"""The class that decides who may read and manage statistics, or its import path."""
 
 
 def _breakdown(label: Any, field: str, shown: str = "", **more: Any) -> dict[str, Any]:
@@ -114,8 +117,8 @@ COMMUNITY_STATS_SUBCOUNT_CONFIGS: dict[str, dict[str, Any] | None] = {
     "by_countries": _breakdown(_("Country"), "country", only="visits"),
     "by_referrers": _breakdown(_("Referrer"), "referrer_host", only="visits"),
 }
-"""The breakdowns. ``field``, ``label`` and ``display_field`` make a new one;
-``None`` drops one of these."""
+"""The breakdowns, such as by subject or by country. To add one, give it a ``field``, a
+``label`` and a ``display_field``. To remove one, set its entry to ``None``."""
 
 _AGGREGATORS = {
     MEMBERSHIP_AGGREGATION: "CommunityEventsIndexAggregator",
@@ -132,7 +135,8 @@ COMMUNITY_STATS_AGGREGATIONS = {
     }
     for name, cls in _AGGREGATORS.items()
 }
-"""Merged into ``STATS_AGGREGATIONS``, and run in this order. A site may replace entries."""
+"""The aggregations that a run carries out. They are added to ``STATS_AGGREGATIONS``. You
+can replace an entry, or add your own, which runs after these."""
 
 
 def _query(cls: str, **params: Any) -> dict[str, Any]:
@@ -151,5 +155,6 @@ COMMUNITY_STATS_QUERIES = {
     "community-explore-timeseries": _query("ExploreTimeseriesQuery"),
     "community-explore-breakdown": _query("ExploreBreakdownQuery"),
 }
-"""Merged into ``STATS_QUERIES``. An entry without a ``permission_factory`` gets
-one that asks ``COMMUNITY_STATS_PERMISSION_POLICY``. A site may replace entries."""
+"""The queries of the API. They are added to ``STATS_QUERIES``, and you can replace any of
+them. An entry without a ``permission_factory`` uses
+``COMMUNITY_STATS_PERMISSION_POLICY``."""

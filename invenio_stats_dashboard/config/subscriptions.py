@@ -3,8 +3,8 @@
 from celery.schedules import crontab
 
 COMMUNITY_STATS_SUBSCRIPTIONS_ENABLED = True
-"""Off: dashboards offer no subscription and nothing is sent. Existing subscriptions are
-kept, and the links that end them still work."""
+"""Whether readers can subscribe to summaries by e-mail. If this is ``False``, nothing is
+sent, but existing subscriptions are kept, and their unsubscribe links still work."""
 
 COMMUNITY_STATS_SUBSCRIPTIONS_CELERYBEAT_SCHEDULE = {
     "stats-send-summaries": {
@@ -13,21 +13,21 @@ COMMUNITY_STATS_SUBSCRIPTIONS_CELERYBEAT_SCHEDULE = {
         "schedule": crontab(minute=10),
     },
 }
-"""Merged into ``CELERY_BEAT_SCHEDULE``. Each run sends what is due, and so is the retry
-of the one before."""
+"""The schedule for sending summaries. It is added to ``CELERY_BEAT_SCHEDULE``. Each run
+sends every summary that is due, including those that an earlier run could not send."""
 
 COMMUNITY_STATS_SUBSCRIPTIONS_TOP_RECORDS = 5
-"""How many records each of the mail's two lists names."""
+"""The number of records in each of the two top lists in a summary."""
 
 STATS_DASHBOARD_SUBSCRIPTION_ROUTES = {
     "subscription": "/stats/subscription",
     "unsubscribe": "/stats/unsubscribe/<token>",
 }
-"""The address that the dashboards' E-mail button calls, and that of the link in a mail."""
+"""The URL paths of the dashboards' E-mail button and of a summary's unsubscribe link."""
 
 STATS_DASHBOARD_SUBSCRIPTION_TEMPLATES = {
     "text": "invenio_stats_dashboard/mail/summary.txt",
     "html": "invenio_stats_dashboard/mail/summary.html",
     "unsubscribe": "invenio_stats_dashboard/unsubscribe.html",
 }
-"""The mail's two bodies, and the page that its link opens."""
+"""The templates of a summary as plain text and as HTML, and of the unsubscribe page."""

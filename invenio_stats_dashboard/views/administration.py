@@ -10,7 +10,7 @@ from invenio_i18n import lazy_gettext as _
 
 from ..communities.scopes import is_allowed
 from ..proxies import current_community_stats_service as service
-from ..utils.dates import in_utc
+from ..runs import titles
 from .links import safely
 
 ENDPOINT = "administration.statistics"
@@ -21,7 +21,7 @@ def _may_manage() -> bool:
 
 
 class StatusView(AdminView):
-    """How far each part has come, for administrators."""
+    """How far the figures are counted and what has failed, for administrators."""
 
     name = "statistics"
     template = "invenio_stats_dashboard/administration.html"
@@ -30,7 +30,7 @@ class StatusView(AdminView):
         if not _may_manage():
             abort(403)
         status = service.status(g.identity)
-        return str(self.render(title=_("Statistics"), status=status, in_utc=in_utc))
+        return str(self.render(title=_("Statistics"), status=status, titles=titles))
 
 
 def register(app: Flask) -> None:

@@ -1,0 +1,139 @@
+"""The status in plain, translated words, for the command and the administration page."""
+
+from collections.abc import Iterator
+
+from flask_babel import format_number
+from invenio_i18n import gettext as _
+
+from ..aggregations.last_run import INDEXING
+from ..catalog.series import MEMBERSHIP_AGGREGATION, SERIES
+from ..utils import Json
+from ..utils.dates import in_utc
+
+
+def series(key: str) -> str:
+    own = SERIES[key]
+    figures = {
+        ("records", "delta"): _("Records added and removed"),
+        ("records", "snapshot"): _("Running total of records"),
+        ("usage", "delta"): _("Views and downloads per day"),
+        ("usage", "snapshot"): _("Running total of views and downloads"),
+    }[own.family, own.kind]
+    bases = {
+        "created": _("by the day they were created"),
+        "added": _("by the day they joined"),
+        "published": _("by their publication date"),
+    }
+    return f"{figures}, {bases[own.basis]}" if own.basis else str(figures)
+
+
+def state(name: str) -> str:
+    """Name the state of a series, or of a month's submission to DataCite."""
+    return {
+        "current": _("Up to date"),
+        "catching-up": _("Catching up"),
+        "pending": _("Waiting for set-up"),
+        "stale": _("Out of date"),
+        "failed": _("Failed"),
+        "due": _("Due"),
+        "overdue": _("Overdue"),
+        "waiting": _("Waiting"),
+        "sending": _("Being sent"),
+        "sent": _("Sent"),
+        "kept": _("Kept as sent"),
+        "empty": _("Nothing to send"),
+    }[name]
+
+
+def error_heading(name: str) -> str:
+    """Name a run's step, or another source of errors. A site's own step keeps its name."""
+    if name.startswith("datacite:"):
+        return f"{error_heading('datacite')}, {name.removeprefix('datacite:')}"
+    return {
+        INDEXING: _("Storing new views and downloads"),
+        MEMBERSHIP_AGGREGATION: _("Logging when records join and leave communities"),
+        "place-tool-hits": _("Assigning visits by scripts and tools to communities"),
+        "migrate-usage-events": _("Migrating old views and downloads"),
+        **{own.aggregation: series(key) for key, own in SERIES.items()},
+        "last-run": _("Saving the report of the last run"),
+        "aliases": _("Index aliases"),
+        "uncounted": _("Views and downloads that are not counted yet"),
+        "missing": _("Missing views and downloads"),
+        "format": _("Data from a later version"),
+        "permissions": _("Permissions in OpenSearch"),
+        "opensearch": "OpenSearch",
+        "redis": "Redis",
+        "datacite": _("Submission to DataCite"),
+    }.get(name, name)
+
+
+def moment(text: str | None) -> str:
+    return in_utc(text) if text else _("Never")
+
+
+def verdict(status: Json) -> str:
+    if status["ok"]:
+        return _("Nothing is out of date, and nothing has failed.")
+    return _("The statistics need attention.")
+
+
+def faults(status: Json) -> Iterator[tuple[str, str]]:
+    """Yield a heading and a message for each thing that needs attention."""
+    for name, message in status["errors"].items():
+        yield error_heading(name), message
+    if status["stale"]:
+        advice = _(
+            "%(count)s series have not been updated lately. Check that the Celery worker "
+            "and beat are running, or run: %(command)s",
+            count=len(status["stale"]),
+            command="invenio community-stats aggregate --eager",
+        )
+        yield state("stale"), advice
+
+
+def run_facts(status: Json) -> Iterator[tuple[str, str]]:
+    lock = status["lock"]
+    yield _("Last run"), moment(status["last_run"])
+    yield _("Lock"), _("Held by %(holder)s", holder=lock) if lock else _("Free")
+    yield _("Hourly schedule"), _("On") if status["scheduled"] else _("Off")
+    yield _("Set-up of the record figures"), _setup(status["setup"]["records"])
+    yield _("Set-up of the usage figures"), _setup(status["setup"]["usage"])
+
+
+def _setup(left: Json | None) -> str:
+    if not left:
+        return _("Complete")
+    figures = {key: format_number(left[key]) for key in ("done", "total")}
+    return {
+        "backfill": _("Reading the records: %(done)s of %(total)s works", **figures),
+        "migration": _(
+            "Migrating the usage log: %(done)s of %(total)s events", **figures
+        ),
+        "catch-up": _("Counting the history: %(done)s of %(total)s days", **figures),
+    }[left["step"]]
+
+
+def uncounted(status: Json) -> Iterator[tuple[str, int]]:
+    yield _("Refused by the search engine, and parked"), status["problems"]["parked"]
+    yield _("Malformed"), status["problems"]["malformed"]
+    yield _("With an impossible date"), status["problems"]["out_of_range"]
+    yield _("Exclusions in force"), status["exclusions"]
+
+
+def suspicious_day(spike: Json) -> tuple[str, str, str, str]:
+    """Give the day, the suspect, its share of the hits, and the command to exclude them."""
+    record = _("Record %(id)s", id=spike["id"])
+    suspect = _("A visitor") if spike["kind"] == "visitor" else record
+    done, total = format_number(spike["hits"]), format_number(spike["day_hits"])
+    hits = _("%(done)s of %(total)s", done=done, total=total)
+    return spike["date"], suspect, hits, spike["exclude"]
+
+
+def submission(datacite: Json) -> str:
+    if not datacite["enabled"]:
+        return _("Nothing is sent, because no token is configured.")
+    if not (hub := datacite["hub"]):
+        return _("Nothing is sent until the settings are corrected.")
+    return _(
+        "Each finished month is sent to %(hub)s, and again if it is revised.", hub=hub
+    )

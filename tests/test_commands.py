@@ -126,6 +126,33 @@ def test_usage_events_generate_asks_first_and_marks_its_events(site):
     assert downloads(snapshot) == len(site.documents(DOWNLOADS))
 
 
+def test_made_up_events_fall_between_the_records_dates_by_default(site):
+    site.deposit(at="2025-03-02")
+    site.clock.set("2025-06-20")
+    line = "usage-events generate --yes-i-know --start-date 2025-03-01 --end-date 2025-03-31"
+    command(site, f"{line} --events-per-record 30")
+    assert [event["timestamp"][:7] for event in events(site)] == ["2025-03"] * 30
+    command(site, f"{line} --event-start-date 2025-05-01 --event-end-date 2025-05-31")
+    assert sum(event["timestamp"][:7] == "2025-05" for event in events(site)) == 5
+    refused = site.cli(
+        "community-stats", *line.split(), "--event-start-date=2025-05-01"
+    )
+    assert (refused.exit_code, "default to" in refused.output) == (2, True)
+
+
+def test_the_older_names_work_and_are_not_listed(site):
+    with site.without_hooks():
+        record = site.deposit()
+    command(site, f"generate-community-events --record-ids {record.id} {record.id}")
+    assert len(site.log()) == 1
+    command(site, "aggregate-stats --eager")
+    assert records(site.day("record-snapshot-added")) == 1
+    plan = command(site, "migrate-events --dry-run -e view download").output
+    assert plan == command(site, "usage-events migrate --dry-run").output
+    listed = command(site, "--help").output
+    assert ("aggregate " in listed, "aggregate-stats" in listed) == (True, False)
+
+
 def test_the_factory_makes_the_same_events_from_the_same_seed(site):
     site.deposit(files={"a.pdf": 5})
     site.clock.set("2025-03-20")

@@ -9,9 +9,9 @@ from invenio_stats_dashboard.cli import community_stats
 from .markdown import prose, table
 
 _INTRODUCTION = """\
-Each command follows `invenio community-stats`, and sees restricted records too.
-Where `--community-id`, `--record-ids`, `--months` or `--event-types` may be repeated, a list
-works too: `--record-ids a b c`."""
+Type `invenio community-stats` before each command. The commands also see restricted records.
+Where `--community-id`, `--record-ids`, `--months` or `--event-types` may be repeated, you can
+also give a list, as in `--record-ids a b c`."""
 
 
 def leaves(
@@ -26,19 +26,23 @@ def leaves(
 
 
 def blocks() -> Iterator[str]:
+    listed = [(name, c) for name, c in leaves() if not c.hidden]
+    older_names = {c.callback: name for name, c in leaves() if c.hidden}
     yield "# Commands"
     yield _INTRODUCTION
     yield table(
         ("Command", "Does"),
         (
             (f"[`{name}`](#{name.replace(' ', '-')})", prose(c.help).partition("\n")[0])
-            for name, c in leaves()
+            for name, c in listed
         ),
     )
     earlier: dict[str, set[tuple[str, str]]] = {}
-    for name, command in leaves():
+    for name, command in listed:
         yield f"## {name}"
         yield from filter(None, (prose(command.help), prose(command.epilog)))
+        if older := older_names.get(command.callback):
+            yield f"Its older name, `invenio community-stats {older}`, works too."
         rows = [_row(name, p) for p in command.params if isinstance(p, click.Option)]
         # The explore commands share some twenty options.
         twin = next((n for n, own in earlier.items() if len(own & {*rows}) > 12), None)

@@ -6,53 +6,69 @@ import click
 from invenio_access.permissions import system_identity
 
 from ..proxies import current_community_stats_service as service
-from .support import (
+from .app_context import stats_command
+from .options import (
     ListsCommand,
     communities_option,
-    created_options,
-    options,
-    stats_command,
+    created_from_option,
+    created_until_option,
+)
+from .processes import in_background
+
+records_option = click.option(
+    "--record-ids",
+    multiple=True,
+    help="Use only the record with this id. May be repeated.",
 )
 
-selection_options = options(
-    communities_option,
-    click.option("--record-ids", multiple=True, help="Records' ids. May be repeated."),
-    created_options,
-)
 
-
-@click.group("community-events")
-def community_events() -> None:
-    """The log of when records entered and left communities."""
-
-
-@community_events.command(cls=ListsCommand)
-@selection_options
+@click.command(cls=ListsCommand)
+@communities_option
+@records_option
+@created_from_option
+@created_until_option
 @click.option(
     "--show-progress/--no-show-progress",
     default=True,
-    help="Show a progress bar (the default).",
+    help="Show a progress bar. This is the default.",
 )
 @stats_command
 def generate(**selection: Any) -> None:
-    """Write the events that records lack. Running it twice does no harm."""
+    """Add the missing events to the log of when records joined and left communities.
+
+    It is safe to run this command more than once.
+    """
     result = service.generate_record_community_events(system_identity, **selection)
     click.echo(
-        f"Checked {result['records']:,} records; wrote {result['written']:,} events."
+        f"Checked {result['records']:,} records, and wrote {result['written']:,} events."
     )
 
 
-@community_events.command(cls=ListsCommand)
-@selection_options
-@click.option("--community-details", is_flag=True, help="Give each community a line.")
+generate_background = in_background(
+    generate,
+    "community-event-generation",
+    without=("show_progress",),
+    on_restart="it writes only the events that are still missing",
+)
+
+
+@click.command(cls=ListsCommand)
+@communities_option
+@records_option
+@created_from_option
+@created_until_option
+@click.option(
+    "--community-details", is_flag=True, help="Also count for each community."
+)
 @stats_command
 def status(community_details: bool, **selection: Any) -> None:
-    """Count the records that lack events."""
+    """Count the records whose events are missing from the log."""
     result = service.record_community_events_status(system_identity, **selection)
     click.echo(f"Records: {result['records']:,}")
     click.echo(f"Records that lack events: {result['lacking_events']:,}")
     for scope, own in result["scopes"].items() if community_details else ():
         name = f"{own['slug']} ({scope})" if own["slug"] else scope
         click.echo(
-            f"  {name}: {own['records']:,} records, {own['lacking_events']:,} lack events"
+            f"  {name}: {own['records']:,} records, "
+            f"of which {own['lacking_events']:,} lack events"
         )

@@ -1,22 +1,22 @@
-"""``counter``: reports by the COUNTER Codes of Practice."""
+"""``counter``: reports by the COUNTER Codes of Practice, and sending them to DataCite."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 from invenio_access.permissions import system_identity
 
-from ..catalog.series import GLOBAL
 from ..counter import files
 from ..counter.report_types import KINDS
+from ..errors import LockHeldError
 from ..proxies import current_counter_service
-from .datacite import submit
+from ..services.datacite import DataCiteService
+from ..utils import Json
+from .app_context import stats_command
+from .options import community_option, output_option
 from .output import deliver
-from .support import stats_command
 
-
-@click.group()
-def counter() -> None:
-    """COUNTER reports, and their submission to DataCite."""
+_COLOURS = {"sent": "green", "waiting": "yellow", "kept": "yellow", "failed": "red"}
 
 
 def _pairs(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> dict:
@@ -29,29 +29,27 @@ def _pairs(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -
     return found
 
 
-@counter.command()
+@click.command()
 @click.option(
     "--report",
     "report_id",
     type=click.Choice(list(KINDS), case_sensitive=False),
     default="dsr",
     show_default=True,
-    help="dsr is rd1's dataset report; the others are Release 5.1's.",
+    help="The report to make. dsr is the dataset report of the Code of Practice for "
+    "Research Data. The others belong to COUNTER Release 5.1.",
 )
 @click.option(
     "--begin-date",
     metavar="YYYY-MM[-DD]",
-    help="The first month. Default: that of --end-date, or else last month.",
+    help="The first month.  [default: the month of --end-date, or else last month]",
 )
 @click.option(
-    "--end-date", metavar="YYYY-MM[-DD]", help="The last month. Default: the first."
+    "--end-date",
+    metavar="YYYY-MM[-DD]",
+    help="The last month.  [default: the first month]",
 )
-@click.option(
-    "--community-id",
-    default=GLOBAL,
-    show_default=True,
-    help="A community's UUID or slug.",
-)
+@community_option
 @click.option(
     "--param",
     "params",
@@ -64,13 +62,9 @@ def _pairs(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -
     "--format",
     "format_",
     type=click.Choice(list(files.MEDIA_TYPES), case_sensitive=False),
-    help="Default: tsv if --output ends so, else json.",
+    help="The file format.  [default: tsv if --output ends in .tsv, otherwise json]",
 )
-@click.option(
-    "--output",
-    type=click.Path(dir_okay=False, path_type=Path),
-    help="Write to this file instead of printing.",
-)
+@output_option
 @stats_command
 def report(
     report_id: str,
@@ -80,7 +74,10 @@ def report(
     output: Path | None,
     **dates: str | None,
 ) -> None:
-    """Make a report of whole months. Its exceptions also go to standard error."""
+    """Make a COUNTER report for one or more whole months.
+
+    The report's warnings, which COUNTER calls exceptions, are also sent to standard error.
+    """
     is_table = output is not None and output.suffix.lower() == ".tsv"
     given = params | {name: text for name, text in dates.items() if text}
     with current_counter_service.report(
@@ -92,4 +89,42 @@ def report(
         deliver(file.chunks, output)
 
 
-counter.add_command(submit)
+def _print_outcome(result: Json) -> None:
+    outcome = result["outcome"]
+    click.secho(
+        f"{result['month']}: {outcome.replace('-', ' ')}. {result['message']}",
+        fg=_COLOURS.get(outcome),
+    )
+
+
+@click.command()
+@click.option(
+    "--month",
+    metavar="YYYY-MM",
+    help="Send only this month.  [default: every month that is new or has changed]",
+)
+@click.option(
+    "--dry-run", is_flag=True, help="Show what would be sent. This needs no token."
+)
+@click.option(
+    "--force",
+    is_flag=True,
+    help="Send the --month even if it is unchanged or was held back.",
+)
+@stats_command
+def submit(**params: Any) -> None:
+    """Send the site's monthly dataset reports to DataCite.
+
+    The exit code is 1 if a month fails, or if the --month cannot be sent yet.
+    """
+    try:
+        results = DataCiteService().submit(
+            system_identity, tell=_print_outcome, **params
+        )
+    except LockHeldError as error:
+        raise click.ClickException(f"Another submission is running. {error}") from None
+    if not results:
+        click.echo("No month is due.")
+    bad = ("failed", "waiting") if params["month"] else ("failed",)
+    if any(result["outcome"] in bad for result in results):
+        raise SystemExit(1)

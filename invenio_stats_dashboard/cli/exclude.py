@@ -10,8 +10,9 @@ from invenio_access.permissions import system_identity
 
 from ..proxies import current_community_stats_service, current_exclusion_service
 from ..utils import Json
+from .app_context import stats_command
+from .options import DAY, ListsCommand
 from .series import print_report
-from .support import DAY, ListsCommand, stats_command
 
 
 @click.command(cls=ListsCommand)
@@ -19,28 +20,30 @@ from .support import DAY, ListsCommand, stats_command
     "--visitor-id",
     "visitor_ids",
     multiple=True,
-    help="As status names it. May be repeated.",
+    help="A visitor's id, as the status command shows it. May be repeated.",
 )
 @click.option(
     "--record-id",
     "record_ids",
     multiple=True,
-    help="A record's id or DOI; a parent's means all versions. May be repeated.",
+    help="A record's id or DOI. Use the parent's for all versions. May be repeated.",
 )
 @click.option("--start-date", type=DAY, help="The first day.  [default: no limit]")
 @click.option("--end-date", type=DAY, help="The last day.  [default: no limit]")
-@click.option("--reason", default="", help="Why; it is kept with who and when.")
-@click.option("--undo", is_flag=True, help="Count these ids' events again.")
 @click.option(
-    "--list", "show", is_flag=True, help="Show all exclusions, undone ones too."
+    "--reason", default="", help="A reason, stored with your name and the time."
+)
+@click.option("--undo", is_flag=True, help="Count the excluded events again.")
+@click.option(
+    "--list", "show", is_flag=True, help="List all exclusions, even undone ones."
 )
 @stats_command
 def exclude(undo: bool, show: bool, **params: Any) -> None:
-    """Take a visitor's or a record's events out of every figure. None is deleted."""
+    """Leave a visitor's or a record's events out of all figures. No event is deleted."""
     service = current_exclusion_service
     if show:
         if undo or any(params.values()):
-            raise click.UsageError("--list goes with no other option.")
+            raise click.UsageError("--list cannot be combined with other options.")
         lines = map(_described, service.rules(system_identity))
         click.echo("\n".join(lines) or "There are no exclusions.")
         return
@@ -49,7 +52,7 @@ def exclude(undo: bool, show: bool, **params: Any) -> None:
     change = service.undo if undo else service.exclude
     for rule in change(system_identity, by=_operator(), **params):
         click.echo(
-            f"{_described(rule)}\n  It is about {rule['events']:,} stored events."
+            f"{_described(rule)}\n  This applies to {rule['events']:,} stored events."
         )
     report = current_community_stats_service.aggregate_stats(
         system_identity,

@@ -11,26 +11,17 @@ from ..catalog.dimensions import FIXED
 from ..exports.explore import MEDIA_TYPES
 from ..exports.writers import json_parts
 from ..proxies import current_explore_service
-from ..queries.explore.schema import KINDS, Texts, build_schema
+from ..queries.explore.schema import Texts, build_schema
 from ..queries.parameters import Choice, Names
-from .exclude import exclude
+from .app_context import stats_command
+from .options import output_option
 from .output import deliver
-from .support import stats_command
 
-_HELP = {
-    "aggregate": "One row of figures for a period.",
-    "timeseries": "One row for each interval of a period.",
-    "breakdown": "One row for each value, largest first.",
-}
 _EPILOG = (
-    "Every breakdown is a filter and a value of --by too, by its bare name: "
-    "--subjects Glaciers, --resource-types dataset. Filters may be repeated."
+    "You can also filter by any breakdown, as in '--subjects Glaciers' or "
+    "'--resource-types dataset'. The same names are the values of --by. Filters may be "
+    "repeated. Without --format or --output, one page of rows is printed as JSON."
 )
-
-
-@click.group()
-def explore() -> None:
-    """Ask a question of the logs."""
 
 
 def _option(name: str, field: Any) -> click.Option:
@@ -59,10 +50,10 @@ def _breakdown_filters(words: list[str]) -> dict[str, list[str]]:
     return found
 
 
-def _command(kind: str) -> click.Command:
+def _command(kind: str, summary: str) -> click.Command:
     @click.command(
         kind,
-        help=_HELP[kind],
+        help=summary,
         epilog=_EPILOG,
         params=[
             _option(*item) for item in build_schema(kind, tuple(FIXED)).fields.items()
@@ -73,13 +64,9 @@ def _command(kind: str) -> click.Command:
         "--format",
         "format_",
         type=click.Choice(list(MEDIA_TYPES), case_sensitive=False),
-        help="Every row, as a file. Default: by --output's ending.",
+        help="Give all rows in this format.  [default: the ending of --output]",
     )
-    @click.option(
-        "--output",
-        type=click.Path(dir_okay=False, path_type=Path),
-        help="Write every row to this file. Without it, one page is printed as JSON.",
-    )
+    @output_option
     @stats_command
     def run(format_: str | None, output: Path | None, **options: Any) -> None:
         params = {
@@ -97,10 +84,10 @@ def _answer(kind: str, params: Any, format_: str | None, output: Path | None) ->
         format_ = output.suffix.lstrip(".").lower()
         if format_ not in MEDIA_TYPES:
             raise click.UsageError(
-                f"Give --format, or end --output in one of {', '.join(MEDIA_TYPES)}."
+                f"Give --format, or an --output that ends in one of {', '.join(MEDIA_TYPES)}."
             )
     if format_ == "xlsx" and not output and sys.stdout.isatty():
-        raise click.UsageError("A workbook cannot be printed. Give --output.")
+        raise click.UsageError("An Excel file cannot be printed. Use --output.")
     is_page = format_ == "json" and not output and params.keys() & {"page", "pagesize"}
     if format_ is None or is_page:
         answer = service.ask(system_identity, kind, params)
@@ -110,7 +97,6 @@ def _answer(kind: str, params: Any, format_: str | None, output: Path | None) ->
     deliver(chunks, output)
 
 
-for _kind in KINDS:
-    explore.add_command(_command(_kind))
-
-COMMANDS: list[click.Command] = [explore, exclude]
+aggregate = _command("aggregate", "Show the total figures of a period.")
+timeseries = _command("timeseries", "Show figures for each interval of a period.")
+breakdown = _command("breakdown", "Show figures for each value of --by, largest first.")

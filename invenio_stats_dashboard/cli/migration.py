@@ -1,4 +1,4 @@
-"""Commands that bring an existing site up: ``setup`` and the migration."""
+"""``setup``, and the commands that migrate an existing site's views and downloads."""
 
 from typing import Any
 
@@ -10,60 +10,37 @@ from ..proxies import current_community_stats_service
 from ..proxies import current_event_reindexing_service as service
 from ..search_indices.names import EVENT_TYPES
 from ..utils import Json
+from .app_context import stats_command
+from .options import ListsCommand, dry_run_option
+from .output import print_table
+from .processes import in_background
 from .series import print_report
-from .support import ListsCommand, options, stats_command
-from .usage_events import usage_events
 
-choice_options = options(
-    click.option(
-        "--event-types",
-        "--event-type",
-        "-e",
-        "event_types",
-        multiple=True,
-        type=click.Choice(list(EVENT_TYPES)),
-        help="The kind of event. May be repeated.  [default: both]",
-    ),
-    click.option(
-        "--months",
-        multiple=True,
-        metavar="YYYY-MM",
-        help="A month, or the yearly index that holds it. May be repeated.  "
-        "[default: all]",
-    ),
+event_types_option = click.option(
+    "--event-types",
+    "--event-type",
+    "-e",
+    "event_types",
+    multiple=True,
+    type=click.Choice(list(EVENT_TYPES)),
+    help="Work only on this type of event. May be repeated.  [default: both]",
 )
-
-migrate_options = options(
-    choice_options,
-    click.option(
-        "--max-batches",
-        "-b",
-        type=click.IntRange(1),
-        help="Copy at most so many batches of each month.",
-    ),
-    click.option(
-        "--batch-size", type=click.IntRange(1, 10_000), help="Events in a batch."
-    ),
-    click.option(
-        "--max-memory-percent",
-        type=click.FloatRange(0, 100, min_open=True),
-        help="Stop while OpenSearch's heap stays fuller than this.",
-    ),
-    click.option(
-        "--delete-old-indices",
-        is_flag=True,
-        help="Keep no backups, and delete those of months migrated before.",
-    ),
+months_option = click.option(
+    "--months",
+    multiple=True,
+    metavar="YYYY-MM",
+    help="Work only on this month, or on the yearly index that holds it. "
+    "May be repeated.  [default: all]",
 )
 
 _OUTCOMES = {
-    "migrated": "migrated, {copied:,} events",
-    "copying": "{copied:,} events copied so far; run this again to go on",
-    "busy": "left for later. {reason}",
-    "failed": "failed, and left as it was. {error}",
-    "restored": "restored, with {added:,} events that came later",
-    "cleared": "bookmark cleared",
-    "discarded": "bookmark cleared and copy discarded",
+    "migrated": "It was migrated, with {copied:,} events.",
+    "copying": "It has {copied:,} events copied so far. Run this command again to continue.",
+    "busy": "It was left for later. {reason}",
+    "failed": "It failed, and was left as it was. {error}",
+    "restored": "It was restored, with {added:,} events that arrived later.",
+    "cleared": "Its bookmark was cleared.",
+    "discarded": "Its bookmark was cleared, and its copy was deleted.",
 }
 
 
@@ -77,16 +54,6 @@ def _print_months(months: list[Json], if_none: str) -> None:
         raise click.ClickException(f"{failed} of {len(months)} indices failed.")
 
 
-def print_migration(report: Json) -> None:
-    """Say how a migration went, and fail if a month did or the cluster stopped it."""
-    stopped = report["stopped"]
-    _print_months(
-        report["months"], "No month was migrated." if stopped else "Nothing to migrate."
-    )
-    if stopped:
-        raise click.ClickException(f"The migration stopped. {stopped}")
-
-
 def _size(count: int) -> str:
     return str(tqdm.format_sizeof(count, "B"))
 
@@ -95,7 +62,7 @@ def _print_plan(plan: Json) -> None:
     if plan["backfill"]:
         done, total = plan["backfill"]
         click.echo(
-            f"Would fill the membership log: {total - done:,} of {total:,} works."
+            f"Would add {total - done:,} of {total:,} works to the community events log."
         )
     for month in plan["months"]:
         left = month["events"] - month["copied"]
@@ -103,23 +70,48 @@ def _print_plan(plan: Json) -> None:
     if plan["months"]:
         old = sum(month["bytes"] for month in plan["months"])
         click.echo(
-            f"The old indices take {_size(old)}; "
-            f"their copies need about {_size(old * 3 // 2)} more."
+            f"The old indices take {_size(old)}. "
+            f"Their copies need about {_size(old * 3 // 2)} more."
         )
     else:
-        click.echo("Nothing to migrate.")
+        click.echo("There is nothing to migrate.")
 
 
-@usage_events.command(cls=ListsCommand)
-@migrate_options
-@click.option("--dry-run", is_flag=True, help="Say what would be done, and do nothing.")
-@click.option("--async", "in_celery", is_flag=True, help="Leave the work to Celery.")
+@click.command(cls=ListsCommand)
+@event_types_option
+@months_option
+@click.option(
+    "--max-batches",
+    "-b",
+    type=click.IntRange(1),
+    help="Copy at most this many batches of each month.",
+)
+@click.option(
+    "--batch-size",
+    type=click.IntRange(1, 10_000),
+    help="The number of events in a batch.",
+)
+@click.option(
+    "--max-memory-percent",
+    type=click.FloatRange(0, 100, min_open=True),
+    help="Stop if OpenSearch keeps using more than this percentage of its heap memory.",
+)
+@click.option(
+    "--delete-old-indices",
+    is_flag=True,
+    help="Do not keep the old indices as backups, and delete earlier migrations' backups.",
+)
+@dry_run_option
+@click.option(
+    "--async", "in_celery", is_flag=True, help="Let a Celery worker do the work."
+)
 @stats_command
-def migrate(dry_run: bool = False, in_celery: bool = False, **params: Any) -> None:
-    """Copy old events into enriched indices, verify these, and swap them in.
+def migrate(dry_run: bool, in_celery: bool, **params: Any) -> None:
+    """Add communities and record metadata to old views and downloads.
 
-    It first backfills the membership log, if need be. Exits 0 at --max-batches, and 1
-    if a month failed or the cluster stopped it.
+    Each month is copied to a new index, which is checked and then replaces the old one.
+    Missing community events are generated first. The exit code is 1 if a month fails or
+    OpenSearch cannot take more work. Stopping at --max-batches is not a failure.
     """
     report = service.reindex_events(
         system_identity, dry_run=dry_run, eager=not in_celery, **params
@@ -127,77 +119,94 @@ def migrate(dry_run: bool = False, in_celery: bool = False, **params: Any) -> No
     if dry_run:
         _print_plan(report)
     elif in_celery:
-        click.echo(f"Sent to Celery as task {report['task_id']}.")
+        click.echo(f"The work was sent to Celery as task {report['task_id']}.")
+    elif report["stopped"]:
+        _print_months(report["months"], "No month was migrated.")
+        raise click.ClickException(f"The migration stopped. {report['stopped']}")
     else:
-        print_migration(report)
+        _print_months(report["months"], "There is nothing to migrate.")
 
 
-@usage_events.command()
-@click.option("--show-bookmarks", is_flag=True, help="Show where each copy stands.")
+migrate_background = in_background(
+    migrate,
+    "event-migration",
+    without=("dry_run", "in_celery"),
+    on_restart="it continues from where it stopped",
+)
+
+
+@click.command()
+@click.option(
+    "--show-bookmarks", is_flag=True, help="Show the saved position of each copy."
+)
 @stats_command
 def status(show_bookmarks: bool) -> None:
-    """Show how far the migration of each month has come.
+    """Show the progress of each month's migration.
 
-    A month is pending, copying, switching, failed, migrated, or current if it needed no
-    migration.
+    A month's state is pending, copying, switching (to its new index), failed or migrated.
+    A month that needed no migration is called current.
     """
     rows = service.migration_status(system_identity)
     if not rows:
         return click.echo("There are no usage events yet.")
-    line = "{:<12}{:<10}{:<11}{:>13}{:>13}  {}"
-    click.echo(line.format("Month", "Type", "State", "Events", "Copied", "Backup"))
-    for row in rows:
-        named = (row[key] for key in ("period", "event_type", "state"))
-        copied = "" if row["state"] == "current" else f"{row['copied']:,}"
-        click.echo(
-            line.format(
-                *named, f"{row['events']:,}", copied, row["backup"] or ""
-            ).rstrip()
-        )
-        if row["error"]:
-            click.echo(f"  Error: {row['error']}")
-        if show_bookmarks and row["bookmark"]:
-            click.echo(
-                "  Bookmark: {events:,} events, {days:,} whole days through {last_day}, "
-                "saved {updated}".format_map(row["bookmark"])
-            )
+    print_table(
+        ("Month", "Type", "State", "Events", "Copied", "Backup", "Note"),
+        (_row(row, show_bookmarks) for row in rows),
+    )
     left = sum(row["state"] not in ("migrated", "current") for row in rows)
-    click.echo(f"Left to migrate: {left} of {len(rows)} indices.")
+    click.echo(f"{left} of {len(rows)} indices still need the migration.")
 
 
-@usage_events.command("clear-bookmarks", cls=ListsCommand)
-@choice_options
+def _row(month: Json, show_bookmark: bool) -> list[str | int | None]:
+    notes = [f"Error: {month['error']}"] if month["error"] else []
+    if show_bookmark and month["bookmark"]:
+        notes.append(
+            "Bookmark: {events:,} events, {days:,} whole days through {last_day}, "
+            "saved {updated}".format_map(month["bookmark"])
+        )
+    first = [month[key] for key in ("period", "event_type", "state", "events")]
+    copied = None if month["state"] == "current" else month["copied"]
+    return [*first, copied, month["backup"], " ".join(notes)]
+
+
+@click.command("clear-bookmarks", cls=ListsCommand)
+@event_types_option
+@months_option
 @click.option(
     "--fresh-start",
     is_flag=True,
-    help="Also discard copies that were never swapped in.",
+    help="Also delete the copies that have not yet replaced their old index.",
 )
 @stats_command
 def clear_bookmarks(**params: Any) -> None:
-    """Have unfinished months copied from their beginning. No event is touched."""
+    """Make the migration start its unfinished months again. No event is lost."""
     months = service.clear_bookmarks(system_identity, **params)
     _print_months(months, "There are no such bookmarks.")
 
 
-@usage_events.command(cls=ListsCommand)
-@choice_options
+@click.command(cls=ListsCommand)
+@event_types_option
+@months_option
 @stats_command
 def restore(**params: Any) -> None:
-    """Undo the migration: put the kept old indices back, and lose no later event.
+    """Undo the migration, by putting the old indices back from their backups.
 
-    The next run migrates them again, so switch the schedule off first.
+    Events that arrived after the migration are kept. Switch the schedule off first, or the
+    next run migrates these months again.
     """
     months = service.restore_events(system_identity, **params)
-    _print_months(months, "No such month is migrated.")
+    _print_months(months, "None of these months has been migrated.")
 
 
 @click.command()
-@click.option("--dry-run", is_flag=True, help="Say what would be done, and do nothing.")
+@dry_run_option
 @stats_command
 def setup(dry_run: bool) -> None:
-    """Do now what the schedule does by itself: templates, backfill, migration, series.
+    """Prepare the statistics now, instead of waiting for the hourly runs.
 
-    It may be stopped at any time, and goes on from there when run again.
+    This installs the index templates, generates the community events, migrates old views
+    and downloads, and counts the daily figures. You can stop it at any time. When you run
+    it again, it continues from where it stopped.
     """
     if not dry_run:
         report = current_community_stats_service.aggregate_stats(
@@ -206,11 +215,8 @@ def setup(dry_run: bool) -> None:
         return print_report(report, verbose=True)
     plan = service.plan_setup(system_identity)
     if plan["templates"]:
-        click.echo(f"Would put {len(plan['templates'])} index templates.")
+        click.echo(f"Would install {len(plan['templates'])} index templates.")
     _print_plan(plan)
     for family, step in plan["series"].items():
         what = "history" if step else "latest changes"
         click.echo(f"Would aggregate the {what} of the {family} series.")
-
-
-COMMANDS: list[click.Command] = [setup]

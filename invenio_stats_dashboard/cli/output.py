@@ -1,9 +1,25 @@
-"""Where a command's file goes."""
+"""Printing a table, and printing or saving a file."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import click
+
+
+def print_table(
+    headings: Sequence[str], rows: Iterable[Sequence[str | float | None]]
+) -> None:
+    """Make each column as wide as it needs to be. Numbers are aligned to the right."""
+    columns = []
+    for values in zip(headings, *rows, strict=True):
+        texts = [f"{v:,}" if isinstance(v, int | float) else v or "" for v in values]
+        align = (
+            str.rjust if any(isinstance(v, int | float) for v in values) else str.ljust
+        )
+        width = max(map(len, texts))
+        columns.append([align(text, width) for text in texts])
+    for cells in zip(*columns, strict=True):
+        click.echo("  ".join(cells).rstrip())
 
 
 def deliver(chunks: Iterable[bytes], output: Path | None) -> None:

@@ -1,91 +1,78 @@
 """The ``-background`` commands, and ``processes``, which watches and stops them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import click
 
-from . import background, community_events, migration, usage_events
-from .background import NAMES, Process
+from .app_context import stats_command
+from .background import control
+from .background.control import NAMES, Process, in_words
 from .background.files import ProcessError
-from .background.launch import in_words
-from .support import ListsCommand, stats_command
+from .output import print_table
 
 pid_dir_option = click.option(
     "--pid-dir",
     type=click.Path(file_okay=False, path_type=Path),
-    help="Where the process's files are.  [default: the system's temporary folder]",
+    help="The folder for the pid, status and log files of background processes.  "
+    "[default: the system's temporary folder]",
 )
 name_argument = click.argument("name", type=click.Choice(NAMES), metavar="NAME")
 _NAMES_HELP = "\b\nNAME is one of:\n  " + ",\n  ".join(NAMES)
 
 
-def _start(name: str, pid_dir: Path | None, work: Callable[[], object]) -> None:
-    process = background.start(name, pid_dir, work)
-    if process.state not in ("running", "finished"):
-        cause = process.status.get("error") or f"See {process.files.log}."
-        raise click.ClickException(f"{name} {process.state}. {cause}")
-    where = f" --pid-dir {process.files.folder}" if pid_dir else ""
-    click.echo(f"Started {name} as process {process.status.get('pid')}.")
-    click.echo(f"Watch it: invenio community-stats processes status {name}{where}")
+def in_background(
+    command: click.Command,
+    name: str,
+    *,
+    without: tuple[str, ...],
+    on_restart: str,
+    prepare: Callable[[dict[str, Any]], dict[str, Any]] = dict,
+) -> click.Command:
+    """Make the ``-background`` form of a command, which runs it as the process ``name``.
 
-
-def _running(command: click.Command, **params: Any) -> Callable[[], object]:
-    context = click.get_current_context()
-    return lambda: context.invoke(command, **params)
-
-
-@community_events.community_events.command("generate-background", cls=ListsCommand)
-@community_events.selection_options
-@pid_dir_option
-@stats_command
-def generate_community_events(pid_dir: Path | None, **params: Any) -> None:
-    """Do what generate does, as the process community-event-generation.
-
-    Started again after a stop, it writes only what is still missing.
+    ``prepare`` may change the options' values, while there is still a terminal to ask at.
     """
-    work = _running(community_events.generate, **params)
-    _start("community-event-generation", pid_dir, work)
+    options = [option for option in command.params if option.name not in without]
+
+    @click.command(
+        f"{command.name}-background",
+        cls=type(command),
+        params=[*options],
+        help=f"Run '{command.name}' in the background.\n\nThe process is called {name}. "
+        f"If you stop it and start it again, {on_restart}.",
+    )
+    @pid_dir_option
+    @stats_command
+    def run(pid_dir: Path | None, **values: Any) -> None:
+        group = click.get_current_context().command_path.split()[-2]
+        words = [group, str(command.name), *_as_words(options, prepare(values))]
+        control.start(name, pid_dir, words)
+        process = _found(name, pid_dir)
+        if process.state not in ("running", "finished"):
+            cause = process.status.get("error") or f"See {process.files.log}."
+            raise click.ClickException(f"{name} ended early ({process.state}). {cause}")
+        where = f" --pid-dir {process.files.folder}" if pid_dir else ""
+        click.echo(f"Started {name} as process {process.status.get('pid')}.")
+        click.echo(
+            f"To watch it, run: invenio community-stats processes status {name}{where}"
+        )
+
+    return run
 
 
-@usage_events.usage_events.command("generate-background")
-@usage_events.generate_options
-@pid_dir_option
-@stats_command
-def generate_usage_events(
-    pid_dir: Path | None, yes_i_know: bool, **params: Any
-) -> None:
-    """Do what generate does, as the process usage-event-generation.
-
-    Started again after a stop, it adds a whole new set of events.
-    """
-    if not yes_i_know:
-        usage_events.confirm_synthetic_events()
-    work = _running(usage_events.generate, yes_i_know=True, **params)
-    _start("usage-event-generation", pid_dir, work)
-
-
-@usage_events.usage_events.command("migrate-background", cls=ListsCommand)
-@migration.migrate_options
-@pid_dir_option
-@stats_command
-def migrate_usage_events(pid_dir: Path | None, **params: Any) -> None:
-    """Do what migrate does, as the process event-migration.
-
-    Started again after a stop, it goes on from its bookmarks.
-    """
-    work = _running(usage_events.usage_events.commands["migrate"], **params)
-    _start("event-migration", pid_dir, work)
-
-
-@click.group()
-def processes() -> None:
-    """Watch and stop what the -background commands have started."""
+def _as_words(options: list[click.Parameter], values: dict[str, Any]) -> Iterator[str]:
+    """Join each value to its option, so that it is never taken for an option itself."""
+    for option in options:
+        given = values[str(option.name)]
+        for value in given if option.multiple else [given]:
+            if value is not None and value is not False:
+                yield option.opts[0] if value is True else f"{option.opts[0]}={value}"
 
 
 def _found(name: str, pid_dir: Path | None) -> Process:
-    process = background.find(name, pid_dir)
+    process = control.find(name, pid_dir)
     if process is None:
         raise click.ClickException(
             f"{name} has not been started, or was started with another --pid-dir."
@@ -93,20 +80,20 @@ def _found(name: str, pid_dir: Path | None) -> Process:
     return process
 
 
-@processes.command(epilog=_NAMES_HELP)
+@click.command(epilog=_NAMES_HELP)
 @name_argument
-@click.option("--show-log", is_flag=True, help="Print the end of its log too.")
+@click.option("--show-log", is_flag=True, help="Also print the end of its log.")
 @click.option(
     "--log-lines",
     type=click.IntRange(1),
     default=20,
     show_default=True,
-    help="How many lines --show-log prints.",
+    help="The number of lines that --show-log prints.",
 )
 @pid_dir_option
 @stats_command
 def status(name: str, show_log: bool, log_lines: int, pid_dir: Path | None) -> None:
-    """Say how far a process has come. Exits 1 if it failed or died."""
+    """Show the progress of a process. The exit code is 1 if it failed or died."""
     process = _found(name, pid_dir)
     own = process.status
     click.echo(f"{name}: {process.state}")
@@ -126,53 +113,50 @@ def status(name: str, show_log: bool, log_lines: int, pid_dir: Path | None) -> N
         raise SystemExit(1)
 
 
-@processes.command(epilog=_NAMES_HELP)
+@click.command(epilog=_NAMES_HELP)
 @name_argument
 @click.option(
     "--timeout",
     type=click.IntRange(0),
     default=30,
     show_default=True,
-    help="Seconds to wait for a clean stop, before a kill.",
+    help="Kill the process if it has not stopped after this many seconds.",
 )
 @pid_dir_option
 @stats_command
 def cancel(name: str, timeout: int, pid_dir: Path | None) -> None:
-    """Stop a process after the batch that it is at."""
+    """Stop a process when it has finished its current batch."""
     process = _found(name, pid_dir)
     if process.state != "running":
-        click.echo(f"{name} is not running ({process.state}). Nothing was signalled.")
+        click.echo(f"{name} is not running ({process.state}). No process was stopped.")
         return
-    background.cancel(process, timeout)
+    control.cancel(process, timeout)
     click.echo(f"{name}: {_found(name, pid_dir).state}")
 
 
-@processes.command("list")
+@click.command("list")
 @pid_dir_option
 @click.option(
-    "--package-only", is_flag=True, help="Leave out other programs' pid files."
+    "--package-only", is_flag=True, help="Do not list other programs' pid files."
 )
 @stats_command
 def list_processes(pid_dir: Path | None, package_only: bool) -> None:
-    """List the processes that have files in the folder."""
-    lines = []
+    """List the processes that have files in the --pid-dir folder."""
+    rows = []
     for name in NAMES:
         try:
-            process = background.find(name, pid_dir)
+            if process := control.find(name, pid_dir):
+                progress = process.status.get("progress")
+                pid = str(process.status.get("pid") or "")
+                rows.append((name, pid, process.state, progress and in_words(progress)))
         except ProcessError as error:
-            lines.append(f"{name:<28}{error}")
-            continue
-        if process:
-            progress = process.status.get("progress")
-            lines.append(
-                f"{name:<28}{process.status.get('pid', ''):<9}{process.state:<11}"
-                f"{in_words(progress) if progress else ''}".rstrip()
-            )
-    for name, pid, exists in (
-        () if package_only else background.foreign_pid_files(pid_dir)
+            rows.append((name, "", "unknown", str(error)))
+    for name, number, exists in (
+        () if package_only else control.foreign_pid_files(pid_dir)
     ):
-        shown = ascii(name)[1:-1]
-        lines.append(
-            f"{shown:<27} {pid:<9}{'exists' if exists else 'gone':<11}(not ours)"
-        )
-    click.echo("\n".join(lines) or "No processes.")
+        state, note = "exists" if exists else "gone", "It belongs to another program."
+        rows.append((ascii(name)[1:-1], str(number), state, note))
+    if rows:
+        print_table(("Name", "Process", "State", "Details"), rows)
+    else:
+        click.echo("There are no processes.")

@@ -7,34 +7,35 @@ from typing import Any
 import click
 from invenio_access.permissions import system_identity
 
-from ..catalog.series import GLOBAL
 from ..proxies import current_community_stats_service as service
 from ..utils import Json, dates
-from .support import DAY, ListsCommand, communities_option, stats_command
+from .app_context import stats_command
+from .options import DAY, ListsCommand, communities_option, community_option
+from .output import print_table
 
 
 @click.command(cls=ListsCommand)
 @communities_option
-@click.option("--start-date", type=DAY, help="Count again from this day on.")
-@click.option("--end-date", type=DAY, help="Leave later days for another run.")
-@click.option("--eager", is_flag=True, help="Run here, and not in a Celery worker.")
+@click.option("--start-date", type=DAY, help="Count again, starting from this day.")
+@click.option("--end-date", type=DAY, help="Do not count the days after this one.")
+@click.option("--eager", is_flag=True, help="Do the work here, not in a Celery worker.")
 @click.option(
     "--update-bookmark/--no-update-bookmark",
     default=True,
-    help="Let the next run go on from here (the default).",
+    help="Save the position, so that the next run continues from it. This is the default.",
 )
-@click.option("--ignore-bookmark", is_flag=True, help="Count everything again.")
-@click.option("--verbose", is_flag=True, help="Show each aggregator's time.")
+@click.option("--ignore-bookmark", is_flag=True, help="Count all days again.")
+@click.option("--verbose", is_flag=True, help="Show how long each step took.")
 @stats_command
 def aggregate(verbose: bool, **params: Any) -> None:
-    """Bring the series up to date, however many days are outstanding.
+    """Bring the daily figures up to date, however many days are missing.
 
-    Queued events are indexed first. With --community-id it writes those scopes only,
-    and moves no bookmark.
+    The views and downloads that wait in the queue are stored first. With --community-id,
+    only those communities are counted, and the position for the next run is not saved.
     """
     report = service.aggregate_stats(system_identity, **params)
     if "task_id" in report:
-        click.echo(f"Sent to Celery as task {report['task_id']}.")
+        click.echo(f"The work was sent to Celery as task {report['task_id']}.")
     else:
         print_report(report, verbose)
 
@@ -43,32 +44,45 @@ def print_report(report: Json, verbose: bool) -> None:
     """Say how a run went, and fail if it did."""
     if report["skipped"]:
         raise click.ClickException(f"Nothing was aggregated. {report['reason']}")
-    for name, step in report["steps"].items() if verbose else ():
-        shared = f" (one read for {step['shared_by']})" if step["shared_by"] > 1 else ""
-        written = "failed" if step["error"] else f"{step['written'] or 0:,} written"
-        click.echo(f"{name:<42}{written:>18}{step['seconds']:>9.1f} s{shared}")
+    if verbose:
+        print_table(
+            ("Step", "Written", "Seconds", "Note"),
+            (_row(name, step) for name, step in report["steps"].items()),
+        )
     errors = [
         f"{n}: {step['error']}" for n, step in report["steps"].items() if step["error"]
     ]
     if errors:
         raise click.ClickException("\n".join(["Some steps failed.", *errors]))
     if pending := {step.get("pending") for step in report["steps"].values()} - {None}:
-        click.secho(" ".join(["Aggregated in part.", *sorted(pending)]), fg="yellow")
+        click.secho(
+            " ".join(["Only a part was aggregated.", *sorted(pending)]), fg="yellow"
+        )
     else:
-        click.secho("Aggregated.", fg="green")
+        click.secho("The aggregation is complete.", fg="green")
+
+
+def _row(name: str, step: Json) -> tuple[str | float, ...]:
+    written = "failed" if step["error"] else step["written"] or 0
+    note = f"{step['shared_by']} steps shared this time."
+    return (
+        name,
+        written,
+        round(step["seconds"], 1),
+        note if step["shared_by"] > 1 else "",
+    )
 
 
 @click.command()
-@click.option(
-    "--community-id", default=GLOBAL, show_default=True, help="A UUID or slug."
-)
+@community_option
 @click.option("--start-date", type=DAY, help="The first day.  [default: yesterday]")
 @click.option("--end-date", type=DAY, help="The last day.  [default: today]")
 @stats_command
 def read(community_id: str, start_date: date | None, end_date: date | None) -> None:
-    """Print the eight series as JSON.
+    """Print the eight daily series of figures as JSON.
 
-    A snapshot's unique_visitors is the sum of the days', as visitor ids change daily.
+    In a running total, unique_visitors is the sum of each day's visitors, because a
+    visitor gets a new id every day.
     """
     start_date = start_date or min(dates.today() - dates.DAY, end_date or date.max)
     series = service.read_stats(system_identity, community_id, start_date, end_date)

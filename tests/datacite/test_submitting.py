@@ -81,7 +81,7 @@ def test_a_month_is_sent_once_and_shown(site, hub):
     assert (month["state"], month["datasets"], month["times_sent"]) == ("sent", 5, 1)
     assert [month["report_id"]] == list(hub.reports)
     text = site.cli("community-stats", "status").stdout
-    assert "2025-03  sent             5  2025-04-01 04:14 UTC" in text
+    assert "2025-03  Sent          5  2025-04-01 04:14 UTC" in text
     for shown in (text, page(site)):
         assert "no DOI of their own: 1" in shown
         assert hub.url in shown
@@ -182,7 +182,7 @@ def test_a_second_submitter_is_turned_away_between_the_parts(site, hub, in_pairs
 
     def meanwhile(work):
         said = submit(site, "--month", MARCH, "--force", exits=1)
-        seen["refused"] = "Another submission is under way" in said
+        seen["refused"] = "Another submission is running" in said
         with site.app.app_context():
             seen["status"] = read_status()
         seen["task"] = task(site)

@@ -81,5 +81,5 @@ def installs(host, before, clone, committed):
 @pytest.fixture(scope="package")
 def installed(host, installs):
     """InvenioRDM, with the package, after its first run."""
-    assert "Aggregated." in host.run("invenio", "community-stats", "setup")
+    assert "is complete." in host.run("invenio", "community-stats", "setup")
     return host

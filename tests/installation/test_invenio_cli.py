@@ -45,7 +45,7 @@ def test_the_readmes_recipe_installs_the_package(project, clone):
     assert manifest["status"] == "done", said[-1][-3000:]
     assert {NAME, f"{NAME}-style"} <= manifest["chunks"].keys()
     assert before.items() < project.python_packages().items()
-    assert "Aggregated." in project.type("invenio community-stats setup")
+    assert "is complete." in project.type("invenio community-stats setup")
 
 
 def test_the_manual_gives_the_same_recipe(clone):

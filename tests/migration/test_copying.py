@@ -140,7 +140,7 @@ def test_a_batch_limit_stops_within_a_day_and_the_next_run_goes_on(site):
     assert "copying" in status
     assert "12 events, 1 whole days through 2025-02-01" in status
 
-    assert "migrated, 14 events" in command(site, *limited)
+    assert "migrated, with 14 events" in command(site, *limited)
     assert_kept(before, events(site))
     versions = site.search.search({"version": True, "size": 20}, site.prefix + copy)
     assert {hit["_version"] for hit in versions["hits"]["hits"]} == {1}
@@ -183,7 +183,7 @@ def test_a_failed_month_is_left_as_it_was_and_the_others_go_on(site, cause):
         site.search.indices.close(february)
     with patch.object(Enricher, "changes", altering):
         output = command(site, "usage-events", "migrate", exit_code=1)
-        assert f"{february}: failed, and left as it was" in output
+        assert f"{february}: It failed, and was left as it was" in output
         assert ("differs" if cause == "altered" else "closed") in output
         assert "Error: " in command(site, "usage-events", "status")
         if cause == "altered":

@@ -91,9 +91,9 @@ def test_setup_says_what_it_would_do_and_then_does_it_at_once(site):
     assert site.indices() == indices
 
     with site.settings(STATS_DASHBOARD_REINDEXING_MAX_BATCHES=1):
-        assert "Aggregated." in command(site, "setup")
+        assert "is complete." in command(site, "setup")
     assert views(site.day("usage-snapshot")) == 10
-    assert "Nothing to migrate" in command(site, "setup", "--dry-run")
+    assert "nothing to migrate" in command(site, "setup", "--dry-run")
     with pytest.raises(PermissionDeniedError):
         current_event_reindexing_service.reindex_events(site.identity("curator"))
 

@@ -1,19 +1,26 @@
-"""Background processes are real ones here, forked from the test run."""
+"""Background processes are real ones here. Each takes seconds to load the test site."""
 
 import fcntl
 import os
 import signal
 import subprocess
 import time
+from contextlib import contextmanager, suppress
 from unittest.mock import patch
 
 import pytest
+from click.testing import CliRunner
+from flask.cli import cli as flask
 
-from invenio_stats_dashboard.cli.background import cancel, find
-from invenio_stats_dashboard.cli.background.control import wait_until
-from invenio_stats_dashboard.cli.background.files import Files
-from invenio_stats_dashboard.records import backfill, selection
-from invenio_stats_dashboard.runtime import locks
+from dev.machine import CHECKOUT
+from invenio_stats_dashboard.cli.background import control
+from invenio_stats_dashboard.cli.background.control import (
+    NAMES,
+    cancel,
+    find,
+    wait_until,
+)
+from invenio_stats_dashboard.cli.background.files import Files, ProcessError
 from tests.support.visits import DOWNLOADS, VIEWS
 
 pytestmark = pytest.mark.keep_indices
@@ -23,10 +30,30 @@ START = "community-events generate-background"
 
 
 @pytest.fixture
-def folder(site, tmp_path):
+def folder(site, tmp_path, monkeypatch):
+    """Both the instance folder of the test site's processes, and their `--pid-dir`."""
+    (tmp_path / "invenio.cfg").write_text(
+        "from tests.support.instance import configuration\n"
+        "from tests.support.servers import Servers\n"
+        f"globals().update(configuration(Servers({site.servers.number})))\n"
+    )
+    monkeypatch.setenv("INVENIO_INSTANCE_PATH", str(tmp_path))
+    monkeypatch.setenv("PYTHONPATH", str(CHECKOUT), prepend=os.pathsep)
     yield tmp_path
-    if (tmp_path / "gated").exists() and find(NAME, tmp_path).state == "running":
-        cancel(find(NAME, tmp_path), 0)
+    for name in NAMES:
+        with suppress(ProcessError):
+            if (process := find(name, tmp_path)) and process.state == "running":
+                cancel(process, 0)
+
+
+@contextmanager
+def configured(folder, line):
+    """Add a line to `invenio.cfg` for a while."""
+    file = folder / "invenio.cfg"
+    before = file.read_text()
+    file.write_text(f"{before}{line}\n")
+    yield
+    file.write_text(before)
 
 
 @pytest.fixture
@@ -51,17 +78,7 @@ def held_up(site, folder, run):
     with site.without_hooks():
         for _ in range(3):
             site.deposit()
-    sync, calls = backfill.sync, []
-
-    def slow_sync(*args):
-        calls.append(args)
-        if len(calls) == 2:
-            (folder / "gated").touch()
-            stuck = folder / "stuck"
-            wait_until(lambda: locks.stop_is_requested() and not stuck.exists(), 120)
-        return sync(*args)
-
-    with patch.object(selection, "BATCH", 1), patch.object(backfill, "sync", slow_sync):
+    with configured(folder, "import tests.operations.hold_up"):
         run(START)
     assert wait_until((folder / "gated").exists, 120)
     return find(NAME, folder).status["pid"]
@@ -111,11 +128,11 @@ def test_a_dead_process_is_reported_and_its_reused_number_left_alone(
     assert "died" in run(f"processes status {NAME}", expect=1)
     pid_file = Files(NAME, folder).pid
     pid_file.write_text(f"{bystander.pid}\n")
-    assert "Nothing was signalled" in run(f"processes cancel {NAME} --timeout 0")
+    assert "No process was stopped" in run(f"processes cancel {NAME} --timeout 0")
     with pid_file.open() as held:
         # As when the process runs in another container, which numbers its own.
         fcntl.flock(held, fcntl.LOCK_EX)
-        assert "Nothing was signalled" in run(f"processes cancel {NAME}", expect=1)
+        assert "No process was stopped" in run(f"processes cancel {NAME}", expect=1)
     time.sleep(0.1)
     assert bystander.poll() is None
     run(START)
@@ -127,6 +144,35 @@ def test_a_mistake_is_reported_by_the_starting_command(run):
     assert "nowhere" in run(f"processes status {NAME}", expect=1)
     assert "not been started" in run("processes cancel event-migration", expect=1)
     assert "event-migration" in run("processes status ../other", expect=2)
+
+
+def test_the_flask_commands_application_and_a_users_text_reach_the_process(
+    site, folder, monkeypatch
+):
+    (folder / "own_site.py").write_text(
+        "from invenio_app.factory import create_app\n"
+        "app = create_app()\n"
+        "print('Loaded own_site.')\n"
+    )
+    monkeypatch.chdir(folder)
+    slug = "--a b='ü' $HOME"
+    args = ["--app", "own_site", "community-stats", *START.split()]
+    args += ["--pid-dir", ".", f"--community-id={slug}"]
+    # The test's application context is open, so only the child loads `own_site`.
+    result = CliRunner().invoke(flask, args, env={"FLASK_RUN_FROM_CLI": None})
+    assert (result.exit_code, f"no community {slug!r}" in result.output) == (1, True)
+    assert "Loaded own_site." in ended(folder)[1]
+
+
+def test_a_process_can_fail_or_be_cancelled_while_it_loads(folder, run):
+    with (
+        patch.object(control, "_LOADING_SECONDS", 0),
+        patch.object(control, "_FIRST_SIGN_SECONDS", 0),
+    ):
+        run(START)
+    assert "cancelled" in run(f"processes cancel {NAME}")
+    with configured(folder, "raise ValueError('a slip of the pen')"):
+        assert "a slip of the pen" in run(START, expect=1)
 
 
 @pytest.mark.parametrize("kind", ["pid", "status", "log"])
@@ -148,11 +194,11 @@ def test_another_users_file_is_refused_and_other_programs_are_only_listed(
 ):
     (folder / "editor.pid").write_text(f"{bystander.pid}\n")
     assert "editor" in run("processes list")
-    assert run("processes list --package-only") == "No processes.\n"
+    assert run("processes list --package-only") == "There are no processes.\n"
     Files(NAME, folder).pid.write_text(f"{bystander.pid}\n")
     with patch("os.geteuid", return_value=os.geteuid() + 1):
-        assert "this user's" in run(f"processes cancel {NAME}", expect=1)
-        assert "this user's" in run(START, expect=1)
+        assert "another user" in run(f"processes cancel {NAME}", expect=1)
+        assert "another user" in run(START, expect=1)
 
 
 def test_usage_is_migrated_and_generated_in_the_background(site, folder, run):
@@ -167,9 +213,12 @@ def test_usage_is_migrated_and_generated_in_the_background(site, folder, run):
     assert state == "finished", log
     assert f"{VIEWS}-2025-03-v2.0.0" in site.indices()
 
-    line = "usage-events generate-background --events-per-record 7"
+    line = (
+        "usage-events generate-background --events-per-record 7 --end-date 2025-03-31"
+    )
     assert "Aborted" in run(line, expect=1)
     run(f"{line} --yes-i-know")
     assert ended(folder, "usage-event-generation")[0] == "finished"
-    assert len(site.documents(VIEWS) + site.documents(DOWNLOADS)) == 8
+    events = site.documents(VIEWS) + site.documents(DOWNLOADS)
+    assert [event["timestamp"][:7] for event in events] == ["2025-03"] * 8
     assert "1 of 1 records (100%)" in run("processes list")

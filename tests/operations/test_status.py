@@ -10,6 +10,7 @@ from lxml import html
 from opensearchpy import ConnectionError as SearchIsAway
 
 from invenio_stats_dashboard.aggregations.usage_aggregators import UsageAggregator
+from invenio_stats_dashboard.runs import titles
 from invenio_stats_dashboard.runtime.locks import aggregation_lock
 from tests.datacite.standin import Hub
 from tests.support.clock import STEP
@@ -56,10 +57,10 @@ def test_series_are_stale_before_any_run_and_three_hours_after_the_last(site):
     site.run(at="2025-03-01 10:00")
     report = status(site, at="2025-03-01 13:00")
     assert (report["ok"], states(report)) == (True, {"current"})
-    assert "Nothing is stale" in page(site)
+    assert "Nothing is out of date" in page(site)
     assert len(status(site, at="2025-03-01 13:01")["stale"]) == 8
     result = site.cli("community-stats", "status")
-    assert (result.exit_code, "Stale: 8 series" in result.stdout) == (1, True)
+    assert (result.exit_code, "Out of date: 8 series" in result.stdout) == (1, True)
     assert "worker and beat" in page(site)
     with site.settings(COMMUNITY_STATS_STALE_AFTER_HOURS=25):
         assert status(site)["ok"]
@@ -78,6 +79,25 @@ def test_a_failure_is_named_until_a_run_succeeds(site):
     assert status(site)["ok"]
 
 
+def test_series_and_steps_have_plain_titles_in_the_sites_language(site):
+    with failing_usage():
+        steps = site.run(check=False)["steps"]
+    assert [name for name in steps if titles.error_heading(name) == name] == []
+    assert len({titles.error_heading(name) for name in steps}) == len(steps)
+    assert titles.error_heading("a-sites-own-agg") == "a-sites-own-agg"
+    assert titles.error_heading("datacite:2025-02").endswith("DataCite, 2025-02")
+    raw_names = [*steps, *status(site)["series"]]
+    for text in (site.cli("community-stats", "status").stdout, page(site)):
+        assert "Records added and removed, by the day they joined" in text
+        assert "Views and downloads per day: RuntimeError" in text
+        assert [name for name in raw_names if name in text] == []
+    with site.settings(BABEL_DEFAULT_LOCALE="de"):
+        assert (
+            "Aufrufe und Downloads pro Tag"
+            in site.cli("community-stats", "status").stdout
+        )
+
+
 def test_catching_up_is_no_fault_and_the_lock_is_shown(site):
     site.deposit()
     with site.settings(COMMUNITY_STATS_CATCHUP_INTERVAL=4):
@@ -85,7 +105,7 @@ def test_catching_up_is_no_fault_and_the_lock_is_shown(site):
     report = status(site)
     assert report["ok"]
     assert report["setup"]["records"] == {"step": "catch-up", "done": 4, "total": 10}
-    assert "catch-up, 4 of 10 days" in site.cli("community-stats", "status").stdout
+    assert "the history: 4 of 10 days" in site.cli("community-stats", "status").stdout
     assert "4 of 10 days" in page(site)
     assert report["lock"] is None
     with aggregation_lock():

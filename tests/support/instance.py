@@ -75,9 +75,8 @@ def confirming_pool():
     return connections[Connection(url, transport_options={"confirm_publish": True})]
 
 
-def build_app(servers, **overrides):
-    """The UI application, with the API application mounted at /api."""
-    config = {
+def configuration(servers):
+    return {
         **dict.fromkeys(REDIS_SETTINGS, servers.redis_url),
         **dict.fromkeys(BROKER_SETTINGS, servers.broker_url),
         "QUEUES_CONNECTION_POOL": confirming_pool,
@@ -114,7 +113,11 @@ def build_app(servers, **overrides):
             }
         },
     }
-    app = create_app(**{**config, **overrides})
+
+
+def build_app(servers, **overrides):
+    """The UI application, with the API application mounted at /api."""
+    app = create_app(**{**configuration(servers), **overrides})
     app.test_client_class = IsolatedClient
     return app
 

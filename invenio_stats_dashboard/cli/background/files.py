@@ -25,8 +25,8 @@ class ProcessError(StatsError):
 def open_own(path: Path, flags: int) -> int:
     """Give a descriptor; raise ``FileNotFoundError`` or ``ProcessError``."""
     refusal = ProcessError(
-        f"{path} is a link, or not a plain file of this user's. "
-        "Run the command as its owner, remove it, or choose another --pid-dir."
+        f"{path} is a link, is not an ordinary file, or belongs to another user. "
+        "Run the command as its owner, remove the file, or choose another --pid-dir."
     )
     try:
         descriptor = os.open(path, flags | os.O_NOFOLLOW | os.O_NONBLOCK, 0o600)
@@ -35,7 +35,7 @@ def open_own(path: Path, flags: int) -> int:
     except OSError as error:
         if os.path.lexists(path):
             raise refusal from error
-        raise ProcessError(f"Cannot open {path}: {error.strerror}.") from error
+        raise ProcessError(f"{path} cannot be opened: {error.strerror}.") from error
     found = os.fstat(descriptor)
     is_own = found.st_uid == os.geteuid() and found.st_nlink <= 1
     if not (is_own and stat.S_ISREG(found.st_mode)):
@@ -59,7 +59,7 @@ class Files:
             self.folder.mkdir(0o700, parents=True, exist_ok=True)
         except OSError as error:
             raise ProcessError(
-                f"Cannot make {self.folder}: {error.strerror}."
+                f"The folder {self.folder} cannot be created: {error.strerror}."
             ) from error
         descriptor = open_own(self.pid, os.O_RDWR | os.O_CREAT)
         # Whoever only looks holds the lock for a moment too.

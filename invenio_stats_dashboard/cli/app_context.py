@@ -1,8 +1,7 @@
-"""What the commands share: option types, progress bars, and errors in plain words."""
+"""Runs a command in the application."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
-from datetime import date
 from functools import wraps
 from typing import Any
 
@@ -19,64 +18,6 @@ from ..queries.base import UnavailableError
 from ..runtime.progress_bars import Advance, showing_progress, shows_progress
 from ..runtime.transactions import short_transactions
 from ..settings import require_enabled
-from ..utils.dates import parse_day
-
-Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
-
-
-class DayType(click.ParamType):
-    name = "YYYY-MM-DD"
-
-    def convert(self, value: Any, param: Any, ctx: Any) -> date:
-        try:
-            return parse_day(value)
-        except InvalidInputError as error:
-            self.fail(str(error), param, ctx)
-
-
-DAY = DayType()
-
-
-class ListsCommand(click.Command):
-    """Takes ``--record-ids a b c`` as well as a repeated ``--record-ids``."""
-
-    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        repeatable = {name for p in self.params if p.multiple for name in p.opts}
-        spelled: list[str] = []
-        option = None
-        for arg in args:
-            if arg.startswith("-"):
-                option = name if (name := arg.partition("=")[0]) in repeatable else None
-            elif option and spelled[-1] != option:
-                spelled.append(option)
-            spelled.append(arg)
-        return super().parse_args(ctx, spelled)
-
-
-def options(*decorators: Decorator) -> Decorator:
-    """Join options that several commands take."""
-
-    def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
-        for decorator in reversed(decorators):
-            function = decorator(function)
-        return function
-
-    return decorate
-
-
-communities_option = click.option(
-    "--community-id",
-    "community_ids",
-    multiple=True,
-    help="A community's UUID or slug, or 'global'. May be repeated.",
-)
-
-created_options = options(
-    click.option(
-        "--start-date", type=DAY, help="Records created on or after this day."
-    ),
-    click.option("--end-date", type=DAY, help="Records created on or before this day."),
-)
 
 
 @contextmanager
@@ -111,8 +52,10 @@ def stats_command(function: Callable[..., Any]) -> Callable[..., Any]:
             raise click.ClickException("That community has been deleted.") from error
         except (OpenSearchException, UnavailableError) as error:
             cause = error.__cause__ or error
-            raise click.ClickException(f"OpenSearch failed: {cause}") from error
+            raise click.ClickException(
+                f"A request to OpenSearch failed: {cause}"
+            ) from error
         except RedisError as error:
-            raise click.ClickException(f"Redis failed: {error}") from error
+            raise click.ClickException(f"A request to Redis failed: {error}") from error
 
     return run

@@ -2,12 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack
+from contextlib import nullcontext
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
-
-import orjson
 
 from ..catalog.series import Series, SeriesDocument, series_of
 from ..errors import WaitingError
@@ -129,16 +127,12 @@ def _count(
     options: Json = {"last_days": last_days, "began": job.began, "resumes": resumes}
     shares = _shares(sizes)
     written: Counter[str] = Counter()
-    with ExitStack() as stack:
-        advance = stack.enter_context(
-            progress_bar("Record series", len(sizes), "scopes")
-        )
-        results: Iterator[Mapping[str, int]]
-        if workers() > 1 and len(shares) > 1 and not resumes:
-            shared = stack.enter_context(shared_out(ScopeCounter, options, shares))
-            results = map(orjson.loads, shared)
-        else:
-            results = map(ScopeCounter(**options).count, shares)
+    is_shared = workers() > 1 and len(shares) > 1 and not resumes
+    alone = nullcontext(map(ScopeCounter(**options).count, shares))
+    with (
+        progress_bar("Record series", len(sizes), "scopes") as advance,
+        shared_out(ScopeCounter, options, shares) if is_shared else alone as results,
+    ):
         for share, result in zip(shares, results, strict=True):
             written.update(result)
             advance(len(share))

@@ -4,8 +4,6 @@ from collections import Counter
 from collections.abc import Mapping
 from datetime import date, datetime
 
-import orjson
-
 from ..catalog.series import SERIES, Series
 from ..counting.record_holdings import Holdings, Stay
 from ..opensearch.bulk import BulkWriter
@@ -35,10 +33,9 @@ class ScopeCounter:
         self._began, self._resumes = began, resumes
         self._settled = record_checkpoints.settled_day(began.date())
 
-    def __call__(self, sizes: Mapping[str, int]) -> bytes:
-        """Do a share of a run; the result is ``count``'s, as JSON."""
+    def __call__(self, sizes: Mapping[str, int]) -> Counter[str]:
         with recounting_if_lost():
-            return orjson.dumps(self.count(sizes))
+            return self.count(sizes)
 
     def count(self, sizes: Mapping[str, int]) -> Counter[str]:
         """Write these scopes, each given with its number of events; count by series."""

@@ -2,7 +2,7 @@
 
 import time
 from bisect import bisect_left
-from collections.abc import Container, Generator, Iterator, Mapping, Sequence
+from collections.abc import Container, Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from datetime import date
 from itertools import groupby
@@ -177,7 +177,7 @@ class _UsageRun:
 
     def _from_the_log(
         self, windows: list[list[date]], used: Container[date], name_table: NameTable
-    ) -> Generator[Iterator[DayHits], None, None]:
+    ) -> Generator[Iterable[DayHits], None, None]:
         flagger = EventFlagger(name_table, self._job.began)
         for window in windows:
             require_capacity()
@@ -187,7 +187,7 @@ class _UsageRun:
 
     def _from_helpers(
         self, windows: list[list[date]], used: Container[date], name_table: NameTable
-    ) -> Generator[Iterator[DayHits], None, None]:
+    ) -> Generator[Iterable[DayHits], None, None]:
         """Have the windows read, and their deltas written, by all workers."""
         of_deltas = [plan for plan in self._plans if plan.series.is_delta]
         due = set().union(*(plan.days for plan in of_deltas))

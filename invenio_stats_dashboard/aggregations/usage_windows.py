@@ -4,15 +4,12 @@ Snapshots need the running totals, which only the run itself has. A helper there
 reads, marks and writes the deltas, and hands the run its hits in a few bytes each.
 """
 
+import pickle
 import zlib
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date, datetime
-from functools import cache
-
-import orjson
 
 from ..counting.numbering import NameTable, Numbering
-from ..counting.repeats import Hit
 from ..counting.usage_deltas import DELTAS, count_day, delta_documents
 from ..counting.usage_snapshots import RunningTotals
 from ..events.flagging import EventFlagger
@@ -79,62 +76,31 @@ class WindowReader:
             return _packed(writer.written, hits, name_table)
 
 
-def _packed(written: int, hits: list[DayHits], name_table: NameTable) -> bytes:
-    """Keep what counting needs; numbers stand for visitors, and for lists of names."""
+def _packed(written: int, days: list[DayHits], table: NameTable) -> bytes:
+    """Keep what counting needs of each hit; a number stands for its visitor."""
     visitors: Numbering[str] = Numbering()
-    scopes: Numbering[int] = Numbering()
-    values: Numbering[int] = Numbering()
-
-    @cache
-    def renumbered(numbers: tuple[int, ...], are_scopes: bool) -> list[int]:
-        return [(scopes if are_scopes else values)[number] for number in numbers]
-
-    def row(hit: Hit) -> tuple:
-        return (
-            hit.item,
-            hit.record,
-            hit.parent,
-            visitors[hit.visitor],
-            hit.size,
-            renumbered(hit.scopes, True),
-            renumbered(hit.values, False),
-            hit.marks,
-        )
-
-    days = [[day, *(list(map(row, own)) for own in kinds)] for day, *kinds in hits]
-    names = (
-        [name_table.scopes.names[number] for number in scopes.names],
-        [name_table.values.names[number] for number in values.names],
-    )
-    return zlib.compress(orjson.dumps([written, *names, days]), 1)
-
-
-def unpacked(result: bytes, name_table: NameTable) -> tuple[int, Iterator[DayHits]]:
-    """Give the number of deltas that a share wrote, and its hits in another name table."""
-    written, scope_names, value_names, days = orjson.loads(zlib.decompress(result))
-    scope = [name_table.scopes[name] for name in scope_names].__getitem__
-    value = [name_table.values[name, id_] for name, id_ in value_names].__getitem__
-
-    def hits(rows: list[list]) -> list[Hit]:
-        return [
-            Hit(
-                second=0,
-                id="",
-                item=item,
-                record=record,
-                parent=parent,
-                visitor=visitor,
-                session="",
-                size=size,
-                scopes=tuple(map(scope, scopes)),
-                values=tuple(map(value, values)),
-                stored_in="",
-                marks=marks,
+    for hits in (own for _, *kinds in days for own in kinds):
+        hits[:] = (
+            hit._replace(
+                id="", session="", visitor=str(visitors[hit.visitor]), stored_in=""
             )
-            for item, record, parent, visitor, size, scopes, values, marks in rows
-        ]
+            for hit in hits
+        )
+    names = table.scopes.names, table.values.names
+    return zlib.compress(pickle.dumps((written, *names, days)), 1)
 
-    return written, (
-        (date.fromisoformat(day), hits(views), hits(downloads))
-        for day, views, downloads in days
-    )
+
+def unpacked(result: bytes, table: NameTable) -> tuple[int, list[DayHits]]:
+    """Give the number of deltas that a share wrote, and its hits in another name table."""
+    written, scopes, values, days = pickle.loads(zlib.decompress(result))
+    scope = [table.scopes[name] for name in scopes].__getitem__
+    value = [table.values[name] for name in values].__getitem__
+    for hits in (own for _, *kinds in days for own in kinds):
+        hits[:] = (
+            hit._replace(
+                scopes=tuple(map(scope, hit.scopes)),
+                values=tuple(map(value, hit.values)),
+            )
+            for hit in hits
+        )
+    return written, days

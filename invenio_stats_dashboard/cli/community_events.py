@@ -6,12 +6,12 @@ import click
 from invenio_access.permissions import system_identity
 
 from ..proxies import current_community_stats_service as service
-from .app_context import stats_command
 from .options import (
     ListsCommand,
     communities_option,
     created_from_option,
     created_until_option,
+    stats_command,
 )
 from .processes import in_background
 

@@ -12,8 +12,7 @@ from ..errors import LockHeldError
 from ..proxies import current_counter_service
 from ..services.datacite import DataCiteService
 from ..utils import Json
-from .app_context import stats_command
-from .options import community_option, output_option
+from .options import community_option, output_option, stats_command
 from .output import deliver
 
 _COLOURS = {"sent": "green", "waiting": "yellow", "kept": "yellow", "failed": "red"}

@@ -10,8 +10,7 @@ from invenio_access.permissions import system_identity
 
 from ..proxies import current_community_stats_service, current_exclusion_service
 from ..utils import Json
-from .app_context import stats_command
-from .options import DAY, ListsCommand
+from .options import DAY, ListsCommand, stats_command
 from .series import print_report
 
 

@@ -13,8 +13,7 @@ from ..exports.writers import json_parts
 from ..proxies import current_explore_service
 from ..queries.explore.schema import Texts, build_schema
 from ..queries.parameters import Choice, Names
-from .app_context import stats_command
-from .options import output_option
+from .options import output_option, stats_command
 from .output import deliver
 
 _EPILOG = (

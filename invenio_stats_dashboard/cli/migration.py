@@ -10,8 +10,7 @@ from ..proxies import current_community_stats_service
 from ..proxies import current_event_reindexing_service as service
 from ..search_indices.names import EVENT_TYPES
 from ..utils import Json
-from .app_context import stats_command
-from .options import ListsCommand, dry_run_option
+from .options import ListsCommand, dry_run_option, stats_command
 from .output import print_table
 from .processes import in_background
 from .series import print_report

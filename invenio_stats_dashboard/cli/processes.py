@@ -6,10 +6,10 @@ from typing import Any
 
 import click
 
-from .app_context import stats_command
 from .background import control
 from .background.control import NAMES, Process, in_words
 from .background.files import ProcessError
+from .options import stats_command
 from .output import print_table
 
 pid_dir_option = click.option(

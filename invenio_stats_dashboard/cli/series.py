@@ -9,8 +9,13 @@ from invenio_access.permissions import system_identity
 
 from ..proxies import current_community_stats_service as service
 from ..utils import Json, dates
-from .app_context import stats_command
-from .options import DAY, ListsCommand, communities_option, community_option
+from .options import (
+    DAY,
+    ListsCommand,
+    communities_option,
+    community_option,
+    stats_command,
+)
 from .output import print_table
 
 

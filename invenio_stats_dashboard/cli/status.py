@@ -9,7 +9,7 @@ from invenio_i18n import gettext as _
 from ..proxies import current_community_stats_service as service
 from ..runs import titles
 from ..utils import Json
-from .app_context import stats_command
+from .options import stats_command
 from .output import print_table
 
 
@@ -34,6 +34,8 @@ def status(as_json: bool) -> None:
         click.echo(titles.verdict(report))
         for heading, message in titles.faults(report):
             click.echo(f"- {heading}: {message}")
+        for warning in report["warnings"]:
+            click.secho(warning, fg="yellow")
     if not report["ok"]:
         raise SystemExit(1)
 

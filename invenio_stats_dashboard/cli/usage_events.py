@@ -6,8 +6,13 @@ import click
 from invenio_access.permissions import system_identity
 
 from ..proxies import current_community_stats_service as service
-from .app_context import stats_command
-from .options import DAY, created_from_option, created_until_option, dry_run_option
+from .options import (
+    DAY,
+    created_from_option,
+    created_until_option,
+    dry_run_option,
+    stats_command,
+)
 from .processes import in_background
 
 _WARNING = (

@@ -9,8 +9,7 @@ from tqdm import tqdm
 
 from ..proxies import current_community_stats_service as service
 from ..verification import Difference
-from .app_context import stats_command
-from .options import DAY, ListsCommand, communities_option
+from .options import DAY, ListsCommand, communities_option, stats_command
 
 
 def _print(difference: Difference) -> None:

@@ -10,15 +10,15 @@ from datetime import date
 
 from ..catalog.marks import DOUBLE_CLICK
 from ..catalog.series import GLOBAL
-from ..counting.repeats import Hit, marks_of
+from ..counting.repeats import marks_of
 from ..events import tool_hits, usage_log
 from ..events.exclusions import rules_in_force
+from ..events.reader import bare_hit
 from ..opensearch.client import any_of, counts_by, hits, where
 from ..opensearch.state import Progress
 from ..queries.explore.usage_metrics import in_scope, uncounted
 from ..settings import earliest_event_day, page_size
 from ..utils import Json, batches
-from ..utils.dates import as_moment
 from .item_counts import UsageEvent
 from .months import month_end
 
@@ -98,7 +98,7 @@ class UsageReader:
         found = hits(tool_hits.alias(), {"query": where(*filters)}, page_size())
         counted = sorted(
             (
-                (_hit(stored["_id"], event), event)
+                (bare_hit(stored["_id"], event), event)
                 for stored in found
                 if usage_log.counts((event := stored["_source"])["kind"], event)
                 and not self._exclusions.covers(event)
@@ -115,23 +115,6 @@ class UsageReader:
 def _during(months: list[date]) -> Json:
     return usage_log.between(
         max(months[0], earliest_event_day()), month_end(months[-1])
-    )
-
-
-def _hit(id_: str, event: Json) -> Hit:
-    return Hit(
-        second=int(as_moment(event["timestamp"]).timestamp()),
-        id=id_,
-        item=event["unique_id"],
-        record=event["recid"],
-        parent=event["parent_recid"],
-        visitor=event["visitor_id"],
-        session=event["unique_session_id"],
-        size=0,
-        scopes=(),
-        values=(),
-        stored_in="",
-        marks=(),
     )
 
 

@@ -19,13 +19,13 @@ class Hit(NamedTuple):
     parent: str
     visitor: str
     session: str
-    size: int
+    size: int = 0
     #: Its scopes and the values of its record, as a ``NameTable`` numbers them.
-    scopes: tuple[int, ...]
-    values: tuple[int, ...]
+    scopes: tuple[int, ...] = ()
+    values: tuple[int, ...] = ()
     #: Where it is stored, and the marks that it has there.
-    stored_in: str
-    marks: tuple[str, ...]
+    stored_in: str = ""
+    marks: tuple[str, ...] = ()
 
 
 def marks_of(hits: Sequence[Hit]) -> list[tuple[str, ...]]:

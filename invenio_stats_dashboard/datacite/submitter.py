@@ -11,7 +11,7 @@ from flask import current_app
 from invenio_db import db
 
 from ..catalog.series import GLOBAL
-from ..counter.deleted_events import find_deleted_events
+from ..counter.availability import find_deleted_events
 from ..counter.rd1 import bare_dataset
 from ..counter.report import Report
 from ..errors import InterruptedRunError, StatsError

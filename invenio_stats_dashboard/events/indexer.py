@@ -34,8 +34,13 @@ from ..utils.dates import now
 from . import tool_hits, usage_log
 from .invenio_figures import LateDays
 from .migration.recovery import put_in_order
-from .parked_events import impersonal, park_action
-from .preprocessing import ReadyEvent, preprocess, readable_part
+from .preprocessing import (
+    ReadyEvent,
+    impersonal,
+    park_action,
+    preprocess,
+    readable_part,
+)
 from .queues import opened
 from .recounts import note_days
 

@@ -1,6 +1,10 @@
-"""Turns queued messages into writes, with InvenioRDM's preprocessors, indices and ids."""
+"""Turns queued messages into writes, with InvenioRDM's preprocessors, indices and ids.
+
+An event that can never be stored is parked, without anything that names a person.
+"""
 
 import copy
+import json
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -22,15 +26,21 @@ from ..errors import LockHeldError
 from ..opensearch.bulk import action
 from ..opensearch.client import client
 from ..runtime.locks import held
+from ..search_indices import names
 from ..search_indices.mappings import event_fields
+from ..search_indices.names import prefixed
 from ..settings import earliest_event_day
-from ..utils import Json
+from ..utils import Json, digest
 from ..utils.dates import as_day, midnight, now
 from . import tool_hits
 from .reader import is_well_formed
 
 #: These say that a server is away, not that the event is at fault.
 _OUTAGES = (OSError, RedisError, OpenSearchException, OperationalError)
+#: What InvenioRDM's anonymiser would have removed.
+_PERSONAL = ("ip_address", "user_agent", "user_id", "session_id", "accessor")
+#: An event may be parked for its very size.
+_MOST_CHARACTERS = 100_000
 
 
 class _UnusableError(Exception):
@@ -168,3 +178,25 @@ def _earliest_day() -> date:
 
 def _as_json(event: Mapping[str, Any]) -> bytes:
     return str(client().transport.serializer.dumps(event)).encode()
+
+
+def park_action(event_type: str, event: Json, reason: str) -> bytes:
+    """Make the write. Its id comes from its content, so a second delivery adds nothing."""
+    kept = {name: value for name, value in event.items() if name not in _PERSONAL}
+    parked = {
+        "event_type": event_type,
+        "reason": ascii(reason)[1:-1][:2000],
+        "event": json.dumps(kept, default=str)[:_MOST_CHARACTERS],
+    }
+    body = {"timestamp": now(), **parked}
+    return action("index", prefixed(names.PARKED), digest(parked), body)
+
+
+def impersonal(reason: str, message: Any) -> str:
+    """An error may quote what it could not read, such as an address with a port."""
+    with suppress(Exception):
+        for name in _PERSONAL:
+            # A user's short number would match anywhere, and says nothing by itself.
+            if len(value := str(message.payload.get(name) or "")) > 6:
+                reason = reason.replace(value, f"<{name}>")
+    return reason

@@ -51,6 +51,11 @@ def second_of(timestamp: str) -> int:
     return since.days * 86400 + since.seconds
 
 
+def bare_hit(id_: str, event: UsageEvent) -> Hit:
+    """Give as much of a hit as its marks depend on."""
+    return Hit(second_of(event["timestamp"]), id_, *ids_of(event))
+
+
 class UsageReader:
     """Turns the events stored by some moment into hits."""
 

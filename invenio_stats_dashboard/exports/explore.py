@@ -1,12 +1,19 @@
 """An explore answer as a file that holds every row, and says what was asked."""
 
 from collections.abc import Iterator
+from datetime import date
 from itertools import chain
+from typing import Any
 
+from invenio_i18n import get_locale
+
+from ..catalog.metrics import SIZE, SIZE_PARTS
 from ..communities.scopes import find_community
 from ..queries.explore.answer import Answer
+from ..queries.explore.headings import WITH_PID
 from ..utils import Json
-from . import table, writers
+from ..utils.dates import as_day, as_moment
+from . import writers
 from .writers import Export, Row
 
 MEDIA_TYPES = {
@@ -15,6 +22,8 @@ MEDIA_TYPES = {
     "csv": "text/csv",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
+#: The keys that lead from a row to one of its cells.
+Path = tuple[str, ...]
 
 
 def export(answer: Answer, format_: str) -> Export:
@@ -49,18 +58,82 @@ def _parts(answer: Answer, meta: Json, format_: str) -> Iterator[bytes]:
         return writers.csv_lines(_with_question(answer, meta))
     return writers.xlsx_chunks(
         {
-            "Results": chain([table.header(answer)], table.cells(answer)),
-            "About": [("name", "value"), *table.about(meta)],
+            "Results": chain([header(answer)], cells(answer)),
+            "About": [("name", "value"), *about(meta)],
         }
     )
 
 
 def _with_question(answer: Answer, meta: Json) -> Iterator[Row]:
     """CSV has no place for a note but a cell: the first row's last."""
-    yield [*table.header(answer), "about"]
-    note: str | None = " | ".join(
-        f"{name}: {value}" for name, value in table.about(meta)
-    )
-    for row in table.cells(answer):
+    yield [*header(answer), "about"]
+    note: str | None = " | ".join(f"{name}: {value}" for name, value in about(meta))
+    for row in cells(answer):
         yield [*row, note]
         note = None
+
+
+def _columns(answer: Answer) -> list[Path]:
+    question = answer.question
+    dated: list[Path] = [("date",)] if question.interval else []
+    heading: list[Path] = []
+    if question.by:
+        heading = [("id",), ("label",), *([("pid",)] * (question.by.name in WITH_PID))]
+    figures: list[Path] = []
+    for metric in question.metrics:
+        is_sizes = metric.name == SIZE
+        figures += (
+            [(SIZE, part) for part in SIZE_PARTS] if is_sizes else [(metric.name,)]
+        )
+    earlier = [("previous", *path) for path in dated + figures if question.previous]
+    return dated + heading + figures + earlier
+
+
+def header(answer: Answer) -> list[str]:
+    return ["_".join(path) for path in _columns(answer)]
+
+
+def cells(answer: Answer) -> Iterator[list[Any]]:
+    """Yield each row's texts, numbers, dates and Nones."""
+    paths, language = _columns(answer), str(get_locale() or "en")
+    for row in answer.rows():
+        yield [_cell(row, path, language) for path in paths]
+
+
+def _cell(row: Json, path: Path, language: str) -> Any:
+    found: Any = row
+    for key in path:
+        found = found and found[key]
+    if path[-1] == "date" and found:
+        return _as_date(found)
+    if isinstance(found, dict):
+        choices = (language, language.partition("_")[0], "en", min(found))
+        return next(found[choice] for choice in choices if choice in found)
+    return found
+
+
+def _as_date(text: str) -> date:
+    """Spreadsheets know no time zones, so a moment is its time in UTC."""
+    if "T" in text:
+        return as_moment(text).replace(tzinfo=None, microsecond=0)
+    return as_day(text)
+
+
+def about(meta: Json) -> Iterator[tuple[str, Any]]:
+    """Flatten what was asked and how far the data reaches; a name may come repeatedly."""
+    for name, value in meta.items():
+        if name == "filters":
+            yield from ((key, text) for key, texts in value.items() for text in texts)
+        elif name == "previous":
+            yield from (
+                (f"previous_{key}", _as_date(day)) for key, day in value.items()
+            )
+        elif name == "metrics":
+            yield name, ",".join(value)
+        elif name == "warnings":
+            yield from (("warning", text) for text in value)
+        elif name == "suspicious_days":
+            yield from (("suspicious_day", _as_date(spike["date"])) for spike in value)
+        elif value is not None:
+            is_date = name.endswith("_date") or name.startswith("usage_")
+            yield name, _as_date(value) if is_date else value

@@ -1,11 +1,14 @@
-"""Puts templates and mappings in place. Whatever writes calls this first.
+"""Puts templates, mappings and aliases in place. Whatever writes calls this first.
 
 That call is also what keeps this version from writing into a newer format.
 """
 
+import re
+
 from invenio_cache import current_cache
 from invenio_stats.proxies import current_stats
 
+from ..catalog.series import RECORD_SERIES, SERIES
 from ..runtime.cache import cache_key
 from ..search_indices import names
 from ..search_indices.mappings import DATE, event_fields
@@ -17,8 +20,8 @@ from ..search_indices.templates import (
     templates,
 )
 from ..utils import Json, digest
-from . import replicas
-from .aliases import attach_indices
+from . import replicas, state
+from .bulk import write
 from .client import IF_ANY, SLOW, client
 from .formats import (
     check_indices,
@@ -31,6 +34,7 @@ from .formats import (
 _last_match: list[object] = []
 #: The announcements that this process has seen. None is ever taken back.
 _announced: set[str] = set()
+_ALIASES = [names.MEMBERSHIP, names.TOOL_HITS, *(s.alias for s in SERIES.values())]
 
 
 def _wanted_templates(site_templates: Json) -> dict[str, Json]:
@@ -142,3 +146,38 @@ def mappings_are_ready() -> bool:
     if key not in _announced and current_cache.get(key):
         _announced.add(key)
     return key in _announced
+
+
+def detached_indices() -> dict[str, str]:
+    """Give the alias, without its prefix, of each yearly index that lacks it."""
+    found = client().indices.get_alias(index=prefixed("stats-community-*"), **IF_ANY)
+    return {
+        index: alias
+        for index, own in found.items()
+        for alias in _ALIASES
+        if re.fullmatch(rf"{re.escape(prefixed(alias))}-\d{{4}}", index)
+        and prefixed(alias) not in own["aliases"]
+    }
+
+
+def attach_indices() -> bool:
+    """Add the missing aliases, and say whether there were any.
+
+    A tool such as elasticdump restores an index's mapping and documents, and leaves its
+    aliases to the templates. If those came later, no reader sees the index.
+    """
+    if not (detached := detached_indices()):
+        return False
+    if names.MEMBERSHIP in detached.values():
+        # A run may have counted without the log. Without a fingerprint, the next counts
+        # the records again.
+        doubtful = state.read_progress(RECORD_SERIES)
+        for progress in doubtful.values():
+            progress.fingerprint = None
+        write(progress.save_action(series) for series, progress in doubtful.items())
+    actions = [
+        {"add": {"index": index, "alias": prefixed(alias)}}
+        for index, alias in detached.items()
+    ]
+    client().indices.update_aliases(body={"actions": actions}, request_timeout=SLOW)
+    return True

@@ -5,8 +5,15 @@ from flask import Blueprint, Response, g
 from ..catalog.series import GLOBAL
 from ..errors import LockHeldError
 from ..proxies import current_counter_service
-from .errors import ApiError, as_http_errors
-from .request_handling import BUSY, escape_query, private, query_parameters, report_slot
+from .request_handling import (
+    BUSY,
+    ApiError,
+    as_http_errors,
+    escape_query,
+    private,
+    query_parameters,
+    report_slot,
+)
 
 blueprint = Blueprint(
     "invenio_stats_dashboard_counter", __name__, url_prefix="/stats/counter"

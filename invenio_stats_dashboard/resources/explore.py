@@ -7,8 +7,7 @@ from ..errors import InvalidInputError
 from ..exports.explore import MEDIA_TYPES
 from ..proxies import current_explore_service
 from ..queries.explore.schema import KINDS
-from .errors import ApiError, as_http_errors
-from .request_handling import escape_query, private
+from .request_handling import ApiError, as_http_errors, escape_query, private
 
 blueprint = Blueprint("invenio_stats_dashboard_api", __name__, url_prefix="/stats")
 blueprint.url_value_preprocessor(escape_query)

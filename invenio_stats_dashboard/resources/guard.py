@@ -11,7 +11,7 @@ from ..communities.scopes import MEMO, find_community, readable_scope
 from ..errors import InvalidInputError, shown
 from ..queries.base import Query, permission_factory
 from ..utils import Json
-from .errors import as_http_errors
+from .request_handling import as_http_errors
 
 MAX_QUERIES = 50
 

@@ -19,9 +19,9 @@ from ..events.migration.recovery import misplaced_indices
 from ..events.recounts import read_notes
 from ..events.spikes import suspicious_days
 from ..opensearch import state
-from ..opensearch.aliases import detached_indices
 from ..opensearch.client import count, where
 from ..opensearch.formats import check_format, installed_templates
+from ..opensearch.install import detached_indices
 from ..opensearch.refusals import MissingPermissionError
 from ..proxies import current_stats_dashboard
 from ..queries.progress import setup_state

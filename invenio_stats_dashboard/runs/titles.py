@@ -1,4 +1,4 @@
-"""The status in plain, translated words, for the command and the administration page."""
+"""The status in plain, translated words and tables, for the command and the admin page."""
 
 from collections.abc import Iterator
 

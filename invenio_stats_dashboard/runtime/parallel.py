@@ -26,8 +26,8 @@ from ..utils import Json
 from . import locks
 from .cache import cache_key
 
-#: Does one share. It must be harmless to do a share twice.
-Work = Callable[[Any], bytes]
+#: Does one share, and gives anything but None. It must be harmless to do a share twice.
+Work = Callable[[Any], Any]
 
 _TASK = "invenio_stats_dashboard.tasks.help_with_run"
 #: Shares for each worker that may be done ahead of the run; this bounds Redis's memory.
@@ -87,7 +87,7 @@ class _Plan:
 @contextmanager
 def shared_out(
     maker: Callable[..., Work], options: Json, shares: Sequence[Any]
-) -> Iterator[Iterator[bytes]]:
+) -> Iterator[Iterator[Any]]:
     """Give the shares' results in order. Each worker calls ``maker(**options)`` once."""
     run_id, path = uuid.uuid4().hex, f"{maker.__module__}:{maker.__name__}"
     plan = _Plan(
@@ -132,7 +132,7 @@ def _call_helpers(run_id: str, count: int) -> None:
         current_app.logger.exception("The statistics run goes on without helpers.")
 
 
-def _results(plan: _Plan) -> Iterator[bytes]:
+def _results(plan: _Plan) -> Iterator[Any]:
     for number in range(len(plan.shares)):
         while (result := _read(plan.run_id, number)) is None:
             locks.check_leases()

@@ -5,12 +5,10 @@ from hmac import compare_digest
 from typing import Any
 
 from flask import current_app
-from flask_principal import AnonymousIdentity
-from invenio_access.permissions import any_user
 from invenio_accounts.proxies import current_datastore
 
 from ..catalog.series import GLOBAL
-from ..communities.scopes import REFUSALS
+from ..communities.scopes import REFUSALS, anonymous_identity
 from ..counter.notices import Code, RefusalError
 from ..counter.platform import THE_WORLD, Customer
 from ..errors import ConfigurationError, InvalidInputError
@@ -44,9 +42,7 @@ def harvester(identity: Any, api_key: str | None) -> Any:
     typed = api_key.encode(errors="replace")
     for email in [u for key, u in keys.items() if compare_digest(key.encode(), typed)]:
         if email is None:
-            anybody = AnonymousIdentity()
-            anybody.provides.add(any_user)
-            return anybody
+            return anonymous_identity()
         user = current_datastore.get_user_by_email(email.lower())
         if user and user.active:
             return identity_of(user)

@@ -57,17 +57,21 @@ class EventReindexingService:
         choice = _choice(event_types, months)
         limits = _limits(max_batches, batch_size, max_memory_percent)
         if dry_run:
-            rows = _rows(choice)
+            rows = (
+                r for r in overview() if Month(r["event_type"], r["index"]) in choice
+            )
             left = [row for row in rows if row["state"] not in ("migrated", "current")]
             return {"months": left, "stopped": None, "backfill": backfill.position()}
-        options = {
-            "max_batches": limits.per_month,
-            "batch_size": limits.batch_size,
-            "max_memory_percent": limits.max_memory_percent,
-            "delete_old_indices": delete_old_indices,
-        }
         if not eager:
-            return {"task_id": _send(choice, **options)}
+            task = celery.tasks[_TASK].delay(
+                event_types=list(choice.kinds),
+                months=list(choice.months),
+                max_batches=limits.per_month,
+                batch_size=limits.batch_size,
+                max_memory_percent=limits.max_memory_percent,
+                delete_old_indices=delete_old_indices,
+            )
+            return {"task_id": task.id}
         try:
             _complete_the_log(limits)
         except InterruptedRunError as error:
@@ -116,15 +120,6 @@ def _complete_the_log(limits: run.Limits) -> None:
         # Through its aggregator, whose bookmark spares the next run a second pass.
         aggregator = CommunityEventsIndexAggregator()
         aggregator.run_together([aggregator], Job())
-
-
-def _rows(choice: Choice) -> list[Json]:
-    return [r for r in overview() if Month(r["event_type"], r["index"]) in choice]
-
-
-def _send(choice: Choice, **options: Any) -> str:
-    chosen = {"event_types": list(choice.kinds), "months": list(choice.months)}
-    return str(celery.tasks[_TASK].delay(**chosen, **options).id)
 
 
 def _choice(event_types: Names, months: Names) -> Choice:

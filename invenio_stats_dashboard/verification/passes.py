@@ -13,8 +13,8 @@ from ..errors import StatsError
 from ..events.completeness import gaps
 from ..events.migration.recovery import misplaced_indices
 from ..opensearch import state
-from ..opensearch.aliases import detached_indices
 from ..opensearch.formats import check_format
+from ..opensearch.install import detached_indices
 from ..runtime.locks import aggregation_lock
 from ..utils import Json
 from ..utils.dates import as_day, as_moment, today

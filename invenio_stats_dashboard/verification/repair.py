@@ -104,7 +104,7 @@ def _rewrite_work_actions(work: Work) -> Iterator[bytes]:
     # A deletion comes after the writes, so that an interruption loses nothing.
     deletions = []
     for hit in (hit for hits in logged.values() for hit in hits):
-        source, right = hit["_source"], events.get(hit["_id"], {})
+        source, right = hit["_source"], events.get(hit["_id"])
         if places.get(hit["_id"]) != hit["_index"]:
             deletions.append(action("delete", hit["_index"], hit["_id"]))
         if not right or right["event_date"] != source.get("event_date"):
@@ -113,11 +113,11 @@ def _rewrite_work_actions(work: Work) -> Iterator[bytes]:
                 hit["_index"], hit["_id"], {n: source.get(n) for n in names}
             )
     for id_, event in events.items():
-        yield action("index", places[id_], id_, event | stamps)
+        yield action("index", places[id_], id_, {**event, **stamps})
     yield from deletions
 
 
-def _facts(work: Work, version: Version, hits: dict[str, list[Json]]) -> Iterator[Json]:
+def _facts(work: Work, version: Version, hits: dict[str, list[Json]]) -> Iterator[Any]:
     """Yield the bare dates of a record's stays: the log's, and the best for lost ones."""
     logged, _ = group_stays(hits[version.id])
     for scope in {GLOBAL, *work.communities, *logged}:

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import orjson
 
-from ...catalog.documents import UsageEvent
 from ...catalog.marks import MALFORMED
 from ...counting.repeats import Hit, marks_of
 from ...opensearch.client import hits, pages
@@ -18,12 +17,10 @@ from ...utils.dates import today
 from .. import usage_log
 from ..enrichment import Enricher
 from ..fields import is_invenio_time
-from ..reader import ids_of, is_well_formed, second_of
+from ..reader import bare_hit, is_well_formed
 from .indices import UNDATED, among
 
 _DIGEST_BYTES = 16
-#: A hit's size, scopes, values, index and stored marks.
-_NOT_FOR_MARKS = (0, (), (), "", ())
 
 
 class Digest:
@@ -120,7 +117,7 @@ class Rewriter:
             event |= self._enricher.changes(event)
             if usage_log.counts(kind, event):
                 event.pop("marks", None)
-                day.counted.append(_hit(id_, event))
+                day.counted.append(bare_hit(id_, event))
         # A copy, since orjson hands over a buffer of at least a kilobyte.
         day.bodies[id_] = bytes(memoryview(orjson.dumps(event)))
 
@@ -140,9 +137,3 @@ def _days(index: str, page: list[Json]) -> list[str]:
             if "fields" in hit:
                 days[unusual[hit["_id"]]] = hit["fields"]["timestamp"][0]
     return days
-
-
-def _hit(id_: str, event: UsageEvent) -> Hit:
-    """Give as much of a hit as its marks depend on."""
-    second = second_of(event["timestamp"])
-    return Hit._make((second, id_, *ids_of(event), *_NOT_FOR_MARKS))

@@ -28,8 +28,7 @@ from .copying import Copier
 from .indices import MigrationError
 from .months import Choice, Month, old_months, readable_months
 from .rewriting import Rewriter
-from .rollback import restore
-from .switch import switch
+from .switch import restore, switch
 
 #: How long a switch waits for the indexer to empty its queue.
 INDEXER_PATIENCE_SECONDS: float = 120

@@ -1,7 +1,8 @@
-"""Puts a verified copy in the place of its old index. The indexer's lock must be held.
+"""Puts a verified copy in the place of its old index, or the old index back.
 
-Readers change over in one step, and writers in a later one, when the old index goes.
-Wherever a process stops between the two, ``settle`` completes or undoes the switch.
+The indexer's lock must be held. Readers change over in one step, and writers in a later
+one, when the old index goes. Wherever a process stops between the two, ``settle``
+completes or undoes the switch.
 """
 
 from collections.abc import Iterator
@@ -9,7 +10,9 @@ from contextlib import contextmanager, suppress
 
 from opensearchpy import AuthorizationException
 
+from ...opensearch.client import get_many, pages, where
 from ...runtime.locks import check_leases
+from ...utils import Json
 from ...utils.dates import as_day
 from ..recounts import note_days
 from . import bookmarks, indices
@@ -17,6 +20,7 @@ from .bookmarks import COPYING, MIGRATED, RESTORING, SWITCHING, Bookmark
 from .copying import Copier
 from .indices import UNDATED, MigrationError
 from .months import Month
+from .rewriting import Rewriter
 
 
 def switch(bookmark: Bookmark, copier: Copier, keeps_backup: bool) -> None:
@@ -147,3 +151,40 @@ def _settle_restoring(bookmark: Bookmark) -> None:
             indices.discard(month.copy, kept_in=month.name)
             indices.discard(month.backup, kept_in=month.name)
     bookmark.delete()
+
+
+def restore(bookmark: Bookmark, rewriter: Rewriter) -> int:
+    """Swap the backup in, with the events that came after the switch; count those."""
+    month = bookmark.month
+    if not indices.exists(month.backup):
+        raise MigrationError("Its old index was not kept.")
+    bookmark.save(phase=RESTORING)
+    with settling(bookmark):
+        indices.block(month.copy)
+        size = indices.size(month.copy)
+        indices.unblock(month.backup)
+        added = indices.add_events(
+            month.backup, month.copy, _later_events(month, rewriter)
+        )
+        indices.block(month.backup)
+        if indices.size(month.backup) < size:
+            raise MigrationError(f"{month.backup} lacks events of {month.copy}.")
+        check_leases()
+        indices.change_aliases({"remove": {"index": month.copy, "alias": month.name}})
+        indices.clone(month.backup, month.name, is_writable=not bookmark.was_blocked)
+        check_leases()
+        indices.move_aliases(month.copy, month.name)
+    return added
+
+
+def _later_events(month: Month, rewriter: Rewriter) -> Iterator[tuple[str, Json]]:
+    """Yield the copy's events that the backup lacks, or has in another form."""
+    for page in pages(month.copy, {"query": where()}, rewriter.batch_size):
+        check_leases()
+        events = {hit["_id"]: hit["_source"] for hit in page}
+        kept = get_many(month.backup, list(events))
+        for id_, event in events.items():
+            if id_ not in kept or rewriter.original(kept[id_]) != rewriter.original(
+                event
+            ):
+                yield id_, event

@@ -1,10 +1,8 @@
 """Migrates months on as many workers at once as the site allows."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, replace
+from dataclasses import replace
 from math import ceil
-
-import orjson
 
 from ...errors import InterruptedRunError, StatsError
 from ...opensearch.client import count, overlooking_closed, where
@@ -23,6 +21,9 @@ from .run import (
     merge_stray_copies,
     pending_months,
 )
+
+#: A month, and the most batches to copy of it.
+Share = tuple[Month, int | None]
 
 
 def migrate_pending(max_batches: int | None = None) -> int:
@@ -45,7 +46,7 @@ def migrate(months: list[Month], limits: Limits, keeps_backups: bool = True) -> 
     ensure_templates()
     with overlooking_closed():
         sizes = {month: count(month.name, where()) for month in months}
-    options = {"limits": asdict(limits), "keeps_backups": keeps_backups}
+    options = {"limits": limits, "keeps_backups": keeps_backups}
     report: Json = {"months": [], "stopped": None}
     try:
         with (
@@ -54,20 +55,20 @@ def migrate(months: list[Month], limits: Limits, keeps_backups: bool = True) -> 
                 month_migrator, options, list(_shares(sizes, limits))
             ) as results,
         ):
-            for result in results:
-                report["months"].append(outcome := orjson.loads(result))
+            for outcome in results:
+                report["months"].append(outcome)
                 advance(outcome.get("copied", 0))
     except InterruptedRunError as error:
         report["stopped"] = str(error)
     return report
 
 
-def _shares(sizes: dict[Month, int], limits: Limits) -> Iterator[Json]:
+def _shares(sizes: dict[Month, int], limits: Limits) -> Iterator[Share]:
     """Give each month its part of the run's batches, oldest first, while they last."""
     left = limits.in_all
     for month, size in sizes.items():
         batches = min(filter(None, (limits.per_month, left)), default=None)
-        yield {"kind": month.kind, "name": month.name, "batches": batches}
+        yield month, batches
         if left is not None and batches is not None:
             needed = ceil((size - bookmarks.read(month).copied) / limits.batch_size)
             left -= max(0, min(needed, batches))
@@ -75,18 +76,16 @@ def _shares(sizes: dict[Month, int], limits: Limits) -> Iterator[Json]:
                 return
 
 
-def month_migrator(limits: Json, keeps_backups: bool) -> Work:
+def month_migrator(limits: Limits, keeps_backups: bool) -> Work:
     # A lost worker's lock on its month may outlast that on its share by a renewal.
-    migration = Migration(Limits(**limits), keeps_backups, locks.LEASE_SECONDS / 2)
+    migration = Migration(limits, keeps_backups, locks.LEASE_SECONDS / 2)
 
-    def work(share: Json) -> bytes:
-        migration.limit_to(
-            replace(Limits(**limits), per_month=share["batches"], in_all=None)
-        )
+    def work(share: Share) -> Json:
+        migration.limit_to(replace(limits, per_month=share[1], in_all=None))
         with showing_progress(None):
-            report = migration.run([Month(share["kind"], share["name"])])
+            report = migration.run([share[0]])
         if report["stopped"]:
             raise InterruptedRunError(report["stopped"])
-        return orjson.dumps(report["months"][0])
+        return report["months"][0]
 
     return work

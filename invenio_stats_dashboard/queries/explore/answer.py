@@ -10,7 +10,7 @@ from ...errors import InvalidInputError
 from ...settings import explore_limit
 from ...utils import Json, batches
 from ...utils.dates import midnight
-from . import notes, periods
+from . import counts, periods
 from .counts import Counts
 from .filters import select
 from .grouping import too_many_rows
@@ -167,7 +167,7 @@ class Answer:
                 "pageSize": question.page_size,
                 "pages": pages,
             }
-        about = notes.about_the_data(self._counts, self.span, self._viewer)
+        about = counts.about_the_data(self._counts, self.span, self._viewer)
         return {**asked, "total": self.total, **about}
 
     def as_json(self) -> Json:

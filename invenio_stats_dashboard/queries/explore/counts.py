@@ -1,17 +1,23 @@
-"""Counts a question's metrics for any span, and knows where each has no figure."""
+"""Counts a question's metrics for any span, and says what a reader should know of them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date, datetime
 from functools import cached_property
 
-from ...catalog.metrics import RECORDS, Figures, Metric
+from flask import current_app
+
+from ...catalog.metrics import RECORDS, VIEWS, Figures, Metric
 from ...catalog.series import GLOBAL, series_of
+from ...communities.scopes import is_allowed
+from ...events import spikes
 from ...opensearch.client import earliest_day, where
 from ...opensearch.state import read_progress
 from ...records import membership_log
 from ...records.backfill import is_complete
+from ...runtime.cache import cached
 from ...settings import dimensions, earliest_event_day
+from ...utils import Json
 from ...utils.dates import DAY, midnight, optional_day, today
 from ..progress import progress_of
 from .filters import Selection
@@ -19,6 +25,10 @@ from .periods import Grid, Span
 from .record_metrics import count_records
 from .schema import Question
 from .usage_metrics import count_usage
+from .viewer import Viewer
+
+#: Who or what is suspected is for administrators only.
+_PUBLIC = ("date", "kind", "hits", "day_hits", "share")
 
 
 class Counts:
@@ -83,3 +93,49 @@ class Counts:
                 counted = Span(max(start, midnight(earliest_event_day())), end)
                 figures |= count_usage(metrics, selection, counted, grid, self.usage)
         return figures
+
+
+def about_the_data(counts: Counts, span: Span, viewer: Viewer) -> Json:
+    reach = counts.reach(VIEWS)
+    suspicious = _suspicious(counts, span, viewer)
+    warnings = [*counts.selection.warnings, *_warnings(counts, span)]
+    if days := len({spike["date"] for spike in suspicious}):
+        warnings.append(
+            f"On {days} of the period's days, one visitor or one record made an "
+            "implausible share of this scope's hits. See suspicious_days."
+        )
+    return {
+        "usage_through": reach and reach.isoformat(),
+        "usage_updated": counts.usage.updated,
+        "suspicious_days": suspicious,
+        "warnings": warnings,
+    }
+
+
+def _warnings(counts: Counts, span: Span) -> Iterator[str]:
+    for name, metrics in counts.inapplicable.items():
+        yield f"{name} does not apply to these metrics, which are null: {', '.join(metrics)}."
+    if RECORDS in counts.by_log and not counts.reach(RECORDS):
+        yield "Records are not yet aggregated."
+    if counts.by_log.keys() - {RECORDS}:
+        if not (reach := counts.reach(VIEWS)):
+            yield "Usage is not yet aggregated."
+        elif reach < min(span.last_day, today()):
+            yield f"Usage is aggregated only through {reach}."
+    for dimension in counts.dimensions:
+        if dimension.needs and not current_app.config[dimension.needs[0]]:
+            yield "{1} ({0}).".format(*dimension.needs)
+
+
+def _suspicious(counts: Counts, span: Span, viewer: Viewer) -> list[Json]:
+    if not counts.by_log.keys() - {RECORDS}:
+        return []
+    by_day = cached(["spikes", counts.usage.stamp], spikes.stored_spikes)
+    found = [
+        spike
+        for spike in spikes.described(by_day, span.first_day, span.last_day)
+        if spike["community_id"] == counts.selection.scope
+    ]
+    is_manager = bool(found) and is_allowed(viewer.identity, "manage")
+    keys = (*_PUBLIC, "id", "exclude") if is_manager else _PUBLIC
+    return [{key: spike[key] for key in keys} for spike in found]

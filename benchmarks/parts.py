@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from invenio_stats_dashboard.utils.dates import DAY
+from invenio_stats_dashboard.utils import DAY
 
 from . import baselines, events, hooks, reading, work
 from .measure import Measurement

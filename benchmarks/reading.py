@@ -24,7 +24,7 @@ from invenio_stats_dashboard.catalog.series import SERIES
 from invenio_stats_dashboard.opensearch.bulk import write
 from invenio_stats_dashboard.opensearch.state import read_progress
 from invenio_stats_dashboard.queries.explore import grouping
-from invenio_stats_dashboard.utils.dates import today
+from invenio_stats_dashboard.utils import today
 
 from .browser import request
 from .site import PREFIX

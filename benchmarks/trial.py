@@ -7,7 +7,7 @@ from datetime import date, datetime, timedelta
 from typing import Any
 
 from dev.machine import say
-from invenio_stats_dashboard.utils.dates import DAY, midnight
+from invenio_stats_dashboard.utils import DAY, midnight
 
 from . import events, work
 from .measure import Measurement, measure

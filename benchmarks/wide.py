@@ -12,7 +12,7 @@ from invenio_db import db
 from sqlalchemy import text
 
 from invenio_stats_dashboard.proxies import current_counter_service
-from invenio_stats_dashboard.utils.dates import DAY, bucket_end, midnight
+from invenio_stats_dashboard.utils import DAY, bucket_end, midnight
 
 from .table import MOST_MEGABYTES, shown
 from .trial import HOUR, Bench

@@ -10,7 +10,8 @@ from invenio_stats_dashboard.catalog.series import SERIES, Series
 from invenio_stats_dashboard.events import usage_log
 from invenio_stats_dashboard.events.migration.rewriting import Digest
 from invenio_stats_dashboard.opensearch.client import aggregate as aggregate_in
-from invenio_stats_dashboard.opensearch.client import hits, on_days, where
+from invenio_stats_dashboard.opensearch.client import hits
+from invenio_stats_dashboard.opensearch.dsl import on_days, where
 from invenio_stats_dashboard.opensearch.install import ensure_templates
 from invenio_stats_dashboard.proxies import current_community_stats_service as service
 from invenio_stats_dashboard.proxies import current_event_reindexing_service

@@ -11,7 +11,7 @@ from datetime import UTC, date, datetime, timedelta
 from itertools import accumulate, product
 from operator import attrgetter
 
-from invenio_stats_dashboard.utils.dates import midnight
+from invenio_stats_dashboard.utils import midnight
 
 RESOURCE_TYPES = [f"type-{n}" for n in range(12)]
 LANGUAGES = [f"l{n:02}" for n in range(25)]

@@ -13,8 +13,7 @@ from .catalog.breakdowns import Breakdown
 from .catalog.dimensions import FIXED, Dimension, dimension_of
 from .catalog.documents import QueuedEvent, UsageEvent
 from .errors import ConfigurationError, DisabledError
-from .utils import digest
-from .utils.dates import as_day
+from .utils import as_day, digest
 
 #: Besides these, a breakdown cannot take the name of a dimension or of an event's field.
 _PARAMETERS = """basis by community_id compare date format interval labels metrics page

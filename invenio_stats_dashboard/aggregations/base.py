@@ -13,17 +13,13 @@ from ..catalog.series import Series, SeriesDocument
 from ..errors import LockHeldError
 from ..opensearch import state
 from ..opensearch.bulk import encode, write
-from ..opensearch.client import (
-    delete_matching,
-    on_days,
-    refresh,
-)
+from ..opensearch.client import delete_matching, refresh
+from ..opensearch.dsl import on_days
 from ..opensearch.install import ensure_templates, prepare_indices
 from ..runtime.locks import aggregation_lock
 from ..search_indices.names import prefixed
 from ..settings import daily_from_year
-from ..utils import Json
-from ..utils.dates import DAY, now, optional_day
+from ..utils import DAY, Json, now, optional_day
 from . import bookmarks
 from .job import Job
 from .lost_lock import recounting_if_lost

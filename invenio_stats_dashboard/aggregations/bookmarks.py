@@ -6,17 +6,12 @@ from datetime import date, datetime
 from invenio_stats.bookmark import BookmarkAPI
 
 from ..opensearch.bulk import action
-from ..opensearch.client import (
-    aggregate,
-    client,
-    delete_matching,
-    on_days,
-    where,
-)
+from ..opensearch.client import aggregate, client, delete_matching
+from ..opensearch.dsl import on_days, where
 from ..opensearch.state import OVERLAP
 from ..search_indices import names
 from ..search_indices.names import prefixed
-from ..utils.dates import as_moment
+from ..utils import as_moment
 
 
 def read(aggregations: Iterable[str], now: datetime) -> dict[str, datetime]:

@@ -6,7 +6,7 @@ from datetime import date, datetime
 
 from flask import current_app
 
-from ..utils.dates import now
+from ..utils import now
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from redis import RedisError
 from ..catalog.series import series_of
 from ..opensearch import state
 from ..runtime.cache import cache_key
-from ..utils.dates import as_day
+from ..utils import as_day
 from .job import Job
 
 INDEXING = "index-queued-events"

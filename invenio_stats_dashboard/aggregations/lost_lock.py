@@ -12,7 +12,7 @@ from ..catalog.series import RECORD_SERIES
 from ..events import recounts, usage_log
 from ..runtime.locks import owners, still_hold
 from ..settings import earliest_event_day
-from ..utils.dates import today
+from ..utils import today
 from . import bookmarks
 
 

@@ -40,10 +40,6 @@ class CommunityEventsIndexAggregator(Aggregator):
             changed = Selection(changed_since=since - _LONGEST_TRANSACTION)
             written += sync_selection(changed, watched_since=since)
         if job.update_bookmark:
-            write(
-                [
-                    bookmarks.save_action(self.name, job.began),
-                    reconciled_action(job.began),
-                ]
-            )
+            bookmark = bookmarks.save_action(self.name, job.began)
+            write([bookmark, reconciled_action(job.began)])
         return written

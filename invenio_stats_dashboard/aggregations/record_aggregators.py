@@ -11,7 +11,8 @@ from ..catalog.series import Series, SeriesDocument, series_of
 from ..errors import WaitingError
 from ..opensearch import state
 from ..opensearch.bulk import write
-from ..opensearch.client import any_of, counts_by, either, refresh, where
+from ..opensearch.client import counts_by, refresh
+from ..opensearch.dsl import any_of, either, where
 from ..records import membership_log
 from ..records.backfill import backfill, is_complete
 from ..runtime.locks import check_leases
@@ -19,8 +20,7 @@ from ..runtime.parallel import shared_out
 from ..runtime.progress_bars import progress_bar
 from ..search_indices.names import prefixed
 from ..settings import breakdowns, counting_fingerprint, workers
-from ..utils import Json, batches
-from ..utils.dates import DAY
+from ..utils import DAY, Json, batches
 from . import bookmarks
 from .base import SeriesAggregator
 from .job import Job

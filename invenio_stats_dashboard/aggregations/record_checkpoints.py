@@ -19,8 +19,7 @@ from ..records import membership_log
 from ..search_indices import names
 from ..search_indices.names import prefixed
 from ..settings import breakdowns, counting_fingerprint, top_limit
-from ..utils import Json
-from ..utils.dates import DAY
+from ..utils import DAY, Json
 from .usage_checkpoints import save_if_they_fit
 
 #: A scope with fewer membership events is as quickly counted from its beginning.

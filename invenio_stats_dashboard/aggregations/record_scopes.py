@@ -8,11 +8,11 @@ from ..catalog.series import SERIES, Series
 from ..counting.record_holdings import Holdings, Stay
 from ..opensearch.bulk import BulkWriter
 from ..opensearch.capacity import require_capacity
-from ..opensearch.client import on_days
+from ..opensearch.dsl import on_days
 from ..records import membership_log
 from ..runtime.gc_threshold import rare_collections
 from ..settings import breakdowns
-from ..utils.dates import DAY
+from ..utils import DAY
 from . import record_checkpoints
 from .lost_lock import recounting_if_lost
 from .record_checkpoints import Key, RecordCheckpoints, fresh_holdings

@@ -19,15 +19,15 @@ from ..events.reader import DayHits
 from ..opensearch import state
 from ..opensearch.bulk import BulkWriter, write
 from ..opensearch.capacity import require_capacity
-from ..opensearch.client import refresh, where
+from ..opensearch.client import refresh
+from ..opensearch.dsl import where
 from ..runtime.gc_threshold import rare_collections
 from ..runtime.locks import check_leases
 from ..runtime.parallel import shared_out
 from ..runtime.progress_bars import progress_bar
 from ..search_indices.names import prefixed
 from ..settings import earliest_event_day, page_size, workers
-from ..utils import batches
-from ..utils.dates import DAY, days_between
+from ..utils import DAY, batches, days_between
 from .base import SeriesAggregator
 from .job import Job
 from .usage_checkpoints import Checkpoints, fresh_totals, is_worth_keeping

@@ -16,8 +16,7 @@ from ..opensearch.client import SLOW, fetch_all, get_many
 from ..search_indices import names
 from ..search_indices.names import prefixed
 from ..settings import breakdowns, top_limit
-from ..utils import batches
-from ..utils.dates import DAY
+from ..utils import DAY, batches
 
 #: In Base64, a part stays under the 1 MiB that nginx allows a request by default.
 _PART_BYTES = 700_000

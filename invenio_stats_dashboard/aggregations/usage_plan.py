@@ -12,10 +12,11 @@ from ..events.completeness import note_uncounted_days
 from ..events.migration.months import last_ready_day
 from ..opensearch import state
 from ..opensearch.bulk import write
-from ..opensearch.client import earliest_day, where
+from ..opensearch.client import earliest_day
+from ..opensearch.dsl import where
 from ..search_indices.names import prefixed
 from ..settings import counting_fingerprint, earliest_event_day
-from ..utils.dates import DAY, as_moment, days_between, optional_day
+from ..utils import DAY, as_moment, days_between, optional_day
 from . import bookmarks
 from .job import Job
 

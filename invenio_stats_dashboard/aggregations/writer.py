@@ -5,7 +5,8 @@ from datetime import date, datetime
 
 from ..catalog.series import Series, SeriesDocument
 from ..opensearch.bulk import BulkWriter, action, encode
-from ..opensearch.client import hits, where
+from ..opensearch.client import hits
+from ..opensearch.dsl import where
 from ..search_indices.names import prefixed
 from ..settings import daily_from_year
 from ..utils import Json

@@ -37,198 +37,115 @@ class Metric:
     columns: tuple[str, ...] = ()
 
 
+# fmt: off
 _METRICS = (
     Metric(
-        "total_views",
-        VIEWS,
-        _("All views"),
-        _(
-            "Every visit to a record's page, except a visitor's repeats within 30 "
-            "seconds."
-        ),
+        "total_views", VIEWS, _("All views"),
+        _("Every visit to a record's page, except a visitor's repeats within 30 seconds."),
         unless=(marked(DOUBLE_CLICK),),
     ),
     Metric(
-        "unique_views",
-        VIEWS,
-        _("Views"),
-        _(
-            "Visits to a record's page. A visitor counts once for each record and clock "
-            "hour. Robots are left out."
-        ),
-        unless=(marked(REPEAT),),
-        columns=("totals.view.unique_count",),
+        "unique_views", VIEWS, _("Views"),
+        _("Visits to a record's page. A visitor counts once for each record and clock hour. "
+          "Robots are left out."),
+        unless=(marked(REPEAT),), columns=("totals.view.unique_count",),
     ),
     Metric(
-        "unique_parent_views",
-        VIEWS,
-        _("Views of works"),
-        _(
-            "A visitor counts once for each work and clock hour, under the version that "
-            "was viewed first."
-        ),
+        "unique_parent_views", VIEWS, _("Views of works"),
+        _("A visitor counts once for each work and clock hour, under the version that was "
+          "viewed first."),
         unless=(marked(PARENT_REPEAT),),
     ),
     Metric(
-        "total_downloads",
-        DOWNLOADS,
-        _("All downloads"),
+        "total_downloads", DOWNLOADS, _("All downloads"),
         _("Every download of a file, except a visitor's repeats within 30 seconds."),
         unless=(marked(DOUBLE_CLICK),),
     ),
     Metric(
-        "unique_downloads",
-        DOWNLOADS,
-        _("Downloads"),
-        _(
-            "Downloads of a file. A visitor counts once for each file and clock hour. "
-            "Robots are left out."
-        ),
-        unless=(marked(REPEAT),),
-        columns=("totals.download.unique_count",),
+        "unique_downloads", DOWNLOADS, _("Downloads"),
+        _("Downloads of a file. A visitor counts once for each file and clock hour. Robots "
+          "are left out."),
+        unless=(marked(REPEAT),), columns=("totals.download.unique_count",),
     ),
     Metric(
-        "unique_parent_downloads",
-        DOWNLOADS,
-        _("Downloads of works"),
-        _(
-            "A visitor counts once for each work and clock hour, under the version that "
-            "was downloaded first."
-        ),
+        "unique_parent_downloads", DOWNLOADS, _("Downloads of works"),
+        _("A visitor counts once for each work and clock hour, under the version that was "
+          "downloaded first."),
         unless=(marked(PARENT_REPEAT),),
     ),
     Metric(
-        "unique_record_downloads",
-        DOWNLOADS,
-        _("Downloads of records"),
-        _(
-            "A visitor counts once for each record and clock hour, however many of its "
-            "files were downloaded."
-        ),
+        "unique_record_downloads", DOWNLOADS, _("Downloads of records"),
+        _("A visitor counts once for each record and clock hour, however many of its files "
+          "were downloaded."),
         unless=(marked(RECORD_REPEAT),),
     ),
     Metric(
-        "download_volume",
-        DOWNLOADS,
-        _("Downloaded volume"),
-        _(
-            "The size of every download, repeats included: what was sent out, not what is "
-            "held."
-        ),
-        "bytes",
-        columns=("totals.download.total_volume",),
+        "download_volume", DOWNLOADS, _("Downloaded volume"),
+        _("The size of every download, repeats included: what was sent out, not what is "
+          "held."),
+        "bytes", columns=("totals.download.total_volume",),
     ),
     Metric(
-        SIZE,
-        DOWNLOADS,
-        _("Size of downloads"),
-        _(
-            "The smallest, largest, total and mean size of the downloads in bytes, their "
-            "number, and their sample standard deviation."
-        ),
+        SIZE, DOWNLOADS, _("Size of downloads"),
+        _("The smallest, largest, total and mean size of the downloads in bytes, their "
+          "number, and their sample standard deviation."),
         "sizes",
     ),
     Metric(
-        "uploads",
-        RECORDS,
-        _("New records"),
-        _(
-            "Published records that arrived in the period. Each version is one record. "
-            "Later removals are not subtracted."
-        ),
+        "uploads", RECORDS, _("New records"),
+        _("Published records that arrived in the period. Each version is one record. Later "
+          "removals are not subtracted."),
         columns=("records.added.metadata_only", "records.added.with_files"),
     ),
     Metric(
-        "uploaded_files",
-        RECORDS,
-        _("New files"),
-        _(
-            "Files of the records that arrived in the period, restricted ones included. A "
-            "file counts once for each version that holds it."
-        ),
-        "files",
-        columns=("files.added.file_count",),
+        "uploaded_files", RECORDS, _("New files"),
+        _("Files of the records that arrived in the period, restricted ones included. A "
+          "file counts once for each version that holds it."),
+        "files", columns=("files.added.file_count",),
     ),
     Metric(
-        "uploaded_volume",
-        RECORDS,
-        _("Newly deposited volume"),
-        _(
-            "The size of the files of the records that arrived in the period: what was "
-            "put in, not what was downloaded."
-        ),
-        "bytes",
-        columns=("files.added.data_volume",),
+        "uploaded_volume", RECORDS, _("Newly deposited volume"),
+        _("The size of the files of the records that arrived in the period: what was put "
+          "in, not what was downloaded."),
+        "bytes", columns=("files.added.data_volume",),
     ),
     Metric(
-        "uploaders",
-        RECORDS,
-        _("Active uploaders"),
-        _(
-            "People who own a record that arrived in the period. Each person counts once, "
-            "so shorter periods do not add up to a longer one."
-        ),
-        "owners",
-        columns=("uploaders",),
+        "uploaders", RECORDS, _("Active uploaders"),
+        _("People who own a record that arrived in the period. Each person counts once, so "
+          "shorter periods do not add up to a longer one."),
+        "owners", columns=("uploaders",),
     ),
     Metric(
-        "records",
-        RECORDS,
-        _("Records"),
-        _(
-            "Published records present at the end of the period. Each version is one "
-            "record. Removed and deleted records are left out."
-        ),
-        is_stock=True,
-        columns=("total_records.metadata_only", "total_records.with_files"),
+        "records", RECORDS, _("Records"),
+        _("Published records present at the end of the period. Each version is one record. "
+          "Removed and deleted records are left out."),
+        is_stock=True, columns=("total_records.metadata_only", "total_records.with_files"),
     ),
     Metric(
-        "files",
-        RECORDS,
-        _("Files"),
-        _(
-            "Files of the records present at the end of the period, restricted ones "
-            "included. A file counts once for each version that holds it."
-        ),
-        "files",
-        is_stock=True,
-        columns=("total_files.file_count",),
+        "files", RECORDS, _("Files"),
+        _("Files of the records present at the end of the period, restricted ones included. "
+          "A file counts once for each version that holds it."),
+        "files", is_stock=True, columns=("total_files.file_count",),
     ),
     Metric(
-        "volume",
-        RECORDS,
-        _("Deposited volume"),
-        _(
-            "The size of the files of the records present at the end of the period: what "
-            "is held, not what was downloaded."
-        ),
-        "bytes",
-        is_stock=True,
-        columns=("total_files.data_volume",),
+        "volume", RECORDS, _("Deposited volume"),
+        _("The size of the files of the records present at the end of the period: what is "
+          "held, not what was downloaded."),
+        "bytes", is_stock=True, columns=("total_files.data_volume",),
     ),
     Metric(
-        "depositors",
-        RECORDS,
-        _("Uploaders"),
-        _(
-            "People who own a record that is present at the end of the period. Each "
-            "person counts once."
-        ),
-        "owners",
-        is_stock=True,
-        columns=("total_uploaders",),
+        "depositors", RECORDS, _("Uploaders"),
+        _("People who own a record that is present at the end of the period. Each person "
+          "counts once."),
+        "owners", is_stock=True, columns=("total_uploaders",),
     ),
     Metric(
-        "citations",
-        RECORDS,
-        _("Citations"),
-        _(
-            "Works that cite a record which is present at the end of the period. Each "
-            "work counts once."
-        ),
-        "citations",
-        is_stock=True,
+        "citations", RECORDS, _("Citations"),
+        _("Works that cite a record which is present at the end of the period. Each work "
+          "counts once."),
+        "citations", is_stock=True,
     ),
 )
+# fmt: on
 METRICS = {metric.name: metric for metric in _METRICS}
 DEFAULT_METRICS = ("total_views", "total_downloads", "unique_views", "unique_downloads")

@@ -6,13 +6,8 @@ import click
 from invenio_access.permissions import system_identity
 
 from ..proxies import current_community_stats_service as service
-from .options import (
-    ListsCommand,
-    communities_option,
-    created_from_option,
-    created_until_option,
-    stats_command,
-)
+from . import options
+from .options import ListsCommand, stats_command
 from .processes import in_background
 
 records_option = click.option(
@@ -23,10 +18,10 @@ records_option = click.option(
 
 
 @click.command(cls=ListsCommand)
-@communities_option
+@options.communities
 @records_option
-@created_from_option
-@created_until_option
+@options.created_from
+@options.created_until
 @click.option(
     "--show-progress/--no-show-progress",
     default=True,
@@ -53,10 +48,10 @@ generate_background = in_background(
 
 
 @click.command(cls=ListsCommand)
-@communities_option
+@options.communities
 @records_option
-@created_from_option
-@created_until_option
+@options.created_from
+@options.created_until
 @click.option(
     "--community-details", is_flag=True, help="Also count for each community."
 )

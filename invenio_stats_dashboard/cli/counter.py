@@ -12,7 +12,8 @@ from ..errors import LockHeldError
 from ..proxies import current_counter_service
 from ..services.datacite import DataCiteService
 from ..utils import Json
-from .options import community_option, output_option, stats_command
+from . import options
+from .options import stats_command
 from .output import deliver
 
 _COLOURS = {"sent": "green", "waiting": "yellow", "kept": "yellow", "failed": "red"}
@@ -48,7 +49,7 @@ def _pairs(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -
     metavar="YYYY-MM[-DD]",
     help="The last month.  [default: the first month]",
 )
-@community_option
+@options.community
 @click.option(
     "--param",
     "params",
@@ -63,7 +64,7 @@ def _pairs(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -
     type=click.Choice(list(serializers.MEDIA_TYPES), case_sensitive=False),
     help="The file format.  [default: tsv if --output ends in .tsv, otherwise json]",
 )
-@output_option
+@options.output
 @stats_command
 def report(
     report_id: str,

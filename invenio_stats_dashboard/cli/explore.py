@@ -13,7 +13,8 @@ from ..exports.writers import json_parts
 from ..proxies import current_explore_service
 from ..queries.explore.schema import Texts, build_schema
 from ..queries.parameters import Choice, Names
-from .options import output_option, stats_command
+from . import options
+from .options import stats_command
 from .output import deliver
 
 _EPILOG = (
@@ -65,11 +66,11 @@ def _command(kind: str, summary: str) -> click.Command:
         type=click.Choice(list(MEDIA_TYPES), case_sensitive=False),
         help="Give all rows in this format.  [default: the ending of --output]",
     )
-    @output_option
+    @options.output
     @stats_command
-    def run(format_: str | None, output: Path | None, **options: Any) -> None:
+    def run(format_: str | None, output: Path | None, **given: Any) -> None:
         params = {
-            name: value for name, value in options.items() if value not in (None, ())
+            name: value for name, value in given.items() if value not in (None, ())
         }
         params |= _breakdown_filters(click.get_current_context().args)
         _answer(kind, params, format_, output)

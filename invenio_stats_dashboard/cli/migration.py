@@ -10,7 +10,8 @@ from ..proxies import current_community_stats_service
 from ..proxies import current_event_reindexing_service as service
 from ..search_indices.names import EVENT_TYPES
 from ..utils import Json
-from .options import ListsCommand, dry_run_option, stats_command
+from . import options
+from .options import ListsCommand, stats_command
 from .output import print_table
 from .processes import in_background
 from .series import print_report
@@ -100,7 +101,7 @@ def _print_plan(plan: Json) -> None:
     is_flag=True,
     help="Do not keep the old indices as backups, and delete earlier migrations' backups.",
 )
-@dry_run_option
+@options.dry_run
 @click.option(
     "--async", "in_celery", is_flag=True, help="Let a Celery worker do the work."
 )
@@ -198,7 +199,7 @@ def restore(**params: Any) -> None:
 
 
 @click.command()
-@dry_run_option
+@options.dry_run
 @stats_command
 def setup(dry_run: bool) -> None:
     """Prepare the statistics now, instead of waiting for the hourly runs.

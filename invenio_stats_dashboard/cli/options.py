@@ -21,7 +21,7 @@ from ..queries.base import UnavailableError
 from ..runtime.progress_bars import Advance, showing_progress, shows_progress
 from ..runtime.transactions import short_transactions
 from ..settings import require_enabled
-from ..utils.dates import parse_day
+from ..utils import parse_day
 
 
 class DayType(click.ParamType):
@@ -53,28 +53,28 @@ class ListsCommand(click.Command):
         return super().parse_args(ctx, spelled)
 
 
-communities_option = click.option(
+communities = click.option(
     "--community-id",
     "community_ids",
     multiple=True,
     help="A community's UUID or slug, or 'global' for the whole site. May be repeated.",
 )
-community_option = click.option(
+community = click.option(
     "--community-id",
     default=GLOBAL,
     show_default=True,
     help="A community's UUID or slug, or 'global' for the whole site.",
 )
-created_from_option = click.option(
+created_from = click.option(
     "--start-date", type=DAY, help="Use only records created on or after this day."
 )
-created_until_option = click.option(
+created_until = click.option(
     "--end-date", type=DAY, help="Use only records created on or before this day."
 )
-dry_run_option = click.option(
+dry_run = click.option(
     "--dry-run", is_flag=True, help="Show what would be done, and change nothing."
 )
-output_option = click.option(
+output = click.option(
     "--output",
     type=click.Path(dir_okay=False, path_type=Path),
     help="Write the whole result to this file instead of printing it.",

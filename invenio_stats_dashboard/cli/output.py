@@ -11,7 +11,8 @@ def print_table(
 ) -> None:
     """Make each column as wide as it needs to be. Numbers are aligned to the right."""
     columns = []
-    for values in zip(headings, *rows, strict=True):
+    lines = [*rows]
+    for values in zip(*([headings] if headings and lines else []), *lines, strict=True):
         texts = [f"{v:,}" if isinstance(v, int | float) else v or "" for v in values]
         align = (
             str.rjust if any(isinstance(v, int | float) for v in values) else str.ljust

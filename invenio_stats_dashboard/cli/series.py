@@ -8,19 +8,15 @@ import click
 from invenio_access.permissions import system_identity
 
 from ..proxies import current_community_stats_service as service
-from ..utils import Json, dates
-from .options import (
-    DAY,
-    ListsCommand,
-    communities_option,
-    community_option,
-    stats_command,
-)
+from ..utils import DAY as ONE_DAY
+from ..utils import Json, today
+from . import options
+from .options import DAY, ListsCommand, stats_command
 from .output import print_table
 
 
 @click.command(cls=ListsCommand)
-@communities_option
+@options.communities
 @click.option("--start-date", type=DAY, help="Count again, starting from this day.")
 @click.option("--end-date", type=DAY, help="Do not count the days after this one.")
 @click.option("--eager", is_flag=True, help="Do the work here, not in a Celery worker.")
@@ -79,7 +75,7 @@ def _row(name: str, step: Json) -> tuple[str | float, ...]:
 
 
 @click.command()
-@community_option
+@options.community
 @click.option("--start-date", type=DAY, help="The first day.  [default: yesterday]")
 @click.option("--end-date", type=DAY, help="The last day.  [default: today]")
 @stats_command
@@ -89,6 +85,6 @@ def read(community_id: str, start_date: date | None, end_date: date | None) -> N
     In a running total, unique_visitors is the sum of each day's visitors, because a
     visitor gets a new id every day.
     """
-    start_date = start_date or min(dates.today() - dates.DAY, end_date or date.max)
+    start_date = start_date or min(today() - ONE_DAY, end_date or date.max)
     series = service.read_stats(system_identity, community_id, start_date, end_date)
     click.echo(json.dumps(series, indent=2, ensure_ascii=False))

@@ -6,13 +6,8 @@ import click
 from invenio_access.permissions import system_identity
 
 from ..proxies import current_community_stats_service as service
-from .options import (
-    DAY,
-    created_from_option,
-    created_until_option,
-    dry_run_option,
-    stats_command,
-)
+from . import options
+from .options import DAY, stats_command
 from .processes import in_background
 
 _WARNING = (
@@ -21,8 +16,8 @@ _WARNING = (
 
 
 @click.command()
-@created_from_option
-@created_until_option
+@options.created_from
+@options.created_until
 @click.option(
     "--event-start-date",
     type=DAY,
@@ -54,7 +49,7 @@ _WARNING = (
     "Otherwise the next aggregation adds them.",
 )
 @click.option("--yes-i-know", is_flag=True, help="Do not ask for confirmation.")
-@dry_run_option
+@options.dry_run
 @click.option(
     "--use-migrated-indices",
     is_flag=True,

@@ -9,7 +9,8 @@ from tqdm import tqdm
 
 from ..proxies import current_community_stats_service as service
 from ..verification import Difference
-from .options import DAY, ListsCommand, communities_option, stats_command
+from . import options
+from .options import DAY, ListsCommand, stats_command
 
 
 def _print(difference: Difference) -> None:
@@ -24,7 +25,7 @@ def _print(difference: Difference) -> None:
 
 
 @click.command(cls=ListsCommand)
-@communities_option
+@options.communities
 @click.option("--start-date", type=DAY, help="The first day to compare.")
 @click.option("--end-date", type=DAY, help="The last day to compare.")
 @click.option(

@@ -7,13 +7,13 @@ from datetime import date
 from ..aggregations.last_run import first_unindexed_day
 from ..catalog.series import GLOBAL, series_of
 from ..events import tool_hits, usage_log
-from ..opensearch.client import by_time, groups, on_days, where
+from ..opensearch.client import groups
+from ..opensearch.dsl import by_time, on_days, where
 from ..opensearch.state import read_progress
 from ..queries.stored import first_day
 from ..search_indices.names import prefixed
 from ..settings import earliest_event_day
-from ..utils import Json
-from ..utils.dates import DAY, as_day, in_utc, midnight, optional_day, today
+from ..utils import DAY, Json, as_day, in_utc, midnight, optional_day, today
 from .months import label, month_end, month_of, months_between, span_label
 from .notices import Code, Notice
 from .request import Request

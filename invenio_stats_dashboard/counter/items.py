@@ -14,7 +14,7 @@ from invenio_rdm_records.records.systemfields.deletion_status import (
 from sqlalchemy import select
 
 from ..records.database import first_day_of
-from ..records.identifiers import doi_of, orcid
+from ..records.identifiers import doi_of, orcid, orcids_of
 from ..utils import Json
 
 _METADATA = (
@@ -128,10 +128,6 @@ def _item(row: Any) -> Item:
 
 def _author(person: Json) -> Author:
     parts = (person.get("family_name"), person.get("given_name"))
-    orcids = (
-        orcid(str(each.get("identifier")))
-        for each in person.get("identifiers") or ()
-        if each.get("scheme") == "orcid"
-    )
+    orcids = (orcid(str(text)) for text in orcids_of(person))
     name = person.get("name") or ", ".join(filter(None, parts))
     return Author(name, next(orcids, None))

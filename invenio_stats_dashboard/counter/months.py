@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from ..utils.dates import DAY, bucket_end, buckets, today
+from ..utils import DAY, bucket_end, buckets, today
 
 
 def month_of(day: date) -> date:

@@ -6,8 +6,7 @@ from collections import defaultdict
 from idutils import is_isbn, normalize_isbn
 
 from ..queries.explore.periods import stamp
-from ..utils import Json, digest
-from ..utils.dates import now
+from ..utils import Json, digest, now
 from .item_counts import Figures, ItemCounts, add
 from .item_usage import UsedItems
 from .items import Item

@@ -5,8 +5,7 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 
 from ..catalog.series import GLOBAL
-from ..utils import Json
-from ..utils.dates import as_day, today
+from ..utils import Json, as_day, today
 from .item_counts import Figures, ItemCounts, add
 from .item_usage import UNKNOWN_COUNTRY
 from .items import Item

@@ -13,7 +13,7 @@ from typing import Any
 from flask import current_app
 
 from ..errors import InvalidInputError, shown
-from ..utils.dates import parse_day, today
+from ..utils import parse_day, today
 from .months import label, last_month, month_end, month_of
 from .notices import Code, Notice, RefusalError
 from .report_types import METHODS, METRICS, RD1, ReportType

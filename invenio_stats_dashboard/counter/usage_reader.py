@@ -14,7 +14,8 @@ from ..counting.repeats import marks_of
 from ..events import tool_hits, usage_log
 from ..events.exclusions import rules_in_force
 from ..events.reader import bare_hit
-from ..opensearch.client import any_of, counts_by, hits, where
+from ..opensearch.client import counts_by, hits
+from ..opensearch.dsl import any_of, where
 from ..opensearch.state import Progress
 from ..queries.explore.usage_metrics import in_scope, uncounted
 from ..settings import earliest_event_day, page_size

@@ -11,11 +11,11 @@ from ..counter.months import month_end, month_of
 from ..events import tool_hits, usage_log
 from ..events.exclusions import all_rules
 from ..events.recounts import read_notes
-from ..opensearch.client import count, fetch_all, on_days, refresh, where
+from ..opensearch.client import count, fetch_all, refresh
+from ..opensearch.dsl import on_days, where
 from ..opensearch.state import read_progress
 from ..search_indices.names import prefixed
-from ..utils import digest
-from ..utils.dates import as_moment, now
+from ..utils import as_moment, digest, now
 
 _DELTAS = series_of("usage", "delta")
 _SHAPING = ("COMMUNITY_STATS_COUNTER_", "SITE_UI_URL", "THEME_SITENAME")

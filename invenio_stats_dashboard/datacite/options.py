@@ -8,7 +8,7 @@ from flask import current_app
 
 from ..counter.months import month_of
 from ..errors import ConfigurationError, InvalidInputError, shown
-from ..utils.dates import as_day
+from ..utils import as_day
 
 CREATED_BY = "COMMUNITY_STATS_COUNTER_CREATED_BY"
 _TOKEN = "COMMUNITY_STATS_DATACITE_TOKEN"

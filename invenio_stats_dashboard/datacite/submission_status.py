@@ -5,8 +5,7 @@ from datetime import date, timedelta
 from ..counter.months import month_end
 from ..errors import ConfigurationError
 from ..runtime.locks import holder
-from ..utils import Json
-from ..utils.dates import as_day, as_moment, now, today
+from ..utils import Json, as_day, as_moment, now, today
 from . import options, submissions
 
 _OVERDUE_AFTER = timedelta(days=7)

@@ -14,8 +14,7 @@ from ..counter.platform import Platform
 from ..errors import ConfigurationError, shown
 from ..opensearch import state
 from ..runtime.locks import check_leases
-from ..utils import digest
-from ..utils.dates import as_moment, now
+from ..utils import as_moment, digest, now
 from . import options
 from .options import CREATED_BY, parse_month
 

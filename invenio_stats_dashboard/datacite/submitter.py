@@ -15,8 +15,7 @@ from ..counter.availability import find_deleted_events
 from ..counter.rd1 import bare_dataset
 from ..counter.report import Report
 from ..errors import InterruptedRunError, StatsError
-from ..utils import Json
-from ..utils.dates import as_moment, in_utc, now
+from ..utils import Json, as_moment, in_utc, now
 from . import hub, options, upload
 from .checks import check_header
 from .month_digest import MonthDigest, digest_month

@@ -19,10 +19,10 @@ from ..catalog.marks import EXCLUDED
 from ..counter.months import month_end
 from ..counter.report_types import METHODS, METRICS, RD1
 from ..events import tool_hits, usage_log
-from ..opensearch.client import counts_by, either, where
+from ..opensearch.client import counts_by
+from ..opensearch.dsl import either, where
 from ..records.identifiers import doi_of
-from ..utils import Json, batches
-from ..utils.dates import DAY, as_moment, midnight
+from ..utils import DAY, Json, as_moment, batches, midnight
 from .options import parse_month
 from .sent_figures import BITS
 from .submissions import Submission

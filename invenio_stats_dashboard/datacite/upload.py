@@ -7,8 +7,7 @@ the further parts of a split report are POSTed.
 
 from datetime import timedelta
 
-from ..utils import Json
-from ..utils.dates import now
+from ..utils import Json, now
 from . import hub, options
 from .hub import HubError, LostAnswerError
 from .request_body import RequestBodies

@@ -16,12 +16,12 @@ from flask import current_app
 from ..catalog.marks import MALFORMED
 from ..catalog.series import GLOBAL, USAGE_SERIES, Series, series_of
 from ..opensearch import state
-from ..opensearch.client import aggregate, buckets_by_day, where
+from ..opensearch.client import aggregate, buckets_by_day
+from ..opensearch.dsl import where
 from ..search_indices import names
 from ..search_indices.names import prefixed
 from ..settings import earliest_event_day
-from ..utils import Json
-from ..utils.dates import as_day, as_moment, today
+from ..utils import Json, as_day, as_moment, today
 from . import recounts, usage_log
 from .invenio_figures import invenio_aggregators
 
@@ -72,18 +72,14 @@ def _in_series() -> dict[Series, dict[str, Counter[date]]]:
 
 
 def _daily(series: Series, buckets: list[Json]) -> dict[str, Counter[date]]:
-    days, earliest = (
-        [as_day(own["key_as_string"]) for own in buckets],
-        earliest_event_day(),
-    )
-    counts = {}
+    days = [as_day(own["key_as_string"]) for own in buckets]
+    counts, earliest = {}, earliest_event_day()
     for kind in usage_log.KINDS:
         totals = [int(own[kind]["value"]) for own in buckets]
         if not series.is_delta:
             totals = [after - before for before, after in pairwise([0, *totals])]
-        counts[kind] = Counter(
-            {day: n for day, n in zip(days, totals, strict=True) if day >= earliest}
-        )
+        pairs = zip(days, totals, strict=True)
+        counts[kind] = Counter({d: n for d, n in pairs if d >= earliest})
     return counts
 
 
@@ -135,8 +131,7 @@ def gaps() -> list[Gap]:
     in_series, found = _in_series()[_DELTAS], []
     for kind in usage_log.KINDS:
         in_invenio, is_daily = _in_invenio_figures(kind)
-        days = buckets_by_day(usage_log.alias(kind), where(usage_log.plausibly_dated()))
-        stored = Counter({day: own["doc_count"] for day, own in days.items()})
+        stored = Counter(usage_log.events_by_day(usage_log.plausibly_dated(), kind))
         counts = [stored, in_invenio, in_series[kind]]
         if not is_daily:
             counts = [_by_month(own) for own in counts]

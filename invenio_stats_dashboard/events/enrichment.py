@@ -17,8 +17,7 @@ from ..records.describer import Describer
 from ..records.history import Span, event_id, spans_of
 from ..records.selection import Selection
 from ..records.sync import current_events
-from ..utils import Json, batches
-from ..utils.dates import as_moment
+from ..utils import Json, as_moment, batches
 from .fields import EventFields, is_invenio_time
 
 #: Records remembered at a time.

@@ -12,11 +12,11 @@ from typing import Any, TypedDict
 
 from ..opensearch import state
 from ..opensearch.bulk import write
-from ..opensearch.client import refresh, where
+from ..opensearch.client import refresh
+from ..opensearch.dsl import where
 from ..opensearch.install import ensure_templates
 from ..settings import earliest_event_day
-from ..utils import Json
-from ..utils.dates import as_day, now, optional_day, today
+from ..utils import Json, as_day, now, optional_day, today
 from . import usage_log
 from .recounts import note_days
 

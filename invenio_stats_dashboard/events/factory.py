@@ -19,7 +19,7 @@ from ..records.selection import Selection
 from ..runtime.progress_bars import progress_bar
 from ..search_indices import names
 from ..settings import earliest_event_day
-from ..utils.dates import DAY, as_day, midnight, now
+from ..utils import DAY, as_day, midnight, now
 from . import usage_log
 from .enrichment import Enricher
 from .recounts import note_days

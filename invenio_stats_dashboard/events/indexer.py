@@ -29,8 +29,7 @@ from ..opensearch.install import (
 )
 from ..runtime.locks import check_leases, held
 from ..search_indices import names
-from ..utils import Json
-from ..utils.dates import now
+from ..utils import Json, now
 from . import tool_hits, usage_log
 from .invenio_figures import LateDays
 from .migration.recovery import put_in_order

@@ -14,7 +14,7 @@ from invenio_stats.proxies import current_stats
 
 from ..opensearch import state
 from ..opensearch.client import refresh
-from ..utils.dates import today
+from ..utils import today
 
 
 def invenio_aggregators(event_type: str) -> Iterator[Any]:

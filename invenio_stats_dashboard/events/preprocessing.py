@@ -30,8 +30,7 @@ from ..search_indices import names
 from ..search_indices.mappings import event_fields
 from ..search_indices.names import prefixed
 from ..settings import earliest_event_day
-from ..utils import Json, digest
-from ..utils.dates import as_day, midnight, now
+from ..utils import Json, as_day, digest, midnight, now
 from . import tool_hits
 from .reader import is_well_formed
 

@@ -13,7 +13,8 @@ from ..catalog.marks import MALFORMED
 from ..catalog.series import GLOBAL
 from ..counting.numbering import EVERYTHING, NameTable
 from ..counting.repeats import Hit
-from ..opensearch.client import pages, where
+from ..opensearch.client import pages
+from ..opensearch.dsl import where
 from ..records.membership_log import restricted_records
 from ..settings import page_size
 from ..utils import Json

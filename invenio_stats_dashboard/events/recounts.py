@@ -11,8 +11,8 @@ from functools import cache
 from ..catalog.series import USAGE_SERIES
 from ..opensearch import state
 from ..opensearch.bulk import write
-from ..opensearch.client import any_of, where
-from ..utils.dates import as_day
+from ..opensearch.dsl import any_of, where
+from ..utils import as_day
 from . import usage_log
 
 
@@ -37,3 +37,9 @@ def read_notes() -> dict[str, dict[str, set[date]]]:
         days = {*map(as_day, note["days"]), *days_of(*note.get("records", ()))}
         notes[note["series"]][id_] = days
     return notes
+
+
+def noted_days() -> set[date]:
+    return {
+        day for own in read_notes().values() for days in own.values() for day in days
+    }

@@ -13,8 +13,7 @@ from flask import current_app
 from ..catalog.series import GLOBAL
 from ..counting.repeats import Hit
 from ..opensearch import state
-from ..utils import Json
-from ..utils.dates import DAY, today
+from ..utils import DAY, Json, today
 
 _KIND = "spikes"
 

@@ -15,12 +15,12 @@ from invenio_stats.processors import flag_robots
 from ..catalog.documents import ToolHit, UsageEvent
 from ..opensearch import state
 from ..opensearch.bulk import action, write
-from ..opensearch.client import earliest_day, pages, where
+from ..opensearch.client import earliest_day, pages
+from ..opensearch.dsl import where
 from ..search_indices import names
 from ..search_indices.names import prefixed
 from ..search_indices.templates import configured_kinds
-from ..utils import Json
-from ..utils.dates import as_day, as_moment, now
+from ..utils import Json, as_day, as_moment, now
 from .enrichment import Enricher
 
 #: Nothing else is stored, whatever a site's builders and preprocessors have added.

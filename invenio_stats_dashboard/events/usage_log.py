@@ -5,18 +5,12 @@ from datetime import date, datetime
 
 from ..catalog.documents import UsageEvent
 from ..catalog.marks import EXCLUDED, MALFORMED
-from ..opensearch.client import (
-    buckets_by_day,
-    earliest_day,
-    either,
-    on_days,
-    where,
-)
+from ..opensearch.client import buckets_by_day, earliest_day
+from ..opensearch.dsl import either, on_days, where
 from ..search_indices import names
 from ..search_indices.names import prefixed
 from ..settings import earliest_event_day
-from ..utils import Json
-from ..utils.dates import DAY
+from ..utils import DAY, Json
 
 KINDS = tuple(names.EVENT_TYPES)
 #: A later date is absurd, even for a server whose clock is wrong.
@@ -75,7 +69,7 @@ def first_day(today: date, *filters: Json) -> date | None:
     return earliest_day(alias(), query, "timestamp")
 
 
-def events_by_day(query: Json) -> dict[date, int]:
+def events_by_day(query: Json, *kinds: str) -> dict[date, int]:
     """Count the matching events of each day that has any."""
-    found = buckets_by_day(alias(), query)
+    found = buckets_by_day(alias(*kinds), query)
     return {day: bucket["doc_count"] for day, bucket in found.items()}

@@ -11,8 +11,7 @@ from ..catalog.metrics import SIZE, SIZE_PARTS
 from ..communities.scopes import find_community
 from ..queries.explore.answer import Answer
 from ..queries.explore.headings import WITH_PID
-from ..utils import Json
-from ..utils.dates import as_day, as_moment
+from ..utils import Json, as_day, as_moment
 from . import writers
 from .writers import Export, Row
 

@@ -2,7 +2,7 @@
 
 import copy
 import time
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, suppress
 from contextvars import ContextVar
@@ -23,8 +23,8 @@ from opensearchpy.serializer import Deserializer, JSONSerializer
 
 from ..errors import SearchEngineError
 from ..runtime.transactions import end_transaction
-from ..utils import Json, batches, set_within
-from ..utils.dates import DAY, optional_day
+from ..utils import Json, batches, optional_day, set_within
+from .dsl import by_field, by_time
 from .refusals import explained, halving
 
 #: Seconds that one request of a long job may take; InvenioRDM's default is 10.
@@ -32,9 +32,6 @@ SLOW = 300
 
 #: An index that does not exist yet has no documents.
 IF_ANY: dict[str, Any] = {"ignore_unavailable": True, "allow_no_indices": True}
-
-#: Below OpenSearch's own limits on a ``terms`` query, and on an answer's buckets.
-MOST_TERMS = 50_000
 
 #: Seconds between attempts to read an index whose shard is still starting.
 _PAUSES = (0.1, 0.4, 1.0, 1.5)
@@ -101,30 +98,6 @@ def whole(response: Json) -> Json:
     return response
 
 
-def where(*filters: Json, unless: list[Json] | None = None) -> Json:
-    return {"bool": {"filter": list(filters), "must_not": unless or []}}
-
-
-def either(*queries: Json) -> Json:
-    return {"bool": {"should": list(queries)}} if queries else {"match_none": {}}
-
-
-def any_of(field: str, values: Collection[Any]) -> Json:
-    """Match any of these values, in a form that is the same each time."""
-    parts = [{"terms": {field: some}} for some in batches(sorted(values), MOST_TERMS)]
-    return parts[0] if len(parts) == 1 else either(*parts)
-
-
-def on_days(field: str, first: date | None, last: date | None) -> Json:
-    """Match whole days. Old event indices differ in date format, so this names its own."""
-    bounds = {"format": "strict_date"}
-    if first:
-        bounds["gte"] = first.isoformat()
-    if last and last < date.max:
-        bounds["lt"] = (last + DAY).isoformat()
-    return {"range": {field: bounds}}
-
-
 def _lacks_a_starting_shard(answer: Json) -> bool:
     """A search leaves such a shard out without counting it as failed."""
     shards = answer.get("_shards", {})
@@ -188,18 +161,6 @@ def earliest_day(index: str, query: Json, field: str) -> date | None:
 def count(index: str, query: Json) -> int:
     found = search(index, {"size": 0, "query": query, "track_total_hits": True})
     return int(found["hits"]["total"]["value"])
-
-
-def by_field(field: str, with_missing: bool = False) -> Json:
-    return {
-        "terms": {"field": field} | ({"missing_bucket": True} if with_missing else {})
-    }
-
-
-def by_time(field: str, interval: str, **options: str) -> Json:
-    return {
-        "date_histogram": {"field": field, "calendar_interval": interval, **options}
-    }
 
 
 def groups(

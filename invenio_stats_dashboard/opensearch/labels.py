@@ -17,7 +17,8 @@ from ..search_indices import names
 from ..search_indices.names import prefixed
 from ..utils import digest, spelling
 from .bulk import action
-from .client import fetch_all, get_many, where
+from .client import fetch_all, get_many
+from .dsl import where
 
 #: A breakdown's name and an id.
 Value = tuple[str, str]
@@ -47,16 +48,10 @@ def ids_labelled(name: str, spellings: list[str]) -> list[str]:
 
 def save_actions(labels: Mapping[Value, Label]) -> list[bytes]:
     """Make the writes for those labels that are new or have changed."""
-    stored = _stored(labels)
+    stored, index = _stored(labels), prefixed(names.LABELS)
+    wanted = ((value, _document(value, label)) for value, label in labels.items())
     return [
-        action(
-            "index",
-            prefixed(names.LABELS),
-            digest(value),
-            _document(value, label),
-        )
-        for value, label in labels.items()
-        if stored.get(value) != _document(value, label)
+        action("index", index, digest(v), d) for v, d in wanted if stored.get(v) != d
     ]
 
 

@@ -13,8 +13,7 @@ from opensearchpy import AuthorizationException
 from ..runtime import cache
 from ..search_indices import names
 from ..search_indices.names import prefixed
-from ..utils import Json
-from ..utils.dates import today
+from ..utils import Json, today
 from .client import client
 
 SETTINGS = ("number_of_replicas", "auto_expand_replicas")
@@ -98,11 +97,11 @@ def _read_site_templates() -> Json:
 
 
 def _read_composable() -> list[Json]:
-    parts = ("index_patterns", "priority", "composed_of", "template.settings")
+    keys = ("index_patterns", "priority", "composed_of", "template.settings")
     entries = _if_allowed(
         client().indices.get_index_template,
         "index_templates.name",
-        *(f"index_templates.index_template.{part}" for part in parts),
+        *(f"index_templates.index_template.{key}" for key in keys),
     ).get("index_templates", ())
     theirs = [
         entry["index_template"]
@@ -110,18 +109,12 @@ def _read_composable() -> list[Json]:
         if not entry["name"].startswith(prefixed("stats-community-"))
     ]
     components = _read_components() if any(t.get("composed_of") for t in theirs) else {}
-    return [
-        {
-            "patterns": template["index_patterns"],
-            "replicas": _merged(
-                [
-                    *(components.get(n, {}) for n in template.get("composed_of", ())),
-                    _replicas(template.get("template", {})),
-                ]
-            ),
-        }
-        for template in sorted(theirs, key=lambda t: t.get("priority", 0))
-    ]
+    found = []
+    for template in sorted(theirs, key=lambda t: t.get("priority", 0)):
+        parts = [components.get(name, {}) for name in template.get("composed_of", ())]
+        replicas = _merged([*parts, _replicas(template.get("template", {}))])
+        found.append({"patterns": template["index_patterns"], "replicas": replicas})
+    return found
 
 
 def _read_components() -> dict[str, Json]:

@@ -9,8 +9,7 @@ from typing import Any
 from ..catalog.series import Series
 from ..search_indices import names
 from ..search_indices.names import prefixed
-from ..utils import Json
-from ..utils.dates import optional_day
+from ..utils import Json, optional_day
 from .bulk import action, write
 from .client import fetch_all, get_many
 

@@ -9,8 +9,7 @@ from marshmallow import Schema, ValidationError, fields, validate, validates_sch
 from ..catalog.series import SERIES
 from ..errors import InvalidInputError, shown
 from ..settings import breakdowns
-from ..utils import Json
-from ..utils.dates import GRANULARITIES, parse_day
+from ..utils import GRANULARITIES, Json, parse_day
 
 
 class Day(fields.Field):

@@ -7,14 +7,13 @@ from ..catalog.series import SERIES, Series, series_of
 from ..events import usage_log
 from ..events.migration.months import old_months
 from ..events.migration.overview import overview
-from ..opensearch.client import where
+from ..opensearch.dsl import where
 from ..opensearch.state import Progress, read_progress
 from ..records import backfill
 from ..records import membership_log as membership
 from ..runtime.cache import cached
 from ..settings import counting_fingerprint
-from ..utils import Json
-from ..utils.dates import DAY, as_day, today
+from ..utils import DAY, Json, as_day, today
 from .base import Query
 from .parameters import ScopeSchema
 from .stored import first_day

@@ -14,8 +14,7 @@ from ..errors import InvalidInputError
 from ..opensearch.state import read_progress
 from ..runtime.cache import cached
 from ..settings import breakdowns, counting_fingerprint, top_limit
-from ..utils import Json
-from ..utils.dates import GRANULARITIES, today
+from ..utils import GRANULARITIES, Json, today
 from .base import Query
 from .parameters import GlobalSeriesSchema, SeriesSchema
 from .shaping import AnswerTooLargeError, SeriesAnswer, SeriesRequest

@@ -13,8 +13,7 @@ from ..counting.rollup import Item, Period, without_distinct
 from ..errors import InvalidInputError
 from ..opensearch import labels
 from ..opensearch.state import Progress
-from ..utils import Json
-from ..utils.dates import buckets
+from ..utils import Json, buckets
 from . import stored
 
 

@@ -6,7 +6,8 @@ from datetime import date
 from ..catalog.series import Series
 from ..counting.rollup import Period
 from ..errors import SearchEngineError
-from ..opensearch.client import earliest_day, hits, on_days, search, where
+from ..opensearch.client import earliest_day, hits, search
+from ..opensearch.dsl import on_days, where
 from ..search_indices.names import prefixed
 from ..utils import Json, batches
 

@@ -11,7 +11,7 @@ from ..runtime.gc_threshold import rare_collections
 from ..runtime.locks import check_leases
 from ..runtime.progress_bars import progress_bar
 from ..settings import counting_fingerprint
-from ..utils.dates import as_moment, now
+from ..utils import as_moment, now
 from .describer import Describer
 from .selection import Selection
 from .sync import sync
@@ -86,11 +86,8 @@ def backfill(
         batches = everything.parents(progress["after"] and UUID(progress["after"]))
         for number, batch in enumerate(batches):
             if number == max_batches:
-                raise SetupPendingError(
-                    "The membership log has {done:,} of {total:,} works so far.".format_map(
-                        progress
-                    )
-                )
+                far = "{done:,} of {total:,}".format_map(progress)
+                raise SetupPendingError(f"The membership log has {far} works so far.")
             check_leases()
             require_capacity()
             written += sync(batch, watched_since, describer)

@@ -29,7 +29,7 @@ from invenio_requests.records.models import RequestEventModel
 from sqlalchemy import select
 
 from ..settings import own_hosts
-from ..utils.dates import as_moment
+from ..utils import as_moment
 from .description import Description
 from .identifiers import Links, links_of, names_of
 

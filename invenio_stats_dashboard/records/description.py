@@ -16,6 +16,7 @@ from ..catalog.breakdowns import (
     Breakdown,
     Label,
 )
+from .identifiers import orcids_of
 
 #: The keys that name an object, as opposed to saying something else about it.
 _NAME_KEYS = ("id", "subject", "name", "title")
@@ -132,11 +133,7 @@ def _label(node: Any) -> Label | None:
 
 def _creators(record: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     for person in _walk(record, ["metadata", "creators", "person_or_org"]):
-        orcids = (
-            entry["identifier"]
-            for entry in person.get("identifiers") or ()
-            if entry.get("scheme") == "orcid"
-        )
+        orcids = orcids_of(person)
         name = _text(person.get("name") or "")
         if value := _text(next(orcids, None) or name):
             yield value, name

@@ -6,8 +6,7 @@ from datetime import date, datetime
 
 from ..catalog.documents import MembershipEvent, RecordFields
 from ..catalog.series import GLOBAL
-from ..utils import Json
-from ..utils.dates import as_moment, midnight
+from ..utils import Json, as_moment, midnight
 from .database import Version, Work
 
 #: When a stay began, and when it ended by a removal.

@@ -1,7 +1,7 @@
 """One spelling for each identifier, however a depositor or a reader wrote it."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 from urllib.parse import unquote
 
@@ -29,6 +29,11 @@ def canonical(text: str, own_hosts: Collection[str]) -> str:
 def orcid(text: str) -> str | None:
     found = _ORCID.fullmatch(text.strip().lower())
     return "-".join(found.groups()).upper() if found else None
+
+
+def orcids_of(person: Mapping[str, Any]) -> Iterator[str]:
+    entries = person.get("identifiers") or ()
+    return (own.get("identifier") for own in entries if own.get("scheme") == "orcid")
 
 
 def doi_of(record: Mapping[str, Any]) -> str | None:

@@ -8,23 +8,12 @@ from ..catalog.breakdowns import FILE_TYPES, Breakdown
 from ..catalog.documents import MembershipEvent
 from ..catalog.series import BASES, GLOBAL
 from ..counting.record_holdings import Stay
-from ..opensearch.client import (
-    MOST_TERMS,
-    aggregate,
-    any_of,
-    counts_by,
-    earliest_day,
-    either,
-    fetch_all,
-    hits,
-    on_days,
-    where,
-)
+from ..opensearch.client import aggregate, counts_by, earliest_day, fetch_all, hits
+from ..opensearch.dsl import MOST_TERMS, any_of, either, on_days, where
 from ..search_indices import names
 from ..search_indices.names import prefixed
 from ..settings import page_size
-from ..utils import Json, batches
-from ..utils.dates import optional_day
+from ..utils import Json, batches, optional_day
 
 IS_ADD = {"term": {"event_type": "add"}}
 IS_GLOBAL = {"term": {"community_id": GLOBAL}}

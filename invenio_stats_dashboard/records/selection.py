@@ -17,7 +17,7 @@ from invenio_rdm_records.records.models import (
 from sqlalchemy import ColumnElement, Select, func, select
 
 from ..catalog.series import GLOBAL
-from ..utils.dates import DAY, midnight
+from ..utils import DAY, midnight
 from .database import parents_of
 from .sync import BATCH
 

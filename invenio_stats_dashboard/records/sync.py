@@ -16,8 +16,7 @@ from ..opensearch.bulk import ConflictError, action, write
 from ..opensearch.client import refresh
 from ..opensearch.install import ensure_templates
 from ..settings import daily_from_year
-from ..utils import Json, batches
-from ..utils.dates import now
+from ..utils import Json, batches, now
 from . import membership_log
 from .database import Work, load_works, parent_pids
 from .describer import Describer

@@ -20,8 +20,7 @@ from ..proxies import current_counter_service
 from ..queries.base import UnavailableError
 from ..queries.explore.periods import stamp
 from ..services.harvesters import customer_for, harvester
-from ..utils import Json
-from ..utils.dates import now, today
+from ..utils import Json, now, today
 from .request_handling import BUSY, escape_query, private, query_parameters, report_slot
 
 blueprint = Blueprint(

@@ -17,7 +17,7 @@ from ..aggregations.last_run import RunReport, StepReport
 from ..errors import InterruptedRunError, SetupPendingError, WaitingError
 from ..opensearch.capacity import require_capacity
 from ..opensearch.install import prepare_indices
-from ..utils.dates import midnight, now
+from ..utils import midnight, now
 
 #: Does the work of some steps, and gives the number that each has written, by its name.
 Work = Callable[[], Mapping[str, Any]]

@@ -16,10 +16,11 @@ from ..events import usage_log
 from ..events.completeness import Gap, gaps, uncounted_days
 from ..events.exclusions import all_rules
 from ..events.migration.recovery import misplaced_indices
-from ..events.recounts import read_notes
+from ..events.recounts import noted_days
 from ..events.spikes import suspicious_days
 from ..opensearch import state
-from ..opensearch.client import count, where
+from ..opensearch.client import count
+from ..opensearch.dsl import where
 from ..opensearch.formats import check_format, installed_templates
 from ..opensearch.install import detached_indices
 from ..opensearch.refusals import MissingPermissionError
@@ -29,8 +30,7 @@ from ..runtime.locks import holder
 from ..search_indices import names
 from ..search_indices.names import prefixed
 from ..settings import earliest_event_day
-from ..utils import Json
-from ..utils.dates import DAY, as_moment, now, today
+from ..utils import DAY, Json, as_moment, now, today
 
 
 def status() -> Json:
@@ -126,8 +126,8 @@ def _incomplete(found: list[Gap]) -> dict[str, str]:
             f"These indices do not have the right aliases, as after a restore: "
             f"{', '.join(indices)}. The next run puts them in order."
         )
-    noted = (days for own in read_notes().values() for days in own.values())
-    if days := uncounted_days(state.read_progress(USAGE_SERIES)).difference(*noted):
+    noted = noted_days()
+    if days := uncounted_days(state.read_progress(USAGE_SERIES)) - noted:
         errors["uncounted"] = (
             f"The series lack events that are stored for {len(days):,} day(s), the first "
             f"{min(days)}. The next run counts them."

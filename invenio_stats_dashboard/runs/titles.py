@@ -1,14 +1,14 @@
-"""The status in plain, translated words and tables, for the command and the admin page."""
+"""The status in plain, translated words, for the command and the administration page."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 from flask_babel import format_number
 from invenio_i18n import gettext as _
 
 from ..aggregations.last_run import INDEXING
 from ..catalog.series import MEMBERSHIP_AGGREGATION, SERIES
-from ..utils import Json
-from ..utils.dates import in_utc
+from ..utils import Json, in_utc
 
 
 def series(key: str) -> str:
@@ -27,22 +27,38 @@ def series(key: str) -> str:
     return f"{figures}, {bases[own.basis]}" if own.basis else str(figures)
 
 
-def state(name: str) -> str:
-    """Name the state of a series, or of a month's submission to DataCite."""
-    return {
-        "current": _("Up to date"),
-        "catching-up": _("Catching up"),
-        "pending": _("Waiting for set-up"),
-        "stale": _("Out of date"),
-        "failed": _("Failed"),
-        "due": _("Due"),
-        "overdue": _("Overdue"),
-        "waiting": _("Waiting"),
-        "sending": _("Being sent"),
-        "sent": _("Sent"),
-        "kept": _("Kept as sent"),
-        "empty": _("Nothing to send"),
+class State(str):
+    """The state of a series or of a submission, in words. The page gives it a colour."""
+
+    colour = ""
+
+
+class Table(NamedTuple):
+    title: str
+    #: A list of labels and values has no headings.
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str | int | None]]
+    note: str = ""
+
+
+def state(name: str) -> State:
+    title, colour = {
+        "current": (_("Up to date"), "green"),
+        "catching-up": (_("Catching up"), ""),
+        "pending": (_("Waiting for set-up"), ""),
+        "stale": (_("Out of date"), "orange"),
+        "failed": (_("Failed"), "red"),
+        "due": (_("Due"), ""),
+        "overdue": (_("Overdue"), "orange"),
+        "waiting": (_("Waiting"), ""),
+        "sending": (_("Being sent"), ""),
+        "sent": (_("Sent"), "green"),
+        "kept": (_("Kept as sent"), ""),
+        "empty": (_("Nothing to send"), ""),
     }[name]
+    found = State(title)
+    found.colour = colour
+    return found
 
 
 def error_heading(name: str) -> str:
@@ -91,7 +107,35 @@ def faults(status: Json) -> Iterator[tuple[str, str]]:
         yield state("stale"), advice
 
 
-def run_facts(status: Json) -> Iterator[tuple[str, str]]:
+def tables(status: Json) -> Iterator[Table]:
+    if spikes := status["suspicious_days"]:
+        headings = _("Day"), _("Suspect"), _("Hits"), _("To exclude them")
+        note = _(
+            "One visitor or one record made an implausible share of these days' hits. "
+            "The command takes those hits out of the figures, and deletes none."
+        )
+        yield Table(_("Suspicious days"), headings, [*map(_spike_row, spikes)], note)
+    if status["series"]:
+        yield Table(_("Runs"), (), [*_run_facts(status)])
+        headings = _("Series"), _("State"), _("Counted through"), _("Updated")
+        rows = [
+            (series(key), state(own["state"]), own["through"], moment(own["updated"]))
+            for key, own in status["series"].items()
+        ]
+        yield Table(_("Series"), headings, rows)
+        yield Table(_("Events that are not counted"), (), [*_uncounted(status)])
+    if datacite := status["datacite"]:
+        columns = _("Month"), _("State"), _("Datasets"), _("Last sent"), _("Note")
+        months = [*map(_month_row, datacite["months"])]
+        yield Table(_("Submission to DataCite"), columns, months, _submission(datacite))
+
+
+def _month_row(own: Json) -> tuple[Any, ...]:
+    sent = moment(own["sent_at"])
+    return own["month"], state(own["state"]), own["datasets"], sent, own["message"]
+
+
+def _run_facts(status: Json) -> Iterator[tuple[str, str]]:
     lock = status["lock"]
     yield _("Last run"), moment(status["last_run"])
     yield _("Lock"), _("Held by %(holder)s", holder=lock) if lock else _("Free")
@@ -113,14 +157,14 @@ def _setup(left: Json | None) -> str:
     }[left["step"]]
 
 
-def uncounted(status: Json) -> Iterator[tuple[str, int]]:
+def _uncounted(status: Json) -> Iterator[tuple[str, int]]:
     yield _("Refused by the search engine, and parked"), status["problems"]["parked"]
     yield _("Malformed"), status["problems"]["malformed"]
     yield _("With an impossible date"), status["problems"]["out_of_range"]
     yield _("Exclusions in force"), status["exclusions"]
 
 
-def suspicious_day(spike: Json) -> tuple[str, str, str, str]:
+def _spike_row(spike: Json) -> tuple[str, str, str, str]:
     """Give the day, the suspect, its share of the hits, and the command to exclude them."""
     record = _("Record %(id)s", id=spike["id"])
     suspect = _("A visitor") if spike["kind"] == "visitor" else record
@@ -129,7 +173,7 @@ def suspicious_day(spike: Json) -> tuple[str, str, str, str]:
     return spike["date"], suspect, hits, spike["exclude"]
 
 
-def submission(datacite: Json) -> str:
+def _submission(datacite: Json) -> str:
     if not datacite["enabled"]:
         return _("Nothing is sent, because no token is configured.")
     if not (hub := datacite["hub"]):

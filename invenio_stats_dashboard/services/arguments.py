@@ -9,7 +9,7 @@ from invenio_pidstore.errors import PIDDeletedError, PIDDoesNotExistError
 from ..communities import scopes
 from ..errors import InvalidInputError, shown
 from ..settings import require_enabled
-from ..utils.dates import parse_day
+from ..utils import parse_day
 
 DayLike = date | str | None
 

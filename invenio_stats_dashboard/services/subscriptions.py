@@ -21,8 +21,7 @@ from ..subscriptions import mailer, store, subscribers, urls, wording
 from ..subscriptions.message import compose
 from ..subscriptions.schedule import FREQUENCIES, Subscription, subscription_id
 from ..subscriptions.summary import is_aggregated, summarise
-from ..utils import Json
-from ..utils.dates import DAY, today
+from ..utils import DAY, Json, today
 from .arguments import require_manager
 from .explore import ExploreService
 

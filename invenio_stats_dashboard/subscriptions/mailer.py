@@ -14,7 +14,7 @@ from flask import current_app
 from flask_mail import Message
 
 from ..errors import StatsError
-from ..utils.dates import DAY, today
+from ..utils import DAY, today
 from . import store
 from .schedule import Period, Subscription
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from dateutil.relativedelta import relativedelta
 
-from ..utils.dates import DAY, bucket_end
+from ..utils import DAY, bucket_end
 
 #: The calendar unit of each frequency, and its length in months.
 FREQUENCIES = {"monthly": ("month", 1), "quarterly": ("quarter", 3)}

@@ -6,12 +6,12 @@ from dataclasses import asdict
 from typing import NamedTuple
 
 from ..opensearch.bulk import ConflictError, action, write
-from ..opensearch.client import client, fetch_all, where
+from ..opensearch.client import client, fetch_all
+from ..opensearch.dsl import where
 from ..opensearch.install import ensure_templates
 from ..search_indices import names
 from ..search_indices.names import prefixed
-from ..utils import Json
-from ..utils.dates import as_day, optional_day
+from ..utils import Json, as_day, optional_day
 from .schedule import Subscription
 
 _ATTEMPTS = 5

@@ -10,8 +10,7 @@ from invenio_i18n import lazy_gettext as _
 
 from ..aggregations.last_run import first_unindexed_day
 from ..queries.progress import progress_of
-from ..utils import Json
-from ..utils.dates import as_day
+from ..utils import Json, as_day
 from .schedule import Period, Subscription
 
 VIEWS, DOWNLOADS = "unique_views", "unique_downloads"

@@ -6,7 +6,7 @@ from flask_babel import pgettext
 from invenio_i18n import get_locale, gettext
 
 from ..exports.writers import Row, xlsx_chunks
-from ..utils.dates import as_day, now
+from ..utils import as_day, now
 from . import urls, wording
 from .summary import DOWNLOADS, HEADLINES, MOST_ROWS, RANKINGS, VIEWS, Summary
 

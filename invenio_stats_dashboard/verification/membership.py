@@ -7,15 +7,15 @@ from datetime import datetime
 from typing import Any
 
 from ..catalog.series import GLOBAL
-from ..opensearch.client import counts_by, refresh, where
+from ..opensearch.client import counts_by, refresh
+from ..opensearch.dsl import where
 from ..records import membership_log
 from ..records.database import Version, Work, load_works, parent_pids
 from ..records.describer import Describer
 from ..records.selection import Selection
 from ..runtime.locks import check_leases
 from ..runtime.progress_bars import progress_bar
-from ..utils import Json, batches
-from ..utils.dates import as_moment, optional_day
+from ..utils import Json, as_moment, batches, optional_day
 from .findings import MEMBERSHIP, Check, Difference
 from .record_stays import (
     Record,

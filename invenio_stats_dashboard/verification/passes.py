@@ -16,8 +16,7 @@ from ..opensearch import state
 from ..opensearch.formats import check_format
 from ..opensearch.install import detached_indices
 from ..runtime.locks import aggregation_lock
-from ..utils import Json
-from ..utils.dates import as_day, as_moment, today
+from ..utils import Json, as_day, as_moment, today
 from .findings import EVENTS, INDICES, Check, Difference
 from .membership import read_repository
 from .record_series import check_record_series

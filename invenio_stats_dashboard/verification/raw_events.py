@@ -14,11 +14,11 @@ from ..catalog.series import GLOBAL
 from ..events import usage_log
 from ..events.exclusions import rules_in_force
 from ..events.fields import EventFields
-from ..opensearch.client import hits, where
+from ..opensearch.client import hits
+from ..opensearch.dsl import where
 from ..records.database import drafted_at
 from ..settings import page_size
-from ..utils import Json
-from ..utils.dates import as_moment
+from ..utils import Json, as_moment
 from .membership import Repository
 from .record_stays import Record, grouped
 

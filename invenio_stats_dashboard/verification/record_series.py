@@ -5,12 +5,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, datetime
 
 from ..catalog.series import BASES, GLOBAL, RECORD_SERIES, Series, series_of
-from ..opensearch.client import counts_by, refresh, where
+from ..opensearch.client import counts_by, refresh
+from ..opensearch.dsl import where
 from ..opensearch.state import Progress
 from ..runtime.locks import check_leases
 from ..runtime.progress_bars import progress_bar
 from ..search_indices.names import prefixed
-from ..utils.dates import DAY
+from ..utils import DAY
 from .findings import Check
 from .membership import Repository
 from .record_stays import Record

@@ -11,8 +11,7 @@ from ..catalog.breakdowns import FILE_TYPES
 from ..records import membership_log
 from ..records.database import Version, Work
 from ..settings import daily_from_year
-from ..utils import Json
-from ..utils.dates import as_moment, midnight
+from ..utils import Json, as_moment, midnight
 
 T = TypeVar("T")
 

@@ -10,15 +10,15 @@ from ..events import usage_log
 from ..events.recounts import note_days
 from ..opensearch import state
 from ..opensearch.bulk import action, write
-from ..opensearch.client import aggregate, where
+from ..opensearch.client import aggregate
+from ..opensearch.dsl import where
 from ..opensearch.install import ensure_event_fields, ensure_templates
 from ..records import membership_log
 from ..records.database import Version, Work, load_works, parents_of
 from ..records.describer import Describer
 from ..records.history import event_id, expected_events
 from ..settings import daily_from_year
-from ..utils import Json, batches, digest
-from ..utils.dates import as_moment, now
+from ..utils import Json, as_moment, batches, digest, now
 from .record_stays import events_by_record, group_stays, likeliest_join
 
 _CHUNK = 1000

@@ -12,7 +12,8 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from ..catalog.series import Series
-from ..opensearch.client import hits, on_days, where
+from ..opensearch.client import hits
+from ..opensearch.dsl import on_days, where
 from ..search_indices.names import prefixed
 from ..settings import breakdowns, top_limit
 from ..utils import Json

@@ -6,14 +6,14 @@ from datetime import date
 
 from ..catalog.series import GLOBAL, USAGE_SERIES, Series, series_of
 from ..events import recounts, usage_log
-from ..opensearch.client import buckets_by_day, on_days, refresh, where
+from ..opensearch.client import buckets_by_day, refresh
+from ..opensearch.dsl import on_days, where
 from ..opensearch.state import Progress
 from ..runtime.locks import check_leases
 from ..runtime.progress_bars import progress_bar
 from ..search_indices.names import prefixed
 from ..settings import earliest_event_day
-from ..utils import Json, batches
-from ..utils.dates import as_moment
+from ..utils import Json, as_moment, batches
 from .findings import EVENTS, Check, Difference
 from .membership import Repository
 from .raw_events import Event, EventReader
@@ -76,10 +76,7 @@ class UsageCheck:
         later = where(
             usage_log.between(first, last), usage_log.stored("gt", counted_at)
         )
-        noted = (
-            days for own in recounts.read_notes().values() for days in own.values()
-        )
-        return set(usage_log.events_by_day(later)).union(*noted)
+        return recounts.noted_days().union(usage_log.events_by_day(later))
 
     def _check_window(self, days: list[date]) -> None:
         first, last = days[0], days[-1]

@@ -15,8 +15,7 @@ from invenio_app.cli import cli as invenio
 
 from ...runtime import locks
 from ...runtime.progress_bars import Advance, showing_progress
-from ...utils import Json
-from ...utils.dates import now
+from ...utils import Json, now
 from .. import community_stats
 from .control import in_words, lock_name
 from .files import Files

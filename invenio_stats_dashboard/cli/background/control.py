@@ -14,8 +14,7 @@ import psutil
 from flask.cli import ScriptInfo
 
 from ...runtime.locks import free_leases_of, holder
-from ...utils import Json
-from ...utils.dates import now
+from ...utils import Json, now
 from .files import PREFIX, Files, ProcessError, as_pid, open_own
 
 NAMES = ("community-event-generation", "usage-event-generation", "event-migration")

@@ -6,11 +6,11 @@ from typing import Any
 from opensearchpy import ConflictError
 
 from ...errors import LockLostError
-from ...opensearch.client import SLOW, client, fetch_all, where
+from ...opensearch.client import SLOW, client, fetch_all
+from ...opensearch.dsl import where
 from ...search_indices import names
 from ...search_indices.names import prefixed
-from ...utils import Json
-from ...utils.dates import now
+from ...utils import Json, now
 from .months import Month
 
 COPYING = "copying"

@@ -10,7 +10,8 @@ from itertools import islice
 
 from ...opensearch import replicas
 from ...opensearch.bulk import BulkWriter, action
-from ...opensearch.client import SLOW, client, count, either, hits, refresh, where
+from ...opensearch.client import SLOW, client, count, hits, refresh
+from ...opensearch.dsl import either, where
 from ...opensearch.install import add_fields, ensure_event_fields
 from ...runtime.progress_bars import Advance
 from ...search_indices.templates import event_template

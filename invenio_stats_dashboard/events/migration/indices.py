@@ -15,18 +15,16 @@ from ...opensearch.client import (
     buckets_by_day,
     client,
     count,
-    either,
     get_many,
     pages,
     refresh,
-    where,
     whole,
 )
+from ...opensearch.dsl import either, where
 from ...opensearch.install import add_fields
 from ...runtime.locks import check_leases
 from ...settings import page_size
-from ...utils import Json
-from ...utils.dates import as_day
+from ...utils import Json, as_day
 from .. import usage_log
 from .bookmarks import Signature
 

@@ -8,7 +8,7 @@ from ...opensearch.client import IF_ANY, SLOW, client
 from ...search_indices import names
 from ...search_indices.names import prefixed
 from ...search_indices.templates import STAMP, configured_kinds
-from ...utils.dates import DAY
+from ...utils import DAY
 from .. import usage_log
 
 

@@ -2,13 +2,8 @@
 
 from opensearchpy import AuthorizationException
 
-from ...opensearch.client import (
-    IF_ANY,
-    client,
-    counts_by,
-    overlooking_closed,
-    where,
-)
+from ...opensearch.client import IF_ANY, client, counts_by, overlooking_closed
+from ...opensearch.dsl import where
 from ...search_indices import names
 from ...search_indices.names import prefixed
 from ...utils import Json

@@ -6,20 +6,12 @@ copy. Nor can a bookmark, which may be from another moment. So this goes by the 
 
 import re
 
-from ...opensearch.client import (
-    IF_ANY,
-    SLOW,
-    client,
-    count,
-    get_many,
-    search,
-    where,
-)
+from ...opensearch.client import IF_ANY, SLOW, client, count, get_many, search
+from ...opensearch.dsl import where
 from ...opensearch.formats import FIELDS_STAMP
 from ...search_indices import names
 from ...search_indices.templates import STAMP
-from ...utils import Json
-from ...utils.dates import as_day
+from ...utils import Json, as_day
 from .. import usage_log
 from ..invenio_figures import recount_invenio_figures
 from ..recounts import note_days

@@ -12,8 +12,7 @@ from ...catalog.marks import MALFORMED
 from ...counting.repeats import Hit, marks_of
 from ...opensearch.client import hits, pages
 from ...settings import earliest_event_day
-from ...utils import Json
-from ...utils.dates import today
+from ...utils import Json, today
 from .. import usage_log
 from ..enrichment import Enricher
 from ..fields import is_invenio_time

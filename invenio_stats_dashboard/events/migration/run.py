@@ -12,7 +12,8 @@ from opensearchpy import TransportError
 
 from ...errors import InterruptedRunError, LockHeldError, SearchEngineError
 from ...opensearch.capacity import require_capacity
-from ...opensearch.client import IF_ANY, client, count, overlooking_closed, where
+from ...opensearch.client import IF_ANY, client, count, overlooking_closed
+from ...opensearch.dsl import where
 from ...opensearch.formats import check_format
 from ...opensearch.install import ensure_templates
 from ...runtime.gc_threshold import rare_collections

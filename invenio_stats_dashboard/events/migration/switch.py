@@ -10,10 +10,10 @@ from contextlib import contextmanager, suppress
 
 from opensearchpy import AuthorizationException
 
-from ...opensearch.client import get_many, pages, where
+from ...opensearch.client import get_many, pages
+from ...opensearch.dsl import where
 from ...runtime.locks import check_leases
-from ...utils import Json
-from ...utils.dates import as_day
+from ...utils import Json, as_day
 from ..recounts import note_days
 from . import bookmarks, indices
 from .bookmarks import COPYING, MIGRATED, RESTORING, SWITCHING, Bookmark

@@ -5,7 +5,8 @@ from dataclasses import replace
 from math import ceil
 
 from ...errors import InterruptedRunError, StatsError
-from ...opensearch.client import count, overlooking_closed, where
+from ...opensearch.client import count, overlooking_closed
+from ...opensearch.dsl import where
 from ...opensearch.install import ensure_templates
 from ...runtime import locks
 from ...runtime.parallel import Work, shared_out

@@ -8,8 +8,7 @@ from typing import Any
 from ...catalog.metrics import SIZE, Figures
 from ...errors import InvalidInputError
 from ...settings import explore_limit
-from ...utils import Json, batches
-from ...utils.dates import midnight
+from ...utils import Json, batches, midnight
 from . import counts, periods
 from .counts import Counts
 from .filters import select

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from math import inf
 
-from ...opensearch.client import any_of, either, where
+from ...opensearch.dsl import any_of, either, where
 from ...records import membership_log
 from .filters import Selection
 from .stays import Spell, Stay, overlaps, read_events, read_spells

@@ -11,14 +11,14 @@ from ...catalog.metrics import RECORDS, VIEWS, Figures, Metric
 from ...catalog.series import GLOBAL, series_of
 from ...communities.scopes import is_allowed
 from ...events import spikes
-from ...opensearch.client import earliest_day, where
+from ...opensearch.client import earliest_day
+from ...opensearch.dsl import where
 from ...opensearch.state import read_progress
 from ...records import membership_log
 from ...records.backfill import is_complete
 from ...runtime.cache import cached
 from ...settings import dimensions, earliest_event_day
-from ...utils import Json
-from ...utils.dates import DAY, midnight, optional_day, today
+from ...utils import DAY, Json, midnight, optional_day, today
 from ..progress import progress_of
 from .filters import Selection
 from .periods import Grid, Span

@@ -8,7 +8,7 @@ from ...catalog.dimensions import Dimension
 from ...catalog.series import GLOBAL
 from ...communities.scopes import readable_scope
 from ...errors import InvalidInputError, shown
-from ...opensearch.client import any_of, either, where
+from ...opensearch.dsl import any_of, either, where
 from ...settings import dimensions
 from ...utils import Json
 from . import named_records, spelling

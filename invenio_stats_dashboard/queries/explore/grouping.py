@@ -7,7 +7,8 @@ from typing import Any
 from opensearchpy import TransportError
 
 from ...errors import InvalidInputError
-from ...opensearch.client import MOST_TERMS, by_field, groups, search
+from ...opensearch.client import groups, search
+from ...opensearch.dsl import MOST_TERMS, by_field
 from ...opensearch.refusals import TOO_LARGE
 from ...settings import explore_limit, page_size
 from ...utils import Json

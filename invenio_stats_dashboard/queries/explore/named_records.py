@@ -12,7 +12,7 @@ from opensearchpy import TransportError
 from sqlalchemy import func, or_, select
 
 from ...errors import InvalidInputError
-from ...opensearch.client import either, where
+from ...opensearch.dsl import either, where
 from ...records.identifiers import canonical
 from ...settings import explore_limit, own_hosts
 from .grouping import values_of

@@ -9,8 +9,7 @@ from typing import NamedTuple
 from dateutil.relativedelta import relativedelta
 
 from ...errors import InvalidInputError, shown
-from ...utils import Json
-from ...utils.dates import DAY, GRANULARITIES, bucket_end, midnight, read_date
+from ...utils import DAY, GRANULARITIES, Json, bucket_end, midnight, read_date
 
 PERIODS = ("day", "7d", "30d", "month", "12mo", "year", "all", "custom")
 INTERVALS = ("hour", *GRANULARITIES)
@@ -67,8 +66,8 @@ def _named(text: str) -> Span:
     if 2 <= start.year <= 9997:
         return Span(start, start + _LENGTHS[unit])
     raise InvalidInputError(
-        f"{shown(text.strip().upper())} is not a date of the form YYYY-MM-DD. A month "
-        "(2026-01), a year or a timestamp (2026-01-31T12:00:00+01:00) will do too"
+        f"date: {shown(text.strip().upper())} is not a date of the form YYYY-MM-DD. A "
+        "month (2026-01), a year or a timestamp (2026-01-31T12:00:00+01:00) will do too."
     )
 
 
@@ -81,11 +80,13 @@ def resolve(period: str | None, given: str | None, today: date) -> tuple[str, Sp
     if period == "custom":
         if not 0 < len(named) < 3 or named[0].start >= named[-1].end:
             raise InvalidInputError(
-                "a custom period is two dates in order, such as 2026-01-01,2026-01-31"
+                "date: a custom period is two dates in order, such as 2026-01-01,2026-01-31."
             )
         return period, Span(named[0].start, named[-1].end)
     if len(named) > 1:
-        raise InvalidInputError(f"two dates need period=custom, and not {period}")
+        raise InvalidInputError(
+            f"date: two dates need period=custom, and not {period}."
+        )
     last = midnight(named[0].last_day if named else today)
     start = {
         "day": last,
@@ -112,7 +113,7 @@ def earlier(span: Span, comparison: str) -> Span:
         if span.is_whole_days and span.start.day == span.end.day == 1:
             return Span(span.start - relativedelta(span.end, span.start), span.start)
         return Span(span.start - (span.end - span.start), span.start)
-    raise InvalidInputError("there is no period before this one")
+    raise InvalidInputError("compare: there is no period before this one.")
 
 
 def starts(span: Span, interval: str) -> Iterator[datetime]:

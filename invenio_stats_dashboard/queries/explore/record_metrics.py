@@ -7,7 +7,7 @@ from typing import Any
 from ...catalog.breakdowns import FILE_TYPES
 from ...catalog.metrics import Figures, Metric
 from ...catalog.series import GLOBAL
-from ...opensearch.client import any_of, by_field, by_time, where
+from ...opensearch.dsl import any_of, by_field, by_time, where
 from ...records import membership_log
 from ...settings import explore_limit
 from . import stays
@@ -25,11 +25,8 @@ class Aggregated:
 
     def __init__(self, selection: Selection, measures: Set[str]) -> None:
         by, only = selection.by, selection.only
-        self._start, self._by, self._only = (
-            f"start_time.{selection.basis}",
-            by,
-            set(only),
-        )
+        self._by, self._only = by, set(only)
+        self._start = f"start_time.{selection.basis}"
         self._with_owners = "owners" in measures
         self._sums = {
             m: {"sum": {"field": f}} for m, f in _SUMS.items() if m in measures

@@ -14,8 +14,7 @@ from ...catalog.metrics import DEFAULT_METRICS, METRICS, Metric
 from ...catalog.series import BASES, GLOBAL
 from ...errors import InvalidInputError, shown
 from ...settings import dimensions, explore_limit, own_hosts
-from ...utils import Json
-from ...utils.dates import today
+from ...utils import Json, today
 from ..parameters import Choice, CommunityId, Names, load
 from . import periods
 from .periods import Span
@@ -69,78 +68,50 @@ class Question:
     page_size: int
 
 
-def _about(description: str, **options: Any) -> Json:
-    return {"load_default": None, "metadata": {"description": description}, **options}
+_HELP = {
+    "community_id": "A community's UUID or slug. The default, `global`, is the whole site.",
+    "repo_id": "Another name for the community. Here the site's host name means `global`.",
+    "period": "The period, which ends on `date`. The default is `30d`.",
+    "date": "The last day, by default today. `custom` takes two dates with a comma.",
+    "metrics": f"What to count. The default is `{','.join(DEFAULT_METRICS)}`.",
+    "basis": "The date from which a record counts.",
+    "compare": "Add the earlier period's figures to each row, under `previous`.",
+    "interval": "The length of time that each row covers.",
+    "by": "The dimension by which the rows are split.",
+    "sort": "The metric to sort by, largest first. The default is the first metric.",
+    "page": "The page to give. The first is 1.",
+    "pageSize": f"The number of rows in a page. The default is {PAGE_SIZE}.",
+    "q": "A search in the site's query syntax, over all versions.",
+}
 
 
 @lru_cache(maxsize=12)
 def build_schema(kind: str, names: tuple[str, ...]) -> Schema:
-    own: dict[str, Any] = {
-        "community_id": CommunityId(
-            **_about(
-                "A community's UUID or slug. The default, `global`, is the whole site."
-            )
-        ),
-        "repo_id": CommunityId(
-            **_about(
-                "Another name for the community. Here the site's host name means `global`."
-            )
-        ),
-        "period": Choice(
-            periods.PERIODS,
-            **_about("The period, which ends on `date`. The default is `30d`."),
-        ),
-        "date": fields.String(
-            **_about(
-                "The last day, by default today. `custom` takes two dates with a comma."
-            )
-        ),
-        "metrics": Names(
-            lambda: {name: name for name in METRICS},
-            **_about(f"What to count. The default is `{','.join(DEFAULT_METRICS)}`."),
-        ),
-        "basis": Choice(
-            BASES,
-            **_about("The date from which a record counts.", load_default="added"),
-        ),
-        "compare": Choice(
-            periods.COMPARISONS,
-            **_about("Add the earlier period's figures to each row, under `previous`."),
-        ),
-    }
+    own: dict[str, Any] = {}
+
+    def add(
+        name: str, field: Any, *args: Any, default: Any = None, **more: Any
+    ) -> None:
+        help_ = FIXED[name].filter_help if name in FIXED else _HELP.get(name)
+        about = {"description": help_ or BREAKDOWN_HELP}
+        own[name] = field(*args, load_default=default, metadata=about, **more)
+
+    add("community_id", CommunityId)
+    add("repo_id", CommunityId)
+    add("period", Choice, periods.PERIODS)
+    add("date", fields.String)
+    add("metrics", Names, lambda: {name: name for name in METRICS})
+    add("basis", Choice, BASES, default="added")
+    add("compare", Choice, periods.COMPARISONS)
     if kind == "timeseries":
-        own["interval"] = Choice(
-            periods.INTERVALS,
-            **_about("The length of time that each row covers.", load_default="day"),
-        )
+        add("interval", Choice, periods.INTERVALS, default="day")
     if kind != "aggregate":
-        by = "pid" if kind == "breakdown" else None
-        own |= {
-            "by": Choice(
-                names,
-                **_about("The dimension by which the rows are split.", load_default=by),
-            ),
-            "sort": Choice(
-                tuple(METRICS),
-                **_about(
-                    "The metric to sort by, largest first. The default is the first metric."
-                ),
-            ),
-            "page": fields.Integer(
-                validate=validate.Range(1, 10**9),
-                **_about("The page to give. The first is 1."),
-            ),
-            "pageSize": fields.Integer(
-                validate=validate.Range(1, MAX_PAGE_SIZE),
-                **_about(f"The number of rows in a page. The default is {PAGE_SIZE}."),
-            ),
-        }
-    for name in names:
-        help_ = FIXED[name].filter_help if name in FIXED else BREAKDOWN_HELP
-        own[name] = Texts(**_about(help_))
-    own["q"] = Texts(
-        **_about("A search in the site's query syntax, over all versions.")
-    )
+        add("by", Choice, names, default="pid" if kind == "breakdown" else None)
+        add("sort", Choice, tuple(METRICS))
+        add("page", fields.Integer, validate=validate.Range(1, 10**9))
+        add("pageSize", fields.Integer, validate=validate.Range(1, MAX_PAGE_SIZE))
+    for name in (*names, "q"):
+        add(name, Texts)
     return Schema.from_dict(own, name=f"Explore{kind.title()}")()
 
 
@@ -208,18 +179,8 @@ def _community(given: Json) -> str:
 
 
 def _spans(given: Json) -> tuple[str, Span, Span | None]:
-    try:
-        period, span = periods.resolve(given["period"], given["date"], today())
-    except InvalidInputError as error:
-        raise InvalidInputError(f"date: {error}.") from None
-    try:
-        return (
-            period,
-            span,
-            given["compare"] and periods.earlier(span, given["compare"]),
-        )
-    except InvalidInputError as error:
-        raise InvalidInputError(f"compare: {error}.") from None
+    period, span = periods.resolve(given["period"], given["date"], today())
+    return period, span, given["compare"] and periods.earlier(span, given["compare"])
 
 
 def parse_question(kind: str, params: Mapping[str, Any]) -> Question:

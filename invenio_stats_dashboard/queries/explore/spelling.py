@@ -7,7 +7,7 @@ from flask_babel import force_locale
 
 from ...catalog.dimensions import Dimension
 from ...errors import InvalidInputError, shown
-from ...opensearch.client import any_of, either, where
+from ...opensearch.dsl import any_of, either, where
 from ...opensearch.labels import ids_labelled
 from ...records import membership_log
 from ...records.identifiers import orcid

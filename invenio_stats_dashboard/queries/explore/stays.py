@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 from ...catalog.breakdowns import FILE_TYPES
 from ...catalog.series import GLOBAL
-from ...opensearch.client import any_of, hits, search, where
+from ...opensearch.client import hits, search
+from ...opensearch.dsl import any_of, where
 from ...records import membership_log
 from ...runtime.cache import cached
 from ...settings import page_size
-from ...utils import Json
-from ...utils.dates import as_moment
+from ...utils import Json, as_moment
 from .filters import Selection
 from .periods import Grid, Span
 

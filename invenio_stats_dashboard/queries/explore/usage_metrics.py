@@ -7,12 +7,11 @@ from typing import Any
 from ...catalog.metrics import SIZE_PARTS, Figures, Metric
 from ...catalog.series import GLOBAL
 from ...events import usage_log
-from ...opensearch.client import any_of, by_field, by_time, either, where
+from ...opensearch.dsl import any_of, by_field, by_time, either, where
 from ...opensearch.state import Progress
 from ...runtime.cache import cached
 from ...settings import explore_limit
-from ...utils import Json
-from ...utils.dates import as_moment
+from ...utils import Json, as_moment
 from .filters import Selection
 from .grouping import grouped, too_many_rows
 from .periods import Grid, Span

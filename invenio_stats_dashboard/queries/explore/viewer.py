@@ -19,7 +19,8 @@ from sqlalchemy import func, or_, select
 from ...catalog.series import GLOBAL
 from ...communities.scopes import find_community, is_allowed, once_per_request
 from ...errors import InvalidInputError
-from ...opensearch.client import fetch_all, where
+from ...opensearch.client import fetch_all
+from ...opensearch.dsl import where
 from ...runtime.cache import cached
 from ...search_indices.names import prefixed
 from ...utils import Json

@@ -47,3 +47,6 @@ export function measure(metric, cumulative = false) {
       : description,
   };
 }
+
+export const metricOptions = (metrics, cumulative) =>
+  metrics.map((value) => ({ value, label: measure(value, cumulative).label }));

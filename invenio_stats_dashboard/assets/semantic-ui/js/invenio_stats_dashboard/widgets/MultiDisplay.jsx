@@ -5,7 +5,7 @@ import { Chart } from "../charts/Chart";
 import { barOption, pieOption, slices } from "../charts/rankingOptions";
 import { Switch } from "../controls/inputs";
 import { loadRanking } from "../data/loaders";
-import { measure } from "../data/metrics";
+import { measure, metricOptions } from "../data/metrics";
 import { useAnswer } from "../data/useAnswer";
 import { rankingTable } from "../export/tables";
 import { formatValue } from "../format";
@@ -85,10 +85,7 @@ export function MultiDisplay({
       <Switch
         label={i18next.t("Metric")}
         value={metric}
-        options={metrics.map((m) => ({
-          value: m,
-          label: measure(m, cumulative).label,
-        }))}
+        options={metricOptions(metrics, cumulative)}
         onChange={setMetric}
       />
       <Switch

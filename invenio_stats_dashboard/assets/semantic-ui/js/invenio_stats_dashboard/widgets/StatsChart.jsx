@@ -6,7 +6,7 @@ import { EARLIER } from "../charts/colors";
 import { lineColor, timelineOption } from "../charts/timelineOption";
 import { Select, Switch } from "../controls/inputs";
 import { loadChart } from "../data/loaders";
-import { MAIN_METRICS, measure } from "../data/metrics";
+import { MAIN_METRICS, measure, metricOptions } from "../data/metrics";
 import { useAnswer } from "../data/useAnswer";
 import { timelineTable } from "../export/tables";
 import { formatValue } from "../format";
@@ -122,10 +122,7 @@ export function StatsChart({
         <Select
           label={i18next.t("Metric")}
           value={metric}
-          options={metrics.map((m) => ({
-            value: m,
-            label: measure(m, cumulative).label,
-          }))}
+          options={metricOptions(metrics, cumulative)}
           onChange={setMetric}
         />
       )}

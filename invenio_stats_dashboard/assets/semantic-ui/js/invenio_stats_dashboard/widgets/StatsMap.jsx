@@ -5,7 +5,7 @@ import { Chart } from "../charts/Chart";
 import { mapClasses, mapOption } from "../charts/mapOption";
 import { Switch } from "../controls/inputs";
 import { loadRanking } from "../data/loaders";
-import { measure } from "../data/metrics";
+import { measure, metricOptions } from "../data/metrics";
 import { useAnswer } from "../data/useAnswer";
 import { rankingTable } from "../export/tables";
 import { useDashboard } from "../state/context";
@@ -57,10 +57,7 @@ export function StatsMap({
       <Switch
         label={i18next.t("Metric")}
         value={metric}
-        options={METRICS.map((m) => ({
-          value: m,
-          label: measure(m, cumulative).label,
-        }))}
+        options={metricOptions(METRICS, cumulative)}
         onChange={setMetric}
       />
       <Switch

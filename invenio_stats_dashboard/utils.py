@@ -1,14 +1,22 @@
-"""UTC days and moments, and the calendar buckets that days fall into."""
+"""Small helpers for dates, batches and digests. Every day and moment is in UTC."""
 
+import hashlib
 import re
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from datetime import UTC, date, datetime, timedelta
+from typing import Any, TypeVar
+from unicodedata import normalize
 
+import orjson
 from dateutil.relativedelta import relativedelta
 
-from ..errors import InvalidInputError, shown
+from .errors import InvalidInputError, shown
 
+#: A request to OpenSearch, its answer, or a report. What we store has a type of its own.
+Json = dict[str, Any]
+T = TypeVar("T")
 DAY = timedelta(days=1)
 GRANULARITIES = ("day", "week", "month", "quarter", "year")
 
@@ -16,6 +24,43 @@ _CALENDAR = re.compile(r"([0-9]{4})(?:[-/.]([0-9]{1,2})(?:[-/.]([0-9]{1,2}))?)?"
 _TIMESTAMP = re.compile(
     r"(\d{4}-\d\d-\d\d)[T ](\d\d[\d:.]*) ?(Z|[-+ ]?\d\d:?(?:\d\d)?)?"
 )
+
+
+def batches(
+    items: Iterable[T], limit: float, weight: Callable[[T], float] = lambda item: 1
+) -> Iterator[list[T]]:
+    """Cut items into lists whose weights stay within a limit; a heavier item goes alone."""
+    batch: list[T] = []
+    total: float = 0
+    for item in items:
+        if total + (own := weight(item)) > limit and batch:
+            yield batch
+            batch, total = [], 0
+        batch.append(item)
+        total += own
+    if batch:
+        yield batch
+
+
+@contextmanager
+def set_within(variable: ContextVar[T], value: T) -> Iterator[None]:
+    """Give a context variable a value for the length of a block."""
+    token = variable.set(value)
+    try:
+        yield
+    finally:
+        variable.reset(token)
+
+
+def digest(value: Any) -> str:
+    """Give a short, stable fingerprint of anything that JSON can hold."""
+    text = orjson.dumps(value, option=orjson.OPT_SORT_KEYS)
+    return hashlib.blake2b(text, digest_size=16).hexdigest()
+
+
+def spelling(text: str) -> str:
+    """Reduce a text to what matters in a comparison: no letter case, no stray spaces."""
+    return " ".join(normalize("NFC", text).casefold().split())
 
 
 def now() -> datetime:

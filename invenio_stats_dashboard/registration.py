@@ -101,26 +101,23 @@ def finalize(app: Flask) -> None:
 
 def _register_components(app: Flask) -> None:
     records = app.extensions["invenio-rdm-records"]
-    for setting, service, component in (
+    requests = app.extensions["invenio-requests"]
+    for prefix, service, component in (
+        ("RDM_RECORDS", records.records_service, RecordCommunityEventComponent),
         (
-            "RDM_RECORDS_SERVICE_COMPONENTS",
-            records.records_service,
-            RecordCommunityEventComponent,
-        ),
-        (
-            "RDM_RECORD_COMMUNITIES_SERVICE_COMPONENTS",
+            "RDM_RECORD_COMMUNITIES",
             records.record_communities_service,
             RecordCommunityEventTrackingComponent,
         ),
         (
-            "REQUESTS_EVENTS_SERVICE_COMPONENTS",
-            app.extensions["invenio-requests"].request_events_service,
+            "REQUESTS_EVENTS",
+            requests.request_events_service,
             CommunityAcceptedEventComponent,
         ),
     ):
         components = list(service.config.components)
         if component not in components:
-            app.config[setting] = [*components, component]
+            app.config[f"{prefix}_SERVICE_COMPONENTS"] = [*components, component]
 
 
 def _register_job(app: Flask) -> None:
@@ -133,10 +130,8 @@ def _register_job(app: Flask) -> None:
 
 def _register_community_settings(app: Flask) -> None:
     config = app.config
-    config["COMMUNITIES_NAMESPACES"] = {
-        NAMESPACE: None,
-        **config["COMMUNITIES_NAMESPACES"],
-    }
+    namespaces = config["COMMUNITIES_NAMESPACES"]
+    config["COMMUNITIES_NAMESPACES"] = {NAMESPACE: None, **namespaces}
     theirs = list(config["COMMUNITIES_CUSTOM_FIELDS"])
     taken = {field.name for field in theirs}
     config["COMMUNITIES_CUSTOM_FIELDS"] = theirs + [
@@ -144,7 +139,5 @@ def _register_community_settings(app: Flask) -> None:
     ]
     components = list(app.extensions["invenio-communities"].service.config.components)
     if CommunitySettingsComponent not in components:
-        config["COMMUNITIES_SERVICE_COMPONENTS"] = [
-            CommunitySettingsComponent,
-            *components,
-        ]
+        components.insert(0, CommunitySettingsComponent)
+        config["COMMUNITIES_SERVICE_COMPONENTS"] = components

@@ -18,12 +18,8 @@ from .utils import as_day, digest
 #: Besides these, a breakdown cannot take the name of a dimension or of an event's field.
 _PARAMETERS = """basis by community_id compare date format interval labels metrics page
     page_size pagesize parent_id period periodical q record_id repo_id sort"""
-_RESERVED = {
-    *_PARAMETERS.split(),
-    *FIXED,
-    *get_type_hints(UsageEvent),
-    *get_type_hints(QueuedEvent),
-}
+_EVENT_FIELDS = get_type_hints(UsageEvent) | get_type_hints(QueuedEvent)
+_RESERVED = {*_PARAMETERS.split(), *FIXED, *_EVENT_FIELDS}
 
 #: Raise this when the membership log gains a field: the next run then fills it in.
 _LOG_FIELDS_VERSION = 2
@@ -80,10 +76,8 @@ def breakdowns(app: Flask | None = None) -> list[Breakdown]:
     known, found = _last_read
     if entries != known:
         found = _read_breakdowns(entries)
-        _last_read = (
-            {key: entry and dict(entry) for key, entry in entries.items()},
-            found,
-        )
+        copied = {key: entry and dict(entry) for key, entry in entries.items()}
+        _last_read = copied, found
     return list(found)
 
 

@@ -7,7 +7,7 @@ from celery import shared_task
 from flask import current_app
 from invenio_access.permissions import system_identity
 
-from .config.statistics import CommunityStatsAggregationTask
+from .config.statistics import CommunityStatsAggregationTask  # noqa: F401
 from .datacite.options import has_token
 from .errors import InterruptedRunError, LockHeldError
 from .opensearch.formats import check_format
@@ -17,16 +17,6 @@ from .runtime.parallel import help_with
 from .services.datacite import DataCiteService
 from .services.subscriptions import SubscriptionService
 from .utils import Json
-
-__all__ = [
-    "CommunityStatsAggregationTask",
-    "aggregate_community_record_stats",
-    "help_with_run",
-    "reindex_usage_events",
-    "send_summaries",
-    "submit_datacite_reports",
-    "sync_membership_log",
-]
 
 
 @shared_task(ignore_result=True)
@@ -42,11 +32,8 @@ def aggregate_community_record_stats(
     """Index the queued events and run every aggregator, unless a run is under way."""
     config = current_app.config
     if not config["COMMUNITY_STATS_ENABLED"]:
-        return {
-            "skipped": True,
-            "reason": "COMMUNITY_STATS_ENABLED is off.",
-            "steps": {},
-        }
+        reason = "COMMUNITY_STATS_ENABLED is off."
+        return {"skipped": True, "reason": reason, "steps": {}}
     if catch_up_days is None:
         catch_up_days = int(config["COMMUNITY_STATS_CATCHUP_INTERVAL"])
     return current_community_stats_service.aggregate_stats(

@@ -22,6 +22,9 @@ OPT_IN = {
 
 
 def pytest_addoption(parser):
+    parser.addoption(
+        "--slow", action="store_true", help="also run the tests marked slow"
+    )
     for name, cost in OPT_IN.items():
         parser.addoption(
             f"--{name}", action="store_true", help=f"run only tests/{name}: {cost}"
@@ -29,6 +32,9 @@ def pytest_addoption(parser):
 
 
 def pytest_collection_modifyitems(config, items):
+    for item in items:
+        if item.get_closest_marker("slow") and not config.getoption("slow"):
+            item.add_marker(pytest.mark.skip(reason="It takes minutes. Add --slow."))
     asked = [name for name in OPT_IN if config.getoption(name)]
     if len(asked) > 1:
         raise pytest.UsageError(f"Give only one of --{' and --'.join(asked)}.")
@@ -49,6 +55,7 @@ def pytest_report_header():
 
 
 def pytest_configure(config):
+    config.addinivalue_line("markers", "slow: runs only with --slow")
     config.addinivalue_line(
         "markers",
         "keep_indices: quicker; `site` may start with the package's templates and "

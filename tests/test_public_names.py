@@ -11,6 +11,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from celery.local import Proxy
 from werkzeug.local import LocalProxy
 
 import invenio_stats_dashboard as package
@@ -29,9 +30,15 @@ def is_ours(thing):
     return str(getattr(thing, "__module__", "")).startswith(package.__name__)
 
 
+def is_task(thing):
+    return type(thing) is Proxy
+
+
 def python_objects():
     found = {name: getattr(package, name) for name in package.__all__}
-    found |= {f"tasks.{name}": getattr(tasks, name) for name in tasks.__all__}
+    for name, thing in vars(tasks).items():
+        if name == "CommunityStatsAggregationTask" or is_task(thing):
+            found[f"tasks.{name}"] = thing
     for name, cls in list(found.items()):
         if not isinstance(cls, LocalProxy) and inspect.isclass(cls):
             for method, function in inspect.getmembers(cls, inspect.isroutine):

@@ -7,7 +7,7 @@ from invenio_stats.bookmark import BookmarkAPI
 
 from ..opensearch.bulk import action
 from ..opensearch.client import aggregate, client, delete_matching
-from ..opensearch.dsl import on_days, where
+from ..opensearch.dsl import any_of, on_days, where
 from ..opensearch.state import OVERLAP
 from ..search_indices import names
 from ..search_indices.names import prefixed
@@ -19,19 +19,14 @@ def read(aggregations: Iterable[str], now: datetime) -> dict[str, datetime]:
 
     A bookmark from the future, left by a wrong clock, would hide changes; it is ignored.
     """
-    wanted = list(aggregations)
-    index = prefixed(names.BOOKMARKS)
-    found = aggregate(
-        index,
-        where(
-            {"terms": {"aggregation_type": wanted}},
-            {"range": {"date": {"lte": (now + OVERLAP).isoformat()}}},
-        ),
-        names={
-            "terms": {"field": "aggregation_type", "size": len(wanted)},
-            "aggs": {"latest": {"max": {"field": "date"}}},
-        },
-    )["names"]
+    wanted, index = list(aggregations), prefixed(names.BOOKMARKS)
+    until_now = {"range": {"date": {"lte": (now + OVERLAP).isoformat()}}}
+    by_name = {
+        "terms": {"field": "aggregation_type", "size": len(wanted)},
+        "aggs": {"latest": {"max": {"field": "date"}}},
+    }
+    query = where(any_of("aggregation_type", wanted), until_now)
+    found = aggregate(index, query, names=by_name)["names"]
     if not found:
         # InvenioRDM's index is strict, and has no template to be made from.
         client().indices.create(index=index, body=BookmarkAPI.MAPPINGS, ignore=400)

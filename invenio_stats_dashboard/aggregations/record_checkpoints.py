@@ -51,16 +51,14 @@ class RecordCheckpoints:
 
     def _current_terms(self) -> dict[Key, Json]:
         """Say what must be true of each checkpoint, as it is stored with it."""
+        common = {
+            "through": self._day.isoformat(),
+            "fingerprint": counting_fingerprint(),
+        }
+        signatures = membership_log.signatures(self._scopes, self._day)
         return {
-            (scope, basis): {
-                "through": self._day.isoformat(),
-                "signature": signature,
-                "series": written,
-                "fingerprint": counting_fingerprint(),
-            }
-            for (scope, basis), signature in membership_log.signatures(
-                self._scopes, self._day
-            ).items()
+            (scope, basis): {**common, "signature": signature, "series": written}
+            for (scope, basis), signature in signatures.items()
             if (written := [own.key for own in self._series if own.basis == basis])
         }
 
@@ -81,9 +79,9 @@ class RecordCheckpoints:
 
     def void_all_but(self, kept: Container[Key]) -> None:
         """Call this before rewriting the others' documents, for which they would vouch."""
-        voids = (key for key in self._terms if key not in kept)
+        voids = (_id(key) for key in self._terms if key not in kept)
         write(
-            (action("index", self._index, _id(key), {"terms": None}) for key in voids),
+            (action("index", self._index, i, {"terms": None}) for i in voids),
             refresh=False,
         )
 
@@ -94,16 +92,12 @@ class RecordCheckpoints:
     def save(self) -> None:
         """Store what was kept, once its documents are, unless the log changed meanwhile."""
         now = self._current_terms() if self._kept else {}
-        save_if_they_fit(
-            (
-                action(
-                    "index", self._index, _id(key), {"terms": now[key], "data": data}
-                )
-                for key, data in self._kept.items()
-                if now.get(key) == self._terms[key]
-            ),
-            refresh=False,
+        writes = (
+            action("index", self._index, _id(key), {"terms": now[key], "data": data})
+            for key, data in self._kept.items()
+            if now.get(key) == self._terms[key]
         )
+        save_if_they_fit(writes, refresh=False)
 
 
 def _id(key: Key) -> str:

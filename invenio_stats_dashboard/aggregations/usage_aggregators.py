@@ -191,13 +191,7 @@ class _UsageRun:
         """Have the windows read, and their deltas written, by all workers."""
         of_deltas = [plan for plan in self._plans if plan.series.is_delta]
         due = set().union(*(plan.days for plan in of_deltas))
-        shares = [
-            {
-                "read": [d for d in window if d in used],
-                "deltas": due.intersection(window),
-            }
-            for window in windows
-        ]
+        shares = [([d for d in w if d in used], due.intersection(w)) for w in windows]
         options = {"began": self._job.began, "scopes": self._job.scopes}
         with shared_out(WindowReader, options, shares) as results:
             for result in results:

@@ -1,7 +1,7 @@
 """Which days each usage series must count, and the record of those that are done."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import cache
 from typing import Any
@@ -29,14 +29,14 @@ class UsagePlan:
     series: Series
     job: Job
     progress: state.Progress
-    #: The days to write now, and those that the job leaves for a later run.
-    days: set[date]
-    deferred: set[date]
     last_day: date
     #: Everything is counted again, so no checkpoint is to be trusted.
     is_full: bool
-    #: The notes of dirty days that this plan has taken over.
-    notes: list[str]
+    #: The days to write now, and those that the job leaves for a later run.
+    days: set[date] = field(default_factory=set)
+    deferred: set[date] = field(default_factory=set)
+    #: The notes of days to count again that this plan has taken over.
+    notes: list[str] = field(default_factory=list)
 
     def note_actions(self, done: date | None) -> Iterator[bytes]:
         """Make the write that notes what is still to do after a day."""
@@ -109,21 +109,10 @@ def plan_usage(aggregators: Sequence[Any], job: Job) -> list[UsagePlan]:
         if days and not series.is_delta:
             days = set(days_between(min(days), today))
         last_day = min(job.stop_after(reached), last_ready)
-        deferred = {day for day in days if day > last_day}
-        taken = list(notes[series.key])
-        plans.append(
-            UsagePlan(
-                aggregator.name,
-                series,
-                job,
-                own,
-                days - deferred,
-                deferred,
-                last_day,
-                is_full,
-                taken,
-            )
-        )
+        plan = UsagePlan(aggregator.name, series, job, own, last_day, is_full)
+        plan.days = {day for day in days if day <= last_day}
+        plan.deferred, plan.notes = days - plan.days, list(notes[series.key])
+        plans.append(plan)
     return plans
 
 

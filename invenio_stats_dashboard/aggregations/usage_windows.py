@@ -17,7 +17,6 @@ from ..events.reader import DayHits
 from ..opensearch.bulk import BulkWriter
 from ..opensearch.capacity import require_capacity
 from ..runtime.gc_threshold import rare_collections
-from ..utils import Json
 from .lost_lock import recounting_if_lost
 from .writer import SeriesWriter
 
@@ -60,19 +59,19 @@ def write_window(
 
 
 class WindowReader:
-    """Does a share: the days to ``read``, and those of which to write the ``deltas``."""
+    """Does a share: the days to read, and those of which to write the deltas."""
 
     def __init__(self, began: datetime, scopes: Sequence[str] | None) -> None:
         self._began, self._scopes = began, scopes
         self._flagger = EventFlagger(NameTable(), began)
 
-    def __call__(self, share: Json) -> bytes:
+    def __call__(self, share: tuple[list[date], set[date]]) -> bytes:
         require_capacity()
         name_table = self._flagger.name_table
         with recounting_if_lost(), rare_collections(), BulkWriter() as bulk:
             writer = SeriesWriter(DELTAS, bulk, self._began)
-            hits = list(self._flagger.flagged_days(share["read"], bulk))
-            write_window(hits, name_table, {writer: share["deltas"]}, self._scopes)
+            hits = list(self._flagger.flagged_days(share[0], bulk))
+            write_window(hits, name_table, {writer: share[1]}, self._scopes)
             return _packed(writer.written, hits, name_table)
 
 
@@ -80,12 +79,9 @@ def _packed(written: int, days: list[DayHits], table: NameTable) -> bytes:
     """Keep what counting needs of each hit; a number stands for its visitor."""
     visitors: Numbering[str] = Numbering()
     for hits in (own for _, *kinds in days for own in kinds):
-        hits[:] = (
-            hit._replace(
-                id="", session="", visitor=str(visitors[hit.visitor]), stored_in=""
-            )
-            for hit in hits
-        )
+        for n, hit in enumerate(hits):
+            visitor = str(visitors[hit.visitor])
+            hits[n] = hit._replace(id="", session="", visitor=visitor, stored_in="")
     names = table.scopes.names, table.values.names
     return zlib.compress(pickle.dumps((written, *names, days)), 1)
 
@@ -96,11 +92,7 @@ def unpacked(result: bytes, table: NameTable) -> tuple[int, list[DayHits]]:
     scope = [table.scopes[name] for name in scopes].__getitem__
     value = [table.values[name] for name in values].__getitem__
     for hits in (own for _, *kinds in days for own in kinds):
-        hits[:] = (
-            hit._replace(
-                scopes=tuple(map(scope, hit.scopes)),
-                values=tuple(map(value, hit.values)),
-            )
-            for hit in hits
-        )
+        for n, hit in enumerate(hits):
+            own = tuple(map(scope, hit.scopes))
+            hits[n] = hit._replace(scopes=own, values=tuple(map(value, hit.values)))
     return written, days

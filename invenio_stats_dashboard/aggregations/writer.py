@@ -26,7 +26,8 @@ class SeriesWriter:
         self.series = series
         self.written = 0
         self._bulk = bulk
-        self._stamp = moment.isoformat().encode()
+        #: The start of each document, which is joined to its body as text.
+        self._stamps = encode({"timestamp": moment, "updated_timestamp": moment})[:-1]
         self._prefix = prefixed("")
         self._from_year = daily_from_year()
         self._stored: dict[tuple[str, str], str] = {}
@@ -45,11 +46,7 @@ class SeriesWriter:
         body = encode(document)
         digest = hashlib.sha1(body, usedforsecurity=False).hexdigest()
         if self._stored.pop((index, id_), None) != digest:
-            head = b'{"timestamp":"%b","updated_timestamp":"%b","digest":"%b",' % (
-                self._stamp,
-                self._stamp,
-                digest.encode(),
-            )
+            head = b'%b,"digest":"%b",' % (self._stamps, digest.encode())
             self._bulk.add(action("index", index, id_, head + body[1:]))
             self.written += 1
 

@@ -7,6 +7,7 @@ from this table.
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from flask_babel import lazy_pgettext
 from invenio_i18n import lazy_gettext as _
 
 from ..utils import Json
@@ -45,7 +46,8 @@ _METRICS = (
         unless=(marked(DOUBLE_CLICK),),
     ),
     Metric(
-        "unique_views", VIEWS, _("Views"),
+        # Without a context, InvenioRDM's translation of this word would replace ours.
+        "unique_views", VIEWS, lazy_pgettext("metric", "Views"),
         _("Visits to a record's page. A visitor counts once for each record and clock hour. "
           "Robots are left out."),
         unless=(marked(REPEAT),), columns=("totals.view.unique_count",),

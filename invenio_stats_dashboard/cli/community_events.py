@@ -7,14 +7,10 @@ from invenio_access.permissions import system_identity
 
 from ..proxies import current_community_stats_service as service
 from . import options
-from .options import ListsCommand, stats_command
+from .options import ListsCommand, flag, repeated, stats_command
 from .processes import in_background
 
-records_option = click.option(
-    "--record-ids",
-    multiple=True,
-    help="Use only the record with this id. May be repeated.",
-)
+records_option = repeated("--record-ids", help="Use only the record with this id.")
 
 
 @click.command(cls=ListsCommand)
@@ -52,9 +48,7 @@ generate_background = in_background(
 @records_option
 @options.created_from
 @options.created_until
-@click.option(
-    "--community-details", is_flag=True, help="Also count for each community."
-)
+@flag("--community-details", help="Also count for each community.")
 @stats_command
 def status(community_details: bool, **selection: Any) -> None:
     """Count the records whose events are missing from the log."""

@@ -13,7 +13,7 @@ from ..proxies import current_counter_service
 from ..services.datacite import DataCiteService
 from ..utils import Json
 from . import options
-from .options import stats_command
+from .options import flag, repeated, stats_command
 from .output import deliver
 
 _COLOURS = {"sent": "green", "waiting": "yellow", "kept": "yellow", "failed": "red"}
@@ -50,13 +50,12 @@ def _pairs(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -
     help="The last month.  [default: the first month]",
 )
 @options.community
-@click.option(
+@repeated(
     "--param",
     "params",
-    multiple=True,
+    help="A SUSHI parameter, such as attributes_to_show=Access_Method.",
     metavar="NAME=VALUE",
     callback=_pairs,
-    help="A SUSHI parameter, such as attributes_to_show=Access_Method. May be repeated.",
 )
 @click.option(
     "--format",
@@ -103,14 +102,8 @@ def _print_outcome(result: Json) -> None:
     metavar="YYYY-MM",
     help="Send only this month.  [default: every month that is new or has changed]",
 )
-@click.option(
-    "--dry-run", is_flag=True, help="Show what would be sent. This needs no token."
-)
-@click.option(
-    "--force",
-    is_flag=True,
-    help="Send the --month even if it is unchanged or was held back.",
-)
+@flag("--dry-run", help="Show what would be sent. This needs no token.")
+@flag("--force", help="Send the --month even if it is unchanged or was held back.")
 @stats_command
 def submit(**params: Any) -> None:
     """Send the site's monthly dataset reports to DataCite.

@@ -10,32 +10,28 @@ from invenio_access.permissions import system_identity
 
 from ..proxies import current_community_stats_service, current_exclusion_service
 from ..utils import Json
-from .options import DAY, ListsCommand, stats_command
+from .options import ListsCommand, day, flag, repeated, stats_command
 from .series import print_report
 
 
 @click.command(cls=ListsCommand)
-@click.option(
+@repeated(
     "--visitor-id",
     "visitor_ids",
-    multiple=True,
-    help="A visitor's id, as the status command shows it. May be repeated.",
+    help="A visitor's id, as the status command shows it.",
 )
-@click.option(
+@repeated(
     "--record-id",
     "record_ids",
-    multiple=True,
-    help="A record's id or DOI. Use the parent's for all versions. May be repeated.",
+    help="A record's id or DOI. Use the parent's for all versions.",
 )
-@click.option("--start-date", type=DAY, help="The first day.  [default: no limit]")
-@click.option("--end-date", type=DAY, help="The last day.  [default: no limit]")
+@day("--start-date", help="The first day.  [default: no limit]")
+@day("--end-date", help="The last day.  [default: no limit]")
 @click.option(
     "--reason", default="", help="A reason, stored with your name and the time."
 )
-@click.option("--undo", is_flag=True, help="Count the excluded events again.")
-@click.option(
-    "--list", "show", is_flag=True, help="List all exclusions, even undone ones."
-)
+@flag("--undo", help="Count the excluded events again.")
+@flag("--list", "show", help="List all exclusions, even undone ones.")
 @stats_command
 def exclude(undo: bool, show: bool, **params: Any) -> None:
     """Leave a visitor's or a record's events out of all figures. No event is deleted."""

@@ -11,26 +11,23 @@ from ..proxies import current_event_reindexing_service as service
 from ..search_indices.names import EVENT_TYPES
 from ..utils import Json
 from . import options
-from .options import ListsCommand, stats_command
+from .options import ListsCommand, flag, repeated, stats_command
 from .output import print_table
 from .processes import in_background
 from .series import print_report
 
-event_types_option = click.option(
+event_types_option = repeated(
     "--event-types",
     "--event-type",
     "-e",
     "event_types",
-    multiple=True,
+    help="Work only on this type of event.  [default: both]",
     type=click.Choice(list(EVENT_TYPES)),
-    help="Work only on this type of event. May be repeated.  [default: both]",
 )
-months_option = click.option(
+months_option = repeated(
     "--months",
-    multiple=True,
+    help="Work only on this month, or on the yearly index that holds it.  [default: all]",
     metavar="YYYY-MM",
-    help="Work only on this month, or on the yearly index that holds it. "
-    "May be repeated.  [default: all]",
 )
 
 _OUTCOMES = {
@@ -62,7 +59,7 @@ def _print_plan(plan: Json) -> None:
     if plan["backfill"]:
         done, total = plan["backfill"]
         click.echo(
-            f"Would add {total - done:,} of {total:,} works to the community events log."
+            f"Would add {total - done:,} of {total:,} works to the membership log."
         )
     for month in plan["months"]:
         left = month["events"] - month["copied"]
@@ -96,15 +93,12 @@ def _print_plan(plan: Json) -> None:
     type=click.FloatRange(0, 100, min_open=True),
     help="Stop if OpenSearch keeps using more than this percentage of its heap memory.",
 )
-@click.option(
+@flag(
     "--delete-old-indices",
-    is_flag=True,
     help="Do not keep the old indices as backups, and delete earlier migrations' backups.",
 )
 @options.dry_run
-@click.option(
-    "--async", "in_celery", is_flag=True, help="Let a Celery worker do the work."
-)
+@flag("--async", "in_celery", help="Let a Celery worker do the work.")
 @stats_command
 def migrate(dry_run: bool, in_celery: bool, **params: Any) -> None:
     """Add communities and record metadata to old views and downloads.
@@ -136,9 +130,7 @@ migrate_background = in_background(
 
 
 @click.command()
-@click.option(
-    "--show-bookmarks", is_flag=True, help="Show the saved position of each copy."
-)
+@flag("--show-bookmarks", help="Show the saved position of each copy.")
 @stats_command
 def status(show_bookmarks: bool) -> None:
     """Show the progress of each month's migration.
@@ -172,9 +164,8 @@ def _row(month: Json, show_bookmark: bool) -> list[str | int | None]:
 @click.command("clear-bookmarks", cls=ListsCommand)
 @event_types_option
 @months_option
-@click.option(
+@flag(
     "--fresh-start",
-    is_flag=True,
     help="Also delete the copies that have not yet replaced their old index.",
 )
 @stats_command

@@ -1,9 +1,10 @@
 """What commands share: their options, and running in the application."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from datetime import date
-from functools import wraps
+from functools import partial, wraps
 from pathlib import Path
 from typing import Any
 
@@ -34,7 +35,13 @@ class DayType(click.ParamType):
             self.fail(str(error), param, ctx)
 
 
-DAY = DayType()
+flag = partial(click.option, is_flag=True)
+day = partial(click.option, type=DayType())
+
+
+def repeated(*names: str, help: str, **more: Any) -> Any:
+    text = re.sub(r"(  \[default.*)?$", r" May be repeated.\1", help, count=1)
+    return click.option(*names, multiple=True, help=text, **more)
 
 
 class ListsCommand(click.Command):
@@ -53,11 +60,10 @@ class ListsCommand(click.Command):
         return super().parse_args(ctx, spelled)
 
 
-communities = click.option(
+communities = repeated(
     "--community-id",
     "community_ids",
-    multiple=True,
-    help="A community's UUID or slug, or 'global' for the whole site. May be repeated.",
+    help="A community's UUID or slug, or 'global' for the whole site.",
 )
 community = click.option(
     "--community-id",
@@ -65,15 +71,13 @@ community = click.option(
     show_default=True,
     help="A community's UUID or slug, or 'global' for the whole site.",
 )
-created_from = click.option(
-    "--start-date", type=DAY, help="Use only records created on or after this day."
+created_from = day(
+    "--start-date", help="Use only records created on or after this day."
 )
-created_until = click.option(
-    "--end-date", type=DAY, help="Use only records created on or before this day."
+created_until = day(
+    "--end-date", help="Use only records created on or before this day."
 )
-dry_run = click.option(
-    "--dry-run", is_flag=True, help="Show what would be done, and change nothing."
-)
+dry_run = flag("--dry-run", help="Show what would be done, and change nothing.")
 output = click.option(
     "--output",
     type=click.Path(dir_okay=False, path_type=Path),

@@ -9,7 +9,7 @@ import click
 from .background import control
 from .background.control import NAMES, Process, in_words
 from .background.files import ProcessError
-from .options import stats_command
+from .options import flag, stats_command
 from .output import print_table
 
 pid_dir_option = click.option(
@@ -82,7 +82,7 @@ def _found(name: str, pid_dir: Path | None) -> Process:
 
 @click.command(epilog=_NAMES_HELP)
 @name_argument
-@click.option("--show-log", is_flag=True, help="Also print the end of its log.")
+@flag("--show-log", help="Also print the end of its log.")
 @click.option(
     "--log-lines",
     type=click.IntRange(1),
@@ -136,9 +136,7 @@ def cancel(name: str, timeout: int, pid_dir: Path | None) -> None:
 
 @click.command("list")
 @pid_dir_option
-@click.option(
-    "--package-only", is_flag=True, help="Do not list other programs' pid files."
-)
+@flag("--package-only", help="Do not list other programs' pid files.")
 @stats_command
 def list_processes(pid_dir: Path | None, package_only: bool) -> None:
     """List the processes that have files in the --pid-dir folder."""

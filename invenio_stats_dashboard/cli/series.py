@@ -8,25 +8,24 @@ import click
 from invenio_access.permissions import system_identity
 
 from ..proxies import current_community_stats_service as service
-from ..utils import DAY as ONE_DAY
-from ..utils import Json, today
+from ..utils import DAY, Json, today
 from . import options
-from .options import DAY, ListsCommand, stats_command
+from .options import ListsCommand, day, flag, stats_command
 from .output import print_table
 
 
 @click.command(cls=ListsCommand)
 @options.communities
-@click.option("--start-date", type=DAY, help="Count again, starting from this day.")
-@click.option("--end-date", type=DAY, help="Do not count the days after this one.")
-@click.option("--eager", is_flag=True, help="Do the work here, not in a Celery worker.")
+@day("--start-date", help="Count again, starting from this day.")
+@day("--end-date", help="Do not count the days after this one.")
+@flag("--eager", help="Do the work here, not in a Celery worker.")
 @click.option(
     "--update-bookmark/--no-update-bookmark",
     default=True,
     help="Save the position, so that the next run continues from it. This is the default.",
 )
-@click.option("--ignore-bookmark", is_flag=True, help="Count all days again.")
-@click.option("--verbose", is_flag=True, help="Show how long each step took.")
+@flag("--ignore-bookmark", help="Count all days again.")
+@flag("--verbose", help="Show how long each step took.")
 @stats_command
 def aggregate(verbose: bool, **params: Any) -> None:
     """Bring the daily figures up to date, however many days are missing.
@@ -65,19 +64,15 @@ def print_report(report: Json, verbose: bool) -> None:
 
 def _row(name: str, step: Json) -> tuple[str | float, ...]:
     written = "failed" if step["error"] else step["written"] or 0
-    note = f"{step['shared_by']} steps shared this time."
-    return (
-        name,
-        written,
-        round(step["seconds"], 1),
-        note if step["shared_by"] > 1 else "",
-    )
+    shared = step["shared_by"]
+    note = f"{shared} steps shared this time." if shared > 1 else ""
+    return name, written, round(step["seconds"], 1), note
 
 
 @click.command()
 @options.community
-@click.option("--start-date", type=DAY, help="The first day.  [default: yesterday]")
-@click.option("--end-date", type=DAY, help="The last day.  [default: today]")
+@day("--start-date", help="The first day.  [default: yesterday]")
+@day("--end-date", help="The last day.  [default: today]")
 @stats_command
 def read(community_id: str, start_date: date | None, end_date: date | None) -> None:
     """Print the eight daily series of figures as JSON.
@@ -85,6 +80,6 @@ def read(community_id: str, start_date: date | None, end_date: date | None) -> N
     In a running total, unique_visitors is the sum of each day's visitors, because a
     visitor gets a new id every day.
     """
-    start_date = start_date or min(today() - ONE_DAY, end_date or date.max)
+    start_date = start_date or min(today() - DAY, end_date or date.max)
     series = service.read_stats(system_identity, community_id, start_date, end_date)
     click.echo(json.dumps(series, indent=2, ensure_ascii=False))

@@ -7,7 +7,7 @@ from invenio_access.permissions import system_identity
 
 from ..proxies import current_community_stats_service as service
 from . import options
-from .options import DAY, stats_command
+from .options import day, flag, stats_command
 from .processes import in_background
 
 _WARNING = (
@@ -18,16 +18,8 @@ _WARNING = (
 @click.command()
 @options.created_from
 @options.created_until
-@click.option(
-    "--event-start-date",
-    type=DAY,
-    help="The first day with events.  [default: --start-date]",
-)
-@click.option(
-    "--event-end-date",
-    type=DAY,
-    help="The last day with events.  [default: --end-date]",
-)
+@day("--event-start-date", help="The first day with events.  [default: --start-date]")
+@day("--event-end-date", help="The last day with events.  [default: --end-date]")
 @click.option(
     "--events-per-record",
     type=click.IntRange(1),
@@ -41,18 +33,16 @@ _WARNING = (
     default=0,
     help="Stop after this many records. The default, 0, sets no limit.",
 )
-@click.option(
+@flag(
     "--enrich-events",
     "enrich",
-    is_flag=True,
     help="Add the record's communities and metadata to each event now. "
     "Otherwise the next aggregation adds them.",
 )
-@click.option("--yes-i-know", is_flag=True, help="Do not ask for confirmation.")
+@flag("--yes-i-know", help="Do not ask for confirmation.")
 @options.dry_run
-@click.option(
+@flag(
     "--use-migrated-indices",
-    is_flag=True,
     help="If a month has no index yet, create one whose name ends in -v2.0.0.",
 )
 @stats_command
@@ -61,10 +51,9 @@ def generate(yes_i_know: bool, dry_run: bool, **params: Any) -> None:
 
     The events are marked as synthetic, but they count like real ones.
     """
-    first = params["event_start_date"] = (
-        params["event_start_date"] or params["start_date"]
-    )
-    last = params["event_end_date"] = params["event_end_date"] or params["end_date"]
+    for end in ("start_date", "end_date"):
+        params[f"event_{end}"] = params[f"event_{end}"] or params[end]
+    first, last = params["event_start_date"], params["event_end_date"]
     if first and last and first > last:
         raise click.UsageError(
             f"The events cannot start on {first} and end on {last}. --event-start-date and "
@@ -80,9 +69,8 @@ def generate(yes_i_know: bool, dry_run: bool, **params: Any) -> None:
 
 
 def _confirmed(params: dict[str, Any]) -> dict[str, Any]:
-    return params | {
-        "yes_i_know": params["yes_i_know"] or click.confirm(_WARNING, abort=True)
-    }
+    is_sure = params["yes_i_know"] or click.confirm(_WARNING, abort=True)
+    return params | {"yes_i_know": is_sure}
 
 
 generate_background = in_background(

@@ -10,7 +10,7 @@ from tqdm import tqdm
 from ..proxies import current_community_stats_service as service
 from ..verification import Difference
 from . import options
-from .options import DAY, ListsCommand, stats_command
+from .options import ListsCommand, day, flag, stats_command
 
 
 def _print(difference: Difference) -> None:
@@ -26,11 +26,9 @@ def _print(difference: Difference) -> None:
 
 @click.command(cls=ListsCommand)
 @options.communities
-@click.option("--start-date", type=DAY, help="The first day to compare.")
-@click.option("--end-date", type=DAY, help="The last day to compare.")
-@click.option(
-    "--repair", is_flag=True, help="Correct the differences, then compare again."
-)
+@day("--start-date", help="The first day to compare.")
+@day("--end-date", help="The last day to compare.")
+@flag("--repair", help="Correct the differences, then compare again.")
 @stats_command
 def verify(**params: Any) -> None:
     """Check the figures by counting again from the database and the stored events.
@@ -45,11 +43,8 @@ def verify(**params: Any) -> None:
     for note in report["notes"]:
         click.secho(note, fg="yellow")
     if report["remaining"]:
-        then = (
-            "remain after the repair"
-            if params["repair"]
-            else "found. Add --repair to correct them where possible"
-        )
+        advice = "found. Add --repair to correct them where possible"
+        then = "remain after the repair" if params["repair"] else advice
         click.secho(f"{report['remaining']:,} difference(s) {then}.", fg="red")
         raise SystemExit(1)
     mended = report["found"] and f"Repaired {report['found']:,} difference(s)."

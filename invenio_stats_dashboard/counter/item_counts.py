@@ -9,7 +9,7 @@ K = TypeVar("K", bound=Hashable)
 Figures = list[int]
 
 
-class UsageEvent(NamedTuple):
+class CountedEvent(NamedTuple):
     """A view or a download that counts, and is no double click."""
 
     #: ``YYYY-MM-DDTHH:MM:SS``, in UTC.
@@ -42,7 +42,7 @@ def add(totals: dict[K, Figures], key: K, figures: Figures) -> None:
 
 
 def sessions(
-    uses: Iterable[UsageEvent], item_of: Callable[[UsageEvent], str | None]
+    uses: Iterable[CountedEvent], item_of: Callable[[CountedEvent], str | None]
 ) -> Iterator[tuple[str, Cell, Figures]]:
     """Yield what each session adds to each item. The uses are in order of time.
 
@@ -50,7 +50,7 @@ def sessions(
     downloads in common, so the marks for repeats would not do. All of a session's use of
     an item goes under the country and the access status of the first.
     """
-    found: dict[tuple[str, str, str, bool], tuple[UsageEvent, Figures]] = {}
+    found: dict[tuple[str, str, str, bool], tuple[CountedEvent, Figures]] = {}
     for use in uses:
         if (item := item_of(use)) is None:
             continue

@@ -10,11 +10,11 @@ from ..opensearch.state import Progress
 from ..queries.explore.named_records import records_named
 from ..records.database import parent_pids
 from ..records.identifiers import orcid
-from .item_counts import Cell, ItemCounts, UsageEvent, add, sessions
+from .item_counts import Cell, CountedEvent, ItemCounts, add, sessions
 from .items import Item, Items, load_items
 from .platform import Platform
 from .request import Request
-from .usage_reader import UsageReader
+from .usage_reader import WorksReader
 
 #: COUNTER's code for an unknown country.
 UNKNOWN_COUNTRY = "ZZ"
@@ -43,7 +43,7 @@ class ItemUsage:
         """Yield the items that have figures to show, in an order that does not change."""
         if not months:
             return
-        reader = UsageReader(scope, progress, months, self._works)
+        reader = WorksReader(scope, progress, months, self._works)
         for parents, parts in reader.by_works():
             known = load_items(parents)
             by_item: dict[str, ItemCounts] = defaultdict(dict)
@@ -89,7 +89,7 @@ class ItemUsage:
         )
 
 
-def _work_of(known: Items, use: UsageEvent) -> str | None:
+def _work_of(known: Items, use: CountedEvent) -> str | None:
     """The use of a hidden version stays out, or a subtraction would give it away."""
     version, concept = known.versions.get(use.record), known.concepts.get(use.parent)
     is_named = version and version.is_named
@@ -100,12 +100,8 @@ def _in_counters_words(cell: Cell, item: Item) -> Cell:
     is_open = cell.access in _OPEN if cell.access else item.is_open
     country = cell.country.upper()
     is_code = len(country) == 2 and country.isascii() and country.isalpha()
-    return Cell(
-        cell.month,
-        cell.is_machine,
-        country if is_code else UNKNOWN_COUNTRY,
-        "Open" if is_open else "Controlled",
-    )
+    access = "Open" if is_open else "Controlled"
+    return cell._replace(country=country if is_code else UNKNOWN_COUNTRY, access=access)
 
 
 def _is_by(item: Item, text: str) -> bool:

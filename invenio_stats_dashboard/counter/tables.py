@@ -44,11 +44,8 @@ def rows(report: Report) -> Iterator[Row]:
     yield [*columns, "Reporting_Period_Total", *map(_heading, months)]
     labels = [label(month) for month in months]
     for cells, counts in _rd1_lines(report) if is_rd1 else _r51_lines(report):
-        yield [
-            *map(cells.get, columns),
-            sum(counts.values()),
-            *(counts.get(month, 0) for month in labels),
-        ]
+        by_month = (counts.get(month, 0) for month in labels)
+        yield [*map(cells.get, columns), sum(counts.values()), *by_month]
 
 
 def _heading(month: date) -> str:

@@ -20,7 +20,7 @@ from ..opensearch.state import Progress
 from ..queries.explore.usage_metrics import in_scope, uncounted
 from ..settings import earliest_event_day, page_size
 from ..utils import Json, batches
-from .item_counts import UsageEvent
+from .item_counts import CountedEvent
 from .months import month_end
 
 _MOST_WORKS = 1000
@@ -38,7 +38,7 @@ _DOC_VALUES = [
 ]
 
 
-class UsageReader:
+class WorksReader:
     """The use of one scope in consecutive months; with ``only``, of just those works."""
 
     def __init__(
@@ -53,7 +53,7 @@ class UsageReader:
         self._exclusions = rules_in_force()
         self._most_events = _MOST_PAGES * page_size()
 
-    def by_works(self) -> Iterator[tuple[list[str], Iterator[list[UsageEvent]]]]:
+    def by_works(self) -> Iterator[tuple[list[str], Iterator[list[CountedEvent]]]]:
         """Yield some parents' ids, in order, with their events in lists of whole months."""
         sizes, most_works = self._sizes(), min(_MOST_WORKS, page_size())
         left = sorted(sizes)
@@ -77,13 +77,13 @@ class UsageReader:
         sizes.update(counts_by(tool_hits.alias(), query, "parent_recid"))
         return sizes
 
-    def _read(self, parents: list[str], size: int) -> Iterator[list[UsageEvent]]:
+    def _read(self, parents: list[str], size: int) -> Iterator[list[CountedEvent]]:
         is_large = size > self._most_events
         for months in [[m] for m in self._months] if is_large else [self._months]:
             filters = [_during(months), any_of("parent_recid", parents)]
             yield sorted([*self._invenio_events(filters), *self._tool_hits(filters)])
 
-    def _invenio_events(self, filters: list[Json]) -> Iterator[UsageEvent]:
+    def _invenio_events(self, filters: list[Json]) -> Iterator[CountedEvent]:
         for kind in usage_log.KINDS:
             body = {
                 "query": self._query(kind, *filters),
@@ -94,7 +94,7 @@ class UsageReader:
                 event = {name: values[0] for name, values in hit["fields"].items()}
                 yield _usage_event(kind, event, bool(event.get("is_machine")))
 
-    def _tool_hits(self, filters: list[Json]) -> Iterator[UsageEvent]:
+    def _tool_hits(self, filters: list[Json]) -> Iterator[CountedEvent]:
         """A click outside the scope can double one inside, so all of them are read."""
         found = hits(tool_hits.alias(), {"query": where(*filters)}, page_size())
         counted = sorted(
@@ -119,8 +119,8 @@ def _during(months: list[date]) -> Json:
     )
 
 
-def _usage_event(kind: str, event: Json, is_machine: bool) -> UsageEvent:
-    return UsageEvent(
+def _usage_event(kind: str, event: Json, is_machine: bool) -> CountedEvent:
+    return CountedEvent(
         event["timestamp"][:19],
         event["recid"],
         event["parent_recid"],

@@ -68,13 +68,9 @@ class Holdings:
             uploaders = {stay.owner for stay in change.added if stay.owner}
             distinct = [pack(map(fingerprint, uploaders))]
             held = [*self._held, len(self._owners)]
-            yield (
-                day,
-                document(
-                    deltas, scope, day, [*totals, len(uploaders)], subcounts, distinct
-                ),
-                document(snapshots, scope, day, held, dict(self._lists)),
-            )
+            figures = [*totals, len(uploaders)]
+            delta = document(deltas, scope, day, figures, subcounts, distinct)
+            yield day, delta, document(snapshots, scope, day, held, dict(self._lists))
         self._day = max(last_day, self._day or last_day)
 
     def _sorted_out(

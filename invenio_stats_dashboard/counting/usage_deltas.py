@@ -96,11 +96,8 @@ def _spread(hits: Sequence[Hit]) -> tuple[Numbers, Numbers, Numbers]:
     lengths = value_counts[hit_of_scope]
     offsets = np.cumsum(value_counts)[hit_of_scope] - np.cumsum(lengths)
     positions = np.arange(lengths.sum()) + np.repeat(offsets, lengths)
-    return (
-        np.repeat(hit_of_scope, lengths),
-        np.repeat(scopes, lengths),
-        values[positions],
-    )
+    hit_of = np.repeat(hit_of_scope, lengths)
+    return hit_of, np.repeat(scopes, lengths), values[positions]
 
 
 def _number(keys: Numbers) -> tuple[Numbers, Numbers]:

@@ -109,18 +109,10 @@ class RunningTotals:
 
     def dumps(self) -> bytes:
         """Give everything that ``load`` needs to go on from here."""
-        name_table = self.name_table
-        names = [
-            name_table.scopes.names,
-            name_table.values.names,
-            name_table.things.names,
-        ]
-        arrays: list[np.ndarray] = [
-            np.frombuffer(orjson.dumps(names), np.uint8),
-            self._cells,
-            self._rows,
-            self._is_listed,
-        ]
+        table = self.name_table
+        names = orjson.dumps(
+            [table.scopes.names, table.values.names, table.things.names]
+        )
         packer, packed = zlib.compressobj(1), []
 
         def write(array: np.ndarray) -> None:
@@ -128,13 +120,14 @@ class RunningTotals:
             np.save(buffer, array)
             packed.append(packer.compress(buffer.getbuffer()))
 
-        for array in arrays:
+        write(np.frombuffer(names, np.uint8))
+        for array in (self._cells, self._rows, self._is_listed):
             write(array)
         for seen in self._seen.values():
             pairs = seen.ordered()
             write(np.bincount(pairs >> SHIFT))
             # Differences pack well. They wrap around, and so will their sums.
-            things = (pairs & LOWER).astype(np.min_scalar_type(len(name_table.things)))
+            things = (pairs & LOWER).astype(np.min_scalar_type(len(table.things)))
             write(np.diff(things, prepend=things.dtype.type(0)))
         return b"".join([*packed, packer.flush()])
 

@@ -36,11 +36,8 @@ def possibly_sent(submission: Submission) -> Iterator[tuple[str, int]]:
     """Yield DOIs, each with the bits of some figures. A DOI may come several times."""
     month = parse_month(submission.month)
     is_once = submission.times_sent == 1 and submission.sent_at
-    first_sent = (
-        as_moment(str(submission.sent_at))
-        if is_once
-        else midnight(month_end(month) + DAY)
-    )
+    earliest = midnight(month_end(month) + DAY)
+    first_sent = as_moment(str(submission.sent_at)) if is_once else earliest
     for kind in usage_log.KINDS:
         for method, index, query in _events(kind, month):
             bits = sum(BITS[method, metric] for metric in _METRICS[kind])

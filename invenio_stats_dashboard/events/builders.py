@@ -41,12 +41,6 @@ def _fields(event: Json, record: Any, obj: Any) -> Json:
             found = describer(record, load_files([record.id]).get(record.id, []))
     else:
         found = describer(record, [])
-    parent = record.parent
-    return fields.placing(
-        event,
-        communities_of(parent),
-        owner_of(parent),
-        record.is_draft and "file_id" in event,
-    ) | fields.describing(
-        event, found.is_restricted, found.values, found.creators, obj and obj.mimetype
-    )
+    parent, is_draft = record.parent, record.is_draft and "file_id" in event
+    placed = fields.placing(event, communities_of(parent), owner_of(parent), is_draft)
+    return placed | fields.describing(event, found, obj and obj.mimetype)

@@ -91,15 +91,11 @@ def uncounted_days(all_progress: Mapping[Series, state.Progress]) -> set[date]:
             continue
         stored_by = as_moment(progress.updated) - state.OVERLAP
         for kind, counted in in_series[series].items():
-            found |= {
-                day
-                for day, own in events(kind, stored_by).items()
-                if day <= as_day(progress.through)
-                and (
-                    own["counting"]["doc_count"] > counted[day]
-                    or own["unread"]["doc_count"]
-                )
-            }
+            for day, own in events(kind, stored_by).items():
+                lacks_some = own["counting"]["doc_count"] > counted[day]
+                is_done = day <= as_day(progress.through)
+                if is_done and (lacks_some or own["unread"]["doc_count"]):
+                    found.add(day)
     return found
 
 

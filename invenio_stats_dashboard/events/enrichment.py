@@ -14,6 +14,7 @@ from ..records import membership_log
 from ..records.backfill import reconciled_at
 from ..records.database import drafted_at, drafts_among, parents_of
 from ..records.describer import Describer
+from ..records.description import NO_RECORD, Description
 from ..records.history import Span, event_id, spans_of
 from ..records.selection import Selection
 from ..records.sync import current_events
@@ -28,9 +29,7 @@ _INVENIO_TIME = "%Y-%m-%dT%H:%M:%S"
 
 
 class _Known(NamedTuple):
-    is_restricted: bool
-    values: dict[str, list[str]]
-    creators: list[str]
+    description: Description
     owner: str | None
     #: An event's time is in whole seconds, so one in the second of a change is after
     #: it. These beginnings are rounded down likewise.
@@ -101,15 +100,11 @@ class Enricher:
             created = _second(event["record_created_date"])
             changes = chain.from_iterable(chain.from_iterable(spans[record].values()))
             last = max([created, *filter(None, changes)]).strftime(_INVENIO_TIME)
+            facts = Description(
+                event["is_restricted"], event["values"], {}, event["creators"]
+            )
             self._known[record] = _Known(
-                event["is_restricted"],
-                event["values"],
-                event["creators"],
-                event["owner"],
-                created,
-                spans[record],
-                last,
-                {},
+                facts, event["owner"], created, spans[record], last, {}
             )
         self._drafts |= drafts_among(set(record_ids).difference(parents))
 
@@ -118,7 +113,7 @@ class Enricher:
         known = self._known[event["recid"]]
         if known is None:
             is_draft = event["recid"] in self._drafts and self._may_be_a_drafts(event)
-            wanted = self.fields.describing({}, False, {}, []) | self.fields.placing(
+            wanted = self.fields.describing({}, NO_RECORD) | self.fields.placing(
                 event, (), None, is_draft
             )
             return {name: value for name, value in wanted.items() if name not in event}
@@ -136,10 +131,8 @@ class Enricher:
         return {**known.steady[file_key], "referrer_host": referrer_host}
 
     def _changes(self, event: UsageEvent, known: _Known) -> Json:
-        wanted = self.fields.describing(
-            event, known.is_restricted, known.values, known.creators
-        )
-        if event.get("is_restricted") == known.is_restricted:
+        wanted = self.fields.describing(event, known.description)
+        if event.get("is_restricted") == known.description.is_restricted:
             wanted = {
                 name: value for name, value in wanted.items() if name not in event
             }
@@ -149,14 +142,12 @@ class Enricher:
         if is_early and not is_draft:
             # Usage that the site brought along counts where the record is now.
             moment = _END_OF_TIME
-        communities = [
+        communities = {
             scope
             for scope, spans in known.spans.items()
-            if any(
-                start <= moment and (end is None or moment < end)
-                for start, end in spans
-            )
-        ]
+            for start, end in spans
+            if start <= moment and (end is None or moment < end)
+        }
         placed = self.fields.placing(event, communities, known.owner, is_draft)
         is_misjudged = is_early and not is_draft and event.get("is_draft")
         return wanted | {

@@ -13,7 +13,7 @@ from typing import Any, TypedDict
 from ..opensearch import state
 from ..opensearch.bulk import write
 from ..opensearch.client import refresh
-from ..opensearch.dsl import where
+from ..opensearch.dsl import either, where
 from ..opensearch.install import ensure_templates
 from ..settings import earliest_event_day
 from ..utils import Json, as_day, now, optional_day, today
@@ -127,8 +127,8 @@ def _days(rule: Rule) -> tuple[date, date]:
 
 def _matching(rule: Rule) -> Json:
     first, last = _days(rule)
-    named = [{"term": {name: rule["value"]}} for name in _EVENT_FIELDS[rule["field"]]]
-    return where(
-        {"bool": {"should": named}},
-        usage_log.between(max(first, earliest_event_day()), min(last, today())),
+    named = either(
+        *({"term": {f: rule["value"]}} for f in _EVENT_FIELDS[rule["field"]])
     )
+    days = usage_log.between(max(first, earliest_event_day()), min(last, today()))
+    return where(named, days)

@@ -94,10 +94,8 @@ class UsageEventFactory:
                 count = events_per_record
                 if uneven:
                     count = round(count * self._random.lognormvariate(-0.6, 1.1)) or 1
-                begin, end = (
-                    max(first, version.created),
-                    min(last, version.deleted or last),
-                )
+                begin = max(first, version.created)
+                end = min(last, version.deleted or last)
                 events = list(self.events(work, version, begin, end, count))
                 made["records"] += bool(events)
                 for kind, event in events:
@@ -155,10 +153,8 @@ class UsageEventFactory:
 
 def _versions(selection: Selection) -> Iterator[tuple[Work, Version]]:
     describer = Describer(with_labels=False)
-    first, last = (
-        selection.created_from or date.min,
-        selection.created_until or date.max,
-    )
+    first = selection.created_from or date.min
+    last = selection.created_until or date.max
     for batch in selection.parents():
         for work in sorted(load_works(batch, describer), key=lambda work: work.id):
             yield from (

@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 
 from ..catalog.breakdowns import FILE_TYPES, MAX_VALUE_LENGTH
 from ..records.database import file_type
+from ..records.description import NO_RECORD, Description
 from ..settings import breakdowns, own_hosts
 from ..utils import Json
 
@@ -31,27 +32,22 @@ class EventFields:
     def names(self) -> frozenset[str]:
         """Name all the fields that ``describing`` and ``placing`` make."""
         return frozenset(
-            self.describing({}, False, {}, []) | self.placing({}, (), None, False)
+            self.describing({}, NO_RECORD) | self.placing({}, (), None, False)
         )
 
     def describing(
-        self,
-        event: Mapping[str, Any],
-        is_restricted: bool,
-        values: Mapping[str, list[str]],
-        creators: list[str],
-        mimetype: str | None = None,
+        self, event: Mapping[str, Any], record: Description, mimetype: str | None = None
     ) -> Json:
         """Make the fields that a record's restriction withdraws, and its opening fills."""
-        fields: Json = {"is_restricted": is_restricted, "creators": creators}
+        fields: Json = {
+            "is_restricted": record.is_restricted,
+            "creators": record.creators,
+        }
+        file_key = not record.is_restricted and event.get("file_key")
         for breakdown in self.of_record:
-            ids = values.get(breakdown.name, [])
-            if (
-                breakdown.name == FILE_TYPES
-                and event.get("file_key")
-                and not is_restricted
-            ):
-                own_type = file_type(str(event["file_key"]), mimetype)
+            ids = record.values.get(breakdown.name, [])
+            if file_key and breakdown.name == FILE_TYPES:
+                own_type = file_type(str(file_key), mimetype)
                 ids = [own_type] if own_type else []
             is_single = breakdown.event_field in _SINGLE and len(ids) <= 1
             fields[breakdown.event_field] = next(iter(ids), None) if is_single else ids

@@ -38,7 +38,6 @@ from .preprocessing import (
     impersonal,
     park_action,
     preprocess,
-    readable_part,
 )
 from .queues import opened
 from .recounts import note_days
@@ -155,11 +154,9 @@ class SafeEventsIndexer(EventsIndexer):
         """Write to InvenioRDM's indices, and give the error of each refused message."""
         began, days = time.monotonic(), {each.day for each in events.values()}
         self._try(partial(self._late_days.note, days))
+        takes = self._takes_our_fields
         refusals = _sent(
-            {
-                message: each.index_action(self._takes_our_fields(each.stored_in))
-                for message, each in events.items()
-            }
+            {m: e.index_action(takes(e.stored_in)) for m, e in events.items()}
         )
         # Our fields may be the cause: an index that lacks them, or a request's size.
         again = [m for m, error in refusals.items() if _is_about_the_event(error)]
@@ -187,10 +184,7 @@ class SafeEventsIndexer(EventsIndexer):
 
     def _park(self, unusable: dict[Any, str]) -> dict[Any, Json]:
         reasons = {m: impersonal(reason, m) for m, reason in unusable.items()}
-        writes = {
-            message: park_action(self._event_type, readable_part(self, message), reason)
-            for message, reason in reasons.items()
-        }
+        writes = {m: park_action(self, m, reason) for m, reason in reasons.items()}
         refusals = self._write_ours(writes)
         for message in reasons.keys() - refusals.keys():
             current_app.logger.warning("A usage event was parked: %r", reasons[message])

@@ -95,7 +95,7 @@ def preprocess(indexer: EventsIndexer, kind: str | None, messages: list[Any]) ->
     return batch
 
 
-def readable_part(indexer: EventsIndexer, message: Any) -> Json:
+def _readable_part(indexer: EventsIndexer, message: Any) -> Json:
     """Give as much of an unusable message's event as can be had."""
     event: Json = {}
     with suppress(Exception):
@@ -179,11 +179,12 @@ def _as_json(event: Mapping[str, Any]) -> bytes:
     return str(client().transport.serializer.dumps(event)).encode()
 
 
-def park_action(event_type: str, event: Json, reason: str) -> bytes:
+def park_action(indexer: EventsIndexer, message: Any, reason: str) -> bytes:
     """Make the write. Its id comes from its content, so a second delivery adds nothing."""
+    event = _readable_part(indexer, message)
     kept = {name: value for name, value in event.items() if name not in _PERSONAL}
     parked = {
-        "event_type": event_type,
+        "event_type": indexer.queue.routing_key.removeprefix("stats-"),
         "reason": ascii(reason)[1:-1][:2000],
         "event": json.dumps(kept, default=str)[:_MOST_CHARACTERS],
     }

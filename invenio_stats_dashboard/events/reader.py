@@ -68,10 +68,8 @@ class UsageReader:
         fields = self._enricher.fields
         self._of_visit = [(b.name, b.event_field) for b in fields.of_visit]
         self._names = [b.name for b in fields.of_record]
-        self._field_names = [
-            "community_ids",
-            *(b.event_field for b in fields.of_record),
-        ]
+        described = [b.event_field for b in fields.of_record]
+        self._field_names = ["community_ids", *described]
         self._needed = {*self._field_names, "is_restricted"}
         self._description = itemgetter(*self._field_names, "is_restricted")
         self._numbered: dict[bytes, tuple[tuple[int, ...], tuple[int, ...]]] = {}
@@ -123,18 +121,9 @@ class UsageReader:
                 values += (self.name_table.values[name, value],)
             elif value is not None:
                 values += tuple(self.name_table.values[name, v] for v in _listed(value))
-        return Hit._make(
-            (
-                second_of(event["timestamp"]),
-                stored["_id"],
-                *ids_of(event),
-                int(float(event.get("size") or 0)),
-                scopes,
-                values,
-                stored["_index"],
-                tuple(event.get("marks") or ()),
-            )
-        )
+        second, size = second_of(event["timestamp"]), int(float(event.get("size") or 0))
+        counted = (second, stored["_id"], *ids_of(event), size, scopes, values)
+        return Hit._make((*counted, stored["_index"], tuple(event.get("marks") or ())))
 
     def _number(
         self, key: bytes, event: UsageEvent

@@ -42,12 +42,8 @@ def find_spikes(hits: Sequence[Hit], scope_names: Sequence[str]) -> list[Spike]:
         if not busy:
             continue
         totals = Counter(chain.from_iterable(hit.scopes for hit in hits))
-        own = Counter(
-            (id_of(hit), scope)
-            for hit in left
-            if id_of(hit) in busy
-            for scope in hit.scopes
-        )
+        of_busy = (hit for hit in left if id_of(hit) in busy)
+        own = Counter((id_of(hit), scope) for hit in of_busy for scope in hit.scopes)
         flagged: list[Spike] = [
             {
                 "kind": kind,

@@ -56,11 +56,8 @@ def never_counted(kind: str) -> list[Json]:
 
 
 def counts(kind: str, event: UsageEvent) -> bool:
-    return not (
-        event.get("is_robot")
-        or event.get("is_draft")
-        or (kind == "view" and event.get("via_api"))
-    )
+    is_api_view = kind == "view" and event.get("via_api")
+    return not (event.get("is_robot") or event.get("is_draft") or is_api_view)
 
 
 def first_day(today: date, *filters: Json) -> date | None:

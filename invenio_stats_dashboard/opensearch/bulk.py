@@ -55,10 +55,9 @@ def send(actions: Sequence[bytes], engine: OpenSearch, **params: Any) -> list[Js
         )
         return [next(iter(item.values())) for item in answer["items"]]
 
+    chunks = batches(actions, CHUNK_BYTES, len)
     return [
-        result
-        for chunk in batches(actions, CHUNK_BYTES, len)
-        for result in halving(chunk, request, _too_large)
+        result for chunk in chunks for result in halving(chunk, request, _too_large)
     ]
 
 

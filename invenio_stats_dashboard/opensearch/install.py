@@ -58,10 +58,9 @@ def _differing(installed: dict[str, Json]) -> dict[str, Json]:
     seen = [installed, site_templates, prefixed(""), event_fields(), sources]
     if seen == _last_match:
         return {}
+    wanted = _wanted_templates(site_templates).items()
     differing = {
-        name: template
-        for name, template in _wanted_templates(site_templates).items()
-        if installed.get(name) != template["_meta"]
+        name: own for name, own in wanted if installed.get(name) != own["_meta"]
     }
     _last_match[:] = [] if differing else seen
     return differing
@@ -120,11 +119,8 @@ def add_fields(indices: str, fields: Json) -> None:
         mapped = found["mappings"].get("properties", {})
         if missing := {name: f for name, f in fields.items() if name not in mapped}:
             meta = with_fields_stamp(found["mappings"].get("_meta", {}))
-            client().indices.put_mapping(
-                index=index,
-                body={"_meta": meta, "properties": missing},
-                request_timeout=SLOW,
-            )
+            body = {"_meta": meta, "properties": missing}
+            client().indices.put_mapping(index=index, body=body, request_timeout=SLOW)
 
 
 def ensure_event_fields(index: str) -> None:
@@ -175,9 +171,6 @@ def attach_indices() -> bool:
         for progress in doubtful.values():
             progress.fingerprint = None
         write(progress.save_action(series) for series, progress in doubtful.items())
-    actions = [
-        {"add": {"index": index, "alias": prefixed(alias)}}
-        for index, alias in detached.items()
-    ]
+    actions = [{"add": {"index": i, "alias": prefixed(a)}} for i, a in detached.items()]
     client().indices.update_aliases(body={"actions": actions}, request_timeout=SLOW)
     return True

@@ -32,12 +32,8 @@ def _stored(values: Iterable[Value]) -> dict[Value, LabelDocument]:
 def _document(value: Value, label: Label) -> LabelDocument:
     texts = [label] if isinstance(label, str) else label.values()
     spellings = sorted({spelling(text[:MAX_VALUE_LENGTH]) for text in texts})
-    return {
-        "breakdown": value[0],
-        "id": value[1],
-        "label": label,
-        "spellings": spellings,
-    }
+    name, id_ = value
+    return {"breakdown": name, "id": id_, "label": label, "spellings": spellings}
 
 
 def ids_labelled(name: str, spellings: list[str]) -> list[str]:

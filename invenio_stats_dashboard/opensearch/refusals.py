@@ -56,7 +56,5 @@ def halving(
                 raise
             return [if_too_large(items[0])]
     middle = len(items) // 2
-    return [
-        *halving(items[:middle], request, if_too_large),
-        *halving(items[middle:], request, if_too_large),
-    ]
+    halves = items[:middle], items[middle:]
+    return [own for half in halves for own in halving(half, request, if_too_large)]

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from itertools import islice
+from operator import attrgetter
 
 from flask import current_app
 
@@ -74,12 +75,8 @@ class SeriesAnswer:
         return documents
 
     def _breakdowns(self, series: Series) -> list[Breakdown]:
-        is_usage = series.family == "usage"
-        return [
-            b
-            for b in self._request.breakdowns
-            if (b.in_usage if is_usage else b.in_records)
-        ]
+        is_in = attrgetter("in_usage" if series.family == "usage" else "in_records")
+        return list(filter(is_in, self._request.breakdowns))
 
     def _names(self, series: Series) -> list[str]:
         return [breakdown.name for breakdown in self._breakdowns(series)]

@@ -58,7 +58,7 @@ def coverage(selection: Selection) -> Json:
 
 
 def _memberships(selection: Selection) -> Iterator[dict[str, list[str]]]:
-    record, parent = RDMRecordMetadata, RDMParentMetadata
+    record, parent, only = RDMRecordMetadata, RDMParentMetadata, selection.scopes
     for batch in selection.parents():
         query = (
             selection.records(record.json["id"].as_string(), parent.json)
@@ -67,9 +67,7 @@ def _memberships(selection: Selection) -> Iterator[dict[str, list[str]]]:
         )
         yield {
             record_id: [
-                scope
-                for scope in (GLOBAL, *communities_of(data))
-                if scope in (selection.scopes or [scope])
+                s for s in (GLOBAL, *communities_of(data)) if s in (only or [s])
             ]
             for record_id, data in db.session.execute(query)
         }

@@ -90,23 +90,17 @@ def communities_of(parent: Mapping[str, Any]) -> list[str]:
 
 
 def load_files(record_uuids: Iterable[UUID]) -> dict[UUID, list[File]]:
-    entry = RDMFileRecordMetadata
+    entry, obj = RDMFileRecordMetadata, ObjectVersion
+    of_the_object = (obj.key, obj._mimetype, obj.bucket_id, obj.file_id)
     rows = db.session.execute(
-        select(
-            entry.record_id,
-            ObjectVersion.key,
-            ObjectVersion._mimetype,
-            FileInstance.size,
-            ObjectVersion.bucket_id,
-            ObjectVersion.file_id,
-        )
+        select(entry.record_id, FileInstance.size, *of_the_object)
         .join(ObjectVersion, ObjectVersion.version_id == entry.object_version_id)
         .join(FileInstance, FileInstance.id == ObjectVersion.file_id)
         .where(entry.record_id.in_(record_uuids), ~entry.is_deleted)
         .order_by(ObjectVersion.key)
     )
     files = defaultdict(list)
-    for record_uuid, key, mimetype, size, bucket_id, file_id in rows:
+    for record_uuid, size, key, mimetype, bucket_id, file_id in rows:
         type_ = file_type(key, mimetype)
         files[record_uuid].append(File(key, type_, size or 0, bucket_id, file_id))
     return files
@@ -124,15 +118,9 @@ def first_day_of(publication_date: Any) -> date | None:
 def load_works(parent_uuids: Sequence[UUID], describer: Describe) -> list[Work]:
     """Load parents with their published versions, as they are committed now."""
     record, parent = RDMRecordMetadata, RDMParentMetadata
+    columns = (record.json, record.created, record.updated, record.deletion_status)
     rows = db.session.execute(
-        select(
-            record.id,
-            record.parent_id,
-            record.json,
-            record.created,
-            record.updated,
-            record.deletion_status,
-        )
+        select(record.id, record.parent_id, *columns)
         .where(record.parent_id.in_(parent_uuids), ~record.is_deleted)
         .order_by(record.created)
     ).all()
@@ -158,6 +146,7 @@ def load_works(parent_uuids: Sequence[UUID], describer: Describe) -> list[Work]:
             )
         )
     accepted = _acceptances(list(versions))
+    parents = select(parent.id, parent.json, parent.updated)
     return [
         Work(
             row.json["id"],
@@ -167,11 +156,7 @@ def load_works(parent_uuids: Sequence[UUID], describer: Describe) -> list[Work]:
             versions[row.id],
             names_of(row.json),
         )
-        for row in db.session.execute(
-            select(parent.id, parent.json, parent.updated).where(
-                parent.id.in_(versions)
-            )
-        )
+        for row in db.session.execute(parents.where(parent.id.in_(versions)))
     ]
 
 

@@ -35,6 +35,9 @@ class Description:
     creators: list[str]
 
 
+NO_RECORD = Description(False, {}, {}, [])
+
+
 def describe(record: Mapping[str, Any], breakdowns: Iterable[Breakdown]) -> Description:
     """Describe a dereferenced record that has its access status and file entries."""
     is_restricted = (record.get("access") or {}).get("record") == "restricted"

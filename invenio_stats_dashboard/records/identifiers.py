@@ -68,8 +68,5 @@ def links_of(
             }
         )
 
-    return Links(
-        names_of(record),
-        related("cites", "references"),
-        related("iscitedby", "isreferencedby"),
-    )
+    cites = related("cites", "references")
+    return Links(names_of(record), cites, related("iscitedby", "isreferencedby"))

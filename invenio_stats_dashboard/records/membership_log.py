@@ -109,16 +109,9 @@ def _stays(filters: list[Json], breakdowns: list[Breakdown]) -> dict[str, list[S
                 value = shared.setdefault((name, id_), (name, id_))
                 own = name == FILE_TYPES and event["files_by_type"].get(id_)
                 values[value] = (own[0], own[1]) if own else files
+        starts = {b: date.fromisoformat(day) for b, day in event["start_day"].items()}
+        end = optional_day(event["end_day"])
+        stay = Stay(event["parent_id"], event["owner"], starts, end, *files, values)
         # By id: two writers at New Year could put one event in two indices.
-        found[event["community_id"]][hit["_id"]] = Stay(
-            event["parent_id"],
-            event["owner"],
-            {
-                basis: date.fromisoformat(day)
-                for basis, day in event["start_day"].items()
-            },
-            optional_day(event["end_day"]),
-            *files,
-            values,
-        )
+        found[event["community_id"]][hit["_id"]] = stay
     return {scope: list(by_id.values()) for scope, by_id in found.items()}

@@ -59,15 +59,13 @@ class Selection:
         if self.changed_since:
             since = _as_stored(self.changed_since)
             parent, file = RDMParentMetadata, RDMFileRecordMetadata
+            parents = select(parent.id).where(parent.updated >= since)
+            buckets = select(Bucket.id).where(Bucket.updated >= since)
             yield (
                 (_Record.updated >= since)
-                | _Record.parent_id.in_(
-                    select(parent.id).where(parent.updated >= since)
-                )
+                | _Record.parent_id.in_(parents)
                 | _Record.id.in_(select(file.record_id).where(file.updated >= since))
-                | _Record.bucket_id.in_(
-                    select(Bucket.id).where(Bucket.updated >= since)
-                )
+                | _Record.bucket_id.in_(buckets)
             )
 
     def count_records(self) -> int:

@@ -34,10 +34,8 @@ def sync(
 ) -> int:
     """Bring these parents' events up to date, and count the events written."""
     describer = describer or Describer()
-    return sum(
-        _sync_with_retries(batch, watched_since, describer)
-        for batch in batches(parent_uuids, BATCH)
-    )
+    parts = batches(parent_uuids, BATCH)
+    return sum(_sync_with_retries(part, watched_since, describer) for part in parts)
 
 
 def _sync_with_retries(
@@ -86,20 +84,16 @@ def _sync(
     last_writes: list[bytes] = []
     #: The records that have been restricted or opened.
     turned = set()
-    works = {}
+    found_labels = {}
     for work, event, before in _compared(parent_uuids, watched_since, describer):
-        works[work.id] = work
+        if event["community_id"] == GLOBAL:
+            version = next(v for v in work.versions if v.id == event["record_id"])
+            found_labels.update(version.description.labels)
         if encoded := _index_action(event, before, moment):
             is_first = before is None and event["community_id"] == GLOBAL
             (last_writes if is_first else writes).append(encoded)
         if before and before["_source"]["is_restricted"] != event["is_restricted"]:
             turned.add(event["record_id"])
-    found_labels = {
-        value: label
-        for work in works.values()
-        for version in work.versions
-        for value, label in version.description.labels.items()
-    }
     label_writes = labels.save_actions(found_labels)
     if writes or last_writes or label_writes:
         if ensure_templates():

@@ -42,27 +42,17 @@ def _or_null(schema: Json) -> Json:
 
 def _figures() -> Json:
     sizes = _object(dict.fromkeys(SIZE_PARTS, {"type": ["number", "null"]}))  # noqa: RUF024
+    types = dict.fromkeys(METRICS, _COUNT) | {SIZE: _or_null(sizes)}
     return {
-        name: {
-            **(_or_null(sizes) if name == SIZE else _COUNT),
-            "description": str(m.description),
-        }
-        for name, m in METRICS.items()
+        n: types[n] | {"description": str(m.description)} for n, m in METRICS.items()
     }
 
 
 def _meta() -> Json:
     days = {"start_date": _TEXT, "end_date": _TEXT}
-    spike = _object(
-        {
-            "date": _TEXT,
-            "kind": {"enum": ["visitor", "record"]},
-            "hits": _INTEGER,
-            "day_hits": _INTEGER,
-            "share": {"type": "number"},
-        },
-        {"id": _TEXT, "exclude": _TEXT},
-    )
+    suspect = {"date": _TEXT, "kind": {"enum": ["visitor", "record"]}}
+    hits = {"hits": _INTEGER, "day_hits": _INTEGER, "share": {"type": "number"}}
+    spike = _object(suspect | hits, {"id": _TEXT, "exclude": _TEXT})
     return _object(
         {
             **dict.fromkeys(["community_id", "period", "basis"], _TEXT),
@@ -118,16 +108,14 @@ def _series(series: Series) -> Json:
     if len(series.rankings) > 1 and not series.is_delta:
         items = {"anyOf": [items, _object(dict.fromkeys(series.rankings, items))]}
     dates = ["period_start", "period_end"] if series.is_delta else ["snapshot_date"]
+    always = {
+        **dict.fromkeys(["community_id", *dates], _TEXT),
+        **dict.fromkeys(["timestamp", "updated_timestamp"], _MAYBE_TEXT),
+        **_counts(series.totals),
+        "subcounts": {"type": "object", "additionalProperties": items},
+    }
     return _list(
-        _object(
-            {
-                **dict.fromkeys(["community_id", *dates], _TEXT),
-                **dict.fromkeys(["timestamp", "updated_timestamp"], _MAYBE_TEXT),
-                **_counts(series.totals),
-                "subcounts": {"type": "object", "additionalProperties": items},
-            },
-            dict.fromkeys(["pending", "partial"], {"const": True}),  # noqa: RUF024
-        )
+        _object(always, {"pending": {"const": True}, "partial": {"const": True}})
     )
 
 

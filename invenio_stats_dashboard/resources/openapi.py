@@ -45,16 +45,11 @@ def _own_fields(converter: Any, field: Any, ret: Json, **kwargs: Any) -> Json:
     if isinstance(field, Day):
         return {"type": "string", "format": "date"}
     if isinstance(field, Texts):
-        return {
-            "type": "array",
-            "items": {"type": "string", "minLength": 1},
-            "minItems": 1,
-        }
+        text = {"type": "string", "minLength": 1}
+        return {"type": "array", "items": text, "minItems": 1}
     if isinstance(field, Names):
-        return {
-            "type": "array",
-            "items": {"enum": list(dict.fromkeys(field.known().values()))},
-        }
+        names = list(dict.fromkeys(field.known().values()))
+        return {"type": "array", "items": {"enum": names}}
     return {}
 
 
@@ -73,26 +68,16 @@ def _parameters(converter: Any, schema: Schema) -> Json:
 
 def _responses(content: Json) -> Json:
     error = {MEDIA_TYPES["json"]: {"schema": answers.reference("Error")}}
-    return {
-        "200": {"description": "The answer.", "content": content},
-        **{
-            code: {"description": text, "content": error}
-            for code, text in _ERRORS.items()
-        },
-    }
+    errors = {c: {"description": text, "content": error} for c, text in _ERRORS.items()}
+    return {"200": {"description": "The answer.", "content": content}, **errors}
 
 
 def _explore_operation(converter: Any, kind: str) -> Json:
-    parameters = [
-        {
-            "name": name,
-            "in": "query",
-            "description": own.pop("description"),
-            "schema": own,
-        }
-        | ({"explode": False} if name == "metrics" else {})
-        for name, own in _parameters(converter, schema_of(kind))["properties"].items()
-    ]
+    parameters = []
+    for name, own in _parameters(converter, schema_of(kind))["properties"].items():
+        about = {"name": name, "in": "query", "description": own.pop("description")}
+        style = {"explode": False} if name == "metrics" else {}
+        parameters.append({**about, "schema": own, **style})
     content: Json = {media_type: {} for media_type in MEDIA_TYPES.values()}
     content[MEDIA_TYPES["json"]] = {"schema": answers.reference(kind.title())}
     return {

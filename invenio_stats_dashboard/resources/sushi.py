@@ -131,18 +131,17 @@ def rd1_status() -> Response:
 def rd1_reports() -> Response:
     """The list of ``rd1`` reports."""
     _caller(RD1)
-    return _json(
-        [
-            {
-                "report-name": report_type.name,
-                "report-id": report_type.id,
-                "release": RD1,
-                "report-description": report_type.description,
-                "path": f"/reports/{id_}",
-            }
-            for id_, report_type in report_types_of(RD1).items()
-        ]
-    )
+    reports = [
+        {
+            "report-name": report_type.name,
+            "report-id": report_type.id,
+            "release": RD1,
+            "report-description": report_type.description,
+            "path": f"/reports/{id_}",
+        }
+        for id_, report_type in report_types_of(RD1).items()
+    ]
+    return _json(reports)
 
 
 @blueprint.get("/reports/<report_id>")
@@ -179,20 +178,19 @@ def r51_reports() -> Response:
     months = current_counter_service.complete_months(identity, customer.scope)
     # The standard cannot say "none yet" but with a range that ends before it begins.
     first, last = (months[0], months[-1]) if months else (today(), last_month())
-    return _json(
-        [
-            {
-                "Report_Name": report_type.name,
-                "Report_ID": report_type.id,
-                "Release": R51,
-                "Report_Description": report_type.description,
-                "Path": f"/r51/reports/{id_}",
-                "First_Month_Available": label(first),
-                "Last_Month_Available": label(last),
-            }
-            for id_, report_type in report_types_of(R51).items()
-        ]
-    )
+    reports = [
+        {
+            "Report_Name": report_type.name,
+            "Report_ID": report_type.id,
+            "Release": R51,
+            "Report_Description": report_type.description,
+            "Path": f"/r51/reports/{id_}",
+            "First_Month_Available": label(first),
+            "Last_Month_Available": label(last),
+        }
+        for id_, report_type in report_types_of(R51).items()
+    ]
+    return _json(reports)
 
 
 @blueprint.get("/r51/reports/<report_id>")

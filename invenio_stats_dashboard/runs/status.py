@@ -8,7 +8,7 @@ from redis import RedisError
 
 from ..aggregations import last_run
 from ..aggregations.last_run import INDEXING
-from ..catalog.marks import MALFORMED
+from ..catalog.marks import MALFORMED, marked
 from ..catalog.series import SERIES, USAGE_SERIES
 from ..datacite.submission_status import overview
 from ..errors import NewerFormatError, SearchEngineError
@@ -141,13 +141,12 @@ def _incomplete(found: list[Gap]) -> dict[str, str]:
 
 def _of_events() -> Json:
     plausible = usage_log.between(earliest_event_day(), today() + DAY)
+    malformed, undated = where(marked(MALFORMED)), where(unless=[plausible])
     return {
         "problems": {
             "parked": count(prefixed(names.PARKED), where()),
-            "malformed": count(
-                usage_log.alias(), where({"term": {"marks": MALFORMED}})
-            ),
-            "out_of_range": count(usage_log.alias(), where(unless=[plausible])),
+            "malformed": count(usage_log.alias(), malformed),
+            "out_of_range": count(usage_log.alias(), undated),
         },
         "exclusions": sum(not rule["undone_at"] for rule in all_rules()),
         "suspicious_days": suspicious_days(),

@@ -49,11 +49,8 @@ class CommunityStatsService:
         """Read the eight series; ``params`` are the other ones of ``community-stats``."""
         scope = self.resolve_scope(identity, community_id)
         query = current_stats.get_query("community-stats")
-        return dict(
-            query.run(
-                community_id=scope, start_date=start_date, end_date=end_date, **params
-            )
-        )
+        params |= {"start_date": start_date, "end_date": end_date}
+        return dict(query.run(community_id=scope, **params))
 
     def aggregate_stats(
         self,

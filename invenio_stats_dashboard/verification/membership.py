@@ -192,13 +192,10 @@ def _vanished(repository: Repository) -> dict[str, list[Difference]]:
 
 
 def _changed(repository: Repository, since: datetime) -> set[str]:
-    works = {
-        pid
-        for batch in Selection(changed_since=since).parents()
-        for pid in parent_pids(batch)
-    }
+    changed = Selection(changed_since=since).parents()
+    works = {pid for batch in changed for pid in parent_pids(batch)}
     rewritten = {"range": {"updated_timestamp": {"gt": since.isoformat()}}}
-    return {
-        *_logged_records(rewritten),
-        *(id_ for id_, record in repository.records.items() if record.parent in works),
+    found = {
+        id_ for id_, record in repository.records.items() if record.parent in works
     }
+    return found.union(_logged_records(rewritten))

@@ -17,6 +17,7 @@ from ..events.fields import EventFields
 from ..opensearch.client import hits
 from ..opensearch.dsl import where
 from ..records.database import drafted_at
+from ..records.description import Description
 from ..settings import page_size
 from ..utils import Json, as_moment
 from .membership import Repository
@@ -153,10 +154,10 @@ class EventReader:
             yield "community_ids", sorted(right)
         has_turned = bool(source.get("is_restricted")) != record.is_restricted
         if has_turned or record.is_restricted or not self._needed <= source.keys():
-            described = self._fields.describing(
-                source, record.is_restricted, record.values, record.creators
+            facts = Description(
+                record.is_restricted, record.values, {}, record.creators
             )
-            for name, value in described.items():
+            for name, value in self._fields.describing(source, facts).items():
                 leaks = record.is_restricted and name in self._withheld
                 if has_turned or name not in source or (leaks and source[name]):
                     yield name, value

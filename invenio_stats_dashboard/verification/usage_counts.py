@@ -13,27 +13,17 @@ from .stored_documents import TOTAL, Recount, TopLists, Value, by_breakdown
 Use = tuple[bool, str, str, str, str, int]
 
 _COLUMNS = series_of("usage", "delta").items
-_FIGURES = (
-    "total_events",
-    "unique_count",
-    "unique_visitors",
-    "unique_records",
-    "unique_parents",
-    "unique_files",
-    "total_volume",
-)
 #: For each kind: where each of its figures stands in a row, by the figure's name.
 _AT = {
-    kind: {
-        f: _COLUMNS.index(f"{kind}.{f}") for f in _FIGURES if f"{kind}.{f}" in _COLUMNS
-    }
+    kind: {c.partition(".")[2]: n for n, c in enumerate(_COLUMNS) if c.startswith(kind)}
     for kind in KINDS
 }
+_PLACES = {"unique_records": 2, "unique_parents": 3, "unique_files": 4}
 #: The distinct columns, each with its kind and the place of its thing in a ``Use``.
 _DISTINCT = {
     _AT[kind][figure]: (kind, place)
     for kind in KINDS
-    for figure, place in zip(_FIGURES[3:6], (2, 3, 4), strict=True)
+    for figure, place in _PLACES.items()
     if figure in _AT[kind]
 }
 

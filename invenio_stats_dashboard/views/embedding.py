@@ -117,12 +117,7 @@ def dashboard_catalog() -> Json:
     combined = {
         key for entry in entries.values() if entry for key in entry.get("combine", ())
     }
-    offered = {
-        breakdown.name
-        for breakdown in breakdowns()
-        if entries.get(breakdown.key, breakdown.key not in combined)
-        not in (None, False)
-    }
+    chosen = {b.name: entries.get(b.key, b.key not in combined) for b in breakdowns()}
     shown = ("name", "log", "label", "description", "measure", "columns")
     return {
         "metrics": [
@@ -135,7 +130,7 @@ def dashboard_catalog() -> Json:
                 "name": own.name,
                 "label": own.label,
                 "logs": list(filter(own.applies_to, (VIEWS, DOWNLOADS, RECORDS))),
-                "offered": own.name in offered,
+                "offered": chosen.get(own.name) not in (None, False),
             }
             for own in dimensions().values()
             if own.is_on_dashboard

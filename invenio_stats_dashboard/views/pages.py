@@ -37,10 +37,9 @@ def global_dashboard() -> str:
     """The whole site's dashboard."""
     service.resolve_scope(g.identity, "global")
     template = current_app.config["STATS_DASHBOARD_TEMPLATES"]["global"]
+    layouts = current_app.config["STATS_DASHBOARD_LAYOUT"]
     return render_template(
-        template,
-        stats_page_template=template,
-        dashboard_config=current_app.config["STATS_DASHBOARD_LAYOUT"],
+        template, stats_page_template=template, dashboard_config=layouts
     )
 
 

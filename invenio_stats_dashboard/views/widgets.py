@@ -17,11 +17,8 @@ def load_entry_points(app: Flask) -> None:
             with app.app_context():
                 entries = dict(point.load().entry)
         except Exception:
-            app.logger.exception(
-                "The entry point %s in %s must name a webpack bundle.",
-                point.name,
-                GROUP,
-            )
+            message = "The entry point %s in %s must name a webpack bundle."
+            app.logger.exception(message, point.name, GROUP)
             continue
         for name, path in entries.items():
             is_style = PurePosixPath(str(path)).suffix in _STYLES

@@ -89,6 +89,7 @@ def answers(story):
     }
 
 
+@pytest.mark.slow
 def test_elasticdump_brings_everything_back(story, tmp_path):
     site, (*_, take, restore, _) = story.site, examples("backup", "sh")
     tools = {"FOLDER": str(tmp_path), "PATH": f"{NODE_PROGRAMS}:{os.environ['PATH']}"}

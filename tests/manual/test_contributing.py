@@ -46,15 +46,16 @@ def test_a_new_dimension_is_captured_grouped_and_filtered(site, with_the_example
 
 def test_a_new_metric_is_counted(site, with_the_examples):
     record = site.deposit(files={"a.txt": 5})
-    site.download(record, visitor="ann")
-    site.download(record, visitor="ann")
-    site.download(record, visitor="bob")
-    site.download(record, agent="Microsoft Office Existence Discovery")
-    site.run()
+    site.download(record, visitor="ann", country="DE")
+    site.download(record, visitor="ann", country="DE")
+    site.download(record, visitor="bob", country="JP")
+    site.download(record)
+    with site.settings(COMMUNITY_STATS_NETWORKS={"Campus": ["192.0.2.0/24"]}):
+        site.run()
 
-    both = ask(site, "aggregate", metrics="regular_downloads,unique_downloads")
-    assert both["results"] == {"regular_downloads": 2, "unique_downloads": 3}
-    assert figure(site, "regular_downloads") == 2
+    both = ask(site, "aggregate", metrics="external_downloads,unique_downloads")
+    assert both["results"] == {"external_downloads": 2, "unique_downloads": 3}
+    assert figure(site, "external_downloads") == 2
 
 
 def test_both_reach_the_api_document_the_manual_and_the_dashboard(
@@ -64,13 +65,13 @@ def test_both_reach_the_api_document_the_manual_and_the_dashboard(
     parameters = document["paths"]["/stats/aggregate"]["get"]["parameters"]
     by_name = {parameter["name"]: parameter for parameter in parameters}
     assert by_name["device"]["description"] == "`mobile` or `desktop`."
-    assert "regular_downloads" in by_name["metrics"]["schema"]["items"]["enum"]
+    assert "external_downloads" in by_name["metrics"]["schema"]["items"]["enum"]
 
     page = "".join(reference.blocks())
     assert "| `device` | Device |" in page
-    assert "| `regular_downloads` | Downloads by people |" in page
+    assert "| `external_downloads` | External downloads |" in page
 
     (dashboard,) = dashboards(site.client().get("/stats"))
     device = {"name": "device", "label": "Device", "logs": ["view", "download"]}
     assert device | {"offered": False} in dashboard["dimensions"]
-    assert dashboard["metrics"][-1]["label"] == "Downloads by people"
+    assert dashboard["metrics"][-1]["label"] == "External downloads"

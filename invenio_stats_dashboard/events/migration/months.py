@@ -8,7 +8,7 @@ from ...opensearch.client import IF_ANY, SLOW, client
 from ...search_indices import names
 from ...search_indices.names import prefixed
 from ...search_indices.templates import STAMP, configured_kinds
-from ...utils import DAY
+from ...utils import DAY, Json
 from .. import usage_log
 
 
@@ -55,13 +55,22 @@ class Choice:
     months: Collection[str] = ()
 
     def __contains__(self, month: Month) -> bool:
-        return (not self.kinds or month.kind in self.kinds) and (
-            not self.months
-            or any(
-                wanted.startswith(month.period) or month.period.startswith(wanted)
-                for wanted in self.months
-            )
-        )
+        own = month.period
+        has_month = any(m.startswith(own) or own.startswith(m) for m in self.months)
+        has_kind = month.kind in (self.kinds or [month.kind])
+        return has_kind and (has_month or not self.months)
+
+
+def list_indices(*patterns: str, with_closed: bool = True) -> Json:
+    """Give each matching index's aliases, ``_meta`` and UUID, and whether it is closed."""
+    return client().indices.get(
+        index=",".join(patterns),
+        filter_path="*.aliases,*.mappings._meta,*.settings.index.uuid,"
+        "*.settings.index.verified_before_close",
+        expand_wildcards="open,closed" if with_closed else "open",
+        request_timeout=SLOW,
+        **IF_ANY,
+    )
 
 
 def readable_months(*kinds: str) -> dict[Month, bool]:
@@ -69,12 +78,7 @@ def readable_months(*kinds: str) -> dict[Month, bool]:
 
     A kind of event that the site no longer records has no template to be migrated to.
     """
-    found = client().indices.get(
-        index=usage_log.alias(*kinds),
-        filter_path="*.aliases,*.mappings._meta",
-        request_timeout=SLOW,
-        **IF_ANY,
-    )
+    found = list_indices(usage_log.alias(*kinds), with_closed=False)
     return {
         Month(kind, index): STAMP in own.get("mappings", {}).get("_meta", {})
         for kind in kinds or usage_log.KINDS

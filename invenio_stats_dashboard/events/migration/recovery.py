@@ -6,7 +6,7 @@ copy. Nor can a bookmark, which may be from another moment. So this goes by the 
 
 import re
 
-from ...opensearch.client import IF_ANY, SLOW, client, count, get_many, search
+from ...opensearch.client import count, get_many, search
 from ...opensearch.dsl import where
 from ...opensearch.formats import FIELDS_STAMP
 from ...search_indices import names
@@ -18,34 +18,21 @@ from ..recounts import note_days
 from . import bookmarks, indices
 from .bookmarks import COPYING, RESTORING, SWITCHING
 from .indices import UNDATED
-from .months import Month
+from .months import Month, list_indices
 from .switch import is_read, settle_all
 
 #: So many of an index's events show whether another index has replaced it.
 _SAMPLE = 500
 
 
-def _listed(*patterns: str) -> Json:
-    return dict(
-        client().indices.get(
-            index=",".join(patterns),
-            filter_path="*.aliases,*.mappings._meta,*.settings.index.uuid,"
-            "*.settings.index.verified_before_close",
-            expand_wildcards="open,closed",
-            request_timeout=SLOW,
-            **IF_ANY,
-        )
-    )
-
-
 def _indices_of(kind: str) -> Json:
-    return _listed(f"{usage_log.alias(kind)}-*")
+    return list_indices(f"{usage_log.alias(kind)}-*")
 
 
 def is_all_migrated() -> bool:
     """Say, in one request, whether every event index is ours and has its aliases."""
     read_aliases = [usage_log.alias(kind) for kind in usage_log.KINDS]
-    found = _listed(*read_aliases, *(f"{alias}-*" for alias in read_aliases))
+    found = list_indices(*read_aliases, *(f"{alias}-*" for alias in read_aliases))
     return all(
         STAMP in own.get("mappings", {}).get("_meta", {})
         and own.get("aliases", {}).keys() & read_aliases
@@ -141,16 +128,13 @@ def misplaced_indices() -> list[str]:
 
 def _misplaced() -> set[str]:
     switching = {bookmark.month for bookmark in bookmarks.unsettled(*usage_log.KINDS)}
-    detached = {
-        each["index"]
-        for kind in usage_log.KINDS
-        for each in missing_aliases(kind)
-        if Month.of(kind, each["index"]) not in switching
-    }
-    stray = {
-        month.copy
-        for month in stray_copies()
-        if is_read(month, month.copy)
-        or any(indices.missing_from(month.name, month.copy))
-    }
-    return detached | stray
+    found = set()
+    for kind in usage_log.KINDS:
+        detached = (each["index"] for each in missing_aliases(kind))
+        found |= {index for index in detached if Month.of(kind, index) not in switching}
+    for month in stray_copies():
+        if is_read(month, month.copy) or any(
+            indices.missing_from(month.name, month.copy)
+        ):
+            found.add(month.copy)
+    return found

@@ -154,18 +154,12 @@ class Answer:
         if question.by:
             asked |= {"by": question.by.name, "sort": self._sort}
         if question.previous:
-            asked |= {
-                "compare": question.compare,
-                "previous": question.previous.described(),
-            }
+            asked["compare"] = question.compare
+            asked["previous"] = question.previous.described()
         if self._page:
-            paged = len(self._values if question.by else self._grid.starts)
-            pages = ceil(paged / question.page_size)
-            asked |= {
-                "page": self._page,
-                "pageSize": question.page_size,
-                "pages": pages,
-            }
+            size = question.page_size
+            pages = ceil(len(self._values if question.by else self._grid.starts) / size)
+            asked |= {"page": self._page, "pageSize": size, "pages": pages}
         about = counts.about_the_data(self._counts, self.span, self._viewer)
         return {**asked, "total": self.total, **about}
 

@@ -131,11 +131,8 @@ def _suspicious(counts: Counts, span: Span, viewer: Viewer) -> list[Json]:
     if not counts.by_log.keys() - {RECORDS}:
         return []
     by_day = cached(["spikes", counts.usage.stamp], spikes.stored_spikes)
-    found = [
-        spike
-        for spike in spikes.described(by_day, span.first_day, span.last_day)
-        if spike["community_id"] == counts.selection.scope
-    ]
+    in_period = spikes.described(by_day, span.first_day, span.last_day)
+    found = [own for own in in_period if own["community_id"] == counts.selection.scope]
     is_manager = bool(found) and is_allowed(viewer.identity, "manage")
     keys = (*_PUBLIC, "id", "exclude") if is_manager else _PUBLIC
     return [{key: spike[key] for key in keys} for spike in found]

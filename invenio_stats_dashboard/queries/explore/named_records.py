@@ -69,12 +69,8 @@ def records_matching(viewer: Viewer, searches: list[str]) -> set[str]:
     """Search every version as InvenioRDM would for this reader."""
     most = explore_limit("query_matches")
     try:
-        parsed = [
-            records.config.search.query_parser_cls(viewer.identity)
-            .parse(text)
-            .to_dict()
-            for text in searches
-        ]
+        parser = records.config.search.query_parser_cls
+        parsed = [parser(viewer.identity).parse(text).to_dict() for text in searches]
     except RecursionError:
         raise InvalidInputError("q: is nested too deeply. Make it simpler.") from None
     query = where(viewer.permitted(), either(*parsed))

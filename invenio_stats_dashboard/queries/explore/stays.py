@@ -89,18 +89,14 @@ def read_events(query: Json, basis: str, fields: list[str]) -> list[tuple[Json, 
     query = where(membership_log.IS_ADD, {"exists": {"field": start}}, query)
     body = {"query": query, "_source": [start, "end_time", *fields]}
     latest = {"latest": {"max": {"field": "updated_timestamp"}}}
+    index = membership_log.alias()
     probe = search(
-        membership_log.alias(),
-        {"size": 0, "query": query, "aggs": latest, "track_total_hits": True},
+        index, {"size": 0, "query": query, "aggs": latest, "track_total_hits": True}
     )
     if not probe["hits"]["total"]["value"]:
         return []
-    events = cached(
-        ["stays", body, probe["hits"]["total"], probe["aggregations"]],
-        lambda: [
-            hit["_source"] for hit in hits(membership_log.alias(), body, page_size())
-        ],
-    )
+    key = ["stays", body, probe["hits"]["total"], probe["aggregations"]]
+    events = cached(key, lambda: [h["_source"] for h in hits(index, body, page_size())])
     return [
         (event, (_seconds(event["start_time"][basis]), _seconds(event["end_time"])))
         for event in events

@@ -16,7 +16,6 @@ from invenio_records_permissions.api import permission_filter
 from invenio_records_resources.services.errors import PermissionDeniedError
 from sqlalchemy import func, or_, select
 
-from ...catalog.series import GLOBAL
 from ...communities.scopes import find_community, is_allowed, once_per_request
 from ...errors import InvalidInputError
 from ...opensearch.client import fetch_all
@@ -163,12 +162,10 @@ class Viewer:
         return [str(id_) for id_ in ids]
 
     def _manages(self, name: str, scope: str) -> bool:
-        return (
-            name == "owner"
-            and scope != GLOBAL
-            and is_allowed(
-                self.identity, "read_community_owners", record=find_community(scope)
-            )
+        community = find_community(scope) if name == "owner" else None
+        action = "read_community_owners"
+        return community is not None and is_allowed(
+            self.identity, action, record=community
         )
 
 

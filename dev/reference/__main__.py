@@ -10,4 +10,6 @@ from . import pages
 with TemporaryDirectory() as folder:
     os.environ["INVENIO_INSTANCE_PATH"] = folder
     for path, text in pages(create_app(SECRET_KEY="unused")).items():
-        path.write_text(text)
+        if not path.exists() or path.read_text() != text:
+            path.write_text(text)
+            print(f"Rewrote {path}")

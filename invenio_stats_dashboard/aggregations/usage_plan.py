@@ -85,7 +85,7 @@ def plan_usage(aggregators: Sequence[Any], job: Job) -> list[UsagePlan]:
     plans = []
     for aggregator in aggregators:
         series, own = aggregator.series, progress[aggregator.series]
-        reached = own.reach()
+        reached, (note_ids, noted) = own.reach(), notes[series.key]
         is_full = (
             (job.ignore_bookmark and not job.start)
             or aggregator.name not in since
@@ -98,9 +98,7 @@ def plan_usage(aggregators: Sequence[Any], job: Job) -> list[UsagePlan]:
         else:
             # A run on a slow clock leaves out events that an earlier bookmark covers.
             counted = as_moment(own.updated or job.began) - state.OVERLAP
-            days = changed_since(min(since[aggregator.name], counted)).union(
-                *notes[series.key].values()
-            )
+            days = changed_since(min(since[aggregator.name], counted)) | noted
             days.update(days_between(reached + DAY, today))
             if job.start:
                 start = max(job.start, first_day(series, today))
@@ -111,7 +109,7 @@ def plan_usage(aggregators: Sequence[Any], job: Job) -> list[UsagePlan]:
         last_day = min(job.stop_after(reached), last_ready)
         plan = UsagePlan(aggregator.name, series, job, own, last_day, is_full)
         plan.days = {day for day in days if day <= last_day}
-        plan.deferred, plan.notes = days - plan.days, list(notes[series.key])
+        plan.deferred, plan.notes = days - plan.days, note_ids
         plans.append(plan)
     return plans
 

@@ -8,6 +8,8 @@ import pickle
 import zlib
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date, datetime
+from functools import cache
+from typing import Any
 
 from ..counting.numbering import NameTable, Numbering
 from ..counting.usage_deltas import DELTAS, count_day, delta_documents
@@ -76,23 +78,27 @@ class WindowReader:
 
 
 def _packed(written: int, days: list[DayHits], table: NameTable) -> bytes:
-    """Keep what counting needs of each hit; a number stands for its visitor."""
+    """Keep what counting needs of each hit, and only the names that these hits use."""
     visitors: Numbering[str] = Numbering()
     for hits in (own for _, *kinds in days for own in kinds):
         for n, hit in enumerate(hits):
             visitor = str(visitors[hit.visitor])
             hits[n] = hit._replace(id="", session="", visitor=visitor, stored_in="")
-    names = table.scopes.names, table.values.names
-    return zlib.compress(pickle.dumps((written, *names, days)), 1)
+    _renumber(days, table.scopes.names, table.values.names, used := NameTable())
+    packed = written, days, used.scopes.names, used.values.names
+    return zlib.compress(pickle.dumps(packed), 1)
 
 
 def unpacked(result: bytes, table: NameTable) -> tuple[int, list[DayHits]]:
     """Give the number of deltas that a share wrote, and its hits in another name table."""
-    written, scopes, values, days = pickle.loads(zlib.decompress(result))
-    scope = [table.scopes[name] for name in scopes].__getitem__
-    value = [table.values[name] for name in values].__getitem__
-    for hits in (own for _, *kinds in days for own in kinds):
-        for n, hit in enumerate(hits):
-            own = tuple(map(scope, hit.scopes))
-            hits[n] = hit._replace(scopes=own, values=tuple(map(value, hit.values)))
+    written, days, scopes, values = pickle.loads(zlib.decompress(result))
+    _renumber(days, scopes, values, table)
     return written, days
+
+
+def _renumber(days: list[DayHits], scopes: Any, values: Any, to: NameTable) -> None:
+    scopes_of = cache(lambda own: tuple(to.scopes[scopes[n]] for n in own))
+    values_of = cache(lambda own: tuple(to.values[values[n]] for n in own))
+    for hits in (own for _, *kinds in days for own in kinds):
+        for n, h in enumerate(hits):
+            hits[n] = h._replace(scopes=scopes_of(h.scopes), values=values_of(h.values))

@@ -12,6 +12,8 @@ FILE_TYPES = "file_types"
 #: Not a breakdown, but the labels of ORCIDs are kept under this name.
 CREATOR = "creator"
 
+#: A record has at most one of these, so an event holds the value and not a list.
+SINGLE_FIELDS = {"resource_type", "access_status", "publisher", "journal_title"}
 #: Free text is cut here; OpenSearch refuses a keyword above 32 kB.
 MAX_VALUE_LENGTH = 1000
 

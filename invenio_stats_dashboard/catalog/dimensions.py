@@ -12,7 +12,7 @@ from typing import Any
 from invenio_i18n import lazy_gettext as _
 
 from . import continents, visitors
-from .breakdowns import CREATOR, Breakdown
+from .breakdowns import CREATOR, SINGLE_FIELDS, Breakdown
 from .documents import QueuedEvent
 from .metrics import DOWNLOADS, RECORDS
 
@@ -42,7 +42,10 @@ class Dimension:
     is_of_downloads: bool = False
     #: A setting without which no event has a value, and the warning for that case.
     needs: tuple[str, str] | None = None
-    is_on_dashboard: bool = True
+    #: A layout may name it. Only breakdowns are offered in the charts' menus unasked.
+    is_for_layouts: bool = True
+    #: A record or a hit can have several values, so the rows add up to more than the total.
+    overlaps: bool = False
 
     def applies_to(self, log: str) -> bool:
         if log == RECORDS:
@@ -55,7 +58,7 @@ class Dimension:
         """Make a row's id from what the event fields hold."""
         if self.ids:
             return self.ids.get(*stored)
-        return "/".join(stored) if all(stored) else None
+        return "/".join(map(str, stored)) if all(stored) else None
 
 
 BREAKDOWN_HELP = "A value's id or label."
@@ -80,20 +83,20 @@ _DIMENSIONS = (
     ),
     Dimension(
         "community", _("Community"), "A community's UUID or slug.", ("community_ids",),
-        "community_id",
+        "community_id", overlaps=True,
     ),
     Dimension(
         "creator", _("Creator"), "An ORCID or a name.", ("creators",), "creators",
-        labelled_as=CREATOR, names_records=True,
+        labelled_as=CREATOR, names_records=True, overlaps=True,
     ),
     Dimension(
-        "owner", _("Owner"), _A_USER, ("owner",), "owner", is_on_dashboard=False,
+        "owner", _("Owner"), _A_USER, ("owner",), "owner", is_for_layouts=False,
     ),
     Dimension(
         "accessor", _("Logged-in visitor"), _A_USER, ("accessor",),
         capture=visitors.accessor_of,
         needs=("COMMUNITY_STATS_TRACK_ACCESSORS", "This site does not track accessors"),
-        is_on_dashboard=False,
+        is_for_layouts=False,
     ),
     Dimension(
         "network", _("Network"), "A name from `COMMUNITY_STATS_NETWORKS`.", ("network",),
@@ -103,7 +106,7 @@ _DIMENSIONS = (
     # The dashboard offers countries and referrers as the breakdowns that they also are.
     Dimension(
         "country", _("Country"), _CODE_OR_NAME, ("country",),
-        read_filter=visitors.countries_named, labelled_as="countries", is_on_dashboard=False,
+        read_filter=visitors.countries_named, labelled_as="countries", is_for_layouts=False,
     ),
     Dimension(
         "continent", _("Continent"), _CODE_OR_NAME, ("country",), choices=continents.NAMES,
@@ -111,7 +114,7 @@ _DIMENSIONS = (
     ),
     Dimension(
         "referrer", _("Referrer"), "A host name or a URL.", ("referrer_host",),
-        read_filter=visitors.referrers_named, is_on_dashboard=False,
+        read_filter=visitors.referrers_named, is_for_layouts=False,
     ),
     Dimension(
         "access_method", _("Access method"), "`regular` or `machine`.", ("is_machine",),
@@ -136,4 +139,5 @@ def dimension_of(breakdown: Breakdown) -> Dimension:
         f"values.{breakdown.name}" if breakdown.in_records else None,
         read_filter=next(alike, Dimension.read_filter),
         labelled_as=breakdown.name,
+        overlaps=breakdown.in_records and breakdown.event_field not in SINGLE_FIELDS,
     )

@@ -6,14 +6,11 @@ from functools import cached_property, lru_cache
 from typing import Any
 from urllib.parse import urlsplit
 
-from ..catalog.breakdowns import FILE_TYPES, MAX_VALUE_LENGTH
+from ..catalog.breakdowns import FILE_TYPES, MAX_VALUE_LENGTH, SINGLE_FIELDS
 from ..records.database import file_type
 from ..records.description import NO_RECORD, Description
 from ..settings import breakdowns, own_hosts
 from ..utils import Json
-
-#: A record has at most one of these, so an event holds the value and not a list.
-_SINGLE = {"resource_type", "access_status", "publisher", "journal_title"}
 
 #: Matches a time as InvenioRDM writes it. Such times sort as text, and begin with their day.
 is_invenio_time = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d", re.ASCII).fullmatch
@@ -49,7 +46,7 @@ class EventFields:
             if file_key and breakdown.name == FILE_TYPES:
                 own_type = file_type(str(file_key), mimetype)
                 ids = [own_type] if own_type else []
-            is_single = breakdown.event_field in _SINGLE and len(ids) <= 1
+            is_single = breakdown.event_field in SINGLE_FIELDS and len(ids) <= 1
             fields[breakdown.event_field] = next(iter(ids), None) if is_single else ids
         return fields
 

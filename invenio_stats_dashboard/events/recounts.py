@@ -21,25 +21,25 @@ def note_days(days: Collection[date]) -> None:
         write(state.recount_note(series, days)[1] for series in USAGE_SERIES)
 
 
-def read_notes() -> dict[str, dict[str, set[date]]]:
-    """Give the noted days, by the series' key and the note's id.
+def read_notes() -> dict[str, tuple[list[str], set[date]]]:
+    """Give the ids of each series' notes, and their days, by the series' key.
 
     A note that names records stands for every day on which one of them was used.
     """
 
     @cache
-    def days_of(*record_ids: str) -> Collection[date]:
+    def days_of(record_ids: frozenset[str]) -> Collection[date]:
         own = where(any_of("recid", record_ids), usage_log.plausibly_dated())
         return usage_log.events_by_day(own) if record_ids else ()
 
-    notes: dict[str, dict[str, set[date]]] = {series.key: {} for series in USAGE_SERIES}
-    for id_, note in state.read_kind(state.RECOUNT).items():
-        days = {*map(as_day, note["days"]), *days_of(*note.get("records", ()))}
-        notes[note["series"]][id_] = days
-    return notes
+    stored, found = state.read_kind(state.RECOUNT), {}
+    for series in USAGE_SERIES:
+        notes = {id_: n for id_, n in stored.items() if n["series"] == series.key}
+        days = {as_day(day) for note in notes.values() for day in note["days"]}
+        records = frozenset(id_ for n in notes.values() for id_ in n.get("records", ()))
+        found[series.key] = list(notes), days.union(days_of(records))
+    return found
 
 
 def noted_days() -> set[date]:
-    return {
-        day for own in read_notes().values() for days in own.values() for day in days
-    }
+    return {day for _, days in read_notes().values() for day in days}

@@ -16,10 +16,10 @@ def run_pipeline(job: Job) -> RunReport:
     """Take every step under the lock. One that fails does not keep the next from trying."""
     try:
         with aggregation_lock(), recounting_if_lost():
-            run, aggregators = Runner(job), steps.configured_aggregators()
-
+            run = Runner(job)
             # Store the queued views and downloads. This must work even without our templates.
             run.independent_step(INDEXING, steps.index_queued_events)
+            aggregators = steps.configured_aggregators()
             # Bring the membership log up to date with the database.
             run.aggregate(aggregators.membership)
             # Count the six record series from that log.

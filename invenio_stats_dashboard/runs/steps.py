@@ -7,7 +7,8 @@ from invenio_stats.proxies import current_stats
 
 from ..aggregations import CommunityEventsIndexAggregator
 from ..aggregations.job import Job
-from ..catalog.series import MEMBERSHIP_AGGREGATION, RECORD_SERIES, USAGE_SERIES
+from ..aggregations.record_aggregators import RecordsAggregator
+from ..aggregations.usage_aggregators import UsageAggregator
 from ..errors import WaitingError
 from ..events.migration.months import last_ready_day
 from ..events.migration.recovery import is_all_migrated
@@ -30,13 +31,13 @@ def configured_aggregators() -> Aggregators:
         for name in current_app.config["COMMUNITY_STATS_AGGREGATIONS"]
         if (entry := current_stats.aggregations.get(name))
     }
-    # Every other step needs the membership log, so its entry cannot be dropped.
-    membership = left.pop(MEMBERSHIP_AGGREGATION, CommunityEventsIndexAggregator())
-    records, usage = (
-        [left.pop(s.aggregation) for s in series if s.aggregation in left]
-        for series in (RECORD_SERIES, USAGE_SERIES)
+    membership, records, usage = (
+        [left.pop(n) for n, own in list(left.items()) if isinstance(own, cls)]
+        for cls in (CommunityEventsIndexAggregator, RecordsAggregator, UsageAggregator)
     )
-    return Aggregators([membership], records, usage, list(left.values()))
+    # Every other step needs the membership log, so its entry cannot be dropped.
+    membership = membership or [CommunityEventsIndexAggregator()]
+    return Aggregators(membership, records, usage, list(left.values()))
 
 
 def index_queued_events() -> int:

@@ -130,10 +130,11 @@ def dashboard_catalog() -> Json:
                 "name": own.name,
                 "label": own.label,
                 "logs": list(filter(own.applies_to, (VIEWS, DOWNLOADS, RECORDS))),
+                "overlaps": own.overlaps,
                 "offered": chosen.get(own.name) not in (None, False),
             }
             for own in dimensions().values()
-            if own.is_on_dashboard
+            if own.is_for_layouts
         ],
     }
 

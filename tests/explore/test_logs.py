@@ -203,3 +203,13 @@ def test_an_exclusion_holds_for_events_that_are_migrated_later(site):
     assert f"{VIEWS}-2025-03-v2.0.0" in site.indices()
     assert ranking(site, "pid", "total_views") == [(kept.id, 1)]
     assert len(site.documents(VIEWS)) == 2
+
+
+def test_a_breakdown_may_be_on_a_field_that_holds_no_text(site):
+    record = site.deposit(files={"a.txt": 5})
+    site.download(record, via_api=True)
+    entries = site.app.config["COMMUNITY_STATS_SUBCOUNT_CONFIGS"]
+    by_api = {"by_api": {"field": "via_api", "only": "visits"}}
+    with site.settings(COMMUNITY_STATS_SUBCOUNT_CONFIGS=entries | by_api):
+        site.run()
+        assert [n for _, n in ranking(site, "api", "unique_downloads")] == [1]

@@ -73,5 +73,5 @@ def test_both_reach_the_api_document_the_manual_and_the_dashboard(
 
     (dashboard,) = dashboards(site.client().get("/stats"))
     device = {"name": "device", "label": "Device", "logs": ["view", "download"]}
-    assert device | {"offered": False} in dashboard["dimensions"]
+    assert device | {"overlaps": False, "offered": False} in dashboard["dimensions"]
     assert dashboard["metrics"][-1]["label"] == "External downloads"

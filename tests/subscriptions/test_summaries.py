@@ -13,7 +13,6 @@ from invenio_accounts.proxies import current_datastore
 from invenio_communities.generators import CommunityRoleNeed
 from invenio_communities.proxies import current_communities
 from invenio_db import db
-from invenio_i18n.ext import current_i18n
 from invenio_records_resources.services.errors import PermissionDeniedError
 
 from invenio_stats_dashboard.errors import InvalidInputError
@@ -181,11 +180,8 @@ def test_the_sites_quarter_and_ones_own_records(site, office):
 def test_each_mail_is_in_its_readers_language(site, office):
     for user in ("depositor", "curator", "outsider"):
         subscribe(site, user, community_id="physics")
-    with site.app.app_context():
-        i18n = current_i18n._get_current_object()
     with (
-        site.settings(I18N_LANGUAGES=[("de", "German")]),
-        patch.multiple(i18n, _locales_cache=None, _languages_cache=None),
+        site.speaking_german(),
         changed_user(site, "depositor", _preferences={"locale": "de"}),
         changed_user(site, "outsider", _preferences={"locale": "dropped"}),
     ):

@@ -1,6 +1,6 @@
 """The driver: one object through which a test uses the site and reads its figures."""
 
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from unittest.mock import patch
 
 from invenio_access.permissions import system_identity
@@ -72,6 +72,16 @@ class Site(Deposits, Visits):
             patch.dict(self.app.config, values),
             patch.dict(self.api_app.config, values),
         ):
+            yield
+
+    @contextmanager
+    def speaking_german(self):
+        """Add German to the site's languages, which both applications have cached."""
+        with self.settings(I18N_LANGUAGES=[("de", "German")]), ExitStack() as stack:
+            for app in (self.app, self.api_app):
+                caches = {"_locales_cache": None, "_languages_cache": None}
+                i18n = app.extensions["invenio-i18n"]
+                stack.enter_context(patch.multiple(i18n, **caches))
             yield
 
     def without_hooks(self):

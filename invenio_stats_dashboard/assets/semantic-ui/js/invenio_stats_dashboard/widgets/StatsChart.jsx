@@ -23,16 +23,6 @@ const TYPES = [
   { value: "table", icon: "table", label: i18next.t("Data table") },
 ];
 
-// A record has one value of these, so their bars may be stacked.
-const EXCLUSIVE = [
-  "resource_types",
-  "access_statuses",
-  "publishers",
-  "periodicals",
-  "country",
-  "referrer",
-];
-
 function splitsFor(dimensions, wanted, metric) {
   const names = wanted && (Array.isArray(wanted) ? wanted : Object.keys(wanted));
   const offered = names
@@ -106,7 +96,8 @@ export function StatsChart({
   const params = { metric, cumulative, by };
   const answer = useAnswer(loadChart, params);
   const chart = stateOf(answer) === "ready" ? answer.data : null;
-  const stacks = EXCLUSIVE.includes(chart?.split) && !chart.what.distinct;
+  const stacks =
+    config.dimensions[chart?.split]?.overlaps === false && !chart.what.distinct;
   const type = wantedType ?? (chart?.split && !stacks ? "line" : chartType);
   const beforeLabel =
     view.compare === "year" ? i18next.t("Year before") : i18next.t("Previous period");

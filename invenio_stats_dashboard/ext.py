@@ -3,6 +3,7 @@
 from flask import Flask
 
 from . import registration
+from .events import user_agents
 from .resources import init_api
 from .search_indices.templates import check_event_fields
 from .services import CommunityStatsService, EventReindexingService
@@ -31,6 +32,7 @@ class InvenioStatsDashboard:
         app.extensions["invenio-stats-dashboard"] = self
         if app.config["COMMUNITY_STATS_ENABLED"]:
             breakdowns(app)  # A mistake in them should show now, not in a worker's log.
+            user_agents.check_settings(app)
             self.warnings = registration.register_events(app)
             for warning in self.warnings:
                 app.logger.warning("Statistics: %s", warning)

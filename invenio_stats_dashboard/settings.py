@@ -23,6 +23,8 @@ _RESERVED = {*_PARAMETERS.split(), *FIXED, *_EVENT_FIELDS}
 
 #: Raise this when the membership log gains a field: the next run then fills it in.
 _LOG_FIELDS_VERSION = 2
+#: Raise this when a rule changes what a stored event counts as.
+_RULES_VERSION = 2
 
 #: How many levels of these are merged. Below, a site means exactly what it gives: a
 #: layout, or the parameters of its own class.
@@ -138,6 +140,33 @@ def own_hosts() -> set[str]:
     """Give the host names under which this site answers."""
     urls = (current_app.config.get(name) for name in ("SITE_UI_URL", "SITE_API_URL"))
     return {host for url in urls if url and (host := urlsplit(url).hostname)}
+
+
+def rules_fingerprint() -> str:
+    """Sum up the rules whose change has past usage counted again, while it stays in view."""
+    return digest([_RULES_VERSION, excess_limits(), leaves_hosting_out()])
+
+
+def excess_limits() -> tuple[int, int] | None:
+    """Give the most records that a browser may take in a clock hour, and in a day."""
+    rule = current_app.config["COMMUNITY_STATS_EXCESS"]
+    if not (rule and rule["enabled"]):
+        return None
+    try:
+        hour, day = int(rule["hour"]), int(rule["day"])
+    except (TypeError, ValueError):
+        hour = day = 0
+    if min(hour, day) < 1:
+        raise ConfigurationError(
+            "COMMUNITY_STATS_EXCESS: 'hour' and 'day' must be numbers of 1 or more. "
+            "To switch the rule off, set 'enabled' to False."
+        )
+    return hour, day
+
+
+def leaves_hosting_out() -> bool:
+    rule = current_app.config["COMMUNITY_STATS_HOSTING"]
+    return bool(rule and rule["enabled"])
 
 
 def counting_fingerprint() -> str:

@@ -1,13 +1,24 @@
 """The ninth entry: brings the membership log up to date with the database."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import timedelta
 from typing import Any
 
 from ..catalog.series import MEMBERSHIP_AGGREGATION
+from ..errors import SetupPendingError
+from ..opensearch import state
 from ..opensearch.bulk import write
-from ..records.backfill import backfill, is_complete, reconciled_action, sync_selection
+from ..records.backfill import (
+    STATE,
+    backfill,
+    is_complete,
+    is_upgraded,
+    reconciled_action,
+    sync_selection,
+)
 from ..records.selection import Selection
+from ..records.vocabulary_changes import follow_vocabularies
 from . import bookmarks
 from .base import Aggregator
 from .job import Job
@@ -31,14 +42,19 @@ class CommunityEventsIndexAggregator(Aggregator):
 
     def _sync(self, job: Job) -> int:
         since = bookmarks.read([self.name], job.began).get(self.name)
-        written = 0
-        if since is None or job.ignore_bookmark or not is_complete():
+        written, stored = 0, state.read(STATE)
+        if since is None or job.ignore_bookmark or not is_complete(stored):
             written, began = backfill(since, job.max_batches)
             # A backfill that was taken up again is as old as its first start.
             since = began if began < job.began else None
+        elif not is_upgraded(stored):
+            # The log serves as it is meanwhile, so no other step waits for the rest.
+            with suppress(SetupPendingError):
+                written, _ = backfill(since, job.max_batches)
         if since:
-            changed = Selection(changed_since=since - _LONGEST_TRANSACTION)
-            written += sync_selection(changed, watched_since=since)
+            looked_from = since - _LONGEST_TRANSACTION
+            written += sync_selection(Selection(changed_since=looked_from), since)
+            written += follow_vocabularies(looked_from, since)
         if job.update_bookmark:
             bookmark = bookmarks.save_action(self.name, job.began)
             write([bookmark, reconciled_action(job.began)])

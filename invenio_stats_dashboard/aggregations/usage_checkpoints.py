@@ -70,6 +70,9 @@ class Checkpoints:
                 return day, totals
         return None, fresh_totals()
 
+    def earliest_from(self, first: date) -> date | None:
+        return min((day for day in self._parts if day >= first), default=None)
+
     def _read_parts(self, day: date) -> Iterator[bytes]:
         for ids in batches(self._ids(day), _PARTS_AT_ONCE):
             stored = get_many(self._index, ids, request_timeout=SLOW)

@@ -3,22 +3,25 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
-from ..catalog.series import Series
+from ..catalog.series import USAGE_SERIES, Series
 from ..events import recounts, usage_log
-from ..events.completeness import note_uncounted_days
+from ..events.completeness import gaps, uncounted_days
 from ..events.migration.months import last_ready_day
+from ..events.recounts import recounted_through
 from ..opensearch import state
 from ..opensearch.bulk import write
 from ..opensearch.client import earliest_day
 from ..opensearch.dsl import where
+from ..records import backfill
 from ..search_indices.names import prefixed
-from ..settings import counting_fingerprint, earliest_event_day
-from ..utils import DAY, as_moment, days_between, optional_day
+from ..settings import counting_fingerprint, earliest_event_day, rules_fingerprint
+from ..utils import DAY, as_day, as_moment, bucket_end, days_between, optional_day
 from . import bookmarks
 from .job import Job
+from .usage_checkpoints import Checkpoints
 
 
 @dataclass
@@ -37,6 +40,8 @@ class UsagePlan:
     deferred: set[date] = field(default_factory=set)
     #: The notes of days to count again that this plan has taken over.
     notes: list[str] = field(default_factory=list)
+    #: The last day that this plan brings under changed rules, if it does that.
+    recounts_until: date | None = None
 
     def note_actions(self, done: date | None) -> Iterator[bytes]:
         """Make the write that notes what is still to do after a day."""
@@ -62,11 +67,20 @@ class UsagePlan:
         if job.moves_bookmark:
             progress.fingerprint = counting_fingerprint()
             yield bookmarks.save_action(self.name, job.began)
+            if self.recounts_until and done >= self.recounts_until:
+                rules, until = rules_fingerprint(), self.recounts_until
+                is_all = until >= self._furthest_reach()
+                progress.rules = rules if is_all else None
+                progress.recounted = None if is_all else (rules, until.isoformat())
         yield progress.save_action(self.series)
 
 
 def plan_usage(aggregators: Sequence[Any], job: Job) -> list[UsagePlan]:
-    of_both = note_uncounted_days()
+    stored = state.read(backfill.STATE, *map(state.progress_id, USAGE_SERIES))
+    of_both = state.progress_among(stored, USAGE_SERIES)
+    recounts.note_days(uncounted_days(of_both))
+    # Events take their file types and spellings from the log, so that comes first.
+    may_recount = job.moves_bookmark and backfill.is_upgraded(stored)
     progress = {a.series: of_both[a.series] for a in aggregators}
     if job.moves_bookmark:
         _start_over_where_outdated(progress)
@@ -82,6 +96,7 @@ def plan_usage(aggregators: Sequence[Any], job: Job) -> list[UsagePlan]:
             usage_log.events_by_day(where(plausible, usage_log.stored("gte", moment)))
         )
 
+    last_kept_day = cache(partial(_last_kept_day, today))
     plans = []
     for aggregator in aggregators:
         series, own = aggregator.series, progress[aggregator.series]
@@ -103,15 +118,37 @@ def plan_usage(aggregators: Sequence[Any], job: Job) -> list[UsagePlan]:
             if job.start:
                 start = max(job.start, first_day(series, today))
                 days.update(days_between(start, job.last_day))
+        last_day = min(job.stop_after(reached), last_ready)
+        until = None
+        if may_recount and own.rules != rules_fingerprint():
+            until = last_day
+            if not is_full and own.through:
+                done = recounted_through(own) or last_kept_day()
+                until = max(done, min(job.stop_after(done), last_day))
+                days.update(days_between(done + DAY, until))
+                # A snapshot rests on the one before it, so later ones wait their turn.
+                last_day = last_day if series.is_delta else min(until, last_day)
         days = {day for day in days if earliest_event_day() <= day <= today}
         if days and not series.is_delta:
             days = set(days_between(min(days), today))
-        last_day = min(job.stop_after(reached), last_ready)
         plan = UsagePlan(aggregator.name, series, job, own, last_day, is_full)
+        plan.recounts_until = until
         plan.days = {day for day in days if day <= last_day}
         plan.deferred, plan.notes = days - plan.days, note_ids
         plans.append(plan)
     return plans
+
+
+def _last_kept_day(today: date) -> date:
+    """Give the day after which changed rules can be applied without losing any usage.
+
+    Figures whose events are gone cannot be counted again, and the running totals can go on
+    only from a checkpoint that includes them.
+    """
+    if not (months := [gap.month for gap in gaps() if gap.is_in_ours]):
+        return min(first_day(series, today) for series in USAGE_SERIES) - DAY
+    lost_until = bucket_end(as_day(f"{max(months)}-01"), "month")
+    return Checkpoints().earliest_from(lost_until) or today
 
 
 def _start_over_where_outdated(progress: dict[Series, state.Progress]) -> None:

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 Label = str | dict[str, str]
+#: A breakdown's name and an id.
+Value = tuple[str, str]
 
 ACCESS_STATUSES = "access_statuses"
 FILE_TYPES = "file_types"
@@ -67,6 +69,11 @@ class Breakdown:
     @property
     def in_records(self) -> bool:
         return self.only != "visits"
+
+    @property
+    def may_be_typed(self) -> bool:
+        """Say whether a value can be a text that a depositor has written."""
+        return self.in_records and self.name not in (ACCESS_STATUSES, FILE_TYPES)
 
     @property
     def in_usage(self) -> bool:

@@ -14,7 +14,8 @@ from invenio_i18n import lazy_gettext as _
 from . import continents, visitors
 from .breakdowns import CREATOR, SINGLE_FIELDS, Breakdown
 from .documents import QueuedEvent
-from .metrics import DOWNLOADS, RECORDS
+from .marks import DRAFT, EXCESS, EXCLUDED, HOSTING, NOT_READ, ROBOT
+from .metrics import DOWNLOADS, RECORDS, Metric
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,8 @@ class Dimension:
     #: It points to single records, so it reaches only those that the reader may see.
     names_records: bool = False
     is_of_downloads: bool = False
+    #: Usage goes by the value that the record has now, in the membership log.
+    follows_record: bool = False
     #: A setting without which no event has a value, and the warning for that case.
     needs: tuple[str, str] | None = None
     #: A layout may name it. Only breakdowns are offered in the charts' menus unasked.
@@ -54,6 +57,11 @@ class Dimension:
             log == DOWNLOADS or not self.is_of_downloads
         )
 
+    def fits(self, metric: Metric) -> bool:
+        return self.applies_to(metric.log) and (
+            metric.is_left_out or self.name != REASON
+        )
+
     def id_of(self, *stored: Any) -> str | None:
         """Make a row's id from what the event fields hold."""
         if self.ids:
@@ -64,6 +72,16 @@ class Dimension:
 BREAKDOWN_HELP = "A value's id or label."
 _A_USER = "A user id, or `me`."
 _CODE_OR_NAME = "A two-letter code or an English name."
+#: The one dimension that only the metrics of left-out hits have.
+REASON = "reason"
+_REASONS = {
+    ROBOT: _("Robots and crawlers"),
+    NOT_READ: _("Requests without reading"),
+    DRAFT: _("Files of drafts"),
+    HOSTING: _("Browsers in data centres"),
+    EXCESS: _("More than a person could read"),
+    EXCLUDED: _("Excluded by an administrator"),
+}
 
 # fmt: off
 _DIMENSIONS = (
@@ -86,11 +104,12 @@ _DIMENSIONS = (
         "community_id", overlaps=True,
     ),
     Dimension(
-        "creator", _("Creator"), "An ORCID or a name.", ("creators",), "creators",
-        labelled_as=CREATOR, names_records=True, overlaps=True,
+        "creator", _("Creator"), "An ORCID or a name.", ("recid",), "creators",
+        follows_record=True, labelled_as=CREATOR, names_records=True, overlaps=True,
     ),
     Dimension(
-        "owner", _("Owner"), _A_USER, ("owner",), "owner", is_for_layouts=False,
+        "owner", _("Owner"), _A_USER, ("recid",), "owner", follows_record=True,
+        is_for_layouts=False,
     ),
     Dimension(
         "accessor", _("Logged-in visitor"), _A_USER, ("accessor",),
@@ -114,12 +133,17 @@ _DIMENSIONS = (
     ),
     Dimension(
         "referrer", _("Referrer"), "A host name or a URL.", ("referrer_host",),
-        read_filter=visitors.referrers_named, is_for_layouts=False,
+        read_filter=visitors.referrers_named, labelled_as="referrers", is_for_layouts=False,
     ),
     Dimension(
         "access_method", _("Access method"), "`regular` or `machine`.", ("is_machine",),
         choices={"regular": "regular", "machine": "machine"},
         ids={True: "machine", False: "regular", None: "regular"},
+    ),
+    Dimension(
+        REASON, _("Reason for leaving out"),
+        "`robot`, `not_read`, `draft`, `hosting`, `excess` or `excluded`.", ("marks",),
+        choices=_REASONS, ids={reason: reason for reason in _REASONS},
     ),
 )
 # fmt: on

@@ -4,7 +4,7 @@ docs/formats.md says what each field means.
 """
 
 from collections.abc import Sequence
-from typing import Annotated, Literal, NotRequired, TypedDict
+from typing import Annotated, Any, Literal, NotRequired, TypedDict
 
 from .breakdowns import Label
 from .series import BASES
@@ -43,9 +43,13 @@ class AddedFields(TypedDict, total=False):
     """What we add to an event, besides the breakdowns and the captured dimensions."""
 
     community_ids: list[str]
+    #: Format 1 had these two on each event. They are now read from the membership log.
     owner: str | None
-    creators: list[str]
+    creators: list[str] | None
     referrer_host: str | None
+    daily_visitor_id: str
+    left_out: str
+    is_ranged: bool
     is_draft: bool
     is_restricted: bool
     synthetic: bool
@@ -76,6 +80,8 @@ class ToolHit(TypedDict):
     unique_session_id: str
     country: str | None
     via_api: bool
+    daily_visitor_id: str | None
+    referrer_host: str | None
     community_ids: NotRequired[list[str]]
     is_draft: NotRequired[bool]
     access_status: NotRequired[str | None]
@@ -123,10 +129,17 @@ class MembershipEvent(RecordFields):
     identifiers: NotRequired[list[str]]
     cites: NotRequired[list[str]]
     cited_by: NotRequired[list[str]]
+    #: For the whole site only: a key for each text, in the wording that the record gives it.
+    wordings: NotRequired[list[str]]
 
 
 class LabelDocument(TypedDict):
+    """The label of a vocabulary's entry, or else what is known of a typed text."""
+
     breakdown: str
     id: str
     label: Annotated[Label, UNMAPPED]
     spellings: list[str]
+    is_vocabulary: NotRequired[bool]
+    #: Each way in which a record has written the text, with the label that it gave.
+    wordings: NotRequired[Annotated[list[list[Any]], UNMAPPED]]

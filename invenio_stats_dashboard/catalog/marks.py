@@ -2,7 +2,8 @@
 
 from ..utils import Json
 
-#: The session has had this page (views) or file (downloads) before.
+#: The session has had this page (views) or file (downloads) before. On a hit that is left
+#: out: another hit of the session stands for it.
 REPEAT = "repeat"
 #: The session has had this record before, whichever of its files.
 RECORD_REPEAT = "record_repeat"
@@ -12,8 +13,18 @@ PARENT_REPEAT = "parent_repeat"
 DOUBLE_CLICK = "double_click"
 #: The event lacks something that counting needs.
 MALFORMED = "malformed"
-#: An administrator has taken its visitor or its record out of the figures.
-EXCLUDED = "excluded"
+#: Another index holds the same event, which is the one that counts.
+DUPLICATE = "duplicate"
+
+#: Why a hit that InvenioRDM counts is left out. It is marked with the first that applies.
+REASONS = ROBOT, NOT_READ, DRAFT, HOSTING, EXCESS, EXCLUDED = (
+    "robot",
+    "not_read",
+    "draft",
+    "hosting",
+    "excess",
+    "excluded",
+)
 
 
 def marked(mark: str) -> Json:

@@ -13,8 +13,8 @@ from invenio_i18n import lazy_gettext as _
 from ..utils import Json
 from .marks import DOUBLE_CLICK, PARENT_REPEAT, RECORD_REPEAT, REPEAT, marked
 
-#: What a metric is counted from: views, downloads or the membership log.
-VIEWS, DOWNLOADS, RECORDS = "view", "download", "records"
+#: What a metric is counted from: views, downloads, export pages or the membership log.
+VIEWS, DOWNLOADS, METADATA, RECORDS = "view", "download", "metadata", "records"
 #: For each metric its figures, by a value of the grouping and an interval's position.
 Figures = dict[str, dict[tuple[str, int], Any]]
 SIZE = "download_size"
@@ -30,13 +30,18 @@ class Metric:
     measure: Literal["count", "files", "bytes", "sizes", "owners", "citations"] = (
         "count"
     )
-    #: A count of views or downloads leaves out the events that match any of these queries.
+    #: A metric of usage passes over the events that match any of these queries.
     unless: tuple[Json, ...] = ()
+    #: It counts the hits that every other metric leaves out.
+    is_left_out: bool = False
     #: It is about the records present at the end, not those that entered.
     is_stock: bool = False
     #: The columns of a daily series that add up to it, if there are any.
     columns: tuple[str, ...] = ()
 
+
+#: A further part of a file that the session has begun to read.
+_LATER_RANGE = {"bool": {"filter": [{"term": {"is_ranged": True}}, marked(REPEAT)]}}
 
 # fmt: off
 _METRICS = (
@@ -84,14 +89,31 @@ _METRICS = (
     Metric(
         "download_volume", DOWNLOADS, _("Downloaded volume"),
         _("The size of every download, repeats included: what was sent out, not what is "
-          "held."),
-        "bytes", columns=("totals.download.total_volume",),
+          "held. A file that is read in parts counts once for each visitor and clock hour."),
+        "bytes", (_LATER_RANGE,), columns=("totals.download.total_volume",),
     ),
     Metric(
         SIZE, DOWNLOADS, _("Size of downloads"),
         _("The smallest, largest, total and mean size of the downloads in bytes, their "
           "number, and their sample standard deviation."),
-        "sizes",
+        "sizes", (_LATER_RANGE,),
+    ),
+    Metric(
+        "left_out_views", VIEWS, _("Views left out"),
+        _("Views that a record's page counts and these statistics do not, such as those of "
+          "robots."),
+        unless=(marked(REPEAT),), is_left_out=True,
+    ),
+    Metric(
+        "left_out_downloads", DOWNLOADS, _("Downloads left out"),
+        _("Downloads that a record's page counts and these statistics do not, such as those "
+          "of robots."),
+        unless=(marked(REPEAT),), is_left_out=True,
+    ),
+    Metric(
+        "metadata_downloads", METADATA, _("Metadata downloads"),
+        _("Fetches of a record's export pages, such as BibTeX or DataCite. They are neither "
+          "views nor downloads. Robots are left out."),
     ),
     Metric(
         "uploads", RECORDS, _("New records"),
@@ -151,3 +173,4 @@ _METRICS = (
 # fmt: on
 METRICS = {metric.name: metric for metric in _METRICS}
 DEFAULT_METRICS = ("total_views", "total_downloads", "unique_views", "unique_downloads")
+LEFT_OUT_METRICS = tuple(m.name for m in _METRICS if m.is_left_out)

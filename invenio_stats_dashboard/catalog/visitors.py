@@ -1,10 +1,11 @@
 """How the dimensions about a visitor are captured, and how their filters are read."""
 
-from contextlib import suppress
+import re
 from functools import lru_cache
 from ipaddress import IPv4Network, IPv6Network, ip_address, ip_network
 from urllib.parse import urlsplit
 
+import idna
 from babel import Locale
 from flask import Flask, current_app
 
@@ -13,6 +14,8 @@ from ..utils import spelling
 from .documents import QueuedEvent
 
 Networks = list[tuple[IPv4Network | IPv6Network, str]]
+#: The last part of a name begins with a letter, and that of an IPv4 address does not.
+_HOST_NAME = re.compile(r"(?=.{1,253}$)([a-z0-9_][a-z0-9_-]*\.)*[a-z][a-z0-9_-]*")
 
 
 def networks(app: Flask | None = None) -> Networks:
@@ -72,7 +75,26 @@ def countries_named(text: str) -> list[str]:
     )
 
 
+@lru_cache(maxsize=4096)
+def host_of(text: str) -> str | None:
+    """Give the tidy host name of a URL or a host, as ASCII. An address is no name."""
+    try:
+        host = (urlsplit(text if "//" in text else f"//{text}").hostname or "").rstrip(
+            "."
+        )
+        host = host if host.isascii() else idna.encode(host, uts46=True).decode()
+    except ValueError:
+        return None
+    host = re.sub(r"^(www\.)+(?=.+\.)", "", host)
+    return host if _HOST_NAME.fullmatch(host) else None
+
+
+def as_address_bars_show(host: str) -> str:
+    try:
+        return idna.decode(host) if "xn--" in host else host
+    except ValueError:
+        return host
+
+
 def referrers_named(text: str) -> list[str]:
-    with suppress(ValueError):
-        text = urlsplit(text if "//" in text else f"//{text}").hostname or text
-    return [text.rstrip(".")]
+    return [host] if (host := host_of(text)) else []

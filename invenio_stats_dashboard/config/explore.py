@@ -26,8 +26,11 @@ may have 2,000 characters. ``query_length`` limits the characters in the search 
 COMMUNITY_STATS_SUSPICIOUS = {
     "visitor": {"hits": 500, "share": 0.25},
     "record": {"hits": 1000, "share": 0.8},
+    "wave": {"visitors": 100, "factor": 5},
 }
 """When a day is flagged as suspicious. This happens if one visitor or one record has at
 least ``hits`` views and downloads, and at least ``share`` of that day's total in a
-community or on the site. To apply a change to past days, count them again with
+community or on the site. It also happens if a ``wave`` of at least so many ``visitors``
+comes from one country or without a referrer, and that is ``factor`` times the median of the
+90 days before. To apply a change to past days, count them again with
 ``aggregate --start-date``."""

@@ -101,8 +101,8 @@ class WorksReader:
             (
                 (bare_hit(stored["_id"], event), event)
                 for stored in found
-                if usage_log.counts((event := stored["_source"])["kind"], event)
-                and not self._exclusions.covers(event)
+                if usage_log.invenio_counts((event := stored["_source"])["kind"], event)
+                and not (event.get("is_draft") or self._exclusions.covers(event))
             ),
             key=lambda pair: pair[0],
         )

@@ -1,6 +1,6 @@
 """From stored documents to the figures and lists of a longer period."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -28,6 +28,14 @@ class Tally:
             self._rows = np.pad(self._rows, ((0, len(self._ids)), (0, 0)))
         if places:
             self._rows[places] += np.array(subcount["rows"], np.int64)
+
+    @property
+    def ids(self) -> list[str]:
+        return self._ids.names
+
+    def drop(self, ids: Collection[str]) -> None:
+        kept = [place for place, id_ in enumerate(self.ids) if id_ not in ids]
+        self._ids, self._rows = Numbering(self.ids[p] for p in kept), self._rows[kept]
 
     def ranked(self, series: Series, ranking: str, limit: int | None) -> list[Item]:
         """List the largest items by one of the series' rankings, ties by id."""

@@ -77,6 +77,7 @@ def count_day(
         if kind == "download":
             things["unique_files"] = [name_table.things[h.item] for h in own]
             sizes = np.array([h.size for h in own], np.int64)
+            sizes[np.array([h.is_ranged for h in own], bool) & ~is_first] = 0
             np.add.at(rows[:, USAGE.index("download.total_volume")], cell, sizes[hit])
         for figure, numbers in things.items():
             column = f"{kind}.{figure}"

@@ -32,7 +32,7 @@ class MonthDigest(NamedTuple):
 
 
 def digest_month(month: date) -> MonthDigest:
-    logs = f"{usage_log.alias()},{tool_hits.alias()}"
+    logs = f"{usage_log.alias(*usage_log.KINDS)},{tool_hits.alias()}"
     refresh(logs)
     within = usage_log.between(month, month_end(month))
     events = count(logs, where(within))
@@ -72,4 +72,4 @@ def _is_counted(month: date) -> bool:
     within = usage_log.between(month, month_end(month))
     after = usage_log.stored("gt", as_moment(updated))
     so_far = usage_log.stored("lte", now())
-    return not count(usage_log.alias(), where(within, after, so_far))
+    return not count(usage_log.alias(*usage_log.KINDS), where(within, after, so_far))

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from flask import current_app
 
-from ..catalog.marks import MALFORMED
+from ..catalog.marks import DUPLICATE, MALFORMED, marked
 from ..catalog.series import GLOBAL, USAGE_SERIES, Series, series_of
 from ..opensearch import state
 from ..opensearch.client import aggregate, buckets_by_day
@@ -21,12 +21,11 @@ from ..opensearch.dsl import where
 from ..search_indices import names
 from ..search_indices.names import prefixed
 from ..settings import earliest_event_day
-from ..utils import Json, as_day, as_moment, today
-from . import recounts, usage_log
+from ..utils import Json, as_day, as_moment
+from . import usage_log
 from .invenio_figures import invenio_aggregators
 
 _DELTAS = series_of("usage", "delta")
-_DRAFTS_JUDGED = "drafts-judged"
 
 #: Matches the events that no run has read, since a run enriches or marks each.
 _UNREAD = where(
@@ -92,9 +91,11 @@ def uncounted_days(all_progress: Mapping[Series, state.Progress]) -> set[date]:
         stored_by = as_moment(progress.updated) - state.OVERLAP
         for kind, counted in in_series[series].items():
             for day, own in events(kind, stored_by).items():
-                lacks_some = own["counting"]["doc_count"] > counted[day]
-                is_done = day <= as_day(progress.through)
-                if is_done and (lacks_some or own["unread"]["doc_count"]):
+                surplus = own["counting"]["doc_count"] - counted[day]
+                # Of an event that was stored twice, the copy that counted may be gone.
+                lost_a_copy = surplus < 0 and own["copies"]["doc_count"]
+                is_wrong = surplus > 0 or lost_a_copy or own["unread"]["doc_count"]
+                if is_wrong and day <= as_day(progress.through):
                     found.add(day)
     return found
 
@@ -105,20 +106,8 @@ def _events(kind: str, stored_by: datetime) -> dict[date, Json]:
         where(usage_log.plausibly_dated(), unless=[usage_log.stored("gt", stored_by)]),
         counting={"filter": where(unless=usage_log.never_counted(kind))},
         unread={"filter": _UNREAD},
+        copies={"filter": marked(DUPLICATE)},
     )
-
-
-def note_uncounted_days() -> dict[Series, state.Progress]:
-    """Have the run count the days that it would not find; give the series' progress."""
-    stored = state.read(_DRAFTS_JUDGED, *map(state.progress_id, USAGE_SERIES))
-    progress = state.progress_among(stored, USAGE_SERIES)
-    recounts.note_days(uncounted_days(progress))
-    if _DRAFTS_JUDGED not in stored:
-        # The first release took every event from before its record for a draft's.
-        drafts = where(usage_log.plausibly_dated(), {"term": {"is_draft": True}})
-        recounts.note_days(usage_log.events_by_day(drafts))
-        state.save(_DRAFTS_JUDGED, {"on": today()})
-    return progress
 
 
 def gaps() -> list[Gap]:

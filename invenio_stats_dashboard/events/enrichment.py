@@ -1,7 +1,7 @@
 """Gives stored events the fields that they lack, or must no longer have."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
 from functools import cached_property, lru_cache
 from itertools import chain
@@ -9,10 +9,18 @@ from typing import Any, NamedTuple
 from uuid import UUID
 
 from ..catalog.documents import MembershipEvent, UsageEvent
+from ..catalog.marks import NOT_READ
 from ..catalog.series import GLOBAL
 from ..records import membership_log
 from ..records.backfill import reconciled_at
-from ..records.database import drafted_at, drafts_among, parents_of
+from ..records.database import (
+    Buckets,
+    buckets_of,
+    drafted_at,
+    drafts_among,
+    parents_of,
+    uploaded_at,
+)
 from ..records.describer import Describer
 from ..records.description import NO_RECORD, Description
 from ..records.history import Span, event_id, spans_of
@@ -30,7 +38,7 @@ _INVENIO_TIME = "%Y-%m-%dT%H:%M:%S"
 
 class _Known(NamedTuple):
     description: Description
-    owner: str | None
+    buckets: Buckets
     #: An event's time is in whole seconds, so one in the second of a change is after
     #: it. These beginnings are rounded down likewise.
     created: datetime
@@ -46,6 +54,10 @@ def _second(value: datetime | str) -> datetime:
     return moment.replace(microsecond=0) if moment.microsecond else moment
 
 
+def is_of_format_1(event: Mapping[str, Any]) -> bool:
+    return event.get("creators") is not None
+
+
 class Enricher:
     """Describes events by their record as it is now, and its communities as they were."""
 
@@ -55,6 +67,7 @@ class Enricher:
         self._known: dict[str, _Known | None] = {}
         self._drafts: set[str] = set()
         self._drafted_at = lru_cache(_MEMORY)(drafted_at)
+        self._uploaded_at = lru_cache(_MEMORY)(uploaded_at)
 
     def prepare(self, record_ids: Iterable[str]) -> None:
         """Look records up in bulk; ``changes`` may then be asked about their events."""
@@ -92,43 +105,73 @@ class Enricher:
         parents = parents_of(record_ids)
         events = self._membership_events(parents)
         spans: dict[str, dict[str, list[Span]]] = defaultdict(dict)
-        for (record, scope), own in spans_of(events).items():
+        for (record, scope), stays in spans_of(events).items():
             if scope != GLOBAL:
-                spans[record][scope] = [(_second(start), end) for start, end in own]
+                spans[record][scope] = [(_second(start), end) for start, end in stays]
         self._known |= dict.fromkeys(record_ids)
+        buckets = buckets_of(record_ids)
         for record, event in {event["record_id"]: event for event in events}.items():
             created = _second(event["record_created_date"])
             changes = chain.from_iterable(chain.from_iterable(spans[record].values()))
             last = max([created, *filter(None, changes)]).strftime(_INVENIO_TIME)
-            facts = Description(
-                event["is_restricted"], event["values"], {}, event["creators"]
-            )
-            self._known[record] = _Known(
-                facts, event["owner"], created, spans[record], last, {}
-            )
+            facts = Description(event["is_restricted"], event["values"])
+            own = buckets.get(record, Buckets())
+            self._known[record] = _Known(facts, own, created, spans[record], last, {})
         self._drafts |= drafts_among(set(record_ids).difference(parents))
 
     def changes(self, event: UsageEvent) -> Json:
         """Give the fields to set on an event; what it rightly has already is kept."""
         known = self._known[event["recid"]]
+        upgraded = self._upgraded(event, known) if is_of_format_1(event) else {}
         if known is None:
             is_draft = event["recid"] in self._drafts and self._may_be_a_drafts(event)
-            wanted = self.fields.describing({}, NO_RECORD) | self.fields.placing(
-                event, (), None, is_draft
-            )
-            return {name: value for name, value in wanted.items() if name not in event}
+            wanted = self.fields.describing({}, NO_RECORD)
+            wanted |= self.fields.placing(event, (), is_draft)
+            return upgraded | {
+                n: value for n, value in wanted.items() if n not in event
+            }
         time, file_key = event["timestamp"], event.get("file_key")
         if not (
             is_invenio_time(time)
             and time > known.steady_after
             and isinstance(file_key, str | None)
+            and event.get("bucket_id") in (None, known.buckets.files)
             and self.fields.names.isdisjoint(event)
         ):
-            return self._changes(event, known)
+            return upgraded | self._changes(event, known)
         if file_key not in known.steady:
             known.steady[file_key] = self._changes(event, known)
         referrer_host = self.fields.referrer_host(event.get("referrer"))
         return {**known.steady[file_key], "referrer_host": referrer_host}
+
+    def _upgraded(self, event: UsageEvent, known: _Known | None) -> Json:
+        """Correct what format 1 got wrong: referrers, and file types by MIME type."""
+        right: Json = {
+            "referrer_host": self.fields.referrer_host(event.get("referrer"))
+        }
+        if known and not known.description.is_restricted:
+            right |= self._by_bucket(event, known)
+            if field := self.fields.of_file_types:
+                right[field] = self.fields.describing(event, known.description)[field]
+        wrong = {name: own for name, own in right.items() if event.get(name) != own}
+        # Should the record's files change later, this event now keeps the types it has.
+        return wrong | (
+            {"creators": None} if self.fields.of_file_types in wrong else {}
+        )
+
+    def _by_bucket(self, event: UsageEvent, known: _Known) -> Json:
+        """Tell the downloads of media files, and of an edit's files, by where they lay."""
+        bucket = event.get("bucket_id")
+        if bucket in (None, known.buckets.files) or event.get("left_out"):
+            return {}
+        if bucket == known.buckets.media:
+            return {"left_out": NOT_READ}
+        # Usage that a site has brought along has other buckets too, but is older.
+        uploaded = self._uploaded_at(str(event.get("file_id")))
+        began = uploaded and max(_second(uploaded), known.created)
+        return (
+            {"is_draft": True} if began and began <= _second(event["timestamp"]) else {}
+        )
 
     def _changes(self, event: UsageEvent, known: _Known) -> Json:
         wanted = self.fields.describing(event, known.description)
@@ -148,7 +191,9 @@ class Enricher:
             for start, end in spans
             if start <= moment and (end is None or moment < end)
         }
-        placed = self.fields.placing(event, communities, known.owner, is_draft)
+        placed = self.fields.placing(event, communities, is_draft)
+        if "is_draft" not in event:
+            placed |= self._by_bucket(event, known)
         is_misjudged = is_early and not is_draft and event.get("is_draft")
         return wanted | {
             name: value

@@ -1,4 +1,4 @@
-"""Rules that take a visitor's or a record's events out of every figure.
+"""Rules that take the events of a visitor, record, referrer or country out of every figure.
 
 A rule changes no event. Runs apply the rules to whatever they read, so one also holds
 for events that arrive later, and a rule that is undone leaves no trace in the figures.
@@ -10,9 +10,10 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import Any, TypedDict
 
+from ..catalog.marks import REPEAT, marked
 from ..opensearch import state
 from ..opensearch.bulk import write
-from ..opensearch.client import refresh
+from ..opensearch.client import count, refresh
 from ..opensearch.dsl import either, where
 from ..opensearch.install import ensure_templates
 from ..settings import earliest_event_day
@@ -20,16 +21,23 @@ from ..utils import Json, as_day, now, optional_day, today
 from . import usage_log
 from .recounts import note_days
 
-VISITOR, RECORD = "visitor_id", "record_id"
+VISITOR, RECORD, REFERRER, COUNTRY = "visitor_id", "record_id", "referrer", "country"
+#: As a rule's referrer, this stands for the hits that came without one.
+NO_REFERRER = "none"
 
 _KIND = "exclusion"
-#: A record's id may be a parent's, which stands for all its versions.
-_EVENT_FIELDS = {VISITOR: ("visitor_id",), RECORD: ("recid", "parent_recid")}
+_EVENT_FIELDS = {
+    VISITOR: ("visitor_id", "daily_visitor_id"),
+    # A record's id may be a parent's, which stands for all its versions.
+    RECORD: ("recid", "parent_recid"),
+    REFERRER: ("referrer_host",),
+    COUNTRY: ("country",),
+}
 
 
 class Rule(TypedDict):
     id: str
-    #: ``VISITOR`` or ``RECORD``, and that one's id.
+    #: ``VISITOR``, ``RECORD``, ``REFERRER`` or ``COUNTRY``, and that one's id.
     field: str
     value: str
     start_date: str | None
@@ -52,26 +60,22 @@ class Rules:
     """Some rules, in a form that is quick to ask."""
 
     def __init__(self, rules: Iterable[Rule]) -> None:
-        self._spans: dict[tuple[str, str], list[tuple[date, date]]] = defaultdict(list)
+        #: By an event's field and its value there: the days on which it is excluded.
+        self._spans: dict[str, dict[str, list[tuple[date, date]]]] = {}
         for rule in rules:
-            first, last = _days(rule)
-            self._spans[rule["field"], rule["value"]].append((first, last))
-
-    def on(self, day: date) -> tuple[set[str], set[str]]:
-        """Give the visitors, and the records and parents, that are excluded on a day."""
-        found: dict[str, set[str]] = {VISITOR: set(), RECORD: set()}
-        for (field, value), spans in self._spans.items():
-            if any(first <= day <= last for first, last in spans):
-                found[field].add(value)
-        return found[VISITOR], found[RECORD]
+            for name in _EVENT_FIELDS[rule["field"]]:
+                by_value = self._spans.setdefault(name, defaultdict(list))
+                by_value[rule["value"]].append(_days(rule))
 
     def covers(self, event: Mapping[str, Any]) -> bool:
-        return any(
-            first <= as_day(event["timestamp"]) <= last
-            for field, names in _EVENT_FIELDS.items()
-            for name in names
-            for first, last in self._spans.get((field, event.get(name, "")), ())
-        )
+        for name, by_value in self._spans.items():
+            value = event.get(name)
+            if name == "referrer_host" and not (value or event.get("referrer")):
+                value = NO_REFERRER
+            for first, last in by_value.get(value, ()) if type(value) is str else ():
+                if first <= as_day(event["timestamp"]) <= last:
+                    return True
+        return False
 
 
 def rules_in_force() -> Rules:
@@ -120,15 +124,36 @@ def _note(rules: list[Rule]) -> list[int]:
     return [sum(by_day.values()) for by_day in found]
 
 
+def effect(rule: Rule) -> dict[str, int]:
+    """Count the views and downloads that the site's figures would lose by a rule.
+
+    Those of its days in all come with them. For a referrer the loss is the most: a session that also came another way stays.
+    """
+    found = {}
+    for kind in usage_log.KINDS:
+        unless = [*usage_log.never_counted(kind), marked(REPEAT)]
+        for name, query in ((f"{kind}s", _matching), (f"all_{kind}s", _on_its_days)):
+            found[name] = count(
+                usage_log.alias(kind), where(query(rule), unless=unless)
+            )
+    return found
+
+
 def _days(rule: Rule) -> tuple[date, date]:
     first, last = optional_day(rule["start_date"]), optional_day(rule["end_date"])
     return first or date.min, last or date.max
 
 
-def _matching(rule: Rule) -> Json:
+def _on_its_days(rule: Rule) -> Json:
     first, last = _days(rule)
+    return usage_log.between(max(first, earliest_event_day()), min(last, today()))
+
+
+def _matching(rule: Rule) -> Json:
     named = either(
         *({"term": {f: rule["value"]}} for f in _EVENT_FIELDS[rule["field"]])
     )
-    days = usage_log.between(max(first, earliest_event_day()), min(last, today()))
-    return where(named, days)
+    if (rule["field"], rule["value"]) == (REFERRER, NO_REFERRER):
+        is_absent = where(unless=[{"exists": {"field": "referrer"}}])
+        named = either(is_absent, {"term": {"referrer": ""}})
+    return where(named, _on_its_days(rule))

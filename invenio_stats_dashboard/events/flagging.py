@@ -1,4 +1,4 @@
-"""Applies the exclusions and the rules on repeats to each day's hits, and finds spikes.
+"""Applies the counting rules to each day's hits, and finds spikes.
 
 What it finds is written back to the events, so that explore queries count as the series do.
 """
@@ -7,14 +7,14 @@ from collections.abc import Iterator, Sequence
 from datetime import date, datetime
 from functools import cache
 
-from ..catalog.marks import EXCLUDED
+from ..catalog.marks import DUPLICATE
 from ..counting.numbering import NameTable
-from ..counting.repeats import Hit, marks_of
+from ..counting.repeats import Hit, judged
 from ..opensearch.bulk import BulkWriter, action
 from ..opensearch.install import ensure_event_fields
+from ..settings import excess_limits
 from ..utils import Json
 from . import spikes
-from .exclusions import rules_in_force
 from .reader import Correct, DayHits, UsageReader
 
 
@@ -24,7 +24,6 @@ class EventFlagger:
     def __init__(self, name_table: NameTable, stored_by: datetime) -> None:
         self.name_table = name_table
         self._reader = UsageReader(name_table, stored_by)
-        self._exclusions, self._spikes = rules_in_force(), spikes.stored_spikes()
         self._ensure_fields = cache(ensure_event_fields)
 
     def flagged_days(
@@ -40,31 +39,26 @@ class EventFlagger:
                     action("update", index, id_, {"doc": fields}, retry_on_conflict=3)
                 )
 
-        for day, *kinds in self._reader.read(days, correct):
-            views, downloads = (self._flagged(day, hits, correct) for hits in kinds)
+        before = spikes.stored_days(days) if writer else {}
+        for day, by_kind in self._reader.read(days, correct):
+            views, downloads, _ = (
+                list(_counted(own, correct)) for own in judged(by_kind, excess_limits())
+            )
             if writer:
-                found = spikes.find_spikes(
-                    views + downloads, self.name_table.scopes.names
-                )
-                if found != self._spikes.get(day.isoformat(), []):
+                scopes = self.name_table.scopes.names
+                found = spikes.day_document(day, views + downloads, scopes)
+                if found != before.get(day):
                     writer.add(spikes.save_action(day, found))
             if views or downloads:
                 yield day, views, downloads
 
-    def _flagged(self, day: date, hits: list[Hit], correct: Correct) -> list[Hit]:
-        visitors, records = self._exclusions.on(day)
-        kept = []
-        for hit in sorted(hits):
-            if not (
-                hit.visitor in visitors
-                or hit.record in records
-                or hit.parent in records
-            ):
-                kept.append(hit)
-            elif hit.marks != (EXCLUDED,):
-                correct(hit.stored_in, hit.id, {"marks": (EXCLUDED,)})
-        for position, marks in enumerate(marks_of(kept)):
-            if marks != (hit := kept[position]).marks:
-                kept[position] = hit._replace(marks=marks)
-                correct(hit.stored_in, hit.id, {"marks": marks})
-        return kept
+
+def _counted(
+    hits: list[tuple[Hit, tuple[str, ...]]], correct: Correct
+) -> Iterator[Hit]:
+    for hit, marks in hits:
+        if marks != hit.marks:
+            correct(hit.stored_in, hit.id, {"marks": marks})
+            hit = hit._replace(marks=marks)
+        if not (hit.reason or DUPLICATE in marks):
+            yield hit

@@ -143,7 +143,7 @@ class SafeEventsIndexer(EventsIndexer):
         for error in refusals.values():
             if not _is_about_the_event(error):
                 self._refused, self._refusal = self._refused + 1, _described(error)
-        refusals |= self._write_ours(batch.tool_hits)
+        refusals |= self._write_ours(batch.ours)
         for message, error in list(refusals.items()):
             if _is_about_the_event(error):
                 batch.unusable[message] = _described(refusals.pop(message))
@@ -195,8 +195,11 @@ class SafeEventsIndexer(EventsIndexer):
 def _sent(writes: dict[Any, bytes], **params: Any) -> dict[Any, Json]:
     """Send each message's write, and give the errors by message."""
     results = zip(writes, send(list(writes.values()), client(), **params), strict=True)
+    # A conflict says that the event has given way to one that is stored already.
     return {
-        message: result["error"] for message, result in results if "error" in result
+        message: result["error"]
+        for message, result in results
+        if "error" in result and result["status"] != 409
     }
 
 

@@ -31,7 +31,9 @@ from ..search_indices.mappings import event_fields
 from ..search_indices.names import prefixed
 from ..settings import earliest_event_day
 from ..utils import Json, as_day, digest, midnight, now
-from . import tool_hits
+from . import metadata_downloads, tool_hits
+from .classifying import visitor_fields
+from .metadata_downloads import EXPORT
 from .reader import is_well_formed
 
 #: These say that a server is away, not that the event is at fault.
@@ -60,7 +62,10 @@ class ReadyEvent(NamedTuple):
         if not with_our_fields:
             ours = event_fields()
             body = _as_json({k: v for k, v in self.source.items() if k not in ours})
-        return action("index", self.stored_in, self.id, body)
+        # A visitor's hits within ten seconds share an id. One that is left out must not
+        # replace one that counts.
+        gives_way = self.source.get("left_out") or self.source.get("is_draft")
+        return action("create" if gives_way else "index", self.stored_in, self.id, body)
 
 
 @dataclass
@@ -68,8 +73,8 @@ class Batch:
     """What has become of some messages, by message. A robot's hit is in none of these."""
 
     events: dict[Any, ReadyEvent] = field(default_factory=dict)
-    #: The writes for the hits of tools.
-    tool_hits: dict[Any, bytes] = field(default_factory=dict)
+    #: The writes for our own indices: hits of tools, and fetches of export pages.
+    ours: dict[Any, bytes] = field(default_factory=dict)
     #: Why each of these can never be stored.
     unusable: dict[Any, str] = field(default_factory=dict)
 
@@ -80,14 +85,17 @@ def preprocess(indexer: EventsIndexer, kind: str | None, messages: list[Any]) ->
     batch = Batch()
     for message in messages:
         try:
-            event = _preprocessed(message.payload, indexer.preprocessors)
+            payload = message.payload
+            if kind == "view" and EXPORT in payload:
+                if write := _metadata_download(indexer, payload):
+                    batch.ours[message] = write
+                continue
+            event = _preprocessed(payload, indexer.preprocessors)
             if event is not None:
                 batch.events[message] = _ready(indexer, event)
             is_robot = event is None or event.get("is_robot")
-            if kind and is_robot and (hit := _tool_hit(indexer, message.payload)):
-                batch.tool_hits[message] = tool_hits.index_action(
-                    kind, hit.id, hit.source
-                )
+            if kind and is_robot and (write := _tool_hit(indexer, kind, payload)):
+                batch.ours[message] = write
         except _OUTAGES:
             raise
         except Exception as error:
@@ -131,26 +139,52 @@ def _with_captured_fields(payload: QueuedEvent) -> Json:
     return event
 
 
-def _preprocessed(payload: QueuedEvent, preprocessors: list[Any]) -> Json | None:
-    event: Json | None = _with_captured_fields(payload)
+def _preprocessed(
+    payload: QueuedEvent, preprocessors: list[Any], is_tool: bool = False
+) -> Json | None:
+    event = _with_captured_fields(payload)
     for preprocessor in preprocessors:
-        event = preprocessor(event)
-        if event is None:
-            break
+        if (event := preprocessor(event)) is None:
+            return None
+    try:
+        event |= visitor_fields(payload, event, is_tool)
+    except RedisError:
+        raise
+    except Exception:
+        current_app.logger.exception("A usage event could not be classified.")
+    if reason := event.get("left_out"):
+        # Most such events would get just this mark, so a run need not write them again.
+        event["marks"] = [reason]
     return event
 
 
-def _tool_hit(indexer: EventsIndexer, payload: QueuedEvent) -> ReadyEvent | None:
-    """Give a hit that InvenioRDM takes for a robot's, if it is a tool's."""
-    if not tool_hits.is_tool(payload.get("user_agent")):
+def _for_our_indices(
+    indexer: EventsIndexer, payload: QueuedEvent, is_tool: bool, **fields: str
+) -> ReadyEvent | None:
+    """InvenioRDM's figures lack these hits, so one that is left out is not kept at all."""
+    steps = indexer.preprocessors
+    steps = tool_hits.without_robot_filter(steps) if is_tool else steps
+    event = _preprocessed(payload, steps, is_tool)
+    if event is None or event.get("left_out") or event.get("is_robot"):
         return None
-    lenient = tool_hits.without_robot_filter(indexer.preprocessors)
-    if (event := _preprocessed(payload, lenient)) is None:
-        return None
-    found = _ready(indexer, event)
+    found = _ready(indexer, event | fields)
     if not is_well_formed(found.source):
         raise _UnusableError("it lacks something that counting needs")
     return found
+
+
+def _tool_hit(indexer: EventsIndexer, kind: str, payload: QueuedEvent) -> bytes | None:
+    """Make the write for a hit that InvenioRDM takes for a robot's, if it is a tool's."""
+    is_tool = tool_hits.is_tool(payload.get("user_agent"))
+    hit = _for_our_indices(indexer, payload, is_tool) if is_tool else None
+    return tool_hits.index_action(kind, hit.id, hit.source) if hit else None
+
+
+def _metadata_download(indexer: EventsIndexer, queued: Json) -> bytes | None:
+    payload, page = metadata_downloads.as_view(queued), "_".join(queued[EXPORT])
+    is_tool = tool_hits.is_tool(payload.get("user_agent"))
+    hit = _for_our_indices(indexer, payload, is_tool, unique_id=page)
+    return metadata_downloads.index_action(hit.id, hit.source) if hit else None
 
 
 def _ready(indexer: EventsIndexer, event: Json) -> ReadyEvent:

@@ -4,27 +4,30 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from datetime import UTC, date, datetime
 from operator import itemgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 import orjson
 
 from ..catalog.documents import UsageEvent
-from ..catalog.marks import MALFORMED
+from ..catalog.marks import EXCLUDED, MALFORMED
 from ..catalog.series import GLOBAL
 from ..counting.numbering import EVERYTHING, NameTable
 from ..counting.repeats import Hit
 from ..opensearch.client import pages
 from ..opensearch.dsl import where
 from ..records.membership_log import restricted_records
-from ..settings import page_size
+from ..records.texts import CountingIds
+from ..settings import leaves_hosting_out, page_size
 from ..utils import Json
 from . import usage_log
-from .enrichment import Enricher
+from .enrichment import Enricher, is_of_format_1
+from .exclusions import rules_in_force
+from .fields import as_stored
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _NAIVE_EPOCH = datetime(1970, 1, 1)
-#: An event's item, record, parent, visitor and session, as a ``Hit`` has them.
-ids_of = itemgetter(
+#: An event's item, record, parent, visitor and session, as InvenioRDM has them.
+_ids_of = itemgetter(
     "unique_id", "recid", "parent_recid", "visitor_id", "unique_session_id"
 )
 #: A day, its views and its downloads.
@@ -40,7 +43,7 @@ def is_well_formed(event: UsageEvent) -> bool:
     try:
         datetime.fromisoformat(event["timestamp"])
         size = int(float(event.get("size") or 0))
-        return all(map(str.__len__, ids_of(event))) and 0 <= size < 2**53
+        return all(map(str.__len__, _ids_of(event))) and 0 <= size < 2**53
     except (AttributeError, KeyError, OverflowError, TypeError, ValueError):
         return False
 
@@ -52,9 +55,19 @@ def second_of(timestamp: str) -> int:
     return since.days * 86400 + since.seconds
 
 
-def bare_hit(id_: str, event: UsageEvent) -> Hit:
+def bare_hit(id_: str, event: UsageEvent, reason: str = "") -> Hit:
     """Give as much of a hit as its marks depend on."""
-    return Hit(second_of(event["timestamp"]), id_, *ids_of(event))
+    item, record, parent, visitor, session = _ids_of(event)
+    visitor = event.get("daily_visitor_id") or visitor
+    second = second_of(event["timestamp"])
+    return Hit(second, id_, item, record, parent, visitor, session, reason)
+
+
+class _Numbered(NamedTuple):
+    scopes: tuple[int, ...]
+    values: tuple[int, ...]
+    #: The fields that hold a text under another spelling than the one that it counts under.
+    respelled: Json
 
 
 class UsageReader:
@@ -63,86 +76,118 @@ class UsageReader:
     def __init__(self, name_table: NameTable, stored_by: datetime) -> None:
         self.name_table = name_table
         self._too_new = usage_log.stored("gt", stored_by)
-        self._enricher = Enricher()
-        self._restricted = restricted_records()
+        self._enricher, self._ids = Enricher(), CountingIds()
+        self._restricted, self._exclusions = restricted_records(), rules_in_force()
+        self._with_hosting = leaves_hosting_out()
         fields = self._enricher.fields
         self._of_visit = [(b.name, b.event_field) for b in fields.of_visit]
-        self._names = [b.name for b in fields.of_record]
-        described = [b.event_field for b in fields.of_record]
-        self._field_names = ["community_ids", *described]
-        self._needed = {*self._field_names, "is_restricted"}
-        self._description = itemgetter(*self._field_names, "is_restricted")
-        self._numbered: dict[bytes, tuple[tuple[int, ...], tuple[int, ...]]] = {}
+        self._of_record = [(b.name, b.event_field) for b in fields.of_record]
+        needed = ["community_ids", *(b.event_field for b in fields.of_record)]
+        self._needed = {*needed, "is_restricted"}
+        self._description = itemgetter(*needed, "is_restricted")
+        self._numbered: dict[bytes, _Numbered] = {}
 
-    def read(self, days: Sequence[date], tell: Correct) -> Iterator[DayHits]:
-        """Yield each day's hits, in no order; ``tell`` gets the fields that an event lacks."""
+    def read(
+        self, days: Sequence[date], tell: Correct
+    ) -> Iterator[tuple[date, list[list[Hit]]]]:
+        """Yield each day's hits of each kind; ``tell`` gets the fields that an event lacks."""
         if not days:
             return
         query = where(usage_log.among(days), unless=[self._too_new])
         found: dict[int, dict[str, list[Hit]]] = defaultdict(lambda: defaultdict(list))
-        for kind in usage_log.KINDS:
+        for kind in usage_log.ALL_KINDS:
             for page in pages(usage_log.alias(kind), {"query": query}, page_size()):
-                for hit in self._hits(kind, page, tell):
+                for hit in self._hits(self._enriched(kind, page, tell), tell):
                     found[hit.second // 86400][kind].append(hit)
         for day in sorted(days):
             by_kind = found.pop((day - _EPOCH.date()).days, {})
-            yield day, by_kind.get("view", []), by_kind.get("download", [])
+            yield day, [by_kind.get(kind, []) for kind in usage_log.ALL_KINDS]
 
-    def _hits(self, kind: str, page: list[Json], tell: Correct) -> Iterator[Hit]:
-        unsettled = []
+    def _enriched(self, kind: str, page: list[Json], tell: Correct) -> list[Json]:
+        """Give those events that InvenioRDM counts, with all that they should have."""
+        usable, unsettled = [], []
         for stored in page:
             event: UsageEvent = stored["_source"]
             if not is_well_formed(event):
                 if event.get("marks") != [MALFORMED]:
                     tell(stored["_index"], stored["_id"], {"marks": [MALFORMED]})
-            elif (
+                continue
+            if usage_log.invenio_counts(kind, event):
+                usable.append(stored)
+            if (
                 not self._needed <= event.keys()
                 or bool(event["is_restricted"]) != (event["recid"] in self._restricted)
                 or event.get("is_draft")
+                or is_of_format_1(event)
             ):
                 unsettled.append(stored)
-            elif usage_log.counts(kind, event):
-                yield self._hit(stored)
         self._enricher.prepare(stored["_source"]["recid"] for stored in unsettled)
         for stored in unsettled:
             if changes := self._enricher.changes(stored["_source"]):
                 stored["_source"] |= changes
                 tell(stored["_index"], stored["_id"], changes)
-            if usage_log.counts(kind, stored["_source"]):
-                yield self._hit(stored)
+        return usable
 
-    def _hit(self, stored: Json) -> Hit:
-        event: UsageEvent = stored["_source"]
+    def _hits(self, page: list[Json], tell: Correct) -> Iterator[Hit]:
+        if len(self._numbered) >= _MEMORY:
+            self._numbered.clear()
         # Most events share their description with an earlier one; its text is the key.
-        key = orjson.dumps(self._description(event))
-        scopes, values = self._numbered.get(key) or self._number(key, event)
+        keys = [orjson.dumps(self._description(stored["_source"])) for stored in page]
+        pairs = list(zip(keys, page, strict=True))
+        new = {key: own["_source"] for key, own in pairs if key not in self._numbered}
+        self._ids.prepare(
+            (name, id_)
+            for event in new.values()
+            for name, field in self._of_record
+            for id_ in _listed(event[field])
+        )
+        self._numbered |= {key: self._number(event) for key, event in new.items()}
+        for key, stored in pairs:
+            scopes, values, respelled = self._numbered[key]
+            if respelled:
+                tell(stored["_index"], stored["_id"], respelled)
+            yield self._hit(stored, scopes, values)
+
+    def _hit(
+        self, stored: Json, scopes: tuple[int, ...], values: tuple[int, ...]
+    ) -> Hit:
+        event: UsageEvent = stored["_source"]
+        get = event.get
         for name, field in self._of_visit:
-            if isinstance(value := event.get(field), str) and value:
+            if isinstance(value := get(field), str) and value:
                 values += (self.name_table.values[name, value],)
             elif value is not None:
                 values += tuple(self.name_table.values[name, v] for v in _listed(value))
-        second, size = second_of(event["timestamp"]), int(float(event.get("size") or 0))
-        counted = (second, stored["_id"], *ids_of(event), size, scopes, values)
-        return Hit._make((*counted, stored["_index"], tuple(event.get("marks") or ())))
+        reason = usage_log.reason_of(event, self._with_hosting)
+        item, record, parent, hourly, session = _ids_of(event)
+        # InvenioRDM gives someone who is not logged in one id as visitor and as session.
+        is_anonymous = (daily := get("daily_visitor_id")) or hourly == session
+        # fmt: off
+        return Hit._make((
+            second_of(event["timestamp"]), stored["_id"], item, record, parent,
+            daily or hourly, session,
+            reason or (EXCLUDED if self._exclusions.covers(event) else ""),
+            int(float(get("size") or 0)), scopes, values,
+            stored["_index"], tuple(get("marks") or ()), bool(get("is_ranged")),
+            bool(is_anonymous) and not (get("is_machine") or get("network")),
+            get("country"), bool(get("referrer")),
+        ))
+        # fmt: on
 
-    def _number(
-        self, key: bytes, event: UsageEvent
-    ) -> tuple[tuple[int, ...], tuple[int, ...]]:
-        communities, *described = (
-            _listed(event.get(field)) for field in self._field_names
+    def _number(self, event: Json) -> _Numbered:
+        values, respelled = [EVERYTHING], {}
+        for name, field in self._of_record:
+            given = _listed(event[field])
+            ids = sorted({self._ids.of(name, id_) for id_ in given})
+            if ids != sorted(given):
+                respelled[field] = as_stored(field, ids)
+            values += ((name, id_) for id_ in ids)
+        scopes = {GLOBAL, *_listed(event["community_ids"])}
+        return _Numbered(
+            tuple(self.name_table.scopes[scope] for scope in scopes),
+            tuple(self.name_table.values[value] for value in values),
+            respelled,
         )
-        values = [
-            (name, id_)
-            for name, ids in zip(self._names, described, strict=True)
-            for id_ in ids
-        ]
-        if len(self._numbered) >= _MEMORY:
-            self._numbered.clear()
-        self._numbered[key] = numbered = (
-            tuple(self.name_table.scopes[scope] for scope in {GLOBAL, *communities}),
-            tuple(self.name_table.values[value] for value in (EVERYTHING, *values)),
-        )
-        return numbered
 
 
 def _listed(value: Any) -> Sequence[str]:

@@ -12,7 +12,8 @@ from ..catalog.series import USAGE_SERIES
 from ..opensearch import state
 from ..opensearch.bulk import write
 from ..opensearch.dsl import any_of, where
-from ..utils import as_day
+from ..settings import rules_fingerprint
+from ..utils import DAY, as_day, optional_day
 from . import usage_log
 
 
@@ -43,3 +44,17 @@ def read_notes() -> dict[str, tuple[list[str], set[date]]]:
 
 def noted_days() -> set[date]:
     return {day for _, days in read_notes().values() for day in days}
+
+
+def recounted_through(progress: state.Progress) -> date | None:
+    """Give the last day that a series has counted again since the rules changed."""
+    rules, day = progress.recounted or (None, None)
+    return optional_day(day) if rules == rules_fingerprint() else None
+
+
+def outdated_from(progress: state.Progress) -> date | None:
+    """Give the first day that a series still has by earlier rules, if there is one."""
+    if not progress.through or progress.rules == rules_fingerprint():
+        return None
+    done = recounted_through(progress)
+    return done + DAY if done else date.min

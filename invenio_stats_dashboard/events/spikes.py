@@ -1,31 +1,47 @@
-"""Days on which one visitor or one record makes an implausible share of the hits."""
+"""Days with implausible usage: of one visitor, of one record, or a wave from many addresses.
+
+Nothing here changes a figure. Each finding comes with the rule that would exclude it.
+"""
 
 import shlex
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from itertools import chain
 from operator import attrgetter
-from typing import TypedDict
+from statistics import median_low
+from typing import NotRequired, TypedDict
 
 from flask import current_app
 
 from ..catalog.series import GLOBAL
 from ..counting.repeats import Hit
 from ..opensearch import state
-from ..utils import DAY, Json, today
+from ..utils import DAY, Json, as_day, today
+from .exclusions import COUNTRY, NO_REFERRER, RECORD, REFERRER, VISITOR
 
 _KIND = "spikes"
+#: A wave is held to so many days before it, and not looked for until there are the fewest.
+_USUAL_DAYS, _FEWEST_DAYS = 90, 7
+#: The field of the exclusion for each kind of spike.
+FIELDS = {
+    "visitor": VISITOR,
+    "record": RECORD,
+    "country": COUNTRY,
+    "referrer": REFERRER,
+}
 
 
 class Spike(TypedDict):
-    #: ``visitor`` or ``record``, and that one's id.
+    #: One of ``FIELDS``, and that one's id.
     kind: str
     id: str
     community_id: str
     #: Its hits in that scope, and all of that day's there.
     hits: int
     day_hits: int
+    #: Of a wave.
+    visitors: NotRequired[int]
 
 
 def find_spikes(hits: Sequence[Hit], scope_names: Sequence[str]) -> list[Spike]:
@@ -61,16 +77,69 @@ def find_spikes(hits: Sequence[Hit], scope_names: Sequence[str]) -> list[Spike]:
     return found
 
 
-def stored_spikes() -> dict[str, list[Spike]]:
-    """Give what the runs have found, by the day as text."""
-    return {doc["day"]: doc["spikes"] for doc in state.read_kind(_KIND).values()}
+def day_document(day: date, hits: Sequence[Hit], scopes: Sequence[str]) -> Json | None:
+    """Sum a day up: its spikes, and the visitors and hits of each large origin."""
+    if not hits:
+        return None
+    origins = defaultdict(list)
+    rule = current_app.config["COMMUNITY_STATS_SUSPICIOUS"]["wave"]
+    for hit in hits if rule else ():
+        if hit.country:
+            origins[f"country:{hit.country}"].append(hit.visitor)
+        if not hit.has_referrer:
+            origins[f"referrer:{NO_REFERRER}"].append(hit.visitor)
+    # A smaller origin could be neither a wave nor a usual level that hides one.
+    large = {
+        origin: [visitors, len(own)]
+        for origin, own in origins.items()
+        if (visitors := len(set(own))) * rule["factor"] > rule["visitors"]
+    }
+    found = {"spikes": find_spikes(hits, scopes), "hits": len(hits), "origins": large}
+    return {"kind": _KIND, "day": day.isoformat(), **found}
 
 
-def save_action(day: date, spikes: list[Spike]) -> bytes:
+def stored_days(days: Sequence[date]) -> dict[date, Json]:
+    found = state.read(*(f"{_KIND}:{day}" for day in days))
+    return {as_day(document["day"]): document for document in found.values()}
+
+
+def save_action(day: date, document: Json | None) -> bytes:
     id_ = f"{_KIND}:{day}"
-    if not spikes:
-        return state.delete_action(id_)
-    return state.save_action(id_, {"kind": _KIND, "day": day, "spikes": spikes})
+    return state.save_action(id_, document) if document else state.delete_action(id_)
+
+
+def stored_spikes() -> dict[str, list[Spike]]:
+    """Give the spikes and the waves of each day that has any, by the day as text."""
+    days = {as_day(own["day"]): own for own in state.read_kind(_KIND).values()}
+    first = min(days, default=date.max)
+    found = {
+        day.isoformat(): [*own["spikes"], *_waves(day, days, first)]
+        for day, own in days.items()
+    }
+    return {day: spikes for day, spikes in found.items() if spikes}
+
+
+def _waves(day: date, days: Mapping[date, Json], first: date) -> Iterator[Spike]:
+    rule = current_app.config["COMMUNITY_STATS_SUSPICIOUS"]["wave"]
+    known = min((day - first).days, _USUAL_DAYS)
+    if not rule or known < _FEWEST_DAYS:
+        return
+    origins = days[day].get("origins", {})
+    large = {name: own for name, own in origins.items() if own[0] >= rule["visitors"]}
+    earlier = (days.get(day - n * DAY, {}) for n in range(1, known + 1) if large)
+    before = [own.get("origins", {}) for own in earlier]
+    for origin, (visitors, hits) in sorted(large.items()):
+        usual = median_low(own.get(origin, (0,))[0] for own in before)
+        if visitors >= rule["factor"] * usual:
+            kind, _, id_ = origin.partition(":")
+            yield {
+                "kind": kind,
+                "id": id_,
+                "community_id": GLOBAL,
+                "hits": hits,
+                "day_hits": days[day]["hits"],
+                "visitors": visitors,
+            }
 
 
 def described(
@@ -80,11 +149,12 @@ def described(
     for day in sorted(by_day, reverse=True):
         if first.isoformat() <= day <= last.isoformat():
             for spike in by_day[day]:
+                option = FIELDS[spike["kind"]].replace("_", "-")
                 yield {
                     "date": day,
                     **spike,
                     "share": round(spike["hits"] / spike["day_hits"], 3),
-                    "exclude": f"invenio community-stats exclude --{spike['kind']}-id "
+                    "exclude": f"invenio community-stats exclude --{option} "
                     f"{shlex.quote(spike['id'])} --start-date {day} --end-date {day}",
                 }
 

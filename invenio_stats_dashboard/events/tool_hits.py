@@ -21,6 +21,7 @@ from ..search_indices import names
 from ..search_indices.names import prefixed
 from ..search_indices.templates import configured_kinds
 from ..utils import Json, as_day, as_moment, now
+from . import user_agents
 from .enrichment import Enricher
 
 #: Nothing else is stored, whatever a site's builders and preprocessors have added.
@@ -48,8 +49,7 @@ def is_tool(agent: Any) -> bool:
     if not (isinstance(agent, str) and (words := _words())):
         return False
     rest, found = re.subn("|".join(map(re.escape, words)), "tool", agent, flags=re.I)
-    # InvenioRDM's list knows "bot" and "crawler" in lower case only.
-    is_crawler = _is_robot(rest) or _is_robot(rest.lower())
+    is_crawler = _is_robot(rest) or user_agents.kind_of(rest) == "robot"
     return bool(found) and _is_robot(agent) and not is_crawler
 
 

@@ -4,7 +4,15 @@ from collections.abc import Iterable
 from datetime import date, datetime
 
 from ..catalog.documents import UsageEvent
-from ..catalog.marks import EXCLUDED, MALFORMED
+from ..catalog.marks import (
+    DRAFT,
+    DUPLICATE,
+    HOSTING,
+    MALFORMED,
+    REASONS,
+    ROBOT,
+)
+from ..catalog.metrics import METADATA
 from ..opensearch.client import buckets_by_day, earliest_day
 from ..opensearch.dsl import either, on_days, where
 from ..search_indices import names
@@ -12,14 +20,23 @@ from ..search_indices.names import prefixed
 from ..settings import earliest_event_day
 from ..utils import DAY, Json
 
+#: InvenioRDM's two kinds of event. Fetches of export pages are a third, in our own indices.
 KINDS = tuple(names.EVENT_TYPES)
+ALL_KINDS = (*KINDS, METADATA)
 #: A later date is absurd, even for a server whose clock is wrong.
 LAST_DAY = date(8999, 12, 31)
 
 
 def alias(*kinds: str) -> str:
-    """Name the alias of views or downloads; by default, of both."""
-    return ",".join(prefixed(names.events_alias(kind)) for kind in kinds or KINDS)
+    """Name what readers search for some kinds of event; by default, for all."""
+    return ",".join(
+        prefixed(
+            f"{names.METADATA_DOWNLOADS}-*"
+            if kind == METADATA
+            else names.events_alias(kind)
+        )
+        for kind in kinds or ALL_KINDS
+    )
 
 
 def between(first: date | None, last: date | None) -> Json:
@@ -49,21 +66,35 @@ def stored(comparison: str, moment: datetime) -> Json:
 
 
 def never_counted(kind: str) -> list[Json]:
-    """Give the queries for events that no figure counts; ``counts`` reads the same flags."""
+    """Give the queries for events that only the metrics of left-out hits may count."""
     flags = ["is_robot", "is_draft", *(["via_api"] if kind == "view" else [])]
-    marked = {"terms": {"marks": [MALFORMED, EXCLUDED]}}
+    marked = {"terms": {"marks": [MALFORMED, DUPLICATE, *REASONS]}}
     return [*({"term": {flag: True}} for flag in flags), marked]
 
 
-def counts(kind: str, event: UsageEvent) -> bool:
-    is_api_view = kind == "view" and event.get("via_api")
-    return not (event.get("is_robot") or event.get("is_draft") or is_api_view)
+def invenio_counts(kind: str, event: UsageEvent) -> bool:
+    """Say whether a landing page's figure includes an event, as it does a robot's view."""
+    return not event.get("via_api" if kind == "view" else "is_robot")
+
+
+def reason_of(event: UsageEvent, with_hosting: bool) -> str:
+    """Say why an event is left out, as far as that shows on the event itself."""
+    reason = ROBOT if event.get("is_robot") else event.get("left_out", "")
+    if reason not in ("", HOSTING):
+        return reason
+    return DRAFT if event.get("is_draft") else reason if with_hosting else ""
 
 
 def first_day(today: date, *filters: Json) -> date | None:
     """Give the first day that has an event; one with an absurd date is overlooked."""
     query = where(between(earliest_event_day(), today), *filters)
     return earliest_day(alias(), query, "timestamp")
+
+
+def strict_from() -> date | None:
+    """Give the first day whose hits were classified as they happened."""
+    classified = where(plausibly_dated(), {"exists": {"field": "daily_visitor_id"}})
+    return earliest_day(alias(*KINDS), classified, "timestamp")
 
 
 def events_by_day(query: Json, *kinds: str) -> dict[date, int]:

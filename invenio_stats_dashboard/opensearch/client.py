@@ -158,6 +158,14 @@ def earliest_day(index: str, query: Json, field: str) -> date | None:
     return optional_day(found.get("value_as_string"))
 
 
+def change_stamp(index: str) -> list[int]:
+    """Give a value that any write to these indices changes."""
+    writes = {"writes": {"sum": {"field": "_seq_no"}}}
+    found = search(index, {"size": 0, "aggs": writes, "track_total_hits": True})
+    total = found.get("aggregations", {}).get("writes", {}).get("value", 0)
+    return [found["hits"]["total"]["value"], int(total)]
+
+
 def count(index: str, query: Json) -> int:
     found = search(index, {"size": 0, "query": query, "track_total_hits": True})
     return int(found["hits"]["total"]["value"])
@@ -244,6 +252,12 @@ def fetch_all(index: str, query: Json, **more: Any) -> list[Json]:
 
 def get_many(index: str, ids: list[str], **params: Any) -> dict[str, Any]:
     """Get the sources of those documents that exist, refreshed or not."""
+    found = get_hits(index, ids, **params)
+    return {id_: hit.get("_source", {}) for id_, hit in found.items()}
+
+
+def get_hits(index: str, ids: list[str], **params: Any) -> dict[str, Json]:
+    """The same, with their sequence numbers."""
 
     def get(some: Sequence[str]) -> list[Json]:
         request = partial(client().mget, index=index, body={"ids": some}, **params)
@@ -256,7 +270,7 @@ def get_many(index: str, ids: list[str], **params: Any) -> dict[str, Any]:
             if error and error.get("type") != "index_not_found_exception":
                 raise SearchEngineError(f"Cannot read {index}: {error.get('reason')}")
             if doc.get("found"):
-                found[doc["_id"]] = doc.get("_source", {})
+                found[doc["_id"]] = doc
     return found
 
 

@@ -1,93 +1,93 @@
-"""The label of each breakdown value, as the records last gave it.
+"""The index of labels: a document for each vocabulary entry in use, and for each typed text.
 
 Events and series hold ids only; a label is looked up when an answer is shaped.
 """
 
-from collections.abc import Iterable, Mapping
-from functools import lru_cache
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
 
-from babel import Locale, UnknownLocaleError
-from flask_babel import force_locale
-from invenio_i18n import gettext as _
-from invenio_i18n.ext import current_i18n
-
-from ..catalog.breakdowns import ACCESS_STATUSES, MAX_VALUE_LENGTH, Label
+from ..catalog.breakdowns import CREATOR, MAX_VALUE_LENGTH, Label, Value
 from ..catalog.documents import LabelDocument
 from ..search_indices import names
 from ..search_indices.names import prefixed
-from ..utils import digest, spelling
+from ..utils import Json, digest, spelling
 from .bulk import action
-from .client import fetch_all, get_many
+from .client import fetch_all, get_hits, get_many
 from .dsl import where
 
-#: A breakdown's name and an id.
-Value = tuple[str, str]
+IS_VOCABULARY = {"term": {"is_vocabulary": True}}
 
 
-def _stored(values: Iterable[Value]) -> dict[Value, LabelDocument]:
-    found = get_many(prefixed(names.LABELS), [digest(value) for value in values])
-    return {(doc["breakdown"], doc["id"]): doc for doc in found.values()}
+class Known(NamedTuple):
+    """What the index has under one value's id, and under that id in any spelling."""
+
+    label: LabelDocument | None
+    text: LabelDocument | None
+
+    @property
+    def is_vocabulary(self) -> bool:
+        if not (own := self.label) or own.get("is_vocabulary"):
+            return bool(own)
+        # Format 1 kept the labels of typed texts in the same way.
+        is_typed = own["id"] in texts_of(own["label"]) or own["breakdown"] == CREATOR
+        return not (is_typed or (self.text and self.text["id"] == own["id"]))
 
 
-def _document(value: Value, label: Label) -> LabelDocument:
-    texts = [label] if isinstance(label, str) else label.values()
-    spellings = sorted({spelling(text[:MAX_VALUE_LENGTH]) for text in texts})
-    name, id_ = value
-    return {"breakdown": name, "id": id_, "label": label, "spellings": spellings}
+def index() -> str:
+    return prefixed(names.LABELS)
 
 
-def ids_labelled(name: str, spellings: list[str]) -> list[str]:
-    """Find a breakdown's values that have one of these labels, in any language."""
+def text_key(value: Value) -> str:
+    """Give the document's id, which is the same for every spelling of a text."""
+    return digest(["text", value[0], spelling(value[1])])
+
+
+def wording_key(value: Value, label: Label | None) -> str:
+    return digest([*value, label])[:16]
+
+
+def texts_of(label: Label | None) -> list[str]:
+    return [label] if isinstance(label, str) else list((label or {}).values())
+
+
+def spellings_of(id_: str, label: Label | None) -> set[str]:
+    return {spelling(text[:MAX_VALUE_LENGTH]) for text in (id_, *texts_of(label))}
+
+
+def known(values: Iterable[Value]) -> dict[Value, Known]:
+    keys = {value: (digest(value), text_key(value)) for value in values}
+    found = get_many(index(), list({key for pair in keys.values() for key in pair}))
+    return {value: Known(*map(found.get, pair)) for value, pair in keys.items()}
+
+
+def text_hits(texts: Iterable[Value]) -> dict[str, Json]:
+    return get_hits(index(), list(set(map(text_key, texts))))
+
+
+def ids_spelled(name: str, spellings: list[str]) -> set[str]:
+    """Find a breakdown's values that have, or have had, one of these ids or labels."""
     query = where({"term": {"breakdown": name}}, {"terms": {"spellings": spellings}})
-    return [hit["_source"]["id"] for hit in fetch_all(prefixed(names.LABELS), query)]
+    return {hit["_source"]["id"] for hit in fetch_all(index(), query, _source=["id"])}
 
 
-def save_actions(labels: Mapping[Value, Label]) -> list[bytes]:
-    """Make the writes for those labels that are new or have changed."""
-    stored, index = _stored(labels), prefixed(names.LABELS)
-    wanted = ((value, _document(value, label)) for value, label in labels.items())
-    return [
-        action("index", index, digest(v), d) for v, d in wanted if stored.get(v) != d
-    ]
+def vocabulary_actions(labels: Mapping[Value, Label]) -> Iterator[bytes]:
+    """Make the writes for those entries whose labels are new or have changed."""
+    stored = get_many(index(), list(map(digest, labels)))
+    for value, label in labels.items():
+        document: LabelDocument = {
+            "breakdown": value[0],
+            "id": value[1],
+            "label": label,
+            "spellings": sorted(spellings_of(value[1], label)),
+            "is_vocabulary": True,
+        }
+        if stored.get(digest(value)) != document:
+            yield action("index", index(), digest(value), document)
 
 
-def look_up(values: Iterable[Value]) -> dict[Value, Label]:
-    """Give each value's label, or else its id."""
-    wanted = set(values)
-    languages = tuple(code for code, _name in current_i18n.get_languages())
-    stored = _stored(v for v in wanted if v[0] not in (ACCESS_STATUSES, "countries"))
-    found: dict[Value, Label] = {value: doc["label"] for value, doc in stored.items()}
-    for name, id_ in wanted:
-        if name == "countries":
-            found[name, id_] = _country(id_, languages)
-        elif name == ACCESS_STATUSES:
-            found[name, id_] = _access_status(id_, languages)
-    return {value: found.get(value) or value[1] for value in wanted}
-
-
-@lru_cache(maxsize=1024)
-def _country(code: str, languages: tuple[str, ...]) -> dict[str, str]:
-    names_by_language = {}
-    for language in dict.fromkeys(("en", *languages)):
-        try:
-            name = Locale.parse(language.replace("-", "_")).territories.get(
-                code.upper()
-            )
-        except (UnknownLocaleError, ValueError):
-            continue
-        if name:
-            names_by_language[language] = name
-    return names_by_language
-
-
-def _access_status(status: str, languages: tuple[str, ...]) -> dict[str, str]:
-    label = {}
-    for language in dict.fromkeys(("en", *languages)):
-        with force_locale(language):
-            label[language] = {
-                "open": _("Open"),
-                "embargoed": _("Embargoed"),
-                "restricted": _("Restricted"),
-                "metadata-only": _("Metadata-only"),
-            }.get(status, status)
-    return label
+def text_action(key: str, document: LabelDocument, before: Json | None) -> bytes:
+    """Make a write that fails if another process has been quicker."""
+    if before is None:
+        return action("create", index(), key, document)
+    unchanged = {f"if{name}": before[name] for name in ("_seq_no", "_primary_term")}
+    return action("index", index(), key, document, **unchanged)

@@ -67,6 +67,10 @@ class Progress:
     updated: str | None = None
     #: The settings that it was last counted with.
     fingerprint: str | None = None
+    #: The rules by which all its usage is counted. After a change of them: the new rules,
+    #: and the last day that has been counted again.
+    rules: str | None = None
+    recounted: tuple[str, str] | None = None
     #: Changes whenever documents may have; cached answers are kept under it.
     stamp: str = ""
 

@@ -28,6 +28,7 @@ def progress_of(scope: str) -> dict[str, Json]:
     """Say for ``records`` and ``usage`` how far the slowest of their series has come.
 
     One that waits for the set-up also has ``setup``: its ``step``, ``done`` and ``total``.
+    Usage before ``strict_from`` was stored without what tells most robots from readers.
     """
     progress = read_progress(SERIES.values())
 
@@ -40,6 +41,9 @@ def progress_of(scope: str) -> dict[str, Json]:
                 "updated": min(p.updated or "" for p in own) or None,
                 "first_day": _text(first_day(series, scope)),
             }
+        usage, strict = answer["usage"], _text(usage_log.strict_from())
+        is_later = strict and strict > (usage["first_day"] or strict)
+        usage["strict_from"] = strict if is_later else None
         return answer
 
     answer = cached(["progress", scope, [p.stamp for p in progress.values()]], compute)

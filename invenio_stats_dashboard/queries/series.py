@@ -15,6 +15,7 @@ from ..opensearch.state import read_progress
 from ..runtime.cache import cached
 from ..settings import breakdowns, counting_fingerprint, top_limit
 from ..utils import GRANULARITIES, Json, today
+from . import public_values
 from .base import Query
 from .parameters import GlobalSeriesSchema, SeriesSchema
 from .shaping import AnswerTooLargeError, SeriesAnswer, SeriesRequest
@@ -43,14 +44,13 @@ def read_series(scope: str, keys: list[str], params: Json) -> dict[str, list[Jso
         for granularity in GRANULARITIES if is_open else [request.granularity]:
             with suppress(AnswerTooLargeError):
                 answer = SeriesAnswer(replace(request, granularity=granularity), room)
-                found = {s.key: answer.series(s, own) for s, own in progress.items()}
-                answer.add_labels()
-                return found, answer.size
+                return answer.build(progress), answer.size
         raise AnswerTooLargeError
 
     stamps = {series.key: own.stamp for series, own in progress.items()}
     key = ["series", scope, params, request.last, stamps, counting_fingerprint()]
-    found, size = cached([*key, is_open and room], compute)
+    key += [is_open and room, bool(request.breakdowns) and public_values.stamp()]
+    found, size = cached(key, compute)
     if size > room:
         raise AnswerTooLargeError
     sizes.append(size)

@@ -1,6 +1,7 @@
 """Spells a series out as its readers know it: one labelled document for each bucket."""
 
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
 from itertools import islice
@@ -8,14 +9,14 @@ from operator import attrgetter
 
 from flask import current_app
 
-from ..catalog.breakdowns import Breakdown
+from ..catalog.breakdowns import Breakdown, Value
 from ..catalog.series import Series, dates, nest
 from ..counting.rollup import Item, Period, without_distinct
 from ..errors import InvalidInputError
-from ..opensearch import labels
 from ..opensearch.state import Progress
 from ..utils import Json, buckets
 from . import stored
+from .public_values import headings, taken_down
 
 
 class AnswerTooLargeError(InvalidInputError):
@@ -46,8 +47,32 @@ class SeriesAnswer:
     def __init__(self, request: SeriesRequest, max_size: int) -> None:
         self._request = request
         self._max_size = max_size
+        #: By the breakdown's name: every id that was met, and those that must not be shown.
+        self._met: dict[str, set[str]] = defaultdict(set)
+        self._hidden: dict[str, set[str]] = defaultdict(set)
+
+    def build(self, progress: Mapping[Series, Progress]) -> dict[str, list[Json]]:
+        """Make the series. If a list holds what was taken down, make them again without."""
+        found = self._all_series(progress)
+        if names := {name for name, _ in taken_down(self._listed())}:
+            # Whatever moves up in such a list may have been taken down too.
+            for name, id_ in taken_down([(n, i) for n in names for i in self._met[n]]):
+                self._hidden[name].add(id_)
+            found = self._all_series(progress)
+        shown = headings(self._listed())
+        for name, item in self._unlabelled:
+            item["id"], item["label"] = shown[name, item["id"]]
+        return found
+
+    def _all_series(self, progress: Mapping[Series, Progress]) -> dict[str, list[Json]]:
         self.size = 0
         self._unlabelled: list[tuple[str, Json]] = []
+        return {
+            series.key: self.series(series, own) for series, own in progress.items()
+        }
+
+    def _listed(self) -> set[Value]:
+        return {(name, item["id"]) for name, item in self._unlabelled}
 
     def spend(self, amount: int) -> None:
         self.size += amount
@@ -116,7 +141,11 @@ class SeriesAnswer:
         subcounts: Json = {}
         for breakdown in self._breakdowns(series):
             limit = None if breakdown.keeps_all else self._request.top_limit
-            lists = period.tallies[breakdown.name].lists(series, limit)
+            tally = period.tallies[breakdown.name]
+            self._met[breakdown.name].update(tally.ids)
+            if hidden := self._hidden[breakdown.name]:
+                tally.drop(hidden)
+            lists = tally.lists(series, limit)
             key = breakdown.key if series.is_delta else breakdown.snapshot_key
             if isinstance(lists, dict):
                 subcounts[key] = {
@@ -138,9 +167,3 @@ class SeriesAnswer:
         ]
         self._unlabelled += ((breakdown.name, item) for item in shaped)
         return shaped
-
-    def add_labels(self) -> None:
-        """Label the items of every series made so far."""
-        found = labels.look_up((name, item["id"]) for name, item in self._unlabelled)
-        for name, item in self._unlabelled:
-            item["label"] = found[name, item["id"]]

@@ -1,5 +1,6 @@
 """Syncs many works: a selection, or all of them, resumably."""
 
+from collections.abc import Mapping
 from datetime import datetime
 from uuid import UUID
 
@@ -10,13 +11,15 @@ from ..opensearch.install import ensure_templates
 from ..runtime.gc_threshold import rare_collections
 from ..runtime.locks import check_leases
 from ..runtime.progress_bars import progress_bar
+from ..search_indices.templates import FORMAT
 from ..settings import counting_fingerprint
-from ..utils import as_moment, now
+from ..utils import Json, as_moment, now
 from .describer import Describer
 from .selection import Selection
 from .sync import sync
+from .vocabulary_changes import follow_vocabularies
 
-_STATE = "backfill"
+STATE = "backfill"
 _RECONCILED = "log-reconciled"
 _TITLE = "Membership log"
 
@@ -32,14 +35,23 @@ def sync_selection(selection: Selection, watched_since: datetime | None = None) 
     return written
 
 
-def is_complete() -> bool:
-    """Say whether every work has been logged, under the current settings."""
-    return state.read_one(_STATE).get("completed") == counting_fingerprint()
+def is_complete(stored: Mapping[str, Json] | None = None) -> bool:
+    """Say whether every work has been logged, under the current settings.
+
+    ``stored`` are state documents that have been read already, ``STATE`` among them.
+    """
+    progress = state.read_one(STATE) if stored is None else stored.get(STATE, {})
+    return progress.get("completed") == counting_fingerprint()
+
+
+def is_upgraded(stored: Mapping[str, Json]) -> bool:
+    """Say whether the log is free of events in an earlier format."""
+    return STATE not in stored or stored[STATE].get("format") == FORMAT
 
 
 def position() -> tuple[int, int] | None:
     """Count the works logged so far, and all; None when the log is complete."""
-    progress, fingerprint = state.read_one(_STATE), counting_fingerprint()
+    progress, fingerprint = state.read_one(STATE), counting_fingerprint()
     if progress.get("completed") == fingerprint:
         return None
     if progress.get("fingerprint") == fingerprint:
@@ -54,10 +66,10 @@ def reconciled_action(moment: datetime) -> bytes:
 
 def reconciled_at() -> datetime | None:
     """Give the moment up to which the log is known to agree with the database."""
-    found = state.read(_STATE, _RECONCILED)
-    if found.get(_STATE, {}).get("completed") != counting_fingerprint():
+    found = state.read(STATE, _RECONCILED)
+    if found.get(STATE, {}).get("completed") != counting_fingerprint():
         return None
-    return as_moment(found.get(_RECONCILED, {}).get("at") or found[_STATE]["began"])
+    return as_moment(found.get(_RECONCILED, {}).get("at") or found[STATE]["began"])
 
 
 def backfill(
@@ -70,13 +82,15 @@ def backfill(
     """
     ensure_templates()
     everything, fingerprint = Selection(), counting_fingerprint()
-    progress = state.read_one(_STATE)
-    if not progress.get("after") or progress["fingerprint"] != fingerprint:
+    progress = state.read_one(STATE) or {"format": FORMAT}
+    under_way = progress.get("after") and progress.get("pass_format") == FORMAT
+    if not under_way or progress["fingerprint"] != fingerprint:
         progress |= {"began": now().isoformat(), "after": None, "done": 0}
     if progress.get("completed") != fingerprint:
         # Also if the old settings come back: part of the log is about to change.
         progress["completed"] = None
-    progress |= {"fingerprint": fingerprint, "total": everything.count_parents()}
+    progress |= {"fingerprint": fingerprint, "pass_format": FORMAT}
+    progress["total"] = everything.count_parents()
     written, describer = 0, Describer()
     with (
         rare_collections(),
@@ -92,7 +106,11 @@ def backfill(
             require_capacity()
             written += sync(batch, watched_since, describer)
             progress |= {"after": str(batch[-1]), "done": progress["done"] + len(batch)}
-            state.save(_STATE, progress)
+            state.save(STATE, progress)
             advance(len(batch))
-    state.save(_STATE, progress | {"after": None, "completed": fingerprint})
+    if progress.get("format") != FORMAT:
+        # An earlier format kept no label up to date that no record has any more.
+        follow_vocabularies(None, watched_since)
+    done = {"after": None, "completed": fingerprint, "format": FORMAT}
+    state.save(STATE, progress | done)
     return written, as_moment(progress["began"])

@@ -89,8 +89,12 @@ class RecordCommunityEventComponent(_SyncComponent):
     delete_record = restore_record = _SyncComponent._look_at_work
     lift_embargo = update_tombstone = _SyncComponent._look_at_work
 
-    def publish(self, identity: Any, record: Any = None, **kwargs: Any) -> None:
-        self._look_at(lambda sync: sync.parent_uuids.add(record.parent.id), True)
+    def publish(
+        self, identity: Any, record: Any = None, draft: Any = None, **kwargs: Any
+    ) -> None:
+        # What an edit takes out of a record must leave the statistics at once.
+        is_first = getattr(draft, "fork_version_id", None) is None
+        self._look_at(lambda sync: sync.parent_uuids.add(record.parent.id), is_first)
 
 
 class RecordCommunityEventTrackingComponent(_SyncComponent):

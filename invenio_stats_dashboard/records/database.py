@@ -9,14 +9,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
-from functools import lru_cache
-from types import SimpleNamespace
 from typing import Any, NamedTuple
 from uuid import UUID
 
 from invenio_db import db
 from invenio_files_rest.models import FileInstance, ObjectVersion
-from invenio_files_rest.utils import guess_mimetype
 from invenio_pidstore.models import PersistentIdentifier, PIDStatus
 from invenio_rdm_records.records.models import (
     RDMFileRecordMetadata,
@@ -24,13 +21,12 @@ from invenio_rdm_records.records.models import (
     RDMParentMetadata,
     RDMRecordMetadata,
 )
-from invenio_records_resources.records.api import File as InvenioFile
 from invenio_requests.records.models import RequestEventModel
 from sqlalchemy import select
 
 from ..settings import own_hosts
 from ..utils import as_moment
-from .description import Description
+from .description import Description, file_type
 from .identifiers import Links, links_of, names_of
 
 
@@ -73,11 +69,10 @@ class Work:
     identifiers: Sequence[str]
 
 
-@lru_cache(maxsize=4096)
-def file_type(key: str, mimetype: str | None = None) -> str | None:
-    """Give a file's type as InvenioRDM's own facet has it: ``.JPEG`` is ``jpg``."""
-    stored = SimpleNamespace(mimetype=mimetype or guess_mimetype(key))
-    return InvenioFile.ext.fget(SimpleNamespace(key=key, object_model=stored)) or None
+def as_stored(moment: datetime) -> datetime:
+    """InvenioRDM 13 keeps naive UTC times; 14 wants aware ones."""
+    is_aware = type(RDMRecordMetadata.created.type).__name__ == "UTCDateTime"
+    return moment if is_aware else moment.replace(tzinfo=None)
 
 
 def owner_of(parent: Mapping[str, Any]) -> str | None:
@@ -91,7 +86,7 @@ def communities_of(parent: Mapping[str, Any]) -> list[str]:
 
 def load_files(record_uuids: Iterable[UUID]) -> dict[UUID, list[File]]:
     entry, obj = RDMFileRecordMetadata, ObjectVersion
-    of_the_object = (obj.key, obj._mimetype, obj.bucket_id, obj.file_id)
+    of_the_object = (obj.key, obj.bucket_id, obj.file_id)
     rows = db.session.execute(
         select(entry.record_id, FileInstance.size, *of_the_object)
         .join(ObjectVersion, ObjectVersion.version_id == entry.object_version_id)
@@ -100,9 +95,10 @@ def load_files(record_uuids: Iterable[UUID]) -> dict[UUID, list[File]]:
         .order_by(ObjectVersion.key)
     )
     files = defaultdict(list)
-    for record_uuid, size, key, mimetype, bucket_id, file_id in rows:
-        type_ = file_type(key, mimetype)
-        files[record_uuid].append(File(key, type_, size or 0, bucket_id, file_id))
+    for record_uuid, size, key, bucket_id, file_id in rows:
+        files[record_uuid].append(
+            File(key, file_type(key), size or 0, bucket_id, file_id)
+        )
     return files
 
 
@@ -202,17 +198,40 @@ def drafts_among(record_ids: Iterable[str]) -> set[str]:
     return set(db.session.scalars(query))
 
 
-def drafted_at(record_id: str, file_id: Any) -> datetime | None:
+class Buckets(NamedTuple):
+    """The ids of the buckets that hold a published record's files and its media files."""
+
+    files: str | None = None
+    media: str | None = None
+
+
+def buckets_of(record_ids: Iterable[str]) -> dict[str, Buckets]:
+    pid, record = PersistentIdentifier, RDMRecordMetadata
+    rows = db.session.execute(
+        select(pid.pid_value, record.bucket_id, record.media_bucket_id)
+        .join(record, record.id == pid.object_uuid)
+        .where(pid.pid_type == "recid", pid.pid_value.in_(list(record_ids)))
+    )
+    return {id_: Buckets(*(b and str(b) for b in own)) for id_, *own in rows}
+
+
+def uploaded_at(file_id: str) -> datetime | None:
+    try:
+        own = FileInstance.id == UUID(file_id)
+    except ValueError:
+        return None
+    moment = db.session.scalar(select(FileInstance.created).where(own))
+    return moment and as_moment(moment)
+
+
+def drafted_at(record_id: str, file_id: str) -> datetime | None:
     """Give the first moment at which a draft's file can have been downloaded.
 
     That is its upload or, for a file that is gone, the beginning of the draft.
     """
     pid = PersistentIdentifier
-    queries = [
-        select(pid.created).where(pid.pid_type == "recid", pid.pid_value == record_id)
-    ]
-    with suppress(ValueError):
-        own = FileInstance.id == UUID(str(file_id))
-        queries.append(select(FileInstance.created).where(own))
-    moments = filter(None, map(db.session.scalar, queries))
+    began = select(pid.created).where(
+        pid.pid_type == "recid", pid.pid_value == record_id
+    )
+    moments = filter(None, (db.session.scalar(began), uploaded_at(file_id)))
     return max(map(as_moment, moments), default=None)

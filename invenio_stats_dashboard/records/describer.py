@@ -1,4 +1,4 @@
-"""Gives a stored record what ``breakdowns.describe`` needs: vocabularies, status, files."""
+"""Gives a stored record what ``description.describe`` needs: vocabularies, status, files."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -9,12 +9,13 @@ import orjson
 from invenio_rdm_records.records.api import RDMRecord
 from invenio_rdm_records.records.systemfields.access.field.record import RecordAccess
 
-from ..catalog.breakdowns import Breakdown, Label
+from ..catalog.breakdowns import Breakdown, Label, Value
 from ..config.statistics import COMMUNITY_STATS_SUBCOUNT_CONFIGS
 from ..settings import breakdowns
 from ..utils import Json
 from .database import File
 from .description import Description, describe
+from .vocabularies import EntriesByName
 
 #: Labels remembered at a time.
 _MEMORY = 100_000
@@ -26,7 +27,7 @@ class Describer:
     def __init__(self, with_labels: bool = True, for_usage: bool = False) -> None:
         """Without labels, vocabularies are read only for a site's own breakdowns.
 
-        ``for_usage`` leaves out the breakdowns that only record series have.
+        ``for_usage`` gives just the ids that an event takes.
         """
         self._breakdowns = [b for b in breakdowns() if b.in_usage or not for_usage]
         described = [b for b in self._breakdowns if b.in_records]
@@ -38,21 +39,22 @@ class Describer:
                 f for b in described for f in (*b.fields, *b.display_fields)
             }
         self._vocabularies: Json = {}
-        self._labels: dict[tuple[str, str], Label | None] = {}
+        self._labels: dict[Value, Label] = {}
+        self._ids_only = for_usage
+        #: For ``texts.settle``. It is kept here, since it should live as long as a pass.
+        self.entry_named = EntriesByName()
 
     def __call__(self, record: Mapping[str, Any], files: Sequence[File]) -> Description:
         if not self.looks_values_up:
             plain = self._describe(dict(record), files)
-            values = _pairs(plain)
             if not self._paths:
                 return plain
-            if all(value in self._labels for value in values):
-                known = {v: label for v in values if (label := self._labels[v])}
-                return replace(plain, labels=plain.labels | known)
+            if all(value in self._labels for value in plain.labels):
+                return replace(plain, labels={v: self._labels[v] for v in plain.labels})
         if len(self._labels) > _MEMORY:
             self._labels, self._vocabularies = {}, {}
         found = self._describe(self._dereferenced(record), files)
-        self._labels |= {value: found.labels.get(value) for value in _pairs(found)}
+        self._labels |= found.labels
         return found
 
     def _describe(self, data: Json, files: Sequence[File]) -> Description:
@@ -61,7 +63,7 @@ class Describer:
         status = RecordAccess.from_dict(access, has_files=has_files).status.value
         data["access"] = {**access, "status": status}
         data["files"] = {"entries": [{"ext": f.type, "size": f.size} for f in files]}
-        return describe(data, self._breakdowns)
+        return describe(data, self._breakdowns, self._ids_only)
 
     def _dereferenced(self, record: Mapping[str, Any]) -> Json:
         copy = RDMRecord(orjson.loads(orjson.dumps(dict(record), default=str)))
@@ -81,7 +83,3 @@ _NEEDS_NO_LOOKUP = {
     for key, entry in COMMUNITY_STATS_SUBCOUNT_CONFIGS.items()
     for field in Breakdown.from_config(key, entry).fields
 }
-
-
-def _pairs(description: Description) -> list[tuple[str, str]]:
-    return [(name, id_) for name, ids in description.values.items() for id_ in ids]

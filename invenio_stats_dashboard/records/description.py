@@ -6,7 +6,7 @@ cannot disagree, and the rule for restricted records lives here alone.
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..catalog.breakdowns import (
@@ -15,11 +15,25 @@ from ..catalog.breakdowns import (
     MAX_VALUE_LENGTH,
     Breakdown,
     Label,
+    Value,
 )
 from .identifiers import orcids_of
 
 #: The keys that name an object, as opposed to saying something else about it.
 _NAME_KEYS = ("id", "subject", "name", "title")
+
+
+#: Extensions that are two spellings of one file type.
+_SAME_TYPE = {
+    "jpeg": "jpg",
+    "jpe": "jpg",
+    "tif": "tiff",
+    "htm": "html",
+    "yml": "yaml",
+    "mpg": "mpeg",
+    "markdown": "md",
+}
+_EXTENSION = re.compile(r"[^/]\.([a-z0-9_+]{1,16})$")
 
 
 @dataclass(frozen=True)
@@ -29,79 +43,103 @@ class Description:
     is_restricted: bool
     #: Sorted ids, by the breakdown's name.
     values: dict[str, list[str]]
-    #: By the breakdown's name and the id, where the label is not the id itself.
-    labels: dict[tuple[str, str], Label]
+    #: The label of each value that is a vocabulary's entry.
+    labels: dict[Value, Label] = field(default_factory=dict)
     #: An ORCID, or else a name, for each creator.
-    creators: list[str]
+    creators: list[str] = field(default_factory=list)
+    #: What the depositor has typed, each with its label if that is not the text itself.
+    texts: dict[Value, Label | None] = field(default_factory=dict)
 
 
-NO_RECORD = Description(False, {}, {}, [])
+NO_RECORD = Description(False, {})
 
 
-def describe(record: Mapping[str, Any], breakdowns: Iterable[Breakdown]) -> Description:
-    """Describe a dereferenced record that has its access status and file entries."""
+def file_type(name: str) -> str | None:
+    """Give a file's extension in lower case; ``a.JPEG`` is a ``jpg``."""
+    found = _EXTENSION.search(name.strip().lower())
+    return _SAME_TYPE.get(found[1], found[1]) if found else None
+
+
+def describe(
+    record: Mapping[str, Any], breakdowns: Iterable[Breakdown], ids_only: bool = False
+) -> Description:
+    """Describe a dereferenced record that has its access status and file entries.
+
+    ``ids_only`` gives just the ``values``, which is several times as quick.
+    """
     is_restricted = (record.get("access") or {}).get("record") == "restricted"
-    values: dict[str, list[str]] = {}
-    labels: dict[tuple[str, str], Label] = {}
-    for breakdown in breakdowns:
-        if not breakdown.in_records:
-            continue
-        is_withheld = is_restricted and breakdown.name != ACCESS_STATUSES
-        found = {} if is_withheld else dict(_labelled_values(record, breakdown))
-        values[breakdown.name] = sorted(found)
-        for value, label in found.items():
-            if label and label != value:
-                labels[breakdown.name, value] = label
-    creators = {} if is_restricted else dict(_creators(record))
-    for value, name in creators.items():
-        if name and name != value:
-            labels[CREATOR, value] = name
-    return Description(is_restricted, values, labels, sorted(creators))
+    found = Description(is_restricted, {})
+    for breakdown in (own for own in breakdowns if own.in_records):
+        name, ids = breakdown.name, set()
+        is_withheld = is_restricted and name != ACCESS_STATUSES
+        paths = zip(breakdown.fields, breakdown.display_fields, strict=True)
+        for path, shown in () if is_withheld else paths:
+            if ids_only or not breakdown.may_be_typed:
+                ids.update([own[0] for own in _values(record, path.split("."))])
+                continue
+            for id_, is_entry, label in _labelled_values(record, path, shown):
+                ids.add(id_)
+                if is_entry:
+                    found.labels[name, id_] = label or id_
+                else:
+                    found.texts[name, id_] = None if label == id_ else label
+        found.values[name] = sorted(ids)
+    creators = {} if is_restricted or ids_only else dict(_creators(record))
+    for id_, person in creators.items():
+        found.texts[CREATOR, id_] = person if person and person != id_ else None
+    return replace(found, creators=sorted(creators))
 
 
-def _walk(node: Any, path: list[str]) -> Iterator[Any]:
-    """Yield whatever stands at a path, through any lists on the way."""
-    if isinstance(node, list):
-        for item in node:
-            yield from _walk(item, path)
-    elif not path:
-        if node is not None:
-            yield node
-    elif isinstance(node, Mapping):
-        yield from _walk(node.get(path[0]), path[1:])
+def _walk(node: Any, path: list[str]) -> list[Any]:
+    """List whatever stands at a path, through any lists on the way."""
+    nodes = _flat([node])
+    for key in path:
+        nodes = _flat([own.get(key) for own in nodes if isinstance(own, dict)])
+    return nodes
+
+
+def _flat(nodes: list[Any]) -> list[Any]:
+    while list in set(map(type, nodes)):
+        nodes = [n for own in nodes for n in (own if type(own) is list else (own,))]
+    return [own for own in nodes if own is not None]
 
 
 def _labelled_values(
-    record: Mapping[str, Any], breakdown: Breakdown
-) -> Iterator[tuple[str, Label | None]]:
-    for field, shown in zip(breakdown.fields, breakdown.display_fields, strict=True):
-        path, label_path = field.split("."), shown.split(".")
-        # A value and its label are paired in the deepest object that holds both.
-        shared = 0
-        while shared < len(path) - 1 and path[: shared + 1] == label_path[: shared + 1]:
-            shared += 1
-        for holder in _walk(record, path[:shared]):
-            rest, label_rest = path[shared:], label_path[shared:]
-            for value, node in _values(holder, rest):
-                if label_rest[: len(rest)] == rest:
-                    labels = _walk(node, label_rest[len(rest) :])
-                else:
-                    labels = _walk(holder, label_rest)
-                yield value, _label(next(labels, None))
+    record: Mapping[str, Any], source: str, shown: str
+) -> Iterator[tuple[str, bool, Label | None]]:
+    path, label_path = source.split("."), shown.split(".")
+    # A value and its label are paired in the deepest object that holds both.
+    shared = 0
+    while shared < len(path) - 1 and path[: shared + 1] == label_path[: shared + 1]:
+        shared += 1
+    rest, label_rest = path[shared:], label_path[shared:]
+    for holder in _walk(record, path[:shared]):
+        for id_, is_entry, node in _values(holder, rest):
+            if label_rest[: len(rest)] == rest:
+                labels = _walk(node, label_rest[len(rest) :])
+            else:
+                labels = _walk(holder, label_rest)
+            yield id_, is_entry, _label(next(iter(labels), None))
 
 
-def _values(holder: Any, path: list[str]) -> Iterator[tuple[str, Any]]:
-    """Yield each value at a path, with the node that stands there."""
+def _values(holder: Any, path: list[str]) -> list[tuple[str, bool, Any]]:
+    """List each value at a path: its id, whether it is a vocabulary's, and its node."""
     *parents, leaf = path
+    is_name, found = leaf in _NAME_KEYS, []
     for owner in _walk(holder, parents):
-        if not isinstance(owner, Mapping):
+        if not isinstance(owner, dict):
             continue
-        nodes = list(_walk(owner, [leaf]))
-        if leaf in _NAME_KEYS and (owner.get("id") or leaf == "id"):
-            pairs = [(_text(owner), nodes[0] if nodes else None)]
+        node = owner.get(leaf)
+        if is_name and (id_ := owner.get("id")):
+            found.append((id_ if type(id_) is str else _text(id_), True, node))
+        elif leaf == "id":
+            found.append((_text(owner), False, None))
+        elif type(node) is str:
+            found.append((node.strip()[:MAX_VALUE_LENGTH], False, node))
         else:
-            pairs = [(_text(node), node) for node in nodes]
-        yield from ((value, node) for value, node in pairs if value)
+            for own in _flat([node]):
+                found.append((_text(own), isinstance(own, dict) and "id" in own, own))
+    return [own for own in found if own[0]]
 
 
 def _text(node: Any) -> str:

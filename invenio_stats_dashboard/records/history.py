@@ -3,9 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime
+from itertools import starmap
 
 from ..catalog.documents import MembershipEvent, RecordFields
 from ..catalog.series import GLOBAL
+from ..opensearch.labels import wording_key
 from ..utils import Json, as_moment, midnight
 from .database import Version, Work
 
@@ -120,6 +122,7 @@ def _events(
             "identifiers": [*version.links.identifiers, *work.identifiers],
             "cites": version.links.cites if scope == GLOBAL else [],
             "cited_by": version.links.cited_by,
+            "wordings": wordings_of(version) if scope == GLOBAL else [],
             "stay": number,
             "event_type": "add",
             "event_date": added.isoformat(),
@@ -135,6 +138,10 @@ def _events(
                 "event_type": "remove",
                 "event_date": removed.isoformat(),
             }
+
+
+def wordings_of(version: Version) -> list[str]:
+    return sorted(starmap(wording_key, version.description.texts.items()))
 
 
 def _starts(

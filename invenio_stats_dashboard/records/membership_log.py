@@ -53,6 +53,21 @@ def restricted_records() -> set[str]:
     return set(counts_by(alias(), query, "record_id"))
 
 
+def records_with(field: str, ids: Collection[str]) -> set[str]:
+    """Find the records that have one of these owners or creators now."""
+    return set(counts_by(alias(), where(IS_GLOBAL, any_of(field, ids)), "record_id"))
+
+
+def values_by_record(field: str, record_ids: Collection[str]) -> dict[str, list[str]]:
+    body = {
+        "query": where(IS_GLOBAL, any_of("record_id", record_ids)),
+        "_source": False,
+        "docvalue_fields": ["record_id", field],
+    }
+    found = (hit["fields"] for hit in hits(alias(), body, 2000))
+    return {own["record_id"][0]: own.get(field, []) for own in found}
+
+
 def signatures(scopes: Collection[str], day: date) -> dict[tuple[str, str], list[int]]:
     """Sum up, by scope and basis, the stays begun by a day: any write changes the sum."""
     if not scopes:

@@ -18,16 +18,10 @@ from sqlalchemy import ColumnElement, Select, func, select
 
 from ..catalog.series import GLOBAL
 from ..utils import DAY, midnight
-from .database import parents_of
+from .database import as_stored, parents_of
 from .sync import BATCH
 
 _Record = RDMRecordMetadata
-
-
-def _as_stored(moment: datetime) -> datetime:
-    """InvenioRDM 13 keeps naive UTC times; 14 wants aware ones."""
-    is_aware = type(_Record.created.type).__name__ == "UTCDateTime"
-    return moment if is_aware else moment.replace(tzinfo=None)
 
 
 @dataclass(frozen=True)
@@ -53,11 +47,11 @@ class Selection:
             yield _Record.parent_id.in_(parents_of(self.record_ids).values())
             yield _Record.json["id"].as_string().in_(self.record_ids)
         if self.created_from:
-            yield _Record.created >= _as_stored(midnight(self.created_from))
+            yield _Record.created >= as_stored(midnight(self.created_from))
         if self.created_until and self.created_until < date.max:
-            yield _Record.created < _as_stored(midnight(self.created_until + DAY))
+            yield _Record.created < as_stored(midnight(self.created_until + DAY))
         if self.changed_since:
-            since = _as_stored(self.changed_since)
+            since = as_stored(self.changed_since)
             parent, file = RDMParentMetadata, RDMFileRecordMetadata
             parents = select(parent.id).where(parent.updated >= since)
             buckets = select(Bucket.id).where(Bucket.updated >= since)

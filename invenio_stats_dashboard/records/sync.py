@@ -5,22 +5,23 @@ and not a wrong history.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime
 from uuid import UUID
 
 from ..catalog.documents import MembershipEvent
 from ..catalog.series import GLOBAL, USAGE_SERIES
-from ..opensearch import labels, state
+from ..opensearch import state
 from ..opensearch.bulk import ConflictError, action, write
 from ..opensearch.client import refresh
 from ..opensearch.install import ensure_templates
 from ..settings import daily_from_year
 from ..utils import Json, batches, now
 from . import membership_log
-from .database import Work, load_works, parent_pids
+from .database import load_works, parent_pids
 from .describer import Describer
 from .history import event_id, expected_events
+from .texts import settle
 
 #: Parents to compare at a time.
 BATCH = 250
@@ -54,13 +55,13 @@ def current_events(
 ) -> Iterator[MembershipEvent]:
     """Yield the events that ``sync`` would leave these parents with, and write nothing."""
     for batch in batches(parent_uuids, BATCH):
-        yield from (event for _, event, _ in _compared(batch, watched_since, describer))
+        yield from (event for event, _ in _compared(batch, watched_since, describer)[0])
 
 
 def _compared(
     parent_uuids: Sequence[UUID], watched_since: datetime | None, describer: Describer
-) -> Iterator[tuple[Work, MembershipEvent, Json | None]]:
-    """Yield each event that the log should have, with its work and the stored hit."""
+) -> tuple[list[tuple[MembershipEvent, Json | None]], list[bytes]]:
+    """List each event that the log should have with its stored hit; and the labels' writes."""
     # The log is read before the database, so it is never the newer of the two: a stay
     # that another process has just logged cannot be mistaken for a removal.
     hits = membership_log.events_of("parent_id", parent_pids(parent_uuids))
@@ -69,11 +70,17 @@ def _compared(
     for hit in stored.values():
         logged[hit["_source"]["parent_id"]].append(hit["_source"])
     moment = now()
-    for work in load_works(parent_uuids, describer):
+    works, label_writes = settle(
+        load_works(parent_uuids, describer), describer.entry_named
+    )
+    pairs = [
+        (event, stored.get(event_id(event)))
+        for work in works
         for event in expected_events(
             work, logged[work.id], moment, watched_since, daily_from_year()
-        ):
-            yield work, event, stored.get(event_id(event))
+        )
+    ]
+    return pairs, label_writes
 
 
 def _sync(
@@ -84,31 +91,30 @@ def _sync(
     last_writes: list[bytes] = []
     #: The records that have been restricted or opened.
     turned = set()
-    found_labels = {}
-    for work, event, before in _compared(parent_uuids, watched_since, describer):
-        if event["community_id"] == GLOBAL:
-            version = next(v for v in work.versions if v.id == event["record_id"])
-            found_labels.update(version.description.labels)
+    pairs, label_writes = _compared(parent_uuids, watched_since, describer)
+    for event, before in pairs:
         if encoded := _index_action(event, before, moment):
             is_first = before is None and event["community_id"] == GLOBAL
             (last_writes if is_first else writes).append(encoded)
         if before and before["_source"]["is_restricted"] != event["is_restricted"]:
             turned.add(event["record_id"])
-    label_writes = labels.save_actions(found_labels)
     if writes or last_writes or label_writes:
         if ensure_templates():
             raise ConflictError("Part of the membership log was out of sight.")
         # Before, in case we die; after, in case a run took the first note too early.
-        _note_recount(turned)
+        note_recount(turned)
+        # Another process may have given a text its id first, and then nothing else holds.
+        write(label_writes)
         # A bulk request may succeed in part. With its event for the site, a record
         # counts as logged, and what it then lacks would be taken for a new addition.
-        write([*label_writes, *writes])
+        write(writes)
         write(last_writes)
-        _note_recount(turned)
+        note_recount(turned)
     return len(writes) + len(last_writes)
 
 
-def _note_recount(record_ids: set[str]) -> None:
+def note_recount(record_ids: Collection[str]) -> None:
+    """Have the next run count these records' past usage again."""
     if record_ids:
         write(state.recount_note(s, records=record_ids)[1] for s in USAGE_SERIES)
 

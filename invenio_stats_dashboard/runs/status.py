@@ -1,6 +1,6 @@
 """How far each part has come, and what has gone wrong."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 
 from flask import current_app
 from opensearchpy import OpenSearchException
@@ -12,11 +12,11 @@ from ..catalog.marks import MALFORMED, marked
 from ..catalog.series import SERIES, USAGE_SERIES
 from ..datacite.submission_status import overview
 from ..errors import NewerFormatError, SearchEngineError
-from ..events import usage_log
+from ..events import addresses, usage_log
 from ..events.completeness import Gap, gaps, uncounted_days
 from ..events.exclusions import all_rules
 from ..events.migration.recovery import misplaced_indices
-from ..events.recounts import noted_days
+from ..events.recounts import noted_days, outdated_from
 from ..events.spikes import suspicious_days
 from ..opensearch import state
 from ..opensearch.client import count
@@ -38,12 +38,14 @@ def status() -> Json:
     report: Json = {
         "errors": {},
         "warnings": current_stats_dashboard.warnings,
+        "address_files": addresses.warnings(),
         "stale": [],
         "lock": None,
         "scheduled": current_app.config["COMMUNITY_STATS_SCHEDULED_TASKS_ENABLED"],
         "last_run": None,
         "setup": {},
         "series": {},
+        "recounting": None,
         "problems": {},
         "missing": [],
         "exclusions": None,
@@ -92,8 +94,11 @@ def _of_runs(is_running: bool) -> Json:
     waiting = steps.get(INDEXING, {}).get("pending")
     if waiting and not _is_recent(run.get("indexed")):
         errors[INDEXING] = waiting
-    all_series = {}
-    for series, progress in state.read_progress(SERIES.values()).items():
+    all_series, all_progress = {}, state.read_progress(SERIES.values())
+    outdated = [outdated_from(all_progress[series]) for series in USAGE_SERIES]
+    first = min(filter(None, outdated), default=None)
+    done = str(first - DAY) if first and first > date.min else None
+    for series, progress in all_progress.items():
         unfinished = setup[series.family]
         if series.aggregation in errors:
             verdict = "failed"
@@ -115,6 +120,7 @@ def _of_runs(is_running: bool) -> Json:
         "last_run": run.get("began"),
         "setup": setup,
         "series": all_series,
+        "recounting": first and {"through": done},
     }
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from invenio_search import current_search
 from invenio_stats.proxies import current_stats
 
-from ..catalog.documents import LabelDocument, MembershipEvent, ToolHit
+from ..catalog.documents import LabelDocument, MembershipEvent, ToolHit, UsageEvent
 from ..catalog.series import SERIES
 from ..errors import ConfigurationError
 from ..utils import Json
@@ -15,7 +15,7 @@ from .mappings import DATE, KEYWORD, LONG, event_fields, fields_of, series_field
 from .names import prefixed
 
 #: The version of what we store, in the ``_meta`` of every index made from our templates.
-FORMAT = 1
+FORMAT = 2
 
 #: Above any template of InvenioRDM's or the site's for the same indices.
 PRIORITY = 500
@@ -112,6 +112,9 @@ def templates() -> dict[str, Json]:
         ),
         **{s.alias: _yearly(s.alias, series_fields(s)) for s in SERIES.values()},
         names.TOOL_HITS: _yearly(names.TOOL_HITS, fields_of(ToolHit)),
+        names.METADATA_DOWNLOADS: _single(
+            f"{names.METADATA_DOWNLOADS}-*", **fields_of(UsageEvent) | event_fields()
+        ),
         names.STATE: _single(names.STATE, kind=KEYWORD, series=KEYWORD),
         names.LABELS: _single(names.LABELS, **fields_of(LabelDocument)),
         names.CHECKPOINTS: _single(names.CHECKPOINTS, day=DATE, part=LONG),

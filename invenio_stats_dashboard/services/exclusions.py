@@ -1,11 +1,13 @@
-"""The service that takes visitors and records out of the figures, and puts them back."""
+"""The service that takes usage out of the figures by a rule, and puts it back."""
 
 from collections.abc import Iterable
 from typing import Any
 
+from ..catalog.visitors import countries_named
 from ..errors import InvalidInputError, shown
 from ..events import exclusions, usage_log
-from ..events.exclusions import RECORD, VISITOR, Rule
+from ..events.exclusions import COUNTRY, NO_REFERRER, RECORD, REFERRER, VISITOR, Rule
+from ..events.fields import EventFields
 from ..opensearch.client import count, refresh
 from ..queries.explore.named_records import records_named
 from ..records.database import parent_pids
@@ -25,6 +27,8 @@ class ExclusionService:
         end_date: DayLike = None,
         reason: str = "",
         by: str | None = None,
+        referrers: Iterable[str] = (),
+        countries: Iterable[str] = (),
     ) -> list[Json]:
         """Make a rule for each id, unless it exists; each is given with its ``events``."""
         require_manager(identity)
@@ -34,7 +38,7 @@ class ExclusionService:
             _subject(r): r for r in exclusions.all_rules() if not r["undone_at"]
         }
         rules = []
-        for field, value in _targets(visitor_ids, record_ids):
+        for field, value in _targets(visitor_ids, record_ids, referrers, countries):
             rule = exclusions.new_rule(field, value, first, last, reason, who)
             rules.append(standing.get(_subject(rule), rule))
         return _saved(rules)
@@ -48,13 +52,15 @@ class ExclusionService:
         end_date: DayLike = None,
         reason: str = "",
         by: str | None = None,
+        referrers: Iterable[str] = (),
+        countries: Iterable[str] = (),
     ) -> list[Json]:
         """Undo the rules about these ids; with dates, only those that have these dates."""
         require_manager(identity)
         dates = [day and day.isoformat() for day in parse_range(start_date, end_date)]
         standing = [rule for rule in exclusions.all_rules() if not rule["undone_at"]]
         rules = []
-        for target in _targets(visitor_ids, record_ids):
+        for target in _targets(visitor_ids, record_ids, referrers, countries):
             own = [
                 exclusions.undone(rule, reason, by or str(identity.id))
                 for rule in standing
@@ -69,6 +75,29 @@ class ExclusionService:
                 )
             rules += own
         return _saved(rules)
+
+    def preview(
+        self,
+        identity: Any,
+        visitor_ids: Iterable[str] = (),
+        record_ids: Iterable[str] = (),
+        start_date: DayLike = None,
+        end_date: DayLike = None,
+        referrers: Iterable[str] = (),
+        countries: Iterable[str] = (),
+    ) -> list[Json]:
+        """Give the rules that ``exclude`` would make, and store nothing.
+
+        Each has the ``views`` and ``downloads`` that it would take out of the site's figures,
+        and the ``all_views`` and ``all_downloads`` of its days.
+        """
+        require_manager(identity)
+        first, last = parse_range(start_date, end_date)
+        targets = _targets(visitor_ids, record_ids, referrers, countries)
+        rules = (
+            exclusions.new_rule(*target, first, last, "", "") for target in targets
+        )
+        return [{**rule, **exclusions.effect(rule)} for rule in rules]
 
     def rules(self, identity: Any) -> list[Any]:
         require_manager(identity)
@@ -91,13 +120,15 @@ def _texts(given: Iterable[str]) -> list[str]:
     return texts
 
 
-def _targets(
-    visitor_ids: Iterable[str], record_ids: Iterable[str]
-) -> list[tuple[str, str]]:
-    visitors, records = _texts(visitor_ids), _texts(record_ids)
-    if bool(visitors) == bool(records):
-        raise InvalidInputError("Name either visitors or records.")
+def _targets(*given: Iterable[str]) -> list[tuple[str, str]]:
+    visitors, records, referrers, countries = lists = list(map(_texts, given))
+    if sum(map(bool, lists)) != 1:
+        raise InvalidInputError(
+            "Name either visitors, records, referrers or countries."
+        )
     targets = [(VISITOR, visitor.lower()) for visitor in visitors]
+    targets += [(REFERRER, _referrer(text)) for text in referrers]
+    targets += [(COUNTRY, code) for text in countries for code in countries_named(text)]
     for text, versions in records_named(records).items():
         if versions and versions[0].is_named_by_parent:
             targets.append((RECORD, parent_pids([versions[0].parent_uuid])[0]))
@@ -113,3 +144,14 @@ def _known_from_events(record_id: str) -> str:
     if not count(usage_log.alias(), {"term": {"recid": record_id}}):
         raise InvalidInputError(f"There is no published record {shown(record_id)}.")
     return record_id
+
+
+def _referrer(text: str) -> str:
+    if text.lower() in (NO_REFERRER, "direct"):
+        return NO_REFERRER
+    if not (host := EventFields().referrer_host(text if "//" in text else f"//{text}")):
+        raise InvalidInputError(
+            f"{shown(text)} is not the host name of another site. For the hits that came "
+            f"without a referrer, give {NO_REFERRER}."
+        )
+    return host

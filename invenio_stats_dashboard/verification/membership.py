@@ -12,7 +12,9 @@ from ..opensearch.dsl import where
 from ..records import membership_log
 from ..records.database import Version, Work, load_works, parent_pids
 from ..records.describer import Describer
+from ..records.history import wordings_of
 from ..records.selection import Selection
+from ..records.texts import settle
 from ..runtime.locks import check_leases
 from ..runtime.progress_bars import progress_bar
 from ..utils import Json, as_moment, batches, optional_day
@@ -43,7 +45,7 @@ class Repository:
 def read_repository(check: Check, counted_at: datetime | None) -> Repository:
     """Read every record, and report where the log disagrees with a settled one."""
     refresh(membership_log.alias())
-    repository, describer = Repository(counted_at), Describer(with_labels=False)
+    repository, describer = Repository(counted_at), Describer()
     faults: dict[str, list[Difference]] = {}
     everything = Selection()
     with progress_bar(
@@ -51,7 +53,7 @@ def read_repository(check: Check, counted_at: datetime | None) -> Repository:
     ) as on:
         for batch in everything.parents():
             check_leases()
-            works = load_works(batch, describer)
+            works, _ = settle(load_works(batch, describer), describer.entry_named)
             logged = events_by_record([v.id for w in works for v in w.versions])
             for work in works:
                 for version in work.versions:
@@ -153,6 +155,7 @@ def _links(work: Work, version: Version, scope: str) -> Json:
         "identifiers": [*version.links.identifiers, *work.identifiers],
         "cites": version.links.cites if scope == GLOBAL else [],
         "cited_by": version.links.cited_by,
+        "wordings": wordings_of(version) if scope == GLOBAL else [],
     }
 
 

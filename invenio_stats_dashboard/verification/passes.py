@@ -15,6 +15,7 @@ from ..events.migration.recovery import misplaced_indices
 from ..opensearch import state
 from ..opensearch.formats import check_format
 from ..opensearch.install import detached_indices
+from ..records.backfill import STATE, is_upgraded
 from ..runtime.locks import aggregation_lock
 from ..utils import Json, as_day, as_moment, today
 from .findings import EVENTS, INDICES, Check, Difference
@@ -89,6 +90,12 @@ def _one_pass(check: Check) -> None:
     if check.differences:
         check.notes.append(
             "Nothing else was compared, because some indices lack the right aliases."
+        )
+        return
+    if not is_upgraded(state.read(STATE)):
+        check.notes.append(
+            "Nothing else was compared, because the data is still in an earlier format. "
+            "The hourly runs upgrade it, and so does the command aggregate."
         )
         return
     progress = state.read_progress(SERIES.values())

@@ -2,53 +2,29 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 from functools import lru_cache
-from itertools import pairwise
-from operator import attrgetter
 from typing import Any
 
 from ..catalog.breakdowns import ACCESS_STATUSES
 from ..catalog.series import GLOBAL
 from ..events import usage_log
 from ..events.exclusions import rules_in_force
-from ..events.fields import EventFields
-from ..opensearch.client import hits
+from ..events.fields import EventFields, as_stored
+from ..opensearch.client import pages
 from ..opensearch.dsl import where
-from ..records.database import drafted_at
+from ..records.database import buckets_of, drafted_at
 from ..records.description import Description
-from ..settings import page_size
+from ..records.texts import CountingIds
+from ..settings import leaves_hosting_out, page_size
 from ..utils import Json, as_moment
 from .membership import Repository
-from .record_stays import Record, grouped
+from .record_stays import Record
+from .usage_rules import Event, judge
 
 #: So near to a change, the event and the log may rightly disagree on which came first.
 _SLACK = timedelta(seconds=60)
-_DOUBLE_CLICK = timedelta(seconds=30)
 _IDS = ("unique_id", "recid", "parent_recid", "visitor_id", "unique_session_id")
-
-
-@dataclass(slots=True)
-class Event:
-    """An event as it should be counted, whatever is stored with it."""
-
-    index: str
-    id: str
-    stored_marks: Sequence[str]
-    marks: list[str]
-    #: The stored and the right value of each field that is wrong.
-    faults: dict[str, tuple[Any, Any]]
-    communities: Sequence[str] = ()
-    counts: bool = False
-    moment: Any = None
-    item: str = ""
-    record: str = ""
-    parent: str = ""
-    visitor: str = ""
-    session: str = ""
-    size: int = 0
-    values: Sequence[tuple[str, str]] = ()
 
 
 class EventReader:
@@ -58,6 +34,8 @@ class EventReader:
         self._doubtful = repository.changed | repository.misreported
         self._exclusions = rules_in_force()
         self._drafted_at = lru_cache(50_000)(drafted_at)
+        self._buckets = lru_cache(50_000)(lambda id_: buckets_of([id_]).get(id_, ()))
+        self._ids, self._with_hosting = CountingIds(), leaves_hosting_out()
         self._fields = fields = EventFields()
         self._described = [b.event_field for b in fields.of_record]
         self._needed = {*self._described, "is_restricted"}
@@ -70,20 +48,27 @@ class EventReader:
         ]
         self._shared: dict[tuple[str, str], tuple[str, str]] = {}
 
-    def read(self, kind: str, first: date, last: date) -> dict[date, list[Event]]:
-        """Give each day's views or downloads, with the marks that they should have."""
+    def read(self, first: date, last: date) -> dict[date, dict[str, list[Event]]]:
+        """Give each day's events by kind, with the marks that they should have."""
         self._shared.clear()
         body = {
             "query": where(usage_log.between(first, last)),
             "docvalue_fields": [{"field": "timestamp", "format": "strict_date"}],
         }
-        by_day = defaultdict(list)
-        for hit in hits(usage_log.alias(kind), body, page_size()):
-            day = date.fromisoformat(hit["fields"]["timestamp"][0])
-            by_day[day].append(self._event(kind, hit))
-        for events in by_day.values():
-            counted = (event for event in events if event.counts)
-            _mark(sorted(counted, key=attrgetter("moment", "id")))
+        by_day: dict[date, Any] = defaultdict(lambda: defaultdict(list))
+        for kind in usage_log.ALL_KINDS:
+            for page in pages(usage_log.alias(kind), body, page_size()):
+                self._ids.prepare(
+                    (b.name, id_)
+                    for hit in page
+                    for b in self._fields.of_record
+                    for id_ in _listed(hit["_source"].get(b.event_field))
+                )
+                for hit in page:
+                    day = date.fromisoformat(hit["fields"]["timestamp"][0])
+                    by_day[day][kind].append(self._event(kind, hit))
+        for by_kind in by_day.values():
+            judge(by_kind.values())
         return by_day
 
     def _event(self, kind: str, hit: Json) -> Event:
@@ -105,15 +90,25 @@ class EventReader:
                 if name not in source or source[name] != right:
                     event.faults[name] = (source.get(name), right)
                     source[name] = right
+        for name, right in self._tidied(source):
+            event.faults[name] = (event.faults.get(name, [source[name]])[0], right)
+            source[name] = right
         event.communities = _listed(source.get("community_ids"))
-        if source.get("is_robot") or source.get("is_draft"):
-            return event
-        if kind == "view" and source.get("via_api"):
-            return event
-        if self._exclusions.covers(source):
-            event.marks.append("excluded")
-            return event
-        event.counts = True
+        event.is_hit = not source.get("via_api" if kind == "view" else "is_robot")
+        event.is_ranged = bool(source.get("is_ranged"))
+        is_anonymous = "daily_visitor_id" in source or event.visitor == event.session
+        is_known = source.get("is_machine") or source.get("network")
+        event.is_stranger = is_anonymous and not is_known
+        event.visitor = source.get("daily_visitor_id", event.visitor)
+        captured = source.get("left_out")
+        reasons = {
+            "robot": source.get("is_robot") or captured == "robot",
+            "not_read": captured == "not_read",
+            "draft": source.get("is_draft"),
+            "hosting": captured == "hosting" and self._with_hosting,
+            "excluded": self._exclusions.covers(source),
+        }
+        event.reason = next((name for name, holds in reasons.items() if holds), "")
         share = self._shared.setdefault
         event.values = [
             share(value := (name, id_), value)
@@ -122,6 +117,17 @@ class EventReader:
             for id_ in _listed(ids)
         ]
         return event
+
+    def _tidied(self, source: Json) -> Iterator[tuple[str, Any]]:
+        """Yield the fields that hold a value under another id than it counts under."""
+        for breakdown in self._fields.of_record:
+            given = _listed(source.get(field := breakdown.event_field))
+            ids = sorted({self._ids.of(breakdown.name, id_) for id_ in given})
+            if set(ids) != set(given):
+                yield field, as_stored(field, ids)
+        host = self._fields.referrer_host(source.get("referrer"))
+        if source.get("referrer_host", host) != host:
+            yield "referrer_host", host
 
     def _right_fields(
         self, kind: str, source: Json, moment: datetime, record: Record
@@ -132,6 +138,10 @@ class EventReader:
         if is_early and kind == "download":
             began = self._drafted_at(source["recid"], str(source.get("file_id")))
             is_draft = began is not None and began.replace(microsecond=0) <= moment
+        elif kind == "download" and source.get("is_draft"):
+            # Only an edit's file is a draft's after the publication, and it lay apart.
+            own = self._buckets(source["recid"])
+            is_draft = source.get("bucket_id") not in own
         is_misjudged = is_draft != bool(source.get("is_draft")) and (
             abs(record.created - moment) > _SLACK
         )
@@ -154,9 +164,7 @@ class EventReader:
             yield "community_ids", sorted(right)
         has_turned = bool(source.get("is_restricted")) != record.is_restricted
         if has_turned or record.is_restricted or not self._needed <= source.keys():
-            facts = Description(
-                record.is_restricted, record.values, {}, record.creators
-            )
+            facts = Description(record.is_restricted, record.values)
             for name, value in self._fields.describing(source, facts).items():
                 leaks = record.is_restricted and name in self._withheld
                 if has_turned or name not in source or (leaks and source[name]):
@@ -177,19 +185,3 @@ def _listed(value: Any) -> Sequence[str]:
     if type(value) is not list:
         return () if value in (None, "") else (str(value),)
     return list({str(item) for item in value if item is not None}) if value else ()
-
-
-def _mark(events: list[Event]) -> None:
-    """Mark repeats and double clicks among a day's events, which are in order."""
-    for mark, thing in (
-        ("repeat", "item"),
-        ("record_repeat", "record"),
-        ("parent_repeat", "parent"),
-    ):
-        for group in grouped(events, attrgetter("session", thing)).values():
-            for event in group[1:]:
-                event.marks.append(mark)
-    for group in grouped(events, attrgetter("visitor", "item")).values():
-        for event, following in pairwise(group):
-            if following.moment - event.moment <= _DOUBLE_CLICK:
-                event.marks.append("double_click")

@@ -17,6 +17,7 @@ from ..records import membership_log
 from ..records.database import Version, Work, load_works, parents_of
 from ..records.describer import Describer
 from ..records.history import event_id, expected_events
+from ..records.texts import settle
 from ..settings import daily_from_year
 from ..utils import Json, as_moment, batches, digest, now
 from .record_stays import events_by_record, group_stays, likeliest_join
@@ -70,9 +71,14 @@ class Repairer:
         if not self._is_active:
             return
         ensure_templates()
+        describer = Describer()
         for batch in batches(sorted(misreported - vanished), 100):
             parents = sorted(set(parents_of(batch).values()))
-            for work in load_works(parents, Describer()):
+            works, labels = settle(
+                load_works(parents, describer), describer.entry_named
+            )
+            write(labels)
+            for work in works:
                 write(_rewrite_work_actions(work))
         for record_id in vanished:
             self._add(*_mark_deleted_actions(record_id))

@@ -6,8 +6,8 @@ from operator import add
 
 from ..catalog.series import series_of
 from ..events.usage_log import KINDS
-from .raw_events import Event
 from .stored_documents import TOTAL, Recount, TopLists, Value, by_breakdown
+from .usage_rules import Event
 
 #: Whether it is its session's first; its visitor, record, parent and file; its bytes.
 Use = tuple[bool, str, str, str, str, int]

@@ -16,10 +16,11 @@ from ..settings import earliest_event_day
 from ..utils import Json, as_moment, batches
 from .findings import EVENTS, Check, Difference
 from .membership import Repository
-from .raw_events import Event, EventReader
+from .raw_events import EventReader
 from .record_stays import grouped
 from .stored_documents import Cursor, Recount, compare, documents, items_of
 from .usage_counts import DailyUsage, UsageToDate
+from .usage_rules import Event
 
 _SNAPSHOTS = series_of("usage", "snapshot")
 
@@ -36,6 +37,8 @@ class UsageCheck:
         self._progress = {s: progress[s] for s in USAGE_SERIES if progress[s].updated}
         self._own = [{"terms": {"community_id": check.scopes}}] if check.scopes else []
         self._to_date: dict[str, UsageToDate] = defaultdict(UsageToDate)
+        outdated = filter(None, map(recounts.outdated_from, self._progress.values()))
+        self._outdated_from = min(outdated, default=date.max)
         #: Days that have changed since the last run, in order.
         self._waiting: list[date] = []
 
@@ -66,7 +69,7 @@ class UsageCheck:
                 advance(sum(sizes[day] for day in window))
         if self._waiting:
             check.notes.append(
-                f"Usage has changed since the last run on {len(self._waiting):,} day(s), "
+                f"Usage or its rules have changed since the last run on {len(self._waiting):,} day(s), "
                 f"the first of which is {self._waiting[0]}. Those days, and the usage "
                 "snapshots from then on, were not compared."
             )
@@ -80,9 +83,7 @@ class UsageCheck:
 
     def _check_window(self, days: list[date]) -> None:
         first, last = days[0], days[-1]
-        events = {
-            kind: self._reader.read(kind, first, last) for kind in usage_log.KINDS
-        }
+        events = self._reader.read(first, last)
         # Asked after the reading, so that an event that arrived meanwhile is no fault.
         changed = self._changed_days(first, last)
         cursors = {
@@ -91,11 +92,10 @@ class UsageCheck:
         }
         for day in days:
             stored = {s: own.through(day).get(day, []) for s, own in cursors.items()}
-            if day in changed:
+            if day in changed or day >= self._outdated_from:
                 self._waiting.append(day)
             else:
-                today = {kind: own.pop(day, []) for kind, own in events.items()}
-                self._check_day(day, today, stored)
+                self._check_day(day, events.pop(day, {}), stored)
 
     def _check_day(
         self,
@@ -112,7 +112,7 @@ class UsageCheck:
                 scopes = list(filter(self._check.covers, {GLOBAL, *event.communities}))
                 if is_wanted:
                     self._check_event(kind, day, event, scopes)
-                for scope in scopes if event.counts else ():
+                for scope in scopes if event.counts and kind in usage_log.KINDS else ():
                     by_scope[scope][kind].append(event)
         compared = [
             s for s in self._progress if is_wanted and (s.is_delta or not self._waiting)

@@ -2,6 +2,7 @@
 
 from flask import Flask
 
+from ..events.metadata_downloads import queue_if_export
 from . import administration, community_settings, record, subscriptions, user, widgets
 from .embedding import dashboard_settings, renders_page
 from .menus import register_menus
@@ -22,3 +23,4 @@ def init_ui(app: Flask) -> None:
     app.add_template_global(dashboard_settings, "stats_dashboard_settings")
     app.add_template_global(renders_page, "stats_dashboard_renders_page")
     register_menus(app)
+    app.after_request(queue_if_export)

@@ -17,8 +17,10 @@ def overview() -> list[Json]:
     """Describe each month, oldest first. ``current`` ones never needed a migration."""
     stored = {bookmark.month: bookmark for bookmark in bookmarks.read_all()}
     with overlooking_closed():
-        events = counts_by(usage_log.alias(), where(), "_index")
-    sizes = _bytes(usage_log.alias()) | _bytes(prefixed("backup-events-stats-*"))
+        events = counts_by(usage_log.alias(*usage_log.KINDS), where(), "_index")
+    sizes = _bytes(usage_log.alias(*usage_log.KINDS)) | _bytes(
+        prefixed("backup-events-stats-*")
+    )
     rows = []
     for kind in usage_log.KINDS:
         for named, is_ours in readable_months(kind).items():

@@ -11,7 +11,7 @@ import orjson
 from ...catalog.marks import MALFORMED
 from ...counting.repeats import Hit, marks_of
 from ...opensearch.client import hits, pages
-from ...settings import earliest_event_day
+from ...settings import earliest_event_day, leaves_hosting_out
 from ...utils import Json, today
 from .. import usage_log
 from ..enrichment import Enricher
@@ -65,7 +65,7 @@ class Rewriter:
     """Reads whole days; one serves any number of months."""
 
     def __init__(self, batch_size: int) -> None:
-        self.batch_size = batch_size
+        self.batch_size, self._with_hosting = batch_size, leaves_hosting_out()
         self._renew()
         #: What enrichment and marking may set; every other field is an original.
         self._derived = self._enricher.fields.names | {"marks"}
@@ -114,9 +114,10 @@ class Rewriter:
             event["marks"] = [MALFORMED]
         else:
             event |= self._enricher.changes(event)
-            if usage_log.counts(kind, event):
+            if usage_log.invenio_counts(kind, event):
                 event.pop("marks", None)
-                day.counted.append(bare_hit(id_, event))
+                reason = usage_log.reason_of(event, self._with_hosting)
+                day.counted.append(bare_hit(id_, event, reason))
         # A copy, since orjson hands over a buffer of at least a kilobyte.
         day.bodies[id_] = bytes(memoryview(orjson.dumps(event)))
 

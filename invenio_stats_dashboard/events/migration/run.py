@@ -112,7 +112,7 @@ class Migration:
         report: Json = {"months": [], "stopped": None}
         own = {"terms": {"_index": [month.name for month in months]}}
         with overlooking_closed():
-            total = count(usage_log.alias(), where(own))
+            total = count(usage_log.alias(*usage_log.KINDS), where(own))
         with rare_collections(), progress_bar("Migration", total, "events") as advance:
             try:
                 for month in months:

@@ -13,7 +13,7 @@ from . import counts, periods
 from .counts import Counts
 from .filters import select
 from .grouping import too_many_rows
-from .headings import headings
+from .headings import headings, listable
 from .periods import Grid, Span
 from .schema import Question
 from .usage_metrics import NO_SIZES
@@ -36,7 +36,12 @@ class Answer:
         self._grid = self._cut(self.span)
         self._previous = question.previous and self._cut(question.previous)
         self._sort = question.sort or next(
-            (m.name for m in question.metrics if m.log in self._counts.by_log), None
+            (
+                m.name
+                for m in question.metrics
+                if m in self._counts.by_log.get(m.log, ())
+            ),
+            None,
         )
         self._totals = self._counts.count(
             Grid(self.span) if question.by else self._grid
@@ -63,8 +68,9 @@ class Answer:
     def _ranked(self) -> list[str]:
         """List the values that have any figure: largest first, ties by id."""
         values = {value for own in self._totals.values() for value, _ in own}
-        if self.question.by and self.question.by.name == "community":
-            values = set(self._viewer.communities(values))
+        if by := self.question.by:
+            with_drafts = any(metric.is_left_out for metric in self.question.metrics)
+            values = listable(by, values, with_drafts, self._viewer)
         figures = self._totals.get(self._sort or "", {})
         scores = dict.fromkeys(sorted(values), 0)
         for (value, _), figure in figures.items():
@@ -107,9 +113,10 @@ class Answer:
             if grid.interval:
                 figures = self._counts.count(grid, batch)
                 earlier = self._counts.count(before, batch) if before else {}
-            for heading in headings(by, batch, self._viewer):
+            shown = headings(by, batch, self._viewer)
+            for value, heading in zip(batch, shown, strict=True):
                 for position in positions:
-                    row = self._row(heading["id"], position, figures, earlier)
+                    row = self._row(value, position, figures, earlier)
                     yield (
                         ({"date": row["date"]} if grid.interval else {}) | heading | row
                     )
@@ -119,9 +126,9 @@ class Answer:
     ) -> Json:
         row = self._figures(self._grid, figures, value, position)
         if before := self._previous:
-            has_one = position < len(before.starts)
+            same = self._grid.counterpart(position, before, self.question.compare)
             row["previous"] = (
-                self._figures(before, earlier, value, position) if has_one else None
+                None if same is None else self._figures(before, earlier, value, same)
             )
         return row
 

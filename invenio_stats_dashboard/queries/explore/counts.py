@@ -18,7 +18,7 @@ from ...records import membership_log
 from ...records.backfill import is_complete
 from ...runtime.cache import cached
 from ...settings import dimensions, earliest_event_day
-from ...utils import DAY, Json, midnight, optional_day, today
+from ...utils import DAY, Json, as_moment, midnight, optional_day, today
 from ..progress import progress_of
 from .filters import Selection
 from .periods import Grid, Span
@@ -44,7 +44,7 @@ class Counts:
         #: The others, by a filter or grouping that does not apply to them.
         self.inapplicable: dict[str, list[str]] = {}
         for metric in question.metrics:
-            if odd := [d.name for d in self.dimensions if not d.applies_to(metric.log)]:
+            if odd := [d.name for d in self.dimensions if not d.fits(metric)]:
                 self.inapplicable.setdefault(odd[0], []).append(metric.name)
             else:
                 self.by_log.setdefault(metric.log, []).append(metric)
@@ -64,7 +64,9 @@ class Counts:
         return self._records_reach if log_name == RECORDS else self._usage_reach
 
     def is_counted(self, log_name: str, start: datetime) -> bool:
-        reach = self.reach(log_name)
+        reach, updated = self.reach(log_name), self.usage.updated
+        if log_name != RECORDS and updated and start > as_moment(updated):
+            return False
         return reach is not None and start.date() <= reach
 
     def first_day(self) -> date | None:
@@ -91,7 +93,9 @@ class Counts:
                 figures |= count_records(metrics, selection, Span(start, end), grid)
             else:
                 counted = Span(max(start, midnight(earliest_event_day())), end)
-                figures |= count_usage(metrics, selection, counted, grid, self.usage)
+                for is_left_out in {metric.is_left_out for metric in metrics}:
+                    own = [m for m in metrics if m.is_left_out == is_left_out]
+                    figures |= count_usage(own, selection, counted, grid, self.usage)
         return figures
 
 
@@ -101,8 +105,8 @@ def about_the_data(counts: Counts, span: Span, viewer: Viewer) -> Json:
     warnings = [*counts.selection.warnings, *_warnings(counts, span)]
     if days := len({spike["date"] for spike in suspicious}):
         warnings.append(
-            f"On {days} of the period's days, one visitor or one record made an "
-            "implausible share of this scope's hits. See suspicious_days."
+            f"On {days} of the period's days, one visitor, one record or a wave from "
+            "many addresses made an implausible share of this scope's hits. See suspicious_days."
         )
     return {
         "usage_through": reach and reach.isoformat(),

@@ -8,10 +8,11 @@ from ...catalog.dimensions import Dimension
 from ...catalog.series import GLOBAL
 from ...communities.scopes import readable_scope
 from ...errors import InvalidInputError, shown
-from ...opensearch.dsl import any_of, either, where
+from ...opensearch.dsl import any_of, where
+from ...records import membership_log
 from ...settings import dimensions
 from ...utils import Json
-from . import named_records, spelling
+from . import files, named_records, searches, spelling
 from .named_records import Found
 from .schema import Question
 from .viewer import Viewer
@@ -37,7 +38,10 @@ class Selection:
     warnings: list[str] = field(default_factory=list)
 
     def keep(self, dimension: Dimension, ids: set[str] | list[str]) -> None:
-        self.of_events += [any_of(name, ids) for name in dimension.event_fields]
+        on_events = ids
+        if dimension.follows_record:
+            on_events = membership_log.records_with(str(dimension.log_field), ids)
+        self.of_events += [any_of(name, on_events) for name in dimension.event_fields]
         if dimension.name == "community":
             self.communities = sorted(ids)
         elif dimension.log_field:
@@ -67,6 +71,8 @@ def guarded_values(
             raise InvalidInputError(
                 "community: leave it out to ask about the whole site."
             )
+    for text in question.filters.get("q", ()):
+        searches.require_readable_communities(viewer, text)
     return found
 
 
@@ -75,12 +81,12 @@ def select(question: Question, scope: str, viewer: Viewer) -> Selection:
     guarded = guarded_values(question, scope, viewer)
     for name, typed in question.filters.items():
         if name == "q":
-            found = named_records.records_matching(viewer, typed)
+            found = searches.records_matching(viewer, typed)
             selection.keep(known["pid"], found - viewer.hidden_records)
         elif name in ("pid", "parent"):
             selection.keep(known["pid"], _records(name, typed, viewer, selection))
         elif name == "file":
-            selection.of_events.append(_files(typed))
+            selection.of_events.append(files.clause(typed))
         elif name in guarded:
             selection.keep(known[name], guarded[name])
         elif known[name].log_field:
@@ -114,18 +120,3 @@ def _records(
             f for f in named_records.whole_works(named) if viewer.sees(f.id, f.uuid)
         ]
     return {found.id for found in named}
-
-
-def _files(typed: list[str]) -> Json:
-    clauses = []
-    for text in typed:
-        record, _, key = text.partition("/")
-        if key:
-            # An id from a row means just that file, even beside one in another case.
-            own = {"term": {"recid": record.lower()}}
-            clauses.append(where(own, {"term": {"file_key": key}}))
-        else:
-            clauses.append(
-                {"term": {"file_key": {"value": text, "case_insensitive": True}}}
-            )
-    return either(any_of("file_key", typed), *clauses)

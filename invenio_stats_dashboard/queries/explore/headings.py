@@ -1,4 +1,4 @@
-"""The ``id``, ``label`` and ``pid`` that head a row. They are looked up, never cached."""
+"""Which values get a row, and its ``id``, ``label`` and ``pid``. Nothing here is cached."""
 
 from collections.abc import Sequence
 
@@ -9,12 +9,29 @@ from invenio_rdm_records.records.models import RDMParentMetadata, RDMRecordMetad
 from sqlalchemy import select
 
 from ...catalog.dimensions import Dimension
-from ...opensearch import labels
 from ...utils import Json
+from .. import public_values
+from . import files
+from .named_records import published_among
 from .viewer import Viewer
 
 #: Rows of these groupings have a ``pid``.
 WITH_PID = ("pid", "parent", "file")
+
+
+def listable(
+    by: Dimension, ids: set[str], with_drafts: bool, viewer: Viewer
+) -> set[str]:
+    """Pick the values that may head a row. ``with_drafts`` says that some may be a draft's."""
+    if by.name == "community":
+        return set(viewer.communities(ids))
+    if by.name == "file":
+        records = {id_.partition("/")[0] for id_ in ids}
+        return ids.intersection(map("/".join, files.of_records(records)))
+    if by.name in WITH_PID and with_drafts:
+        return published_among(ids)
+    values = [(by.labelled_as, id_) for id_ in ids] if by.labelled_as else []
+    return ids - {id_ for _, id_ in public_values.taken_down(values)}
 
 
 def headings(by: Dimension, ids: Sequence[str], viewer: Viewer) -> list[Json]:
@@ -35,8 +52,10 @@ def headings(by: Dimension, ids: Sequence[str], viewer: Viewer) -> list[Json]:
     elif by.choices:
         found = {id_: {"label": str(by.choices.get(id_, id_))} for id_ in ids}
     elif by.labelled_as:
-        known = labels.look_up((by.labelled_as, id_) for id_ in ids)
-        found = {id_: {"label": label} for (_, id_), label in known.items()}
+        shown = public_values.headings((by.labelled_as, id_) for id_ in ids)
+        found = {
+            id_: {"id": own[0], "label": own[1]} for (_, id_), own in shown.items()
+        }
     return [{"id": id_, "label": id_, **found.get(id_, {})} for id_ in ids]
 
 

@@ -1,22 +1,16 @@
-"""Finds records by their ids and DOIs, or by a search."""
+"""Finds records by their ids and DOIs."""
 
 from collections.abc import Collection
-from itertools import islice
 from typing import Any, NamedTuple
 
 from invenio_db import db
-from invenio_pidstore.models import PersistentIdentifier
-from invenio_rdm_records.proxies import current_rdm_records_service as records
+from invenio_pidstore.models import PersistentIdentifier, PIDStatus
 from invenio_rdm_records.records.models import RDMRecordMetadata
-from opensearchpy import TransportError
 from sqlalchemy import func, or_, select
 
-from ...errors import InvalidInputError
-from ...opensearch.dsl import either, where
 from ...records.identifiers import canonical
-from ...settings import explore_limit, own_hosts
-from .grouping import values_of
-from .viewer import Viewer, records_index
+from ...settings import own_hosts
+from ...utils import batches
 
 
 class Found(NamedTuple):
@@ -65,30 +59,12 @@ def whole_works(named: Collection[Found]) -> list[Found]:
     return _versions({found.parent_uuid for found in named})
 
 
-def records_matching(viewer: Viewer, searches: list[str]) -> set[str]:
-    """Search every version as InvenioRDM would for this reader."""
-    most = explore_limit("query_matches")
-    try:
-        parser = records.config.search.query_parser_cls
-        parsed = [parser(viewer.identity).parse(text).to_dict() for text in searches]
-    except RecursionError:
-        raise InvalidInputError("q: is nested too deeply. Make it simpler.") from None
-    query = where(viewer.permitted(), either(*parsed))
-    try:
-        found = set(islice(values_of(records_index(), query, "id"), most + 1))
-    except TransportError as error:
-        is_malformed = error.status_code == 400 or "query_shard_exception" in str(
-            error.info
-        )
-        if not is_malformed:
-            raise
-        raise InvalidInputError(
-            "q: the search cannot be run. Check its syntax, and that its values suit "
-            "their fields."
-        ) from error
-    if len(found) > most:
-        raise InvalidInputError(
-            f"q: matches more than {most:,} records. Narrow it, or filter by "
-            "community_id or a breakdown such as resource_types."
-        )
+def published_among(ids: Collection[str]) -> set[str]:
+    """Pick the ids of records and works that are no drafts, and were none when discarded."""
+    pid, found = PersistentIdentifier, set[str]()
+    query = select(pid.pid_value).where(
+        pid.pid_type == "recid", pid.status.not_in([PIDStatus.NEW, PIDStatus.RESERVED])
+    )
+    for some in batches(ids, 10_000):
+        found.update(db.session.scalars(query.where(pid.pid_value.in_(some))))
     return found

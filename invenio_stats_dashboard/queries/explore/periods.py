@@ -17,9 +17,9 @@ COMPARISONS = ("previous_period", "year_over_year")
 
 #: Where ``all`` starts, until the first day that has anything is known.
 BEGINNING = datetime.min.replace(tzinfo=UTC)
-SECOND = timedelta(seconds=1)
+SECOND, _YEAR = timedelta(seconds=1), relativedelta(years=1)
 _LENGTHS: dict[str, timedelta | relativedelta] = {
-    "year": relativedelta(years=1),
+    "year": _YEAR,
     "month": relativedelta(months=1),
     "day": DAY,
     "second": SECOND,
@@ -102,15 +102,15 @@ def resolve(period: str | None, given: str | None, today: date) -> tuple[str, Sp
 
 def earlier(span: Span, comparison: str) -> Span:
     """Give the span to compare with. Before whole months come as many whole months."""
+    is_months = span.is_whole_days and span.start.day == span.end.day == 1
     with suppress(OverflowError, ValueError):
         if comparison == "year_over_year":
-            year = relativedelta(years=1)
-            # A span of just 29 February has no counterpart, and takes the 28th.
-            start, end = span.start - year, span.end - year
-            if span.end.month == 2 and span.end.day == 29 and span.is_whole_days:
-                end += DAY
+            # The last day is moved, and not the one after it. For a span of just 29
+            # February, which has no counterpart, that gives the 28th.
+            last = timedelta(0) if is_months else SECOND
+            start, end = span.start - _YEAR, span.end - last - _YEAR + last
             return Span(start, max(end, start + SECOND))
-        if span.is_whole_days and span.start.day == span.end.day == 1:
+        if is_months:
             return Span(span.start - relativedelta(span.end, span.start), span.start)
         return Span(span.start - (span.end - span.start), span.start)
     raise InvalidInputError("compare: there is no period before this one.")
@@ -138,6 +138,14 @@ class Grid:
     def position(self, millis: float) -> int:
         """Give the interval that holds a moment, or that a calendar bucket begins."""
         return max(bisect_right(self._millis, millis) - 1, 0)
+
+    def counterpart(self, position: int, before: "Grid", how: str | None) -> int | None:
+        """Give the interval to compare with. A leap day has none, and shifts no other."""
+        if how == "year_over_year" and self.interval in ("hour", "day"):
+            start = self.starts[position]
+            same = before.position((start - _YEAR).timestamp() * 1000)
+            return same if before.starts[same].day == start.day else None
+        return position if position < len(before.starts) else None
 
     def name(self, position: int) -> str:
         start = self.starts[position]

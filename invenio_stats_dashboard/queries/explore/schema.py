@@ -9,8 +9,8 @@ from typing import Any
 
 from marshmallow import Schema, ValidationError, fields, validate
 
-from ...catalog.dimensions import BREAKDOWN_HELP, FIXED, Dimension
-from ...catalog.metrics import DEFAULT_METRICS, METRICS, Metric
+from ...catalog.dimensions import BREAKDOWN_HELP, FIXED, REASON, Dimension
+from ...catalog.metrics import DEFAULT_METRICS, LEFT_OUT_METRICS, METRICS, Metric
 from ...catalog.series import BASES, GLOBAL
 from ...errors import InvalidInputError, shown
 from ...settings import dimensions, explore_limit, own_hosts
@@ -191,7 +191,9 @@ def parse_question(kind: str, params: Mapping[str, Any]) -> Question:
     filters = {name: given[name] for name in (*known, "q") if given[name]}
     _check_sizes(filters)
     period, span, previous = _spans(given)
-    names = [*(given["metrics"] or DEFAULT_METRICS), given.get("sort")]
+    has_reason = REASON in (given.get("by"), *filters)
+    default = LEFT_OUT_METRICS if has_reason else DEFAULT_METRICS
+    names = [*(given["metrics"] or default), given.get("sort")]
     is_whole = not (given.get("by") or given.get("page") or given.get("pageSize"))
     return Question(
         kind=kind,

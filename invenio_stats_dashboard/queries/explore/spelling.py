@@ -5,34 +5,40 @@ from typing import Any
 
 from flask_babel import force_locale
 
+from ...catalog.breakdowns import ACCESS_STATUSES, CREATOR, FILE_TYPES
 from ...catalog.dimensions import Dimension
 from ...errors import InvalidInputError, shown
+from ...opensearch import labels
 from ...opensearch.dsl import any_of, either, where
-from ...opensearch.labels import ids_labelled
-from ...records import membership_log
+from ...records.description import file_type
 from ...records.identifiers import orcid
 from ...utils import Json, spelling
-from .grouping import values_of
+from .. import public_values
 
 
 def described_values(dimension: Dimension, typed: list[str]) -> set[str]:
-    """Take a text that is an id as that id; else match ids and labels in any case."""
-    field = str(dimension.log_field)
-    if dimension.name == "creator":
-        typed = [orcid(text) or text for text in typed]
-    found = set(typed)
-    query = where(membership_log.IS_GLOBAL, any_of(field, typed))
-    loose = found.difference(values_of(membership_log.alias(), query, field))
-    if dimension.name == "creator":
+    """Take a text that spells an id as that id, and any other as a label."""
+    name, found = str(dimension.labelled_as), set()
+    texts = [(orcid(text) or text) if name == CREATOR else text for text in typed]
+    if name == FILE_TYPES:
+        return {file_type(f"a.{text}") or text for text in texts}
+    wanted = [{spelling(text)} for text in texts]
+    if name == CREATOR:
+        wanted = [{spelling(t), spelling(_family_name_first(t))} for t in texts]
+    spellings = sorted(set().union(*wanted))
+    if name == ACCESS_STATUSES:
+        return set(spellings)
+    values = {(name, id_) for id_ in (*texts, *labels.ids_spelled(name, spellings))}
+    in_use = public_values.wordings_in_use(values - public_values.taken_down(values))
+    for own in wanted:
+        by_id = {id_ for _, id_ in in_use if spelling(id_) in own}
+        by_label = {
+            id_
+            for (_, id_), wordings in in_use.items()
+            if any(own & labels.spellings_of(*wording) for wording in wordings)
+        }
         # The same name may stand with an ORCID on one record, and without on another.
-        names = {text for text in typed if not orcid(text)}
-        loose = names | {_family_name_first(name) for name in names}
-    if wanted := {spelling(text) for text in loose}:
-        every = values_of(
-            membership_log.alias(), where(membership_log.IS_GLOBAL), field
-        )
-        found.update(id_ for id_ in every if spelling(id_) in wanted)
-        found.update(ids_labelled(str(dimension.labelled_as), sorted(wanted)))
+        found |= by_id if by_id and name != CREATOR else by_label
     return found
 
 

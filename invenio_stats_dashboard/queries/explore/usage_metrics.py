@@ -1,17 +1,21 @@
 """Usage metrics: counts and sums over events that a run has marked."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from math import sqrt
 from typing import Any
 
+from ...catalog.dimensions import Dimension
+from ...catalog.marks import REASONS
 from ...catalog.metrics import SIZE_PARTS, Figures, Metric
 from ...catalog.series import GLOBAL
 from ...events import usage_log
 from ...opensearch.dsl import any_of, by_field, by_time, either, where
 from ...opensearch.state import Progress
+from ...records import membership_log
 from ...runtime.cache import cached
 from ...settings import explore_limit
-from ...utils import Json, as_moment
+from ...utils import Json, as_moment, batches
+from .. import public_values
 from .filters import Selection
 from .grouping import grouped, too_many_rows
 from .periods import Grid, Span
@@ -25,9 +29,11 @@ def in_scope(scope: str) -> list[Json]:
     return [] if scope == GLOBAL else [{"term": {"community_ids": scope}}]
 
 
-def uncounted(kind: str, progress: Progress) -> list[Json]:
-    """Give the queries for events that never count, or that no run has marked yet."""
+def uncounted(kind: str, progress: Progress, is_left_out: bool = False) -> list[Json]:
+    """Give the queries for events that do not count, or that no run has marked yet."""
     too_new = usage_log.stored("gt", as_moment(str(progress.updated)))
+    if is_left_out:
+        return [where(unless=[any_of("marks", REASONS)]), too_new]
     return [*usage_log.never_counted(kind), too_new]
 
 
@@ -38,7 +44,7 @@ def count_usage(
     grid: Grid,
     progress: Progress,
 ) -> Figures:
-    """Count views or downloads in one request.
+    """Count events of one kind in one request: those that count, or those left out.
 
     OpenSearch drops a range that a month's index lies wholly inside or outside of before
     it consults its request cache, so closed months answer from there run after run.
@@ -46,7 +52,7 @@ def count_usage(
     kind, by, only = metrics[0].log, selection.by, selection.only
     filters = [counted.matching("timestamp"), *selection.of_events]
     filters += in_scope(selection.scope)
-    unless = uncounted(kind, progress)
+    unless = uncounted(kind, progress, metrics[0].is_left_out)
     inner: Json = {}
     if len(metrics) == 1 and metrics[0].measure == "count":
         unless += metrics[0].unless
@@ -57,65 +63,85 @@ def count_usage(
         with_missing = None in (by.ids or ())
         sources = [by_field(field, with_missing) for field in by.event_fields]
         if only and not by.ids:
-            # A file's id begins with its record's.
-            is_joined = len(by.event_fields) > 1
-            firsts = {id_.partition("/")[0] if is_joined else id_ for id_ in only}
-            filters.append(any_of(by.event_fields[0], firsts))
+            filters.append(any_of(by.event_fields[0], _stored_ids(by, only)))
     if grid.interval:
         sources.append(by_time("timestamp", grid.interval))
     query, wanted = where(*filters, unless=unless), set(only)
 
     def read_rows() -> list[list[Any]]:
-        rows, most = [], explore_limit("rows")
-        for keys, bucket in grouped(usage_log.alias(kind), query, sources, inner):
-            position = grid.position(keys.pop()) if grid.interval else 0
-            value = by.id_of(*keys) if by else ""
-            if value is not None and (not wanted or value in wanted):
-                rows.append([value, position, *(_read(m, bucket) for m in metrics)])
-            if len(rows) > most:
+        """Add up the groups that have one id, as the countries of a continent do."""
+        rows: dict[tuple[str, int], list[Any]] = {}
+        found = grouped(usage_log.alias(kind), query, sources, inner)
+        for some in batches(found, 10_000):
+            positions = [
+                grid.position(k.pop()) if grid.interval else 0 for k, _ in some
+            ]
+            ids = _row_ids(by, [keys for keys, _ in some])
+            for own, position, (_, bucket) in zip(ids, positions, some, strict=True):
+                read = [_read(metric, bucket) for metric in metrics]
+                for id_ in wanted.intersection(own) if wanted else own:
+                    before = rows.get((id_, position))
+                    rows[id_, position] = (
+                        [*map(_added, before, read)] if before else read
+                    )
+            if len(rows) > explore_limit("rows"):
                 raise too_many_rows()
-        return rows
+        return [[*key, *own] for key, own in rows.items()]
 
     asked = [[metric.name for metric in metrics], by and by.name, only, grid.span.start]
-    key = ["explore", query, sources, asked, progress.stamp]
-    return _merged(metrics, cached(key, read_rows))
+    stamps = [progress.stamp, by and by.follows_record and public_values.stamp()]
+    rows = cached(["explore", query, sources, asked, stamps], read_rows)
+    return {
+        metric.name: {
+            (row[0], row[1]): sizes(*row[n]) if metric.measure == "sizes" else row[n]
+            for row in rows
+            if row[n]
+        }
+        for n, metric in enumerate(metrics, 2)
+    }
+
+
+def _stored_ids(by: Dimension, ids: Sequence[str]) -> Collection[str]:
+    """Give what the first event field holds for these rows."""
+    if by.follows_record:
+        return membership_log.records_with(str(by.log_field), ids)
+    # A file's id begins with its record's.
+    return {id_.partition("/")[0] for id_ in ids} if len(by.event_fields) > 1 else ids
+
+
+def _row_ids(by: Dimension | None, groups: list[list[Any]]) -> list[list[str]]:
+    """Give the rows under which each group of events counts."""
+    if by is None:
+        return [[""]] * len(groups)
+    if by.follows_record:
+        records = {record for (record,) in groups}
+        now = membership_log.values_by_record(str(by.log_field), records)
+        return [now.get(record, []) for (record,) in groups]
+    return [[id_] if (id_ := by.id_of(*keys)) else [] for keys in groups]
 
 
 def _aggregation(metric: Metric) -> Json:
     if metric.measure == "count":
-        # The events that are left out are the few, so it is they that get counted.
+        # The events that are passed over are the few, so it is they that get counted.
         return {"filter": either(*metric.unless)}
-    return {"sum" if metric.measure == "bytes" else "extended_stats": {"field": "size"}}
+    kind = "sum" if metric.measure == "bytes" else "extended_stats"
+    kept = where(unless=list(metric.unless))
+    return {"filter": kept, "aggs": {"size": {kind: {"field": "size"}}}}
 
 
 def _read(metric: Metric, bucket: Json) -> Any:
-    own = bucket.get(metric.name)
     if metric.measure == "count":
-        return bucket["doc_count"] - (own["doc_count"] if own else 0)
-    assert own is not None
+        return bucket["doc_count"] - bucket.get(metric.name, {}).get("doc_count", 0)
+    own = bucket[metric.name]["size"]
     if metric.measure == "bytes":
         return int(own["value"])
     return [own[name] for name in _MOMENTS] if own["count"] else None
 
 
-def _merged(metrics: Sequence[Metric], rows: list[list[Any]]) -> Figures:
-    """Add up the rows that have one id, as the countries of a continent do."""
-    figures: Figures = {}
-    for column, metric in enumerate(metrics, 2):
-        own: dict[tuple[str, int], Any] = {}
-        is_sizes = metric.measure == "sizes"
-        for row in rows:
-            if figure := row[column]:
-                key = (row[0], row[1])
-                if key in own:
-                    figure = (
-                        _pooled(own[key], figure) if is_sizes else own[key] + figure
-                    )
-                own[key] = figure
-        figures[metric.name] = (
-            {k: sizes(*v) for k, v in own.items()} if is_sizes else own
-        )
-    return figures
+def _added(one: Any, other: Any) -> Any:
+    if not (one and other):
+        return one or other
+    return _pooled(one, other) if isinstance(one, list) else one + other
 
 
 def _pooled(one: list[float], other: list[float]) -> list[float]:

@@ -6,5 +6,6 @@ from .datacite import *  # noqa: F403
 from .explore import *  # noqa: F403
 from .migration import *  # noqa: F403
 from .operations import *  # noqa: F403
+from .readers import *  # noqa: F403
 from .statistics import *  # noqa: F403
 from .subscriptions import *  # noqa: F403

@@ -3,14 +3,14 @@
 from flask import Flask
 
 from . import registration
-from .events import user_agents
+from .events import addresses, user_agents
 from .resources import init_api
 from .search_indices.templates import check_event_fields
 from .services import CommunityStatsService, EventReindexingService
 from .services.counter import CounterService
 from .services.exclusions import ExclusionService
 from .services.explore import ExploreService
-from .settings import breakdowns, load_defaults
+from .settings import breakdowns, excess_limits, load_defaults
 
 
 class InvenioStatsDashboard:
@@ -33,6 +33,8 @@ class InvenioStatsDashboard:
         if app.config["COMMUNITY_STATS_ENABLED"]:
             breakdowns(app)  # A mistake in them should show now, not in a worker's log.
             user_agents.check_settings(app)
+            addresses.check_settings(app)
+            excess_limits(app)
             self.warnings = registration.register_events(app)
             for warning in self.warnings:
                 app.logger.warning("Statistics: %s", warning)

@@ -147,9 +147,9 @@ def rules_fingerprint() -> str:
     return digest([_RULES_VERSION, excess_limits(), leaves_hosting_out()])
 
 
-def excess_limits() -> tuple[int, int] | None:
+def excess_limits(app: Flask | None = None) -> tuple[int, int] | None:
     """Give the most records that a browser may take in a clock hour, and in a day."""
-    rule = current_app.config["COMMUNITY_STATS_EXCESS"]
+    rule = (app or current_app).config["COMMUNITY_STATS_EXCESS"]
     if not (rule and rule["enabled"]):
         return None
     try:

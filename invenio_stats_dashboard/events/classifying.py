@@ -15,7 +15,9 @@ def visitor_fields(
 ) -> Json:
     """Give the fields to set on an event that InvenioRDM's preprocessors have passed."""
     address, agent = queued.get("ip_address"), queued.get("user_agent")
-    kind = "machine" if is_tool else user_agents.kind_of(agent)
+    # A site's own builder may pass no user agent on. That says nothing about the visitor.
+    kind = "browser" if agent is None else user_agents.kind_of(agent)
+    kind = "machine" if is_tool else kind
     fields: Json = {}
     # A site may have taken these two of InvenioRDM's fields out of its mapping.
     if "country" in anonymised and (country := addresses.country_of(address)):
@@ -29,7 +31,7 @@ def visitor_fields(
         salt = get_anonymization_salt(as_moment(queued["timestamp"]))
         text = f"{salt}|visitor|{who}".encode(errors="replace")
         fields["daily_visitor_id"] = hashlib.sha224(text).hexdigest()
-    if kind == "robot" and agent is not None:
+    if kind == "robot":
         fields["left_out"] = ROBOT
     elif (
         kind == "browser"

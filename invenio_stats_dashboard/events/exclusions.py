@@ -127,7 +127,8 @@ def _note(rules: list[Rule]) -> list[int]:
 def effect(rule: Rule) -> dict[str, int]:
     """Count the views and downloads that the site's figures would lose by a rule.
 
-    Those of its days in all come with them. For a referrer the loss is the most: a session that also came another way stays.
+    It also counts all those of the rule's days. For a referrer the loss is the most that
+    it can be: a session that also came another way stays.
     """
     found = {}
     for kind in usage_log.KINDS:

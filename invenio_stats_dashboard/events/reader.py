@@ -152,7 +152,7 @@ class UsageReader:
         self, stored: Json, scopes: tuple[int, ...], values: tuple[int, ...]
     ) -> Hit:
         event: UsageEvent = stored["_source"]
-        get = event.get
+        get = stored["_source"].get
         for name, field in self._of_visit:
             if isinstance(value := get(field), str) and value:
                 values += (self.name_table.values[name, value],)

@@ -46,7 +46,7 @@ def _may_be_typed(values: Iterable[Value]) -> set[Value]:
 
 def _carriers(terms: Iterable[tuple[str, str]]) -> dict[tuple[str, str], int]:
     """Count the public records under each term, which is given after its field."""
-    found = {}
+    found: dict[tuple[str, str], int] = {}
     for some in batches(sorted(terms), _MOST_CHARACTERS, lambda t: max(len(t[1]), 100)):
         by_field = defaultdict(list)
         for field, term in some:

@@ -141,9 +141,10 @@ class SeriesAnswer:
         subcounts: Json = {}
         for breakdown in self._breakdowns(series):
             limit = None if breakdown.keeps_all else self._request.top_limit
-            tally = period.tallies[breakdown.name]
+            tally, hidden = period.tallies[breakdown.name], self._hidden[breakdown.name]
             self._met[breakdown.name].update(tally.ids)
-            if hidden := self._hidden[breakdown.name]:
+            # A delta has every value, so others move up. A snapshot has only its largest.
+            if hidden and series.is_delta:
                 tally.drop(hidden)
             lists = tally.lists(series, limit)
             key = breakdown.key if series.is_delta else breakdown.snapshot_key
@@ -164,6 +165,7 @@ class SeriesAnswer:
             {"id": id_, "label": id_}
             | nest(series.items, without_distinct(series, row) if spans_days else row)
             for id_, row in items
+            if id_ not in self._hidden[breakdown.name]
         ]
         self._unlabelled += ((breakdown.name, item) for item in shaped)
         return shaped

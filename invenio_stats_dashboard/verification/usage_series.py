@@ -69,9 +69,9 @@ class UsageCheck:
                 advance(sum(sizes[day] for day in window))
         if self._waiting:
             check.notes.append(
-                f"Usage or its rules have changed since the last run on {len(self._waiting):,} day(s), "
-                f"the first of which is {self._waiting[0]}. Those days, and the usage "
-                "snapshots from then on, were not compared."
+                "Usage or its rules have changed since the last run on "
+                f"{len(self._waiting):,} day(s), the first of which is {self._waiting[0]}. "
+                "Those days, and the usage snapshots from then on, were not compared."
             )
 
     def _changed_days(self, first: date, last: date) -> set[date]:

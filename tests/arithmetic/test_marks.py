@@ -15,9 +15,7 @@ THINGS = {"repeat": "item", "record_repeat": "record", "parent_repeat": "parent"
 def hit(second, visitor="v", item="p1a", id_=""):
     """An item's name is its work's letter, its version's number and its file's letter."""
     session = f"{visitor} {second // 3600}"
-    return Hit(
-        second, id_, item, item[:2], item[0], visitor, session, 0, (), (), "", ()
-    )
+    return Hit(second, id_, item, item[:2], item[0], visitor, session)
 
 
 def crowded_day(seed):

@@ -8,7 +8,7 @@ from tests.support.model import extension, hit_values, record_values
 USAGE = (
     *("total_views", "total_downloads", "unique_views", "unique_downloads"),
     *("unique_record_downloads", "unique_parent_views", "unique_parent_downloads"),
-    *("download_volume", "download_size"),
+    *("download_volume", "download_size", "left_out_views", "left_out_downloads"),
 )
 FLOWS = ("uploads", "uploaded_files", "uploaded_volume", "uploaders")
 STOCKS = ("records", "files", "volume", "depositors")
@@ -16,8 +16,7 @@ STOCKS = ("records", "files", "volume", "depositors")
 
 def is_double_click(model, hit):
     return any(
-        (h.version, h.file, h.visitor) == (hit.version, hit.file, hit.visitor)
-        and h.time.date() == hit.time.date()
+        (h.version, h.file, h.person) == (hit.version, hit.file, hit.person)
         and timedelta(0) < h.time - hit.time <= timedelta(seconds=30)
         for h in model.hits
     )
@@ -30,9 +29,9 @@ def opens_session(model, hit, thing):
     return not any(h.time < hit.time and session(h) == session(hit) for h in model.hits)
 
 
-def usage(model, hits):
+def usage(model, hits, left_out):
     views, downloads = [h for h in hits if not h.file], [h for h in hits if h.file]
-    sizes = [h.version.files[h.file] for h in downloads]
+    sizes = model.sizes(downloads)
     figures = {}
     for kind, own in (("views", views), ("downloads", downloads)):
         figures[f"total_{kind}"] = sum(not is_double_click(model, h) for h in own)
@@ -40,7 +39,10 @@ def usage(model, hits):
         figures[f"unique_parent_{kind}"] = sum(
             opens_session(model, h, lambda h: h.version.parent) for h in own
         )
+    lacking = [h for h in left_out if model.stands_for_its_session(h)]
     return figures | {
+        "left_out_views": sum(not h.file for h in lacking),
+        "left_out_downloads": sum(bool(h.file) for h in lacking),
         "unique_record_downloads": sum(
             opens_session(model, h, lambda h: h.version) for h in downloads
         ),
@@ -72,12 +74,15 @@ def holdings(names, versions, item):
 def figures(model, scope, basis, first, last, item=None):
     """One row. An item is (breakdown, id); without one, everything counts."""
     hits = [
-        hit
-        for hit in model.hits_in(scope, first, last)
-        if item is None or item[1] in hit_values(hit, item[0])
+        [
+            hit
+            for hit in model.hits_in(scope, first, last, are_left_out)
+            if item is None or item[1] in hit_values(hit, item[0])
+        ]
+        for are_left_out in (False, True)
     ]
     if item and item[0] in ("countries", "referrers"):
-        return usage(model, hits) | dict.fromkeys(FLOWS + STOCKS)
+        return usage(model, *hits) | dict.fromkeys(FLOWS + STOCKS)
     stays = [
         stay
         for stay in model.stays(scope, basis)
@@ -86,7 +91,7 @@ def figures(model, scope, basis, first, last, item=None):
     came = [s.version for s in stays if first <= s.start <= last]
     present = [s.version for s in stays if s.start <= last < s.end]
     return (
-        usage(model, hits)
+        usage(model, *hits)
         | holdings(FLOWS, came, item)
         | holdings(STOCKS, present, item)
     )
@@ -94,7 +99,9 @@ def figures(model, scope, basis, first, last, item=None):
 
 def rows(model, scope, basis, first, last, breakdown, sort):
     """Every value that has a figure: largest first, ties by id."""
-    ids = {id_ for hit in model.hits for id_ in hit_values(hit, breakdown)}
+    ids = {
+        id_ for hit in model.hits + model.left_out for id_ in hit_values(hit, breakdown)
+    }
     if breakdown not in ("countries", "referrers"):
         ids |= {id_ for v in model.versions for id_ in record_values(v, breakdown)}
     found = [
@@ -107,4 +114,6 @@ def rows(model, scope, basis, first, last, breakdown, sort):
         if row["download_size"]["count"]
         or any(figure for figure in row.values() if isinstance(figure, int))
     ]
-    return sorted(found, key=lambda row: (-row[sort], row["id"]))
+    return model.public(
+        breakdown, sorted(found, key=lambda row: (-row[sort], row["id"]))
+    )

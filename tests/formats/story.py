@@ -22,7 +22,7 @@ from invenio_stats_dashboard.services.subscriptions import SubscriptionService
 
 from ..support.compare import assert_agrees
 from ..support.history import Player
-from ..support.model import Model
+from ..support.model import PublishedModel
 
 FIRST_DAY = "2025-01-19"
 JANUARY = date(2025, 1, 1)
@@ -56,7 +56,7 @@ class Story(Player):
     """With `is_counted` off only the database and the model learn of it."""
 
     def __init__(self, site, is_counted):
-        self.site, self.model = site, Model()
+        self.site, self.model = site, PublishedModel()
         self.pairs, self.kinds, self.communities = [], {}, {}
         self.is_counted = is_counted
         numbers = count(1)

@@ -6,7 +6,7 @@ from datetime import timedelta
 from hypothesis import strategies as st
 
 from .clock import moment
-from .model import Hit, Membership, Model, Version, extension
+from .model import ENTRIES, Hit, Membership, PublishedModel, Version, extension
 
 # A Sunday evening, so that histories cross a week, a month, a quarter and a year.
 START = "2024-12-29 21:00"
@@ -16,9 +16,21 @@ REFERRER_HOSTS = {
     "http://localhost/search?q=ice": None,
     "https://one.example/a?b=c": "one.example",
     "https://one.example/d": "one.example",
+    "https://www.one.example/": "one.example",
+    "http://192.0.2.5:8888/lab": None,
     "https://three.example": "three.example",
     "https://two.example/": "two.example",
 }
+#: Ways to make a request, each with the reason for which it is left out.
+MANNERS = {
+    None: ({}, None),
+    "ranged": ({"headers": {"Range": "bytes=0-0"}}, None),
+    "head": ({"method": "HEAD"}, "not_read"),
+    "prefetch": ({"headers": {"Sec-Purpose": "prefetch"}}, "not_read"),
+    "robot": ({"agent": "kube-probe/1.29"}, "robot"),
+}
+#: The value that each other spelling counts under.
+SAME = {"ICE": "ice", "example  university": "org-1"}
 
 
 def pick(*values):
@@ -33,10 +45,12 @@ fields = st.fixed_dictionaries(
     {
         "resource_type": pick("dataset", "image", "software"),
         "languages": some("eng", "deu", "fra"),
-        "subjects": some("subject-1", "subject-2", "ice", "rock"),
+        "subjects": some("subject-1", "subject-2", "ice", "ICE", "rock"),
         "rights": some("cc-by-4.0", "cc0-1.0", "Own terms"),
         "funders": some("funder-1", "funder-2", "Small Trust"),
-        "affiliations": st.lists(pick("org-1", "org-2", "Field Station"), max_size=3),
+        "affiliations": st.lists(
+            pick("org-1", "org-2", "Field Station", "example  university"), max_size=3
+        ),
         "contributor_affiliations": some("org-1", "org-2", "Museum"),
         "formats": some("audio", "paper", "tape"),
         "publisher": pick("Press A", "Press B", "Press C", None),
@@ -54,6 +68,7 @@ hit = st.tuples(
     pick(None, 0, 1),  # a view, or a download of the file with this number
     pick("BR", "DE", "JP", None),
     pick(*REFERRER_HOSTS),
+    pick(None, None, None, *MANNERS),
 )
 hits = st.lists(hit, min_size=2, max_size=5)
 # What becomes of past events when a record is edited, restricted and opened again
@@ -105,7 +120,14 @@ histories = st.builds(list.__add__, turns(deposit, 3), turns(action, 15)).filter
 
 
 def values_of(record):
-    """A record's breakdown values, from the words in which the test described it."""
+    return {
+        breakdown: {SAME.get(text, text) for text in texts}
+        for breakdown, texts in words_of(record).items()
+    }
+
+
+def words_of(record):
+    """A record's breakdown values, in the words in which the test described it."""
     said = record.fields
     creators = set(said.get("affiliations", ()))
     contributors = set(said.get("contributor_affiliations", ()))
@@ -128,7 +150,7 @@ def values_of(record):
 
 class Player:
     def __init__(self, site, limit):
-        self.site, self.model = site, Model(limit)
+        self.site, self.model = site, PublishedModel(limit)
         self.pairs, self.kinds = [], {}
         site.clock.set(moment(START) - timedelta(hours=1))
         self.communities = {slug: site.community(slug) for slug in COMMUNITIES}
@@ -161,6 +183,12 @@ class Player:
 
     def describe(self, record, version):
         version.values = values_of(record)
+        version.texts = {
+            (breakdown, SAME.get(text, text), text)
+            for breakdown, texts in words_of(record).items()
+            for text in texts
+            if SAME.get(text, text) not in ENTRIES
+        }
         version.published = record.fields["publication_date"]
         version.restricted = record.fields.get("restricted", False)
 
@@ -185,7 +213,7 @@ class Player:
             self.site.edit(record, **fields)
             self.describe(record, version)
             if fields == {"restricted": False}:
-                for hit in self.model.hits:
+                for hit in self.model.hits + self.model.left_out:
                     if hit.version is version:
                         hit.values = version.values
 
@@ -207,14 +235,29 @@ class Player:
         (self.site.restore if version.deleted else self.site.delete)(record)
         version.deleted = None if version.deleted else self.site.clock.now
 
-    def hit(self, version, time, visitor, file_number, country, referrer):
+    def hit(
+        self,
+        version,
+        time,
+        visitor,
+        file_number,
+        country,
+        referrer,
+        manner=None,
+        **facts,
+    ):
         names = list(version.files)
         is_download = names and file_number is not None
         file = names[file_number % len(names)] if is_download else None
+        request, reason = MANNERS[manner]
+        # Another address or user agent makes another visitor.
+        known_as = visitor, country, request.get("agent")
         host = REFERRER_HOSTS[referrer]
-        hit = Hit(time, version, visitor, file, version.values, country, host)
-        self.model.hits.append(hit)
-        return file, {"visitor": visitor, "country": country, "referrer": referrer}
+        hit = Hit(time, version, known_as, file, version.values, country, host, **facts)
+        hit.reason, hit.is_ranged = reason, manner == "ranged"
+        (self.model.left_out if reason else self.model.hits).append(hit)
+        who = {"visitor": visitor, "country": country, "referrer": referrer}
+        return file, who | request
 
     def visit(self, number, hits):
         """Hits 20 seconds apart: double clicks, but none that InvenioRDM overwrites."""
@@ -239,7 +282,7 @@ class Player:
             # Everything else happens on a multiple of 20 seconds.
             while at.second % 20 == 0 or any(h.time == at for h in self.model.hits):
                 at += timedelta(seconds=1)
-            file, who = self.hit(version, at, *details)
+            file, who = self.hit(version, at, *details[:4], is_old=True)
             if file:
                 events.append(self.site.plain_download(record, at, file, **who))
             else:

@@ -3,8 +3,18 @@
 Nothing here is incremental or fast, and nothing comes from the package.
 """
 
+from collections import Counter
 from dataclasses import dataclass, field
 from datetime import date, datetime
+
+from .metadata import (
+    AFFILIATIONS,
+    FUNDERS,
+    LANGUAGES,
+    LICENCES,
+    RESOURCE_TYPES,
+    SUBJECTS,
+)
 
 ALL = ("resource_types", "access_statuses", "rights", "file_types")
 TOP = ("languages", "subjects", "publishers", "periodicals", "funders")
@@ -12,6 +22,8 @@ TOP += ("affiliations", "formats")
 RECORD_BREAKDOWNS = (*ALL, *TOP, "affiliations_creator", "affiliations_contributor")
 USAGE_BREAKDOWNS = (*ALL, *TOP, "countries", "referrers")
 FIRST_YEAR_WITH_DAYS = 2010
+NEVER_TYPED = ("access_statuses", "file_types", "countries", "referrers")
+ENTRIES = RESOURCE_TYPES | LANGUAGES | LICENCES | SUBJECTS | AFFILIATIONS | FUNDERS
 
 
 @dataclass(eq=False)
@@ -24,6 +36,9 @@ class Version:
     files: dict  # name -> size
     restricted: bool = False
     deleted: datetime | None = None
+    texts: set = field(
+        default_factory=set
+    )  # (breakdown, id, spelling) as it is typed now
 
 
 @dataclass
@@ -43,6 +58,17 @@ class Hit:
     values: dict  # the record's at that moment
     country: str | None = None
     referrer_host: str | None = None
+    reason: str | None = None  # why it is left out
+    is_ranged: bool = False
+    is_old: bool = False  # stored without the package, so its visitor lasts an hour
+
+    @property
+    def person(self):
+        return self.visitor, self.time.date(), self.is_old and (self.time.hour,)
+
+    @property
+    def session(self):
+        return self.version, self.file, self.visitor, self.time.date(), self.time.hour
 
 
 @dataclass
@@ -150,7 +176,12 @@ class Model:
     limit: int = 20
     versions: list = field(default_factory=list)
     memberships: list = field(default_factory=list)
-    hits: list = field(default_factory=list)  # those that count; no robots or drafts
+    hits: list = field(default_factory=list)  # those that count
+    left_out: list = field(default_factory=list)
+
+    def public(self, breakdown, items):
+        """The items that an answer may show. `PublishedModel` knows which."""
+        return items
 
     def spells(self, version, scope):
         """When a version entered and left a scope, oldest first."""
@@ -175,14 +206,16 @@ class Model:
                 if start <= end:
                     yield Stay(v, start, end)
 
-    def record_items(self, breakdown, figures):
+    def record_items(self, breakdown, figures, is_delta=False):
         ids = {id_ for v in self.versions for id_ in record_values(v, breakdown)}
         counted = {id_: figures((breakdown, id_)) for id_ in ids}
         items = [
             {"id": id_, **counts} for id_, counts in counted.items() if total(counts)
         ]
         items = ranked(items, lambda item: item["records"])
-        return items if breakdown in ALL else items[: self.limit]
+        limit = None if breakdown in ALL else self.limit
+        # In a snapshot, nothing moves up into the place of a text that was taken down.
+        return self.public(breakdown, items if is_delta else items[:limit])[:limit]
 
     def record_delta(self, scope, basis, first, last):
         stays = list(self.stays(scope, basis))
@@ -198,7 +231,8 @@ class Model:
                 {s.version.owner for s in stays if first <= s.start <= last}
             ),
             "subcounts": {
-                f"by_{b}": self.record_items(b, figures) for b in RECORD_BREAKDOWNS
+                f"by_{b}": self.record_items(b, figures, True)
+                for b in RECORD_BREAKDOWNS
             },
         }
 
@@ -220,10 +254,10 @@ class Model:
             },
         }
 
-    def hits_in(self, scope, first, last):
+    def hits_in(self, scope, first, last, are_left_out=False):
         return [
             hit
-            for hit in self.hits
+            for hit in (self.left_out if are_left_out else self.hits)
             if first <= hit.time.date() <= last
             and any(
                 entered <= hit.time and (left is None or hit.time < left)
@@ -232,12 +266,22 @@ class Model:
         ]
 
     def opens_session(self, hit):
-        def session(h):
-            return h.version, h.file, h.visitor, h.time.date(), h.time.hour
-
         return not any(
-            h.time < hit.time and session(h) == session(hit) for h in self.hits
+            h.time < hit.time and h.session == hit.session for h in self.hits
         )
+
+    def stands_for_its_session(self, hit):
+        """Of a hit that is left out: InvenioRDM has a count that we lack because of it."""
+        earlier = [h for h in self.left_out if h.time < hit.time]
+        return not any(h.session == hit.session for h in [*self.hits, *earlier])
+
+    def sizes(self, hits):
+        """What each download sent. A file that is read in ranges was sent once."""
+        return [
+            h.version.files[h.file]
+            for h in hits
+            if h.file and (not h.is_ranged or self.opens_session(h))
+        ]
 
     def usage_figures(self, hits, distinct=True):
         def count(values):
@@ -247,7 +291,7 @@ class Model:
             return {
                 "total_events": len(hits),
                 "unique_count": sum(map(self.opens_session, hits)),
-                "unique_visitors": len({(h.time.date(), h.visitor) for h in hits}),
+                "unique_visitors": len({h.person for h in hits}),
                 "unique_records": count(h.version for h in hits),
                 "unique_parents": count(h.version.parent for h in hits),
             }
@@ -258,7 +302,7 @@ class Model:
             "download": {
                 **figures(downloads),
                 "unique_files": count((h.version, h.file) for h in downloads),
-                "total_volume": sum(h.version.files[h.file] for h in downloads),
+                "total_volume": sum(self.sizes(downloads)),
             },
         }
 
@@ -277,7 +321,7 @@ class Model:
     def usage_delta(self, scope, first, last, rolled_up):
         hits, subcounts = self.hits_in(scope, first, last), {}
         for b in USAGE_BREAKDOWNS:
-            items = self.usage_items(hits, b, distinct=not rolled_up)
+            items = self.public(b, self.usage_items(hits, b, distinct=not rolled_up))
             kept = self.largest(items, "view") + self.largest(items, "download")
             subcounts[f"by_{b}"] = [item for item in items if b in ALL or item in kept]
         return {
@@ -292,10 +336,10 @@ class Model:
         for b in USAGE_BREAKDOWNS:
             items = self.usage_items(hits, b)
             if b in ALL:
-                subcounts[f"all_{b}"] = items
+                subcounts[f"all_{b}"] = self.public(b, items)
             else:
                 subcounts[f"top_{b}"] = {
-                    f"by_{kind}": self.largest(items, kind)
+                    f"by_{kind}": self.public(b, self.largest(items, kind))
                     for kind in ("view", "download")
                 }
         return {
@@ -303,3 +347,23 @@ class Model:
             "totals": self.usage_figures(hits),
             "subcounts": subcounts,
         }
+
+
+class PublishedModel(Model):
+    """Shows a typed text only while a public record has it, and as most of them spell it."""
+
+    def public(self, breakdown, items):
+        shown = []
+        for item in items:
+            spellings = Counter(
+                spelled
+                for v in self.versions
+                for *value, spelled in v.texts
+                if value == [breakdown, item["id"]] and not (v.deleted or v.restricted)
+            )
+            if spellings:
+                usual = min(spellings, key=lambda s: (-spellings[s], s))
+                shown.append(item | {"id": usual})
+            elif breakdown in NEVER_TYPED or item["id"] in ENTRIES:
+                shown.append(item)
+        return shown

@@ -1,9 +1,8 @@
 """Views and downloads: through InvenioRDM's emitters and queue, or stored directly."""
 
-from contextlib import contextmanager
 from itertools import count
+from zlib import crc32
 
-from flask import session
 from invenio_rdm_records.records.api import RDMDraft, RDMRecord
 from invenio_stats.processors import anonymize_user, hash_id
 from invenio_stats.proxies import current_stats
@@ -26,20 +25,35 @@ DOWNLOADS = "events-stats-file-download"
 _numbers = count()
 
 
-def _stranger():
-    return f"stranger-{next(_numbers)}"
+def client_of(visitor=None, country=None, agent=BROWSER):
+    """A visitor's address and user agent, which is all that tells one from another."""
+    number = crc32(visitor.encode()) if visitor else next(_numbers)
+    address = ADDRESSES.get(country, ADDRESSES[None])
+    if agent[-1:].isdigit():
+        return address, f"{agent}.{number}"
+    return f"{address.rpartition('.')[0]}.{number % 250 + 1}", agent
+
+
+def request_of(referrer=None, headers=None, method="GET", address=None, **who):
+    """Arguments for a test client, or for a request context."""
+    usual, agent = client_of(**who)
+    own = {"User-Agent": agent} | ({"Referer": referrer} if referrer else {})
+    environ = {"REMOTE_ADDR": address or usual}
+    return {"method": method, "headers": own | (headers or {}), "environ_base": environ}
 
 
 class Visits:
     """A hit without a `visitor` comes from somebody new."""
 
-    @contextmanager
-    def _request(self, visitor=None, country=None, referrer=None, agent=BROWSER):
-        headers = {"User-Agent": agent} | ({"Referer": referrer} if referrer else {})
-        environ = {"REMOTE_ADDR": ADDRESSES[country]}
-        with self.app.test_request_context(headers=headers, environ_base=environ):
-            session["sid_s"] = visitor or _stranger()
-            yield
+    def _request(self, **who):
+        return self.app.test_request_context(**request_of(**who))
+
+    @step
+    def fetch(self, path, user=None, **who):
+        """A whole request for a page or a file, as a browser makes it."""
+        response = self.client(user).open(path, buffered=True, **request_of(**who))
+        assert response.status_code in (200, 206), response.status
+        return response
 
     @step
     def view(self, record, times=1, via_api=False, **who):
@@ -67,10 +81,10 @@ class Visits:
     def plain_view(self, record, at, visitor=None, **fields):
         """An event for `store`, as a site without the package would have made it."""
         timestamp = moment(at).replace(tzinfo=None, microsecond=0).isoformat()
+        address, agent = client_of(visitor, fields.get("country"))
+        who = {"ip_address": address, "user_agent": agent}
         with self.app.app_context():
-            event = anonymize_user(
-                {"timestamp": timestamp, "session_id": visitor or _stranger()}
-            )
+            event = anonymize_user({"timestamp": timestamp, **who})
         return event | {
             "recid": record.id,
             "parent_recid": record.parent,
@@ -88,7 +102,7 @@ class Visits:
         with self.app.app_context():
             found = RDMRecord.pid.resolve(record.id).files[name].object_version
             bucket, file = str(found.bucket_id), str(found.file_id)
-        return self.plain_view(record, at, visitor) | {
+        return self.plain_view(record, at, visitor, **fields) | {
             "bucket_id": bucket,
             "file_id": file,
             "file_key": name,

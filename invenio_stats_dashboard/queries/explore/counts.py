@@ -105,8 +105,8 @@ def about_the_data(counts: Counts, span: Span, viewer: Viewer) -> Json:
     warnings = [*counts.selection.warnings, *_warnings(counts, span)]
     if days := len({spike["date"] for spike in suspicious}):
         warnings.append(
-            f"On {days} of the period's days, one visitor, one record or a wave from "
-            "many addresses made an implausible share of this scope's hits. See suspicious_days."
+            f"On {days} of the period's days, one visitor, one record or a wave of "
+            "visitors made an implausible share of the hits. See suspicious_days."
         )
     return {
         "usage_through": reach and reach.isoformat(),

@@ -12,7 +12,7 @@ from invenio_i18n import gettext
 from jinja2 import pass_context
 from jinja2.runtime import Context
 
-from ..catalog.metrics import DOWNLOADS, METRICS, RECORDS, SIZE, VIEWS
+from ..catalog.metrics import DOWNLOADS, METADATA, METRICS, RECORDS, SIZE, VIEWS
 from ..settings import breakdowns, dimensions
 from ..utils import Json
 from .subscriptions import ENDPOINT as SUBSCRIPTION
@@ -119,17 +119,20 @@ def dashboard_catalog() -> Json:
     }
     chosen = {b.name: entries.get(b.key, b.key not in combined) for b in breakdowns()}
     shown = ("name", "log", "label", "description", "measure", "columns")
+    metrics = [metric for metric in METRICS.values() if metric.name != SIZE]
+    logs = (VIEWS, DOWNLOADS, METADATA, RECORDS)
     return {
-        "metrics": [
-            {key: getattr(metric, key) for key in shown}
-            for metric in METRICS.values()
-            if metric.name != SIZE
-        ],
+        "metrics": [{key: getattr(metric, key) for key in shown} for metric in metrics],
         "dimensions": [
             {
                 "name": own.name,
                 "label": own.label,
-                "logs": list(filter(own.applies_to, (VIEWS, DOWNLOADS, RECORDS))),
+                "logs": list(filter(own.applies_to, logs)),
+                # The metrics of those logs that it still does not apply to.
+                "unfit": [
+                    m.name for m in metrics if own.applies_to(m.log) and not own.fits(m)
+                ],
+                "choices": own.choices and dict(own.choices),
                 "overlaps": own.overlaps,
                 "offered": chosen.get(own.name) not in (None, False),
             }

@@ -2,12 +2,19 @@ import PropTypes from "prop-types";
 import React, { useMemo, useState } from "react";
 import { chipText } from "./controls/labels";
 import { createClient } from "./data/client";
+import { leftOutParams, loadLeftOut } from "./data/leftOut";
 import { metricNames, setMetrics } from "./data/metrics";
 import { labelOf, progress } from "./data/questions";
 import { useAnswer } from "./data/useAnswer";
 import { Frame } from "./frame/Frame";
 import { readLayout } from "./frame/layout";
-import { cautionOf, freshnessOf, loadCaution, loadFilterLabels } from "./frame/status";
+import {
+  cautionOf,
+  freshnessOf,
+  loadCaution,
+  loadFilterLabels,
+  strictnessOf,
+} from "./frame/status";
 import { DashboardContext, useDashboard } from "./state/context";
 import { allDimensions, appliesTo } from "./state/dimensions";
 import { useChoice } from "./state/useChoice";
@@ -37,7 +44,7 @@ function scopeOf(view, config, ask) {
   };
 }
 
-/** Adds to the context what must itself be loaded: the chips' labels and the freshness. */
+/** Adds to the context what must itself be loaded: the chips' labels and the notices. */
 function LoadedFrame() {
   const dashboard = useDashboard();
   const { config, view, choose } = dashboard;
@@ -46,6 +53,7 @@ function LoadedFrame() {
   const labels = useAnswer(loadFilterLabels, { filters: view.filters, dimensions });
   const reach = useAnswer(progress);
   const unusual = useAnswer(loadCaution, { needed: view.tab.showsUsage });
+  const leftOut = useAnswer(loadLeftOut, leftOutParams(view));
 
   const chips = Object.entries(view.filters).flatMap(([by, ids]) =>
     ids.map((id) => {
@@ -72,6 +80,8 @@ function LoadedFrame() {
         toggleFilter,
         freshness,
         caution: cautionOf(unusual),
+        strictness: strictnessOf(reach.data, view),
+        leftOut,
       }}
     >
       <Frame />

@@ -83,12 +83,12 @@ test("every widget draws, all from one request", async () => {
 
 test("earlier data stays while the next loads, and a late answer is dropped", async () => {
   const release = {};
-  const value = ({ date }) =>
-    date.endsWith(TODAY)
+  const value = ({ date, metrics }) =>
+    date.endsWith(TODAY) || metrics !== "unique_views"
       ? 111
       : new Promise((resolve) => (release[date.slice(0, 4)] = resolve));
   show([VIEWS], { transport: figures(value) });
-  await screen.findByText("111");
+  await within(widget("Views")).findByText("111");
   await earlier();
   await waitFor(() => expect(release[2023]).toBeDefined());
   await earlier();
@@ -96,7 +96,7 @@ test("earlier data stays while the next loads, and a late answer is dropped", as
   expect(widget("Views").getAttribute("aria-busy")).toBe("true");
   expect(widget("Views").textContent).toContain("111");
   release[2022](333);
-  await screen.findByText("333");
+  await within(widget("Views")).findByText("333");
   await act(async () => {
     release[2023](222);
     await new Promise((resolve) => setTimeout(resolve, 50));

@@ -8,7 +8,10 @@ import { httpTransport } from "./data/transport";
 async function mount(element, index) {
   const settings = JSON.parse(element.dataset.statsDashboard);
   const transport = settings.testData
-    ? (await import("./data/synthetic")).syntheticTransport(settings.today)
+    ? (await import("./data/synthetic")).syntheticTransport(
+        settings.today,
+        settings.dimensions
+      )
     : httpTransport(settings.api);
   const accent = themeAccent(element);
   element.style.setProperty("--stats-accent", accent);

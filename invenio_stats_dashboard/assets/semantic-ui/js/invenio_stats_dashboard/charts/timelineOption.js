@@ -1,3 +1,4 @@
+import { strictLabel } from "../controls/labels";
 import { pointStatus } from "../export/tables";
 import { formatBucket, formatPoint, formatTick, formatValue } from "../format";
 import { EARLIER, MUTED, PALETTE, RULE, SYMBOLS, TEXT, tint } from "./colors";
@@ -44,6 +45,23 @@ function curve({ label, points }, color, symbol, filled) {
   ];
 }
 
+/** A line through the interval in which the counting became stricter, if one is drawn. */
+function strictLine(points) {
+  const at = points.findIndex((point) => point.strictFrom);
+  if (at < 0) return null;
+  // The label reaches from the line towards the middle, where it has room.
+  const align = ["left", "center", "right"][
+    Math.floor((3 * (at + 0.5)) / points.length)
+  ];
+  return {
+    silent: true,
+    symbol: "none",
+    lineStyle: { color: TEXT, type: "dotted", width: 1.5 },
+    label: { color: TEXT, align, formatter: () => strictLabel(points[at].strictFrom) },
+    data: [{ xAxis: at }],
+  };
+}
+
 export function timelineOption(chart, { type, accent, stacks, beforeLabel }) {
   const { what, lines, before, points, unit, split } = chart;
   const color = (i) => lineColor(chart, i, accent);
@@ -52,6 +70,8 @@ export function timelineOption(chart, { type, accent, stacks, beforeLabel }) {
       ? bars(line, color(i), stacks ? "all" : undefined)
       : curve(line, color(i), SYMBOLS[i], !split)
   );
+  const markLine = strictLine(points);
+  if (markLine) series[0] = { ...series[0], markLine };
   if (before) {
     const line = {
       label: beforeLabel,
@@ -79,7 +99,13 @@ export function timelineOption(chart, { type, accent, stacks, beforeLabel }) {
   };
   return {
     animation: false,
-    grid: { top: 12, right: 12, bottom: 8, left: 4, outerBoundsMode: "same" },
+    grid: {
+      top: markLine ? 26 : 12,
+      right: 12,
+      bottom: 8,
+      left: 4,
+      outerBoundsMode: "same",
+    },
     tooltip: tooltip("axis", describe),
     xAxis: {
       type: "category",

@@ -1,8 +1,10 @@
 import { i18next } from "@translations/invenio_stats_dashboard/i18next";
 import React from "react";
 import Overridable from "react-overridable";
+import { leftOutParams, loadLeftOut } from "../data/leftOut";
 import { save, xlsxBlob } from "../export/files";
 import { workbookTables } from "../export/tables";
+import { leftOutTable } from "../frame/leftOutWording";
 import { useDashboard } from "../state/context";
 import { fits } from "../state/periods";
 import { CounterDownload } from "./CounterDownload";
@@ -21,14 +23,16 @@ const optionsOf = (labels) =>
   Object.entries(labels).map(([value, label]) => ({ value, label }));
 
 async function saveWorkbook(dashboard) {
-  const { config, view, exporters, freshness, caution } = dashboard;
+  const { config, view, scope, exporters, freshness, caution, strictness } = dashboard;
   const tables = await Promise.all([...exporters].map((table) => table.current()));
+  const leftOut = await loadLeftOut(scope, leftOutParams(view));
+  if (leftOut) tables.push(leftOutTable(leftOut));
   const about = {
     title: i18next.t("About"),
     columns: [config.title, view.tab.label],
     rows: [
       ...describeView(dashboard),
-      ...[...freshness, caution]
+      ...[...freshness, strictness, caution]
         .filter(Boolean)
         .map((text) => [i18next.t("Note"), text]),
       [i18next.t("Address"), window.location.href],

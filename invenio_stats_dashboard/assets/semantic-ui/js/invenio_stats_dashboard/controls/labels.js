@@ -1,5 +1,5 @@
 import { i18next } from "@translations/invenio_stats_dashboard/i18next";
-import { formatRange } from "../format";
+import { formatDay, formatRange } from "../format";
 import { parsePreset } from "../state/periods";
 
 export const GRANULARITY_LABELS = {
@@ -42,6 +42,15 @@ export function presetLabel(name, maxHistoryYears) {
 
 export const chipText = (dimension, value) =>
   i18next.t("{{dimension}}: {{value}}", { dimension, value });
+
+export const strictLabel = (day) =>
+  i18next.t("Stricter counting from {{day}}", { day: formatDay(day) });
+
+export const strictSentence = (day) =>
+  i18next.t(
+    "Counting is stricter from {{day}}. Earlier figures still include robots that can no longer be told apart, so a drop need not mean fewer readers.",
+    { day: formatDay(day) }
+  );
 
 /** The page's question in words, as [name, text] pairs, for images and workbooks. */
 export function describeView({ config, view, chips }) {

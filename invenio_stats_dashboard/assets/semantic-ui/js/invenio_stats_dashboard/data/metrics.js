@@ -15,6 +15,10 @@ const SHORT_NAMES = {
 };
 export const MAIN_METRICS = Object.keys(SHORT_NAMES);
 
+export const VISITOR = i18next.t(
+  "A visitor is a login, or else an IP address with a user agent, for one day."
+);
+
 let catalog = {};
 
 export function setMetrics(metrics) {
@@ -42,9 +46,13 @@ export function measure(metric, cumulative = false) {
     distinct: ["owners", "citations"].includes(own.measure),
     read: short && ((doc) => columns.reduce((sum, column) => sum + at(doc, column), 0)),
     label: isToDate ? i18next.t("{{label}} to date", { label }) : label,
-    help: isToDate
-      ? `${description} ${i18next.t("Everything up to the end of the period counts.")}`
-      : description,
+    help: [
+      description,
+      ["view", "download"].includes(own.log) && VISITOR,
+      isToDate && i18next.t("Everything up to the end of the period counts."),
+    ]
+      .filter(Boolean)
+      .join(" "),
   };
 }
 

@@ -1,4 +1,4 @@
-// The three questions that widgets ask. Each takes the page's `scope` (community, range,
+// The questions that widgets and the frame ask. Each takes the page's `scope` (community, range,
 // filters) and picks the queries that answer it: the daily series where they can, and
 // explore queries under a filter. A question asks for everything before its first
 // `await`, so that a tab is one request.
@@ -66,18 +66,24 @@ async function exploreValues(scope, what, cumulative) {
 }
 
 /** How far the runs have counted this log, and whether that reaches the range. */
-async function reach(scope, { log }) {
-  const { through } = (await progress(scope))[log];
-  return { through, pending: !through || through < scope.start };
+async function reach(scope, { log, source }) {
+  const { through, strict_from: strictFrom } = (await progress(scope))[log];
+  return {
+    through,
+    pending: !through || through < scope.start,
+    // Metadata downloads were never counted in another way.
+    strictFrom: source === "metadata" ? null : strictFrom,
+  };
 }
 
 /**
  * One point for each interval: { start, end, value, pending, unfinished }. A value is
  * null where it is not yet counted, or where the filters do not apply to the metric.
+ * The interval in which robots began to be told apart has that day as `strictFrom`.
  */
 export async function timeline(scope, { metric, cumulative = false }) {
   const what = measure(metric, cumulative);
-  const [{ through, pending }, pairs] = await Promise.all([
+  const [{ through, pending, strictFrom }, pairs] = await Promise.all([
     reach(scope, what),
     (usesSeries(scope, what) ? seriesValues : exploreValues)(scope, what, cumulative),
   ]);
@@ -86,7 +92,9 @@ export async function timeline(scope, { metric, cumulative = false }) {
   const points = buckets(scope, unit).map(({ start, end }) => {
     const waits = !through || start > through;
     const open = end === scope.today || (end > through && !waits);
+    const turns = strictFrom > scope.start && strictFrom >= start && strictFrom <= end;
     return {
+      ...(turns && { strictFrom }),
       start,
       end: waits ? end : earlier(end, through),
       value: waits ? null : values.get(startOf(start, unit)) ?? null,
@@ -153,14 +161,21 @@ export async function ranking(scope, { by, metric, cumulative = false, atLeast =
   return { rows, count, pending };
 }
 
-/** Days of the range on which one visitor or record made an implausible share of hits. */
+/** Why hits were left out: a row for each reason, with the API's `metrics`. */
+export async function reasons(scope, metrics, cumulative) {
+  const what = { log: "usage", explore: metrics.join(",") };
+  return (await explore(scope, "breakdown", what, cumulative, { by: "reason" }))
+    .results;
+}
+
+/** The range's implausible usage, as { date, kind }. A day can have several. */
 export async function suspiciousDays(scope) {
   const { meta } = await explore(
     { ...scope, filters: {} },
     "aggregate",
     measure("views")
   );
-  return [...new Set((meta.suspicious_days ?? []).map(({ date }) => date))].sort();
+  return meta.suspicious_days ?? [];
 }
 
 /** The same scope over the range that it is compared with; null without one. */

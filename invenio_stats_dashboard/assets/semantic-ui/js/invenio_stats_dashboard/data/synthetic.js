@@ -14,6 +14,8 @@ const A_DAY = {
   unique_views: 300,
   unique_downloads: 110,
   download_volume: 4e9,
+  left_out_views: 60,
+  left_out_downloads: 25,
 };
 const RUNNING = {
   records: "uploads",
@@ -22,23 +24,36 @@ const RUNNING = {
   depositors: "uploaders",
 };
 
-const idsOf = (by) => (by === "country" ? COUNTRIES : SHARES.map((_, i) => `${i + 1}`));
+const REASON_SHARES = [0.6, 0.1, 0.02, 0.2, 0.05, 0.03];
 
-export function syntheticTransport(today) {
+/** `dimensions` are those of the catalog, some of which have fixed values. */
+export function syntheticTransport(today, dimensions = []) {
   const first = add(today, -5, "year");
+  const strictFrom = add(today, -200, "day");
+  const choicesOf = (by) => dimensions.find(({ name }) => name === by)?.choices;
+
+  function idsOf(by) {
+    if (choicesOf(by)) return Object.keys(choicesOf(by));
+    return by === "country" ? COUNTRIES : SHARES.map((_, i) => `${i + 1}`);
+  }
+
+  const shareOf = (by, id) =>
+    (by === "reason" ? REASON_SHARES : SHARES)[idsOf(by).indexOf(id)] ?? 0.01;
 
   function count(metric, { start, end }, filters) {
-    const from = RUNNING[metric] ? first : later(start, first);
+    const since = metric.startsWith("left_out") ? strictFrom : first;
+    const from = RUNNING[metric] ? first : later(start, since);
     const share = Object.entries(filters)
       .filter(([, ids]) => Array.isArray(ids))
-      .map(([by, ids]) => ids.map((id) => SHARES[idsOf(by).indexOf(id)] ?? 0.01))
+      .map(([by, ids]) => ids.map((id) => shareOf(by, id)))
       .reduce((product, shares) => product * shares.reduce((a, b) => a + b), 1);
     const number = (day) => countBuckets({ start: first, end: day }, "day");
     const rate = share * (A_DAY[RUNNING[metric] ?? metric] ?? 50);
     let result = 0;
     for (let n = number(from), last = number(end); n <= last; n++) {
       const season = 1 + 0.3 * Math.sin(n / 58) + 0.25 * Math.sin(n * 0.9);
-      result += Math.round(rate * season * (0.3 + n / 1500));
+      // Plain rounding would turn less than half a hit a day into none at all.
+      result += Math.floor(rate * season * (0.3 + n / 1500) + ((n * 0.618) % 1));
     }
     return result;
   }
@@ -46,7 +61,7 @@ export function syntheticTransport(today) {
   function answer({ stat, params }) {
     if (stat === "community-stats-progress") {
       const reach = { through: today, updated: null, first_day: first };
-      return { records: reach, usage: reach };
+      return { records: reach, usage: { ...reach, strict_from: strictFrom } };
     }
     const { metrics, by, period, date, interval } = params;
     const [start, end] = period === "all" ? [first, date] : date.split(",");
@@ -61,7 +76,7 @@ export function syntheticTransport(today) {
     } else if (by) {
       results = (params[by] ?? idsOf(by)).map((id) => ({
         id,
-        label: i18next.t("Example {{id}}", { id }),
+        label: choicesOf(by)?.[id] ?? i18next.t("Example {{id}}", { id }),
         ...row({ start, end }, { ...params, [by]: [id] }),
       }));
     }

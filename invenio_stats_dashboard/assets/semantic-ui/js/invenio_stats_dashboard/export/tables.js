@@ -1,6 +1,7 @@
 // Widgets' answers as tables, for files and for the data table of a chart.
 
 import { i18next } from "@translations/invenio_stats_dashboard/i18next";
+import { strictLabel } from "../controls/labels";
 
 const heading = (label, { bytes }) =>
   bytes ? i18next.t("{{label}} (bytes)", { label }) : label;
@@ -11,9 +12,13 @@ const comparisonColumns = () => [
   i18next.t("Comparison value"),
 ];
 
-export function pointStatus({ pending, unfinished }) {
+export function pointStatus({ pending, unfinished, strictFrom }) {
   if (pending) return i18next.t("Not counted yet");
-  return unfinished ? i18next.t("Unfinished") : null;
+  const notes = [
+    unfinished && i18next.t("Unfinished"),
+    strictFrom && strictLabel(strictFrom),
+  ];
+  return notes.filter(Boolean).join("; ") || null;
 }
 
 /** Figures have the same columns, so a workbook joins them on one sheet. */

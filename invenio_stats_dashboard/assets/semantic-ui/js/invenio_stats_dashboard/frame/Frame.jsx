@@ -8,6 +8,7 @@ import { Toolbar } from "../controls/Toolbar";
 import { formatDay, formatRange } from "../format";
 import { useDashboard } from "../state/context";
 import { Cell } from "./Cell";
+import { LeftOut } from "./LeftOut";
 
 function TabMenu() {
   const { config, view, choose, linkTo } = useDashboard();
@@ -35,7 +36,8 @@ function TabMenu() {
 }
 
 function Summary() {
-  const { view, chips, toggleFilter, choose, freshness, caution } = useDashboard();
+  const { view, chips, toggleFilter, choose, freshness, caution, strictness } =
+    useDashboard();
   const show = (range) =>
     view.tab.cumulative ? formatDay(range.end) : formatRange(range);
   const summary = useRef();
@@ -54,6 +56,12 @@ function Summary() {
         </span>
       </p>
       <p className="stats-note stats-freshness">{freshness.join(" ")}</p>
+      {strictness && (
+        <p className="stats-note stats-strictness">
+          <Icon name="info circle" />
+          {strictness}
+        </p>
+      )}
       {caution && (
         <p className="stats-note stats-caution">
           <Icon name="exclamation triangle" />
@@ -153,7 +161,12 @@ export function Frame() {
       dashboard={dashboard}
       menu={dashboard.config.tabs.length > 1 ? part("TabMenu", <TabMenu />) : null}
       toolbar={part("Toolbar", <Toolbar />)}
-      summary={part("Summary", <Summary />)}
+      summary={
+        <>
+          {part("Summary", <Summary />)}
+          {part("LeftOut", <LeftOut />)}
+        </>
+      }
       widgets={<Grid />}
     />
   );

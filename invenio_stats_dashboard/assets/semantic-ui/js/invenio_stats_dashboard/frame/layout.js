@@ -5,7 +5,7 @@ import { i18next } from "@translations/invenio_stats_dashboard/i18next";
 import { findComponent } from "../components_map";
 import { measure, metricNames } from "../data/metrics";
 import { localized } from "../format";
-import { findDimension } from "../state/dimensions";
+import { appliesTo, findDimension } from "../state/dimensions";
 import { VIEWS } from "../widgets/MultiDisplay";
 
 const COLUMNS = 16;
@@ -71,6 +71,21 @@ function propProblem(base, props, dimensions) {
   return broken && wrong(broken[0], given[broken[0]], broken[1][1]);
 }
 
+/** A list offers only the metrics that its dimension applies to. Naming none of them is a mistake. */
+function fittedList(props, dimensions) {
+  const dimension = findDimension(dimensions, props.by);
+  const fits = (metric) => appliesTo(dimension, metric);
+  const fitting = metricNames().filter(fits);
+  const named = props.metrics ?? [props.metric ?? fitting[0]];
+  const metrics = named.filter(fits);
+  const expected = fitting.join(", ");
+  if (props.metric && !fits(props.metric)) {
+    return { problem: wrong("metric", props.metric, expected) };
+  }
+  if (!metrics.length) return { problem: wrong("metrics", named, `[${expected}]`) };
+  return { props: { ...props, metrics } };
+}
+
 function readCell(entry, share, dimensions) {
   if (!isObject(entry)) {
     return { width: COLUMNS, problem: wrong("components", entry, '{"component": …}') };
@@ -92,7 +107,9 @@ function readCell(entry, share, dimensions) {
   const props = { ...definition.props, ...Object.fromEntries(set) };
   if (isObject(props.title)) props.title = localized(props.title);
   const problem = definition.base && propProblem(definition.base, props, dimensions);
-  return { ...definition, name, width, props, problem };
+  const isList = definition.base === "MultiDisplay" && !problem;
+  const fitted = isList && fittedList(props, dimensions);
+  return { ...definition, name, width, props, problem, ...fitted };
 }
 
 /** The width of the cells that state none: an equal part of what the others leave. */
@@ -112,11 +129,11 @@ function readRow(row, dimensions) {
   return cells.map((cell, i) => ({ ...cell, key: i }));
 }
 
-const showsUsage = ({ base, props: { metric, metrics } }) =>
-  base === "StatsMap" ||
-  [metric, metrics]
-    .flat()
-    .some((m) => metricNames().includes(m) && measure(m).log === "usage");
+/** Our widgets show usage unless told otherwise, and another package's may. */
+function showsUsage({ props: { metric, metrics } }) {
+  const named = [metric, metrics].flat().filter((m) => metricNames().includes(m));
+  return !named.length || named.some((m) => measure(m).log === "usage");
+}
 
 function readTab(tab, index, all, dimensions) {
   const rows = Array.isArray(tab?.rows)

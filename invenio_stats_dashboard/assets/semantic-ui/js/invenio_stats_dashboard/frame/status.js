@@ -1,6 +1,7 @@
-// What the frame says about the page as a whole: its filters, and how fresh it is.
+// What the frame says about the page as a whole: its filters, and how to read its figures.
 
 import { i18next } from "@translations/invenio_stats_dashboard/i18next";
+import { strictSentence } from "../controls/labels";
 import { labelOf, suspiciousDays } from "../data/questions";
 import { formatDay, formatMoment, formatValue } from "../format";
 
@@ -8,6 +9,8 @@ import { formatDay, formatMoment, formatValue } from "../format";
 export async function loadFilterLabels(scope, { filters, dimensions }) {
   const labels = Object.entries(filters).map(async ([by, ids]) => {
     if (by === "country") return [];
+    const { choices } = dimensions[by];
+    if (choices) return Object.entries(choices).map(([id, l]) => [`${by} ${id}`, l]);
     const { results } = await scope.ask("community-explore-breakdown", {
       community_id: scope.community,
       period: "all",
@@ -23,21 +26,46 @@ export async function loadFilterLabels(scope, { filters, dimensions }) {
 }
 
 const NAMED_DAYS = 3;
+const isWave = ({ kind }) => ["country", "referrer"].includes(kind);
+
+function namedDays(found) {
+  const days = [...new Set(found.map(({ date }) => date))].sort();
+  const named = days.slice(-NAMED_DAYS).map(formatDay);
+  return [...(days.length > NAMED_DAYS ? ["…"] : []), ...named].join("; ");
+}
 
 export async function loadCaution(scope, { needed }) {
-  const days = needed ? await suspiciousDays(scope) : [];
-  if (!days.length) return null;
-  const named = days.slice(-NAMED_DAYS).map(formatDay);
-  return i18next.t(
-    "Unusual activity on {{days}}: one visitor or record made an implausible share of the hits. They are included.",
-    { days: [...(days.length > NAMED_DAYS ? ["…"] : []), ...named].join("; ") }
-  );
+  const found = needed ? await suspiciousDays(scope) : [];
+  const spikes = namedDays(found.filter((own) => !isWave(own)));
+  const waves = namedDays(found.filter(isWave));
+  const sentences = [
+    spikes &&
+      i18next.t(
+        "Unusual activity on {{days}}: one visitor or record made an implausible share of the hits. They are included.",
+        { days: spikes }
+      ),
+    waves &&
+      i18next.t(
+        "Unusual activity on {{days}}: a sudden wave of visitors came from one country or without a referring site. They may be robots, and are included.",
+        { days: waves }
+      ),
+  ];
+  return sentences.filter(Boolean).join(" ") || null;
 }
 
 /** A check that failed must not look like one that found nothing. */
 export function cautionOf({ loading, error, data }) {
   if (loading) return null;
   return error ? i18next.t("Could not check for unusual activity.") : data;
+}
+
+/** Warns where the period, or its comparison, has usage from both sides of the day. */
+export function strictnessOf(progress, { tab, start, end, previous }) {
+  const day = progress?.usage.strict_from;
+  if (!day || !tab.showsUsage || day > end) return null;
+  return tab.cumulative || (previous?.start ?? start) < day
+    ? strictSentence(day)
+    : null;
 }
 
 export function freshnessOf(progress, today) {

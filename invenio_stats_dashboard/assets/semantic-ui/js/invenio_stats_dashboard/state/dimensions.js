@@ -18,8 +18,11 @@ export const allDimensions = (entries) =>
     ])
   );
 
-/** Records have no country, and views no file. */
-export const appliesTo = ({ logs }, metric) => logs.includes(measure(metric).source);
+/** Records have no country, views no file, and only left-out hits have a reason. */
+export function appliesTo({ logs, unfit }, metric) {
+  const { source, explore } = measure(metric);
+  return logs.includes(source) && !unfit.includes(explore);
+}
 
 /** Layouts may write "subjects", "by_subjects" or "top_subjects". */
 export const findDimension = (dimensions, name) =>

@@ -5,6 +5,7 @@ import { Chart } from "../charts/Chart";
 import { EARLIER } from "../charts/colors";
 import { lineColor, timelineOption } from "../charts/timelineOption";
 import { Select, Switch } from "../controls/inputs";
+import { strictSentence } from "../controls/labels";
 import { loadChart } from "../data/loaders";
 import { MAIN_METRICS, measure, metricOptions } from "../data/metrics";
 import { useAnswer } from "../data/useAnswer";
@@ -106,6 +107,8 @@ export function StatsChart({
     return timelineOption(chart, { type, accent, stacks, beforeLabel });
   }, [chart, type, accent, stacks, beforeLabel]);
   const label = `${title}: ${what.label}`;
+  const strictFrom = chart?.points.find((point) => point.strictFrom)?.strictFrom;
+  const strictness = strictFrom && strictSentence(strictFrom);
 
   const tools = (
     <>
@@ -150,15 +153,23 @@ export function StatsChart({
     >
       {() =>
         type === "table" ? (
-          <TimelineTable
-            chart={chart}
-            label={label}
-            beforeLabel={beforeLabel}
-            height={height}
-          />
+          <>
+            <TimelineTable
+              chart={chart}
+              label={label}
+              beforeLabel={beforeLabel}
+              height={height}
+            />
+            {strictness && (
+              <div className="stats-widget-footer">
+                <p className="stats-note">{strictness}</p>
+              </div>
+            )}
+          </>
         ) : (
           <>
             <Chart option={option} label={label} height={height} />
+            {strictness && <p className="stats-unseen">{strictness}</p>}
             <Legend chart={chart} type={type} beforeLabel={beforeLabel} />
           </>
         )

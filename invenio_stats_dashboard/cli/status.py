@@ -23,12 +23,14 @@ def status(as_json: bool) -> None:
     if as_json:
         click.echo(json.dumps(report, indent=2))
     else:
-        for table in titles.tables(report):
+        for table in (*titles.suspicious_days(report), *titles.tables(report)):
             click.secho(table.title, bold=True)
             if table.note:
                 click.echo(table.note)
             print_table(table.headings, table.rows)
             click.echo()
+        for note in titles.notes(report):
+            click.echo(f"{note}\n")
         click.echo(titles.verdict(report))
         for heading, message in titles.faults(report):
             click.echo(f"- {heading}: {message}")

@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from flask_babel import format_number
+from flask_babel import format_number, get_locale
 from invenio_i18n import gettext as _
 
 from ..aggregations.last_run import INDEXING
-from ..catalog.series import MEMBERSHIP_AGGREGATION, SERIES
+from ..catalog.series import GLOBAL, MEMBERSHIP_AGGREGATION, SERIES
 from ..utils import Json, in_utc
 
 
@@ -107,14 +107,68 @@ def faults(status: Json) -> Iterator[tuple[str, str]]:
         yield state("stale"), advice
 
 
-def tables(status: Json) -> Iterator[Table]:
+def notes(status: Json) -> Iterator[str]:
+    """Yield what is worth knowing, and is no fault."""
+    if recounting := status["recounting"]:
+        note = _(
+            "Past views and downloads are being counted again, after an upgrade or a change "
+            "of the rules. The dashboards keep answering meanwhile."
+        )
+        day = recounting["through"]
+        reach = _("The recount has reached %(day)s.", day=day)
+        yield f"{note} {reach}" if day else note
+    yield from status["address_files"]
+
+
+def country_name(code: str) -> str:
+    name = get_locale().territories.get(code)
+    return f"{name} ({code})" if name else code
+
+
+def about_suspicious_days() -> str:
+    return _(
+        "On these days one visitor, one record or a sudden wave of visitors made an "
+        "implausible share of the hits. They count until you exclude them, which deletes "
+        "none. A visitor is a login, or else an IP address with a user agent, for one day."
+    )
+
+
+def suspect(spike: Json) -> str:
+    if spike["kind"] == "visitor":
+        return _("A visitor")
+    if spike["kind"] == "record":
+        return _("Record %(id)s", id=spike["id"])
+    visitors = format_number(spike["visitors"])
+    if spike["kind"] == "referrer":
+        return _(
+            "A wave of %(number)s visitors without a referring site", number=visitors
+        )
+    return _(
+        "A wave of %(number)s visitors from one country: %(name)s",
+        number=visitors,
+        name=country_name(spike["id"]),
+    )
+
+
+def share(spike: Json) -> str:
+    hits = {
+        "done": format_number(spike["hits"]),
+        "total": format_number(spike["day_hits"]),
+    }
+    if spike["community_id"] == GLOBAL:
+        return _("%(done)s of %(total)s", **hits)
+    return _("%(done)s of %(total)s in a community", **hits)
+
+
+def suspicious_days(status: Json) -> Iterator[Table]:
+    """The command's table, if there are such days. The page has buttons instead."""
     if spikes := status["suspicious_days"]:
         headings = _("Day"), _("Suspect"), _("Hits"), _("To exclude them")
-        note = _(
-            "One visitor or one record made an implausible share of these days' hits. "
-            "The command takes those hits out of the figures, and deletes none."
-        )
-        yield Table(_("Suspicious days"), headings, [*map(_spike_row, spikes)], note)
+        rows = [(s["date"], suspect(s), share(s), s["exclude"]) for s in spikes]
+        yield Table(_("Suspicious days"), headings, rows, about_suspicious_days())
+
+
+def tables(status: Json) -> Iterator[Table]:
     if status["series"]:
         yield Table(_("Runs"), (), [*_run_facts(status)])
         headings = _("Series"), _("State"), _("Counted through"), _("Updated")
@@ -162,15 +216,6 @@ def _uncounted(status: Json) -> Iterator[tuple[str, int]]:
     yield _("Malformed"), status["problems"]["malformed"]
     yield _("With an impossible date"), status["problems"]["out_of_range"]
     yield _("Exclusions in force"), status["exclusions"]
-
-
-def _spike_row(spike: Json) -> tuple[str, str, str, str]:
-    """Give the day, the suspect, its share of the hits, and the command to exclude them."""
-    record = _("Record %(id)s", id=spike["id"])
-    suspect = _("A visitor") if spike["kind"] == "visitor" else record
-    done, total = format_number(spike["hits"]), format_number(spike["day_hits"])
-    hits = _("%(done)s of %(total)s", done=done, total=total)
-    return spike["date"], suspect, hits, spike["exclude"]
 
 
 def _submission(datacite: Json) -> str:

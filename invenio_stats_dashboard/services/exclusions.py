@@ -76,6 +76,17 @@ class ExclusionService:
             rules += own
         return _saved(rules)
 
+    def undo_rule(
+        self, identity: Any, rule_id: str, reason: str = "", by: str | None = None
+    ) -> Json:
+        """Undo the one rule with this ``id``, whatever others have the same subject."""
+        require_manager(identity)
+        for rule in exclusions.all_rules():
+            if rule["id"] == rule_id and not rule["undone_at"]:
+                who = by or str(identity.id)
+                return _saved([exclusions.undone(rule, reason, who)])[0]
+        raise InvalidInputError(f"The exclusion {shown(rule_id)} is not in force.")
+
     def preview(
         self,
         identity: Any,

@@ -136,7 +136,7 @@ def _caution(summary: Summary) -> str | None:
     if not days:
         return None
     return gettext(
-        "Unusual activity on %(days)s: one visitor or record made an implausible "
-        "share of the hits. They are included.",
+        "Unusual activity on %(days)s: one visitor, one record or a sudden wave of visitors "
+        "made an implausible share of the hits. They are included.",
         days="; ".join(days[:5] + ["…"] * (len(days) > 5)),
     )

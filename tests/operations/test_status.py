@@ -124,13 +124,30 @@ def test_a_suspicious_day_comes_with_the_command_that_excludes_it(site):
     times = [f"2025-03-01 10:{minute:02}" for minute in range(30)]
     events = [site.plain_view(record, at, "eager") for at in times]
     site.store([*events, site.plain_view(record, times[0])], at="2025-03-01 11:00")
-    rules = {"visitor": {"hits": 20, "share": 0.5}, "record": None}
+    rules = {"visitor": {"hits": 20, "share": 0.5}, "record": None, "wave": None}
     with site.settings(COMMUNITY_STATS_SUSPICIOUS=rules):
         site.run()
     command = f"exclude --visitor-id {events[0]['visitor_id']} --start-date 2025-03-01"
-    for text in (site.cli("community-stats", "status").stdout, page(site)):
-        assert "30 of 31" in text
-        assert command in text
+    printed = site.cli("community-stats", "status").stdout
+    assert (command in printed, "30 of 31" in printed) == (True, True)
+    assert "30 of 31" in page(site)
+
+
+def test_a_missing_address_file_and_a_recount_are_notes_and_no_faults(site):
+    site.store([site.plain_view(site.deposit(), "2025-03-01 12:00")], at="2025-03-02")
+    site.run()
+    assert "counted again" not in page(site)
+    with site.settings(
+        COMMUNITY_STATS_COUNTRY_DATABASE="/no/such/<b>.mmdb",
+        COMMUNITY_STATS_EXCESS={"enabled": True, "hour": 5, "day": 9},
+    ):
+        result = site.cli("community-stats", "status")
+        assert result.exit_code == 0
+        for text in (result.stdout, page(site)):
+            assert "/no/such/<b>.mmdb, which" in text
+            assert "are being counted again" in text
+    report = {"recounting": {"through": "2025-03-01"}, "address_files": []}
+    assert next(titles.notes(report)).endswith("has reached 2025-03-01.")
 
 
 def test_only_administrators_get_the_page(site):

@@ -17,7 +17,7 @@ from ..events.reader import bare_hit
 from ..opensearch.client import counts_by, hits
 from ..opensearch.dsl import any_of, where
 from ..opensearch.state import Progress
-from ..queries.explore.usage_metrics import in_scope, uncounted
+from ..queries.explore.usage_metrics import uncounted
 from ..settings import earliest_event_day, page_size
 from ..utils import Json, batches
 from .item_counts import CountedEvent
@@ -65,7 +65,7 @@ class WorksReader:
 
     def _query(self, kind: str, *filters: Json) -> Json:
         unless = [*uncounted(kind, self._progress), {"term": {"marks": DOUBLE_CLICK}}]
-        return where(*filters, *in_scope(self._scope), unless=unless)
+        return where(*filters, *usage_log.in_scope(self._scope), unless=unless)
 
     def _sizes(self) -> Counter[str]:
         filters = [_during(self._months), *self._only]
@@ -73,7 +73,7 @@ class WorksReader:
         for kind in usage_log.KINDS:
             query = self._query(kind, *filters)
             sizes.update(counts_by(usage_log.alias(kind), query, "parent_recid"))
-        query = where(*filters, *in_scope(self._scope))
+        query = where(*filters, *usage_log.in_scope(self._scope))
         sizes.update(counts_by(tool_hits.alias(), query, "parent_recid"))
         return sizes
 

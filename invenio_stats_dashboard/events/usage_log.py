@@ -13,6 +13,7 @@ from ..catalog.marks import (
     ROBOT,
 )
 from ..catalog.metrics import METADATA
+from ..catalog.series import GLOBAL
 from ..opensearch.client import buckets_by_day, earliest_day
 from ..opensearch.dsl import either, on_days, where
 from ..search_indices import names
@@ -57,6 +58,11 @@ def among(days: Iterable[date]) -> Json:
         else:
             runs.append([day, day])
     return either(*(between(*run) for run in runs))
+
+
+def in_scope(scope: str) -> list[Json]:
+    """Give the filters for the events that count for a scope."""
+    return [] if scope == GLOBAL else [{"term": {"community_ids": scope}}]
 
 
 def stored(comparison: str, moment: datetime) -> Json:

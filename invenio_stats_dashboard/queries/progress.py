@@ -3,11 +3,13 @@
 from collections.abc import Mapping
 from datetime import date
 
+from ..catalog.marks import REASONS
+from ..catalog.metrics import METADATA
 from ..catalog.series import SERIES, Series, series_of
 from ..events import usage_log
 from ..events.migration.months import old_months
 from ..events.migration.overview import overview
-from ..opensearch.dsl import where
+from ..opensearch.dsl import any_of, either, where
 from ..opensearch.state import Progress, read_progress
 from ..records import backfill
 from ..records import membership_log as membership
@@ -42,6 +44,8 @@ def progress_of(scope: str) -> dict[str, Json]:
                 "first_day": _text(first_day(series, scope)),
             }
         usage, strict = answer["usage"], _text(usage_log.strict_from())
+        days = filter(None, (usage["first_day"], _text(_first_in_no_series(scope))))
+        usage["first_day"] = min(days, default=None)
         is_later = strict and strict > (usage["first_day"] or strict)
         usage["strict_from"] = strict if is_later else None
         return answer
@@ -51,6 +55,14 @@ def progress_of(scope: str) -> dict[str, Json]:
         if step:
             answer[family]["setup"] = step
     return dict(answer)
+
+
+def _first_in_no_series(scope: str) -> date | None:
+    """Give the first day with a hit that was left out, or with a metadata download."""
+    apart = either(
+        any_of("marks", REASONS), {"wildcard": {"_index": usage_log.alias(METADATA)}}
+    )
+    return usage_log.first_day(today(), apart, *usage_log.in_scope(scope))
 
 
 def _text(day: date | None) -> str | None:

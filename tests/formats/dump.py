@@ -59,7 +59,7 @@ def load(site, path):
     for name, template in stored["template"]:
         indices.put_index_template(name, template)
     with site.app.app_context():
-        for slug, fields in stored["custom fields"]:
+        for slug, fields in stored.get("custom fields", ()):
             community = db.session.query(CommunityMetadata).filter_by(slug=slug).one()
             community.json = community.json | {"custom_fields": fields}
         db.session.commit()

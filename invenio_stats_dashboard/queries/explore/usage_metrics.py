@@ -7,7 +7,6 @@ from typing import Any
 from ...catalog.dimensions import Dimension
 from ...catalog.marks import REASONS
 from ...catalog.metrics import SIZE_PARTS, Figures, Metric
-from ...catalog.series import GLOBAL
 from ...events import usage_log
 from ...opensearch.dsl import any_of, by_field, by_time, either, where
 from ...opensearch.state import Progress
@@ -22,11 +21,6 @@ from .periods import Grid, Span
 
 #: What a mean and a deviation are made from, and can be merged in.
 _MOMENTS = ("min", "max", "sum", "count", "sum_of_squares")
-
-
-def in_scope(scope: str) -> list[Json]:
-    """Give the filters for the events that count for a scope."""
-    return [] if scope == GLOBAL else [{"term": {"community_ids": scope}}]
 
 
 def uncounted(kind: str, progress: Progress, is_left_out: bool = False) -> list[Json]:
@@ -51,7 +45,7 @@ def count_usage(
     """
     kind, by, only = metrics[0].log, selection.by, selection.only
     filters = [counted.matching("timestamp"), *selection.of_events]
-    filters += in_scope(selection.scope)
+    filters += usage_log.in_scope(selection.scope)
     unless = uncounted(kind, progress, metrics[0].is_left_out)
     inner: Json = {}
     if len(metrics) == 1 and metrics[0].measure == "count":

@@ -1,0 +1,94 @@
+"""Format 1 upgrades by itself, a year in a run, and answers all the while."""
+
+from pathlib import Path
+
+import pytest
+
+from ..explore.asking import figure, ranking
+from ..migration.old_site import command
+from ..support.compare import items, views
+from ..support.visits import VIEWS
+from . import dump
+from .miscounted import tell
+
+DUMP = Path(__file__).with_name("miscounted-format-1.jsonl")
+#: So that three records in an hour are too many.
+EXCESS = {"enabled": True, "hour": 2, "day": 800}
+
+
+@pytest.fixture
+def records(site):
+    with site.without_hooks():
+        records = tell(site, is_counted=False)
+    site.search.indices.delete(f"{site.prefix}*stats*")
+    site.servers.clear_redis()
+    dump.load(site, DUMP)
+    with site.settings(COMMUNITY_STATS_EXCESS=EXCESS):
+        yield records
+
+
+def to_date(site):
+    snapshot = site.day("usage-snapshot")
+    assert not snapshot.get("pending")
+    return snapshot
+
+
+def top(snapshot, name):
+    listed = snapshot["subcounts"][name]
+    listed = listed["by_view"] if isinstance(listed, dict) else listed
+    return {item["id"]: item["view"]["total_events"] for item in listed}
+
+
+def test_past_figures_are_corrected_in_steps(site, records):
+    # As format 1 counted: 2 views stored twice, 3 by a scraper, 5 in May and 1 today.
+    before = to_date(site)
+    assert views(before) == 4 + 3 + 5 + 1
+    assert top(before, "all_file_types") == {"bin": 4}
+    # What was taken down is gone before any run.
+    assert top(before, "top_subjects") == {"climate change": 6, "Climate change": 4}
+    assert top(before, "top_referrers") == {"example.org": 1, "www.example.org": 1}
+
+    site.run()
+    site.view(records[1])
+    site.run()
+    assert site.call("status")["recounting"] is None
+    after = to_date(site)
+    assert views(after) == figure(site, "total_views") == 2 + 5 + 1 + 1
+    assert top(after, "top_subjects") == {"Climate change": 7}
+    assert top(after, "top_affiliations") == {"org-1": 7}
+    assert top(after, "top_referrers") == {"example.org": 2}
+    assert top(after, "all_file_types") == {"fastq": 3}
+    assert ranking(site, "reason", "left_out_views") == [("excess", 3)]
+    assert list(items(site.day("record-snapshot-added"), "all_file_types")) == ["fastq"]
+    assert "No differences" in command(site, "verify")
+    progress = site.post("community-stats-progress", community_id="global").json[
+        "answer"
+    ]
+    assert progress["usage"]["strict_from"] == "2025-03-01"
+
+
+def test_a_run_takes_on_a_bounded_part_and_new_usage_is_counted_meanwhile(
+    site, records
+):
+    site.view(records[1])
+    with site.settings(COMMUNITY_STATS_CATCHUP_INTERVAL=10):
+        site.run()
+    status = site.call("status")
+    assert status["ok"] and status["recounting"] == {"through": "2023-04-11"}
+    assert status["setup"] == {"records": None, "usage": None}
+    assert views(site.day("usage-delta", day="2023-04-02")) == 2
+    assert views(site.day("usage-delta")) == 2
+    assert figure(site, "total_views") == 2 + 5 + 1 + 1
+    assert views(to_date(site)) == 13
+    assert "No differences" in command(site, "verify")
+
+    site.aggregate()
+    assert views(to_date(site)) == 9
+
+
+def test_figures_whose_events_are_gone_are_kept(site, records):
+    site.search.indices.delete(f"{site.prefix}{VIEWS}-2023-05")
+    site.aggregate()
+    assert site.call("status")["recounting"] is None
+    assert views(site.day("usage-delta", day="2023-05-02")) == 5
+    assert views(to_date(site)) == 13

@@ -8,7 +8,7 @@ from invenio_app.factory import create_ui
 
 from ..machine import say
 from ..processes import run_main
-from . import install, rest_records, sample, usage
+from . import install, rest_records, robots, sample, usage
 from .repository import Repository
 
 
@@ -30,6 +30,7 @@ def main() -> None:
             sample.load(repository)
         install.process_index_queues()
         usage.generate()
+        robots.send()
         usage.aggregate()
 
 

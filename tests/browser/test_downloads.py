@@ -45,6 +45,7 @@ def test_the_workbook_holds_the_whole_filtered_view(visit):
         "Use over time",
         "Most viewed records",
         "Countries",
+        "Left out",
     ]
     assert ("Filter", "Resource type: Dataset") in book["About"].values
     assert [(row[0], row[3], row[6]) for row in book["Figures"].values][1:] == [

@@ -1,13 +1,15 @@
 """A history small enough to count by hand. It ends on 15 March 2025.
 
 The default range is April 2024 to that day: it leaves out the first record and the
-first two views, which are all there is in the period before.
+first two views, which are all there is in the period before. Robots and a prefetch add
+3 views and a download of the first record, which are left out.
 """
 
 from invenio_access.permissions import system_identity
 from invenio_communities.proxies import current_communities
 
 AWKWARD = '=1+1, "中文" <img src=x onerror=alert(1)> {a|b}'
+ROBOT = "Mozilla/5.0 (compatible; GoogleOther)"
 THEME = {"primaryColor": "#7a1f5c", "primaryTextColor": "#ffffff"}
 
 
@@ -50,6 +52,10 @@ def build(site):
     code = site.deposit(title="Volcano code", resource_type="software", at="2025-03-03")
     site.view(code, country="US", at="2025-03-10")
     site.download(awkward, country="BR")
+    site.view(glaciers, times=2, agent=ROBOT)
+    site.download(glaciers, "report.pdf", agent=ROBOT)
+    site.view(glaciers, country="DE", headers={"Sec-Purpose": "prefetch"})
+    site.fetch(f"/records/{glaciers.id}/export/json")
     site.index_events(at="2025-03-15 09:00")
     site.aggregate()
     return {"glaciers": glaciers, "awkward": awkward, "code": code}

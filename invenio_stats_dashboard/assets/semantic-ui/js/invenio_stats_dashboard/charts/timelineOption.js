@@ -57,7 +57,11 @@ function strictLine(points) {
     silent: true,
     symbol: "none",
     lineStyle: { color: TEXT, type: "dotted", width: 1.5 },
-    label: { color: TEXT, align, formatter: () => strictLabel(points[at].strictFrom) },
+    label: {
+      color: TEXT,
+      align,
+      formatter: () => strictLabel(points[at].strictFrom, "\n"),
+    },
     data: [{ xAxis: at }],
   };
 }
@@ -100,7 +104,7 @@ export function timelineOption(chart, { type, accent, stacks, beforeLabel }) {
   return {
     animation: false,
     grid: {
-      top: markLine ? 26 : 12,
+      top: markLine ? 36 : 12,
       right: 12,
       bottom: 8,
       left: 4,

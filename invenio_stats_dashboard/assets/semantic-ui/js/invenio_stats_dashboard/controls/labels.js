@@ -43,8 +43,8 @@ export function presetLabel(name, maxHistoryYears) {
 export const chipText = (dimension, value) =>
   i18next.t("{{dimension}}: {{value}}", { dimension, value });
 
-export const strictLabel = (day) =>
-  i18next.t("Stricter counting from {{day}}", { day: formatDay(day) });
+export const strictLabel = (day, beforeDay = "") =>
+  i18next.t("Stricter counting from {{day}}", { day: beforeDay + formatDay(day) });
 
 export const strictSentence = (day) =>
   i18next.t(

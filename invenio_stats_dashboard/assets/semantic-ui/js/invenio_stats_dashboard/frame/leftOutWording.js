@@ -79,12 +79,17 @@ export const balanceRows = ({ counted, reasons, leftOut, all }) => [
 
 export const balanceColumns = () => [i18next.t("Views"), i18next.t("Downloads")];
 
-/** Each balance that has something left out, with its title. */
-export const balances = ({ period, cumulative, allTime }) =>
-  [
-    { ...period, title: cumulative ? i18next.t("To date") : i18next.t("This period") },
+const figuresOf = ({ counted, reasons }) => JSON.stringify([counted, reasons]);
+
+/** Each balance that has something left out, with its title. Equal ones are given once. */
+export function balances({ period, cumulative, allTime }) {
+  const title = cumulative ? i18next.t("To date") : i18next.t("This period");
+  const isRepeated = allTime && figuresOf(allTime) === figuresOf(period);
+  return [
+    period.reasons.length > 0 && !isRepeated && { ...period, title },
     allTime && { ...allTime, title: allTimeTitle(allTime) },
-  ].filter((balance) => balance?.reasons.length);
+  ].filter(Boolean);
+}
 
 export const leftOutTable = (data) => ({
   title: i18next.t("Left out"),

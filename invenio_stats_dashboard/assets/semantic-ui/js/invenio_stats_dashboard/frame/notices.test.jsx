@@ -153,6 +153,13 @@ describe("what was left out", () => {
     expect(transport).toHaveBeenCalledTimes(1);
   });
 
+  test("is one table where a record's period holds all its hits", async () => {
+    const more = { search: "?range=all", filters: { parent: ["1"] } };
+    await show([{ component: "SingleStatViewsCumulative" }], server(), more);
+    await screen.findByRole("table", { name: "All time, all versions" });
+    expect(screen.getAllByRole("table")).toHaveLength(1);
+  });
+
   test("stays when a site overrides the summary", async () => {
     const overrides = { "InvenioStatsDashboard.Summary": () => null };
     await show([VIEWS], server(), { overrides });
@@ -232,7 +239,7 @@ describe("the day from which counting is stricter", () => {
     );
     const { data, label } = drawn.option.series[0].markLine;
     expect(drawn.option.xAxis.data[data[0].xAxis]).toBe("2024-10-01");
-    expect(label.formatter()).toBe("Stricter counting from Oct 7, 2024");
+    expect(label.formatter()).toBe("Stricter counting from \nOct 7, 2024");
     expect(text(".stats-widget .stats-unseen")).toMatch(
       /^Counting is stricter from Oct 7/
     );

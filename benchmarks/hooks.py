@@ -68,7 +68,12 @@ def _in_turns(
 
 
 def added_time(
-    servers: dict[str, str], authors: int, files: int, publications: int, visits: int
+    servers: dict[str, str],
+    authors: int,
+    files: int,
+    publications: int,
+    views: int,
+    downloads: int,
 ) -> dict[str, tuple[float, float]]:
     """Time a record of some shape, without the package and with it."""
     apps = [
@@ -92,10 +97,8 @@ def added_time(
 
     found = {
         "publish": _in_turns(apps, publications, publish),
-        "landing page": _in_turns(apps, visits, visiting("")),
-        "download": _in_turns(
-            apps, 3 * visits, visiting("/files/file0.bin?download=1")
-        ),
+        "landing page": _in_turns(apps, views, visiting("")),
+        "download": _in_turns(apps, downloads, visiting("/files/file0.bin?download=1")),
     }
     for name in ("stats-record-view", "stats-file-download"):
         events = list(current_queues.queues[name].consume())

@@ -66,10 +66,21 @@ def visits(bench: Bench) -> None:
     """A page's own time varies by far more than is added to it, hence the many rounds."""
     with bench.trial("the reference workload's records", REFERENCE) as trial:
         work.install()
-        for name, (host, added) in _hooks(trial, 3, 2, 50, 400).items():
+        for name, (host, added) in _hooks(trial, 3, 2, 50, 400, 1200).items():
             bench.table.ratio(
                 f"Added to a {name} / InvenioRDM's time", added, host, 0.05
             )
+
+
+def large(bench: Bench) -> None:
+    """A landing page with so many authors takes seconds, so it gets fewer rounds."""
+    with bench.trial("two large records", TENTH) as trial:
+        work.install()
+        for title, shape in (("3,000 authors", (3000, 1)), ("100 files", (3, 100))):
+            found = _hooks(trial, *shape, 1, 20 if shape[0] > 3 else 60, 400)
+            for name in ("landing page", "download"):
+                host, added = found[name]
+                bench.table.ratio(f"Added to a {name} with {title}", added, host, 0.05)
 
 
 def _idle_run(trial: Trial) -> None:
@@ -138,12 +149,6 @@ def tenth(bench: Bench) -> None:
         for step in ("migration", "aggregation"):
             times = f"{shown(alone[step].seconds)}, {shown(shared[step].seconds)}"
             table.other(f"The {step} of a tenth, by one worker and by two", times)
-        for title, shape in (("3,000 authors", (3000, 1)), ("100 files", (3, 100))):
-            found = _hooks(trial, *shape, 1, 5)
-            for name in ("landing page", "download"):
-                host, added = found[name]
-                figures = f"{shown(added)} to {shown(host)}"
-                table.other(f"Added to a {name} with {title}", figures)
 
 
 def small(bench: Bench) -> None:
@@ -175,5 +180,6 @@ def idle(bench: Bench) -> None:
 
 
 PARTS = {
-    part.__name__: part for part in (reference, visits, tenth, small, ages, idle, wide)
+    part.__name__: part
+    for part in (reference, visits, large, tenth, small, ages, idle, wide)
 }

@@ -241,7 +241,6 @@ def enriched(record: Record, event: dict) -> dict:
     return {
         **event,
         "community_ids": sorted(record.work.communities),
-        "owner": str(record.work.owner),
         "is_draft": False,
         "referrer_host": event["referrer"] and event["referrer"][8:-1],
         "is_restricted": False,

@@ -60,6 +60,7 @@ function strictLine(points) {
     label: {
       color: TEXT,
       align,
+      lineHeight: 14,
       formatter: () => strictLabel(points[at].strictFrom, "\n"),
     },
     data: [{ xAxis: at }],

@@ -244,6 +244,6 @@ def enriched(record: Record, event: dict) -> dict:
         "is_draft": False,
         "referrer_host": event["referrer"] and event["referrer"][8:-1],
         "is_restricted": False,
-        **record.values,
+        **{name: own for name, own in record.values.items() if name != "creators"},
         **own_type,
     }

@@ -97,8 +97,12 @@ def visitors_in_excess(hits: Iterable[Hit], in_hour: int, in_day: int) -> set[st
     for visitor, own in by_visitor.items():
         if len(own) > min(in_hour, in_day):
             taken = {(hit.second // 3600, hit.record) for hit in own}
-            busiest = max(Counter(hour for hour, _ in taken).values())
-            if busiest > in_hour or len({record for _, record in taken}) > in_day:
+            hours = Counter(hour for hour, _ in taken)
+            # An old event's visitor is its session. An id that outlasts the hour is not
+            # one person's: it stands for all whose address was unknown.
+            if visitor == own[0].session and len(hours) > 1:
+                continue
+            if max(hours.values()) > in_hour or len({r for _, r in taken}) > in_day:
                 found.add(visitor)
     return found
 

@@ -40,7 +40,8 @@ _TOOL_NAMES = _any_of(
     (?:apache-|go-)?\w*http[-_\s]?(?:async)?client\w* httpcomponents httpurlconnection ahc
     jetty reactornetty akka-http ktor ruby faraday typhoeus rest-?client http\.rb excon
     httparty ^node(?:\.?js)? node-fetch undici axios ^got superagent ^deno ^bun libwww
-    perl lwp(?:-trivial)? http-tiny mojolicious pear\.php\.net php guzzle(?:http)? restsharp reqwest ureq
+    perl lwp(?:-trivial)? http-tiny mojolicious pear\.php\.net php
+    guzzle(?:http)? restsharp reqwest ureq
     ^dart hackney cpp-httplib libsoup package\shttp resty fasthttp unirest""",
     # Research software and reference managers
     r"""^r(?=\s\(|/) httr2? rstudio julia (?:http|downloads)\.jl matlab octave wolfram

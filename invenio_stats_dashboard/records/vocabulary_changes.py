@@ -17,7 +17,7 @@ from .vocabularies import Entry, Vocabulary, vocabularies
 
 def follow_vocabularies(since: datetime | None, watched_since: datetime | None) -> int:
     """Take in the entries changed since a moment, or all; count the events written."""
-    written, describer, log = 0, Describer(), membership_log.alias()
+    written, describer, wordings = 0, Describer(), set[str]()
     for vocabulary in vocabularies():
         changed = list(vocabulary.names(since))
         own = {"term": {"breakdown": vocabulary.breakdown.name}}
@@ -26,13 +26,20 @@ def follow_vocabularies(since: datetime | None, watched_since: datetime | None) 
             if used := {hit["_source"]["id"] for hit in found}:
                 write(labels.vocabulary_actions(vocabulary.labels(used)))
         if since and changed and vocabulary.is_named:
-            for wordings in batches(_rematched(vocabulary, changed, describer), 1000):
-                query = any_of("wordings", wordings)
-                for some in batches(counts_by(log, query, "record_id"), BATCH):
-                    parents = sorted(set(parents_of(some).values()))
-                    if count := sync(parents, watched_since, describer):
-                        note_recount(some)
-                        written += count
+            wordings.update(_rematched(vocabulary, changed, describer))
+    records = {
+        record
+        for some in batches(wordings, 10_000)
+        for record in counts_by(
+            membership_log.alias(), any_of("wordings", some), "record_id"
+        )
+    }
+    for some in batches(sorted(records), BATCH):
+        if count := sync(
+            sorted(set(parents_of(some).values())), watched_since, describer
+        ):
+            note_recount(some)
+            written += count
     return written
 
 

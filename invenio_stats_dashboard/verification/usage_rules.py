@@ -69,7 +69,9 @@ def _find_excess(events: Iterable[Event]) -> None:
     for own in grouped(takings, attrgetter("visitor")).values():
         hours = grouped(own, lambda event: event.moment.hour).values()
         most = max(len({event.record for event in hour}) for hour in hours)
-        if most > limits[0] or len({event.record for event in own}) > limits[1]:
+        is_shared_id = len(hours) > 1 and own[0].visitor == own[0].session
+        is_too_much = most > limits[0] or len({e.record for e in own}) > limits[1]
+        if is_too_much and not is_shared_id:
             for event in own:
                 event.reason = "excess"
 

@@ -210,16 +210,22 @@ def test_a_browser_that_takes_too_many_records_loses_its_whole_day(site):
         site.plain_view(r, f"2025-03-01 1{n + 3}:00", "old")
         for n, r in enumerate(works)
     ]
+    # An importer gave all its events one id, which is nobody's.
+    anybody = {"visitor_id": "imported", "unique_session_id": "imported"}
+    old += [
+        site.plain_view(r, f"2025-03-01 2{n}:00", **anybody)
+        for n, r in enumerate(works)
+    ]
     site.store(old)
     campus = {"Campus": ["141.20.0.0/16"]}
     with site.settings(COMMUNITY_STATS_EXCESS=limits, COMMUNITY_STATS_NETWORKS=campus):
         site.run()
         assert left_out(site) == {"excess": (1 + 4, 3 + 4)}
-        assert counted(site) == (1 + 4, 3 + 4 + 4 + 4)
+        assert counted(site) == (1 + 4 + 4, 3 + 4 + 4 + 4)
         assert_verified(site)
     site.run()
-    assert (counted(site), left_out(site)) == ((10, 22), {})
-    assert views(site.day("usage-snapshot")) == 10
+    assert (counted(site), left_out(site)) == ((14, 22), {})
+    assert views(site.day("usage-snapshot")) == 14
 
 
 def test_an_event_that_is_stored_in_two_indices_counts_once(site):

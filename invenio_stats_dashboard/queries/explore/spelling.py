@@ -1,6 +1,8 @@
 """From filter values as people type them to the ids that the logs hold."""
 
+from collections import defaultdict
 from collections.abc import Mapping
+from itertools import starmap
 from typing import Any
 
 from flask_babel import force_locale
@@ -22,23 +24,21 @@ def described_values(dimension: Dimension, typed: list[str]) -> set[str]:
     texts = [(orcid(text) or text) if name == CREATOR else text for text in typed]
     if name == FILE_TYPES:
         return {file_type(f"a.{text}") or text for text in texts}
-    wanted = [{spelling(text)} for text in texts]
     if name == CREATOR:
-        wanted = [{spelling(t), spelling(_family_name_first(t))} for t in texts]
-    spellings = sorted(set().union(*wanted))
+        texts += map(_family_name_first, list(texts))
+    spellings = sorted(set(map(spelling, texts)))
     if name == ACCESS_STATUSES:
         return set(spellings)
     values = {(name, id_) for id_ in (*texts, *labels.ids_spelled(name, spellings))}
     in_use = public_values.wordings_in_use(values - public_values.taken_down(values))
-    for own in wanted:
-        by_id = {id_ for _, id_ in in_use if spelling(id_) in own}
-        by_label = {
-            id_
-            for (_, id_), wordings in in_use.items()
-            if any(own & labels.spellings_of(*wording) for wording in wordings)
-        }
+    by_id, by_label = defaultdict(set), defaultdict(set)
+    for (_, id_), wordings in in_use.items():
+        by_id[spelling(id_)].add(id_)
+        for own in set().union(*starmap(labels.spellings_of, wordings)):
+            by_label[own].add(id_)
+    for own in spellings:
         # The same name may stand with an ORCID on one record, and without on another.
-        found |= by_id if by_id and name != CREATOR else by_label
+        found |= by_label[own] if name == CREATOR else by_id[own] or by_label[own]
     return found
 
 

@@ -75,9 +75,7 @@ def test_events_carry_the_record_as_it_stood_at_that_moment(site):
     assert fields_of(download, FIELDS) == FIELDS | {"file_types": ["csv"]}
     for event in (view, download):
         assert set(event["community_ids"]) - {"global"} == {community}
-        assert str(event["owner"]) == site.users["depositor"].id
-        assert ORCID in event["creators"]
-        assert "ip_address" not in event
+        assert not {"owner", "creators", "ip_address"} & event.keys()
     by_alias = {"query": {"term": {"periodical": "Journal A"}}}
     assert site.search.count(by_alias, site.prefix + VIEWS)["count"] == 1
     settings = site.search.indices.get_settings(f"{site.prefix}events-stats-*")
@@ -188,8 +186,8 @@ def test_a_late_first_event_takes_over_its_session_and_marks_touch_nothing_else(
     site.view(record, visitor="reader", country="DE", at="2025-03-01 10:30")
     site.run()
     (before,) = site.documents(VIEWS)
-    late = site.plain_view(record, "2025-03-01 10:10", "reader", country="JP")
-    site.store([late], at="2025-03-02")
+    late = site.plain_view(record, "2025-03-01 10:10", "reader", country="DE")
+    site.store([late | {"country": "JP"}], at="2025-03-02")
     site.run()
 
     assert ["repeat" in found for found in marks(site, VIEWS)] == [False, True]
@@ -209,7 +207,7 @@ def test_an_edit_in_progress_lends_no_values_to_a_download(site):
     site.download(record, draft=True)
     site.run()
     (event,) = site.documents(DOWNLOADS)
-    assert (event["subjects"], event["is_draft"]) == (["ice"], False)
+    assert (event["subjects"], event["is_draft"]) == ([], True)
 
 
 def test_a_failed_query_of_the_builder_leaves_the_transaction_usable(site):

@@ -109,7 +109,7 @@ class Enricher:
             if scope != GLOBAL:
                 spans[record][scope] = [(_second(start), end) for start, end in stays]
         self._known |= dict.fromkeys(record_ids)
-        buckets = buckets_of(record_ids)
+        buckets = buckets_of({event["record_id"] for event in events})
         for record, event in {event["record_id"]: event for event in events}.items():
             created = _second(event["record_created_date"])
             changes = chain.from_iterable(chain.from_iterable(spans[record].values()))
@@ -166,12 +166,13 @@ class Enricher:
             return {}
         if bucket == known.buckets.media:
             return {"left_out": NOT_READ}
-        # Usage that a site has brought along has other buckets too, but is older.
+        # Usage that a site has brought along has other buckets too, so this asks for a file
+        # that came after the record, and before the download.
         uploaded = self._uploaded_at(str(event.get("file_id")))
-        began = uploaded and max(_second(uploaded), known.created)
-        return (
-            {"is_draft": True} if began and began <= _second(event["timestamp"]) else {}
+        is_added = uploaded and known.created < _second(uploaded) <= _second(
+            event["timestamp"]
         )
+        return {"is_draft": True} if is_added and known.buckets.files else {}
 
     def _changes(self, event: UsageEvent, known: _Known) -> Json:
         wanted = self.fields.describing(event, known.description)

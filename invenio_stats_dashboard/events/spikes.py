@@ -82,7 +82,7 @@ def day_document(day: date, hits: Sequence[Hit], scopes: Sequence[str]) -> Json 
     if not hits:
         return None
     origins = defaultdict(list)
-    rule = current_app.config["COMMUNITY_STATS_SUSPICIOUS"]["wave"]
+    rule = current_app.config["COMMUNITY_STATS_SUSPICIOUS"].get("wave")
     for hit in hits if rule else ():
         if hit.country:
             origins[f"country:{hit.country}"].append(hit.visitor)
@@ -120,7 +120,7 @@ def stored_spikes() -> dict[str, list[Spike]]:
 
 
 def _waves(day: date, days: Mapping[date, Json], first: date) -> Iterator[Spike]:
-    rule = current_app.config["COMMUNITY_STATS_SUSPICIOUS"]["wave"]
+    rule = current_app.config["COMMUNITY_STATS_SUSPICIOUS"].get("wave")
     known = min((day - first).days, _USUAL_DAYS)
     if not rule or known < _FEWEST_DAYS:
         return

@@ -12,7 +12,7 @@ from sqlalchemy import Select, select
 
 from ..catalog.breakdowns import Breakdown, Label, Value
 from ..settings import breakdowns
-from ..utils import Json, spelling
+from ..utils import DAY, Json, now, spelling
 from .database import as_stored
 from .description import describe
 
@@ -50,7 +50,9 @@ class Vocabulary(NamedTuple):
         """Yield every entry, or those changed since a moment. Not all have a name."""
         query = self._select(self.model.json["name"].as_string())
         if since:
-            query = query.where(self.model.updated >= as_stored(since))
+            # An entry that is dated ahead waits for its day, or every run would take it.
+            span = map(as_stored, (since, now() + DAY))
+            query = query.where(self.model.updated.between(*span))
         rows = db.session.execute(query).all()
         return (Entry(id_, name or "") for id_, name in rows if id_)
 

@@ -23,11 +23,8 @@ def add_views(totals, scopes_and_records):
             id_,
             "v",
             "s",
-            0,
-            (name_table.scopes[scope],),
-            values,
-            "",
-            (),
+            scopes=(name_table.scopes[scope],),
+            values=values,
         )
         for scope, record in scopes_and_records
         for id_ in [str(record)]

@@ -25,14 +25,14 @@ def totals(site, kind="delta"):
     return site.day(f"usage-{kind}", day=DAY)["totals"]["view"]["total_events"]
 
 
-def hammering(site, record, count, visitor="bot"):
-    """Hits 15 seconds apart, which InvenioRDM would store one by one."""
+def hammering(site, record, count):
+    """Hits of one login, 15 seconds apart, which InvenioRDM would store one by one."""
     start = moment(f"{DAY} 00:00")
     hours = {}
     for n in range(count):
         at = start + timedelta(seconds=15 * n)
         if at.hour not in hours:
-            hours[at.hour] = site.plain_view(record, at, visitor)
+            hours[at.hour] = site.plain_view(record, at, user_id="7")
         yield hours[at.hour] | {"timestamp": at.replace(tzinfo=None).isoformat()}
 
 

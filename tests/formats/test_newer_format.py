@@ -84,6 +84,9 @@ def test_nothing_is_written_and_nothing_is_lost(story):
         assert len(events) == len(HITS)
         assert not any("community_ids" in event for event in events)
 
+    # Without our fields, their visitors last an hour.
+    for hit in story.model.hits[-len(HITS) :]:
+        hit.is_old = True
     site.run()
     story.assert_figures()
 

@@ -121,9 +121,9 @@ def test_events_that_do_not_count_are_migrated_too(site):
     assert len(before) == 16
     snapshot = site.day("usage-snapshot")
     assert views(snapshot) == 8
-    assert [i["id"] for i in snapshot["subcounts"]["top_subjects"]["by_view"]] == [
-        "gone"
-    ]
+    # The deleted record's views have its keyword, which no answer shows any more.
+    assert ["gone"] in [event.get("subjects") for event in events(site).values()]
+    assert snapshot["subcounts"]["top_subjects"]["by_view"] == []
 
 
 def test_a_batch_limit_stops_within_a_day_and_the_next_run_goes_on(site):

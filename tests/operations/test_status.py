@@ -124,7 +124,7 @@ def test_a_suspicious_day_comes_with_the_command_that_excludes_it(site):
     times = [f"2025-03-01 10:{minute:02}" for minute in range(30)]
     events = [site.plain_view(record, at, "eager") for at in times]
     site.store([*events, site.plain_view(record, times[0])], at="2025-03-01 11:00")
-    rules = {"visitor": {"hits": 20, "share": 0.5}, "record": None, "wave": None}
+    rules = {"visitor": {"hits": 20, "share": 0.5}, "record": None}
     with site.settings(COMMUNITY_STATS_SUSPICIOUS=rules):
         site.run()
     command = f"exclude --visitor-id {events[0]['visitor_id']} --start-date 2025-03-01"

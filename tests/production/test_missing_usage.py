@@ -196,7 +196,10 @@ def test_what_the_first_release_took_for_a_drafts_usage_is_judged_again(site):
         (hit,) = site.search.search(index=site.prefix + alias)["hits"]["hits"]
         as_before = {"doc": {"is_draft": True, "community_ids": []}}
         site.search.update(hit["_index"], hit["_id"], as_before, refresh=True)
-    site.search.delete(f"{site.prefix}stats-community-state", "drafts-judged")
+    # That release did not note the rules by which it had counted.
+    for series in ("usage_deltas", "usage_snapshots"):
+        state, id_ = f"{site.prefix}stats-community-state", f"progress:{series}"
+        site.search.update(state, id_, {"doc": {"rules": None}})
     site.run(at="2025-03-06")
     for alias in (VIEWS, "events-stats-file-download"):
         (event,) = site.documents(alias)

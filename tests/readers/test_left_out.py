@@ -1,13 +1,18 @@
 """Hits that are no reading, sent as their clients send them. Figures are worked out by hand."""
 
+from dataclasses import replace
 from datetime import timedelta
 from io import BytesIO
+from uuid import uuid4
 
 import pytest
 from invenio_access.permissions import system_identity
+from invenio_db import db
 from invenio_rdm_records.proxies import current_rdm_records
 from invenio_rdm_records.proxies import current_rdm_records_service as records
-from invenio_rdm_records.records.api import RDMRecord
+from invenio_rdm_records.records.api import RDMDraft, RDMRecord
+
+from invenio_stats_dashboard import UsageEventFactory
 
 from ..counter.reports import CURL, figures, harvest
 from ..explore.asking import ask, figure, ranking
@@ -253,3 +258,40 @@ def test_an_event_that_is_stored_in_two_indices_counts_once(site):
     site.search.delete_by_query(site.prefix + VIEWS, query, refresh=True)
     site.run(at="2025-03-02")
     assert everywhere() == (10, 10, 10)
+
+
+def test_old_downloads_are_a_drafts_only_if_an_edit_added_their_file(site):
+    with site.without_hooks():
+        first = site.deposit(files={"a.pdf": 9})
+        second = site.new_version(first, files={"b.pdf": 9})
+        draft = records.edit(system_identity, first.id)._record
+        draft.files.unlock()
+        draft.commit()
+        db.session.commit()
+        site.clock.set("2025-03-02")
+        site._upload(replace(first, files={"notes.txt": 4}))
+    notes = RDMDraft.pid.resolve(first.id).files["notes.txt"].object_version
+    added = {"bucket_id": str(notes.bucket_id), "file_id": str(notes.file_id)}
+    # A site that has moved its records has other buckets in its old events.
+    moved = {"bucket_id": str(uuid4())}
+    site.store(
+        [
+            site.plain_download(first, "2025-03-03"),
+            site.plain_download(first, "2025-03-03", **moved),
+            site.plain_download(first, "2025-03-03", **added),
+        ],
+        at="2025-04-03",
+    )
+    site.store([site.plain_download(second, "2025-04-02")])
+    site.run()
+    assert (counted(site), left_out(site)) == ((0, 3), {"draft": (0, 1)})
+    assert_verified(site)
+
+
+def test_generated_downloads_of_later_versions_count(site):
+    with site.without_hooks():
+        site.new_version(site.deposit(files={"a.pdf": 9}), files={"b.pdf": 9})
+    site.clock.set("2025-03-05")
+    made = UsageEventFactory(seed=1).generate(events_per_record=20, enrich=True)
+    site.run()
+    assert downloads(site.day("usage-snapshot")) == made["download"] > 5

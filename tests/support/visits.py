@@ -78,11 +78,11 @@ class Visits:
         """InvenioRDM's half-hourly task that empties the queues into the indices."""
         return process_events(["record-view", "file-download"])
 
-    def plain_view(self, record, at, visitor=None, **fields):
+    def plain_view(self, record, at, visitor=None, user_id=None, **fields):
         """An event for `store`, as a site without the package would have made it."""
         timestamp = moment(at).replace(tzinfo=None, microsecond=0).isoformat()
         address, agent = client_of(visitor, fields.get("country"))
-        who = {"ip_address": address, "user_agent": agent}
+        who = {"ip_address": address, "user_agent": agent, "user_id": user_id}
         with self.app.app_context():
             event = anonymize_user({"timestamp": timestamp, **who})
         return event | {

@@ -78,7 +78,7 @@ def readable_months(*kinds: str) -> dict[Month, bool]:
 
     A kind of event that the site no longer records has no template to be migrated to.
     """
-    found = list_indices(usage_log.alias(*kinds), with_closed=False)
+    found = list_indices(usage_log.alias(*kinds or usage_log.KINDS), with_closed=False)
     return {
         Month(kind, index): STAMP in own.get("mappings", {}).get("_meta", {})
         for kind in kinds or usage_log.KINDS

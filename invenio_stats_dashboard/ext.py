@@ -38,6 +38,7 @@ class InvenioStatsDashboard:
             self.warnings = registration.register_events(app)
             for warning in self.warnings:
                 app.logger.warning("Statistics: %s", warning)
+            registration.keep_queued_events(app)
             registration.register_aggregations_and_queries(app)
             registration.register_schedule(app)
 

@@ -47,18 +47,19 @@ def register_events(app: Flask) -> list[str]:
     return warnings
 
 
-def _keep_queued_events(app: Flask) -> None:
+def keep_queued_events(app: Flask) -> None:
     """Have RabbitMQ keep events through a restart.
 
     InvenioRDM publishes them as transient. A site's own ``STATS_MQ_EXCHANGE`` is left alone.
+    This cannot wait for ``finalize``: invenio-stats may by then have made its queues.
     """
-    if app.config.get("STATS_MQ_EXCHANGE") is not STATS_MQ_EXCHANGE:
+    if app.config.get("STATS_MQ_EXCHANGE", STATS_MQ_EXCHANGE) is not STATS_MQ_EXCHANGE:
         return
     exchange: Any = copy(STATS_MQ_EXCHANGE)
     exchange.delivery_mode = exchange.PERSISTENT_DELIVERY_MODE
-    app.config["STATS_MQ_EXCHANGE"] = app.extensions["invenio-stats"].exchange = (
-        exchange
-    )
+    app.config["STATS_MQ_EXCHANGE"] = exchange
+    if loaded := app.extensions.get("invenio-stats"):
+        loaded.exchange = exchange
 
 
 def register_aggregations_and_queries(app: Flask) -> None:
@@ -93,7 +94,6 @@ def _merge(app: Flask, setting: str, ours: dict[str, Any]) -> None:
 
 def finalize(app: Flask) -> None:
     """Register the parts that need InvenioRDM's other extensions to be loaded."""
-    _keep_queued_events(app)
     _register_components(app)
     _register_job(app)
     _register_community_settings(app)

@@ -49,7 +49,8 @@ def is_tool(agent: Any) -> bool:
     if not (isinstance(agent, str) and (words := _words())):
         return False
     rest, found = re.subn("|".join(map(re.escape, words)), "tool", agent, flags=re.I)
-    is_crawler = _is_robot(rest) or user_agents.kind_of(rest) == "robot"
+    is_named_so = user_agents.kind_of(agent) == user_agents.kind_of(rest) == "robot"
+    is_crawler = is_named_so or _is_robot(rest)
     return bool(found) and _is_robot(agent) and not is_crawler
 
 

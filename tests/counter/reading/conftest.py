@@ -13,7 +13,7 @@ from ..reports import CURL, REQUESTS, WGET
 
 ORCID = "0000-0002-1825-0097"
 ODD_TITLE = '=1+1, "quoted"\tand\nbroken 冰川 <script>'
-#: A machine to InvenioRDM, which keeps its hits.
+#: A tool whose name looks like a host name.
 SCRIPT = "pear.php.net/1.10"
 
 
@@ -62,7 +62,7 @@ def visits(site, w):
     site.download(w.v1, "a.pdf", at=on("11:00:10"), **bob)
     # v1: 1 1 0 0, in a new session.
     site.view(w.v1, at=on("11:15:00"), **ann)
-    # v1, by machine: 1 1 1 1 within Ann's first session, and 2 1 2 1.
+    # v1, by machine: 1 1 1 1 from Ann's address, and 2 1 2 1.
     site.download(w.v1, "b.csv", at=on("10:20:00"), agent=SCRIPT, **ann)
     cat = {"visitor": "cat", "country": "JP", "agent": CURL}
     for name, time in (

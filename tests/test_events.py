@@ -220,3 +220,15 @@ def test_a_failed_query_of_the_builder_leaves_the_transaction_usable(site):
         event = builders.enrich_event({"recid": record.id}, site.app, record=found)
     assert event == {"recid": record.id}
     assert db.session.scalar(text("SELECT 1")) == 1
+
+
+def test_a_record_with_many_authors_is_described_anew_after_an_edit(site):
+    stations = [f"Station {number}" for number in range(200)]
+    record = site.deposit(files={"a.pdf": 5}, affiliations=stations)
+    site.run()
+    site.download(record, times=2)
+    site.edit(record, affiliations=["org-1"] * 200)
+    site.download(record)
+    site.index_events()
+    found = sorted(event["affiliations"] for event in site.documents(DOWNLOADS))
+    assert found == [sorted(stations), sorted(stations), ["org-1"]]

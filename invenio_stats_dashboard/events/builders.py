@@ -16,6 +16,10 @@ from .fields import EventFields
 
 #: The headers in which browsers say that nobody has asked for a page yet.
 _PURPOSES = ("Sec-Purpose", "Purpose", "X-Purpose", "X-Moz")
+#: Going through so many affiliations would show in a download's time, so a process does it
+#: once for each revision of such a record.
+_MANY_PEOPLE, _MEMORY = 200, 200
+_of_large_records: dict[tuple[Any, ...], Description] = {}
 
 
 def enrich_event(event: Json, sender_app: Any, **kwargs: Any) -> Json:
@@ -60,8 +64,16 @@ def _described(event: Json, record: Any, fields: EventFields) -> Description:
         if breakdown.name != FILE_TYPES
         for path in breakdown.fields
     )
-    if not (needs_files or describer.looks_values_up):
+    if needs_files or describer.looks_values_up:
+        # Without the savepoint, a failed query of ours would fail InvenioRDM's next.
+        with db.session.connection().begin_nested():
+            return describer(record, load_files([record.id]).get(record.id, []))
+    people = (record["metadata"].get(role, ()) for role in ("creators", "contributors"))
+    if sum(map(len, people)) < _MANY_PEOPLE:
         return describer(record, [])
-    # Without the savepoint, a failed query of ours would fail InvenioRDM's next.
-    with db.session.connection().begin_nested():
-        return describer(record, load_files([record.id]).get(record.id, []))
+    key = record.id, record.revision_id, *((b.name, b.fields) for b in fields.of_record)
+    if not (found := _of_large_records.get(key)):
+        if len(_of_large_records) >= _MEMORY:
+            _of_large_records.clear()
+        found = _of_large_records[key] = describer(record, [])
+    return found

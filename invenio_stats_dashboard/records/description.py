@@ -6,6 +6,7 @@ cannot disagree, and the rule for restricted records lives here alone.
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -75,7 +76,7 @@ def describe(
         paths = zip(breakdown.fields, breakdown.display_fields, strict=True)
         for path, shown in () if is_withheld else paths:
             if ids_only or not breakdown.may_be_typed:
-                ids.update([own[0] for own in _values(record, path.split("."))])
+                ids |= _ids(record, path.split("."))
                 continue
             for id_, is_entry, label in _labelled_values(record, path, shown):
                 ids.add(id_)
@@ -122,6 +123,15 @@ def _labelled_values(
             yield id_, is_entry, _label(next(iter(labels), None))
 
 
+def _ids(record: Mapping[str, Any], path: list[str]) -> set[str]:
+    """Give the ids of ``_values``. A request may have to do this for thousands of authors."""
+    if (leaf := path[-1]) in _NAME_KEYS:
+        with suppress(AttributeError, TypeError):
+            names = {own.get("id") or own.get(leaf) for own in _walk(record, path[:-1])}
+            return {name.strip()[:MAX_VALUE_LENGTH] for name in names} - {""}
+    return {own[0] for own in _values(record, path)}
+
+
 def _values(holder: Any, path: list[str]) -> list[tuple[str, bool, Any]]:
     """List each value at a path: its id, whether it is a vocabulary's, and its node."""
     *parents, leaf = path
@@ -131,11 +141,9 @@ def _values(holder: Any, path: list[str]) -> list[tuple[str, bool, Any]]:
             continue
         node = owner.get(leaf)
         if is_name and (id_ := owner.get("id")):
-            found.append((id_ if type(id_) is str else _text(id_), True, node))
+            found.append((_text(id_), True, node))
         elif leaf == "id":
             found.append((_text(owner), False, None))
-        elif type(node) is str:
-            found.append((node.strip()[:MAX_VALUE_LENGTH], False, node))
         else:
             for own in _flat([node]):
                 found.append((_text(own), isinstance(own, dict) and "id" in own, own))

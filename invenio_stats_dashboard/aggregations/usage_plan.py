@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from functools import cache, partial
+from functools import cache
 from typing import Any
 
 from ..catalog.series import USAGE_SERIES, Series
 from ..events import recounts, usage_log
-from ..events.completeness import gaps, uncounted_days
+from ..events.completeness import uncounted_days
 from ..events.migration.months import last_ready_day
 from ..events.recounts import recounted_through
 from ..opensearch import state
@@ -18,10 +18,10 @@ from ..opensearch.dsl import where
 from ..records import backfill
 from ..search_indices.names import prefixed
 from ..settings import counting_fingerprint, earliest_event_day, rules_fingerprint
-from ..utils import DAY, as_day, as_moment, bucket_end, days_between, optional_day
+from ..utils import DAY, as_moment, days_between, optional_day
 from . import bookmarks
+from .fixed_past import last_fixed_day
 from .job import Job
-from .usage_checkpoints import Checkpoints
 
 
 @dataclass
@@ -40,8 +40,8 @@ class UsagePlan:
     deferred: set[date] = field(default_factory=set)
     #: The notes of days to count again that this plan has taken over.
     notes: list[str] = field(default_factory=list)
-    #: The last day that this plan brings under changed rules, if it does that.
-    recounts_until: date | None = None
+    #: If the rules have changed: the last day that is under them, before and after this plan.
+    recounts: tuple[date, date] | None = None
 
     def note_actions(self, done: date | None) -> Iterator[bytes]:
         """Make the write that notes what is still to do after a day."""
@@ -67,8 +67,8 @@ class UsagePlan:
         if job.moves_bookmark:
             progress.fingerprint = counting_fingerprint()
             yield bookmarks.save_action(self.name, job.began)
-            if self.recounts_until and done >= self.recounts_until:
-                rules, until = rules_fingerprint(), self.recounts_until
+            if self.recounts and done >= self.recounts[0]:
+                rules, until = rules_fingerprint(), min(done, self.recounts[1])
                 is_all = until >= self._furthest_reach()
                 progress.rules = rules if is_all else None
                 progress.recounted = None if is_all else (rules, until.isoformat())
@@ -96,7 +96,11 @@ def plan_usage(aggregators: Sequence[Any], job: Job) -> list[UsagePlan]:
             usage_log.events_by_day(where(plausible, usage_log.stored("gte", moment)))
         )
 
-    last_kept_day = cache(partial(_last_kept_day, today))
+    @cache
+    def last_kept_day() -> date:
+        oldest = min(first_day(own, today) for own in USAGE_SERIES)
+        return last_fixed_day(today) or oldest - DAY
+
     plans = []
     for aggregator in aggregators:
         series, own = aggregator.series, progress[aggregator.series]
@@ -119,36 +123,24 @@ def plan_usage(aggregators: Sequence[Any], job: Job) -> list[UsagePlan]:
                 start = max(job.start, first_day(series, today))
                 days.update(days_between(start, job.last_day))
         last_day = min(job.stop_after(reached), last_ready)
-        until = None
+        span = None
         if may_recount and own.rules != rules_fingerprint():
-            until = last_day
+            span = date.min, last_day
             if not is_full and own.through:
                 done = recounted_through(own) or last_kept_day()
-                until = max(done, min(job.stop_after(done), last_day))
-                days.update(days_between(done + DAY, until))
+                span = done, max(done, min(job.stop_after(done), last_day))
+                days.update(days_between(done + DAY, span[1]))
                 # A snapshot rests on the one before it, so later ones wait their turn.
-                last_day = last_day if series.is_delta else min(until, last_day)
+                last_day = last_day if series.is_delta else min(span[1], last_day)
         days = {day for day in days if earliest_event_day() <= day <= today}
         if days and not series.is_delta:
             days = set(days_between(min(days), today))
         plan = UsagePlan(aggregator.name, series, job, own, last_day, is_full)
-        plan.recounts_until = until
+        plan.recounts = span
         plan.days = {day for day in days if day <= last_day}
         plan.deferred, plan.notes = days - plan.days, note_ids
         plans.append(plan)
     return plans
-
-
-def _last_kept_day(today: date) -> date:
-    """Give the day after which changed rules can be applied without losing any usage.
-
-    Figures whose events are gone cannot be counted again, and the running totals can go on
-    only from a checkpoint that includes them.
-    """
-    if not (months := [gap.month for gap in gaps() if gap.is_in_ours]):
-        return min(first_day(series, today) for series in USAGE_SERIES) - DAY
-    lost_until = bucket_end(as_day(f"{max(months)}-01"), "month")
-    return Checkpoints().earliest_from(lost_until) or today
 
 
 def _start_over_where_outdated(progress: dict[Series, state.Progress]) -> None:

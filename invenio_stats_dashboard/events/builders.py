@@ -32,7 +32,9 @@ def enrich_event(event: Json, sender_app: Any, **kwargs: Any) -> Json:
             is_draft = record.is_draft and "file_id" in event
             placed = fields.placing(event, communities_of(record.parent), is_draft)
             # What a draft says has not been published.
-            found = NO_RECORD if record.is_draft else _described(event, record, fields)
+            if record.is_draft:
+                return event | placed | fields.describing({}, NO_RECORD)
+            found = _described(event, record, fields)
             return event | placed | fields.describing(event, found)
     except Exception:
         current_app.logger.exception("A usage event could not be enriched.")

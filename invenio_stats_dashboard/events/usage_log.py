@@ -78,9 +78,13 @@ def never_counted(kind: str) -> list[Json]:
     return [*({"term": {flag: True}} for flag in flags), marked]
 
 
+def ignored_flag(kind: str) -> str:
+    """Name the flag of the events that a landing page ignores. It counts a robot's view."""
+    return "via_api" if kind == "view" else "is_robot"
+
+
 def invenio_counts(kind: str, event: UsageEvent) -> bool:
-    """Say whether a landing page's figure includes an event, as it does a robot's view."""
-    return not event.get("via_api" if kind == "view" else "is_robot")
+    return not event.get(ignored_flag(kind))
 
 
 def reason_of(event: UsageEvent, with_hosting: bool) -> str:

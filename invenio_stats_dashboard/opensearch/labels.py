@@ -3,7 +3,7 @@
 Events and series hold ids only; a label is looked up when an answer is shaped.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from ..catalog.breakdowns import CREATOR, MAX_VALUE_LENGTH, Label, Value
@@ -13,7 +13,7 @@ from ..search_indices.names import prefixed
 from ..utils import Json, digest, spelling
 from .bulk import action
 from .client import fetch_all, get_hits, get_many
-from .dsl import where
+from .dsl import any_of, where
 
 IS_VOCABULARY = {"term": {"is_vocabulary": True}}
 
@@ -68,6 +68,13 @@ def ids_spelled(name: str, spellings: list[str]) -> set[str]:
     """Find a breakdown's values that have, or have had, one of these ids or labels."""
     query = where({"term": {"breakdown": name}}, {"terms": {"spellings": spellings}})
     return {hit["_source"]["id"] for hit in fetch_all(index(), query, _source=["id"])}
+
+
+def spellings_under(name: str, ids: Collection[str]) -> set[str]:
+    """Give every text that counts under one of these ids, as records have typed it."""
+    query = where({"term": {"breakdown": name}}, any_of("id", ids))
+    found = fetch_all(index(), query, _source=["wordings"]) if ids else ()
+    return {text for hit in found for text, _ in hit["_source"].get("wordings", ())}
 
 
 def vocabulary_actions(labels: Mapping[Value, Label]) -> Iterator[bytes]:

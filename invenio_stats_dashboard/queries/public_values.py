@@ -14,7 +14,7 @@ from flask_babel import force_locale
 from invenio_i18n import gettext as _
 from invenio_i18n.ext import current_i18n
 
-from ..catalog.breakdowns import ACCESS_STATUSES, CREATOR, Label, Value
+from ..catalog.breakdowns import ACCESS_STATUSES, CREATOR, FILE_TYPES, Label, Value
 from ..catalog.visitors import as_address_bars_show
 from ..events.fields import EventFields
 from ..opensearch import labels
@@ -28,6 +28,7 @@ from ..utils import batches
 Wording = tuple[str, Label]
 
 _REFERRERS = "referrers"
+_USUAL_EXTENSION = 4
 #: A restricted record has no texts in the log.
 _IS_PUBLIC = where(membership_log.IS_GLOBAL, {"term": {"is_deleted": False}})
 #: Each value weighs at least 100, so a request asks about 20,000 at most.
@@ -62,16 +63,31 @@ def _carriers(terms: Iterable[tuple[str, str]]) -> dict[tuple[str, str], int]:
     return found
 
 
-def taken_down(values: Collection[Value]) -> set[Value]:
-    """Pick the values that no answer may show."""
+def _uncarried(values: Iterable[Value]) -> set[Value]:
     terms = {
         ("creators" if name == CREATOR else f"values.{name}", id_): (name, id_)
-        for name, id_ in _may_be_typed(values)
+        for name, id_ in values
     }
-    uncarried = labels.known(terms[t] for t in terms.keys() - _carriers(terms).keys())
+    return {terms[term] for term in terms.keys() - _carriers(terms).keys()}
+
+
+def taken_down(values: Collection[Value]) -> set[Value]:
+    """Pick the values that no answer may show."""
+    # A long extension can be a word from a file's name.
+    long_types = {
+        v for v in values if v[0] == FILE_TYPES and len(v[1]) > _USUAL_EXTENSION
+    }
+    known = labels.known(_uncarried(_may_be_typed(values) | long_types))
+    gone = {value: own.text for value, own in known.items() if not own.is_vocabulary}
+    # Days that format 1 counted may have another spelling of a value that is still public.
+    others = {
+        v: (v[0], text["id"]) for v, text in gone.items() if text and text["id"] != v[1]
+    }
+    also_gone = taken_down(set(others.values())) if others else set()
+    kept = {value for value, other in others.items() if other not in also_gone}
     # An earlier format took addresses for referrers, and not all its days may be recounted.
     tidy = EventFields().referrer_host
-    return {value for value, own in uncarried.items() if not own.is_vocabulary} | {
+    return (gone.keys() - kept) | {
         value
         for value in values
         if value[0] == _REFERRERS and not tidy(f"//{value[1]}")

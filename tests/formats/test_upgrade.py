@@ -1,8 +1,12 @@
 """Format 1 upgrades by itself, a year in a run, and answers all the while."""
 
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
+
+from invenio_stats_dashboard.aggregations import usage_aggregators
+from invenio_stats_dashboard.errors import InterruptedRunError
 
 from ..explore.asking import figure, ranking
 from ..migration.old_site import command
@@ -92,3 +96,31 @@ def test_figures_whose_events_are_gone_are_kept(site, records):
     assert site.call("status")["recounting"] is None
     assert views(site.day("usage-delta", day="2023-05-02")) == 5
     assert views(to_date(site)) == 13
+    # Both spellings of the keyword stay.
+    listed = to_date(site)["subcounts"]["top_subjects"]["by_view"]
+    assert sum(item["view"]["total_events"] for item in listed) == 6 + 4
+    # Its events that are left: April's 2, the scraper's 2, and today's.
+    assert figure(site, "total_views", subjects="CLIMATE CHANGE") == 2 + 2 + 1
+
+
+def test_a_month_that_is_closed_to_writes_stops_no_run(site, records):
+    blocked = {"index.blocks.write": True}
+    site.search.indices.put_settings(blocked, f"{site.prefix}{VIEWS}-2023-05")
+    site.view(records[1])
+    site.aggregate()
+    assert site.call("status")["recounting"] is None
+    assert views(to_date(site)) == 13 + 1
+
+
+def test_an_interrupted_run_keeps_what_it_has_counted_again(site, records):
+    checks = [None, InterruptedRunError("The cluster is red.")]
+    with (
+        patch.object(usage_aggregators, "_COMMIT_SECONDS", -1),
+        patch.object(usage_aggregators, "require_capacity", side_effect=checks),
+    ):
+        site.run(check=False)
+    # The first window ends with the first checkpoint, at the end of the year.
+    assert site.call("status")["recounting"] == {"through": "2023-12-31"}
+    site.aggregate()
+    assert views(to_date(site)) == 8
+    assert "No differences" in command(site, "verify")

@@ -1,11 +1,13 @@
 """For any record, our figure and what we left out add up to the landing page's."""
 
 import os
+from dataclasses import replace
 from datetime import timedelta
 from random import Random
 
 import pytest
 from invenio_access.permissions import system_identity
+from invenio_rdm_records.proxies import current_rdm_records_service as records
 
 from invenio_stats_dashboard import current_exclusion_service
 
@@ -59,6 +61,9 @@ def test_ours_and_the_left_out_are_the_landing_pages(site, seed):
     site.download(first, draft=True, visitor="b")
     works = [site.publish(first), *(site.deposit(files={"c.txt": 3}) for _ in range(3))]
     site.download(first, visitor="c")
+    coming = replace(first, id=records.new_version(system_identity, first.id).id)
+    site._upload(coming)
+    site.download(coming, draft=True)
     with site.settings(**SETTINGS):
         visit(site, random, works, moment("2025-03-01 22:50"))
         site.run()

@@ -1,8 +1,10 @@
 """Hits that are no reading, sent as their clients send them. Figures are worked out by hand."""
 
+from contextlib import ExitStack
 from dataclasses import replace
 from datetime import timedelta
 from io import BytesIO
+from unittest.mock import patch
 from uuid import uuid4
 
 import pytest
@@ -11,6 +13,8 @@ from invenio_db import db
 from invenio_rdm_records.proxies import current_rdm_records
 from invenio_rdm_records.proxies import current_rdm_records_service as records
 from invenio_rdm_records.records.api import RDMDraft, RDMRecord
+from invenio_stats.processors import flag_robots
+from invenio_stats.proxies import current_stats
 
 from invenio_stats_dashboard import UsageEventFactory
 
@@ -295,3 +299,21 @@ def test_generated_downloads_of_later_versions_count(site):
     made = UsageEventFactory(seed=1).generate(events_per_record=20, enrich=True)
     site.run()
     assert downloads(site.day("usage-snapshot")) == made["download"] > 5
+
+
+def test_on_a_site_that_keeps_robots_only_their_views_are_on_the_landing_page(site):
+    record = site.deposit(files={"a.pdf": 9})
+    site.run()
+    with ExitStack() as stack:
+        for name in ("record-view", "file-download"):
+            params = current_stats.events[name].params
+            steps = [flag_robots, *params["preprocessors"][1:]]
+            stack.enter_context(patch.dict(params, preprocessors=steps))
+        for agent in (BROWSER, "Googlebot/2.1"):
+            site.view(record, agent=agent)
+            site.download(record, agent=agent)
+        site.run()
+    invenio_aggregators(site)
+    assert len(site.documents(DOWNLOADS)) == 2
+    assert (counted(site), left_out(site)) == ((1, 1), {"robot": (1, 0)})
+    assert landing_page(site, record) == (2, 1)

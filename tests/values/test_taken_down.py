@@ -27,7 +27,7 @@ def everything(site, user=None):
     """All that the routes say about the whole site, as one text."""
     texts = [site.post("global-stats", user).text]
     texts += [site.post("global-stats", user, granularity="month").text]
-    for by in ("subjects", "publishers", "rights", "creator", "file"):
+    for by in ("subjects", "publishers", "rights", "creator", "file", "file_types"):
         asked = {
             "by": by,
             "period": "all",
@@ -42,7 +42,9 @@ def everything(site, user=None):
 
 
 def test_a_blocked_spammers_words_are_in_no_answer_and_the_total_stays(site):
-    spam = site.deposit(owner="outsider", files={"pills.pdf": 3}, **SPAM)
+    spam = site.deposit(
+        owner="outsider", files={"pills.pdf": 3, "buy.pills": 1}, **SPAM
+    )
     site.view(spam, times=5)
     site.download(spam)
     site.view(site.deposit(subjects=["ice"]))
@@ -127,7 +129,7 @@ def test_a_draft_that_was_never_published_is_in_no_list(site):
     site.download(draft, draft=True)
     site.run()
     assert figure(site, "left_out_downloads") == 1
-    for by in ("pid", "parent", "file", "subjects", "creator"):
+    for by in ("pid", "parent", "file", "subjects", "creator", "file_types"):
         assert ranking(site, by, "left_out_downloads") == []
 
 
@@ -229,7 +231,9 @@ def test_no_search_gives_the_figures_of_a_community_that_hides_them(site):
         loosely,
     ):
         assert (status(q), status(q, "curator")) == (403, 200), q
-    assert status(r"parent.\*:hidden") == 403
+    for q in (r"parent.\*:hidden", r"\*.slu\*:*hidden", r"parent.com\*slu\*:*hidden"):
+        assert status(q) == 403, q
+    assert status("*:*") == 200
     assert site.post("community-explore-aggregate", q=loosely).status_code in (401, 403)
     assert figure(site, "unique_views", q=f"parent.communities.ids:{shown}") == 1
     assert figure(site, "unique_views", q="metadata.title:test") == 4

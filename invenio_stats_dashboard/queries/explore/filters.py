@@ -8,8 +8,9 @@ from ...catalog.dimensions import Dimension
 from ...catalog.series import GLOBAL
 from ...communities.scopes import readable_scope
 from ...errors import InvalidInputError, shown
-from ...opensearch.dsl import any_of, where
+from ...opensearch.dsl import any_of, either, where
 from ...records import membership_log
+from ...records.database import parent_pids
 from ...settings import dimensions
 from ...utils import Json
 from . import files, named_records, searches, spelling
@@ -49,6 +50,15 @@ class Selection:
         if dimension.name == FILE_TYPES:
             self.file_types = set(ids)
 
+    def keep_records(self, named: list[Found]) -> None:
+        """A whole work includes the hits on its drafts, as its landing page does."""
+        ids = {found.id for found in named}
+        self.of_stays.append(any_of("record_id", ids))
+        works = [found.parent_uuid for found in named if found.is_named_by_parent]
+        of_works = any_of("parent_recid", parent_pids(works) if works else ())
+        drafts = where(of_works, {"term": {"is_draft": True}})
+        self.of_events.append(either(any_of("recid", ids), drafts))
+
     def hide(self, record_ids: set[str]) -> None:
         if record_ids:
             self.of_events.append(where(unless=[any_of("recid", record_ids)]))
@@ -84,7 +94,7 @@ def select(question: Question, scope: str, viewer: Viewer) -> Selection:
             found = searches.records_matching(viewer, typed)
             selection.keep(known["pid"], found - viewer.hidden_records)
         elif name in ("pid", "parent"):
-            selection.keep(known["pid"], _records(name, typed, viewer, selection))
+            selection.keep_records(_records(name, typed, viewer, selection))
         elif name == "file":
             selection.of_events.append(files.clause(typed))
         elif name in guarded:
@@ -105,7 +115,7 @@ def select(question: Question, scope: str, viewer: Viewer) -> Selection:
 
 def _records(
     name: str, typed: list[str], viewer: Viewer, selection: Selection
-) -> set[str]:
+) -> list[Found]:
     """A hidden record is answered just as one that does not exist."""
     named: list[Found] = []
     for text, versions in named_records.records_named(typed).items():
@@ -119,4 +129,4 @@ def _records(
         named = [
             f for f in named_records.whole_works(named) if viewer.sees(f.id, f.uuid)
         ]
-    return {found.id for found in named}
+    return named

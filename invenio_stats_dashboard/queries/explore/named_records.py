@@ -56,7 +56,8 @@ def records_named(typed: Collection[str]) -> dict[str, list[Found]]:
 
 
 def whole_works(named: Collection[Found]) -> list[Found]:
-    return _versions({found.parent_uuid for found in named})
+    versions = _versions({found.parent_uuid for found in named})
+    return [found._replace(is_named_by_parent=True) for found in versions]
 
 
 def published_among(ids: Collection[str]) -> set[str]:

@@ -26,6 +26,7 @@ _NAMING = re.compile(
     r"parent\.communities\.(?:ids|default|entries\.(?:id|slug))\s*:\s*"
     rf"({_NAME}|\(\s*{_NAME}(?:\s+{_NAME})*\s*\))(?=[\s)]|$)"
 )
+_EVERYTHING = re.compile(r"(?<![^\s(+-])\*:\*(?=[\s)]|$)")
 _UUID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 
 
@@ -48,7 +49,7 @@ def require_readable_communities(viewer: Viewer, search: str) -> None:
     for name in {*named, *_UUID.findall(text.lower())} - {"AND", "OR", "NOT"}:
         with suppress(PIDDoesNotExistError):
             readable_scope(viewer.identity, name)
-    rest = _NAMING.sub(" ", text).replace("*:*", " ")
+    rest = _EVERYTHING.sub(" ", _NAMING.sub(" ", text))
     wildcards = (
         start
         for start, star, _ in (

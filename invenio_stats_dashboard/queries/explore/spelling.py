@@ -14,6 +14,7 @@ from ...opensearch import labels
 from ...opensearch.dsl import any_of, either, where
 from ...records.description import file_type
 from ...records.identifiers import orcid
+from ...records.texts import CountingIds
 from ...utils import Json, spelling
 from .. import public_values
 
@@ -23,13 +24,19 @@ def described_values(dimension: Dimension, typed: list[str]) -> set[str]:
     name, found = str(dimension.labelled_as), set()
     texts = [(orcid(text) or text) if name == CREATOR else text for text in typed]
     if name == FILE_TYPES:
-        return {file_type(f"a.{text}") or text for text in texts}
+        types = {(name, file_type(f"a.{text}") or text) for text in texts}
+        return {id_ for _, id_ in types - public_values.taken_down(types)}
     if name == CREATOR:
         texts += map(_family_name_first, list(texts))
     spellings = sorted(set(map(spelling, texts)))
     if name == ACCESS_STATUSES:
         return set(spellings)
-    values = {(name, id_) for id_ in (*texts, *labels.ids_spelled(name, spellings))}
+    ids = CountingIds()
+    ids.prepare((name, text) for text in texts)
+    named = labels.ids_spelled(name, spellings).union(
+        ids.of(name, text) for text in texts
+    )
+    values = {(name, id_) for id_ in named}
     in_use = public_values.wordings_in_use(values - public_values.taken_down(values))
     by_id, by_label = defaultdict(set), defaultdict(set)
     for (_, id_), wordings in in_use.items():
@@ -39,7 +46,8 @@ def described_values(dimension: Dimension, typed: list[str]) -> set[str]:
     for own in spellings:
         # The same name may stand with an ORCID on one record, and without on another.
         found |= by_label[own] if name == CREATOR else by_id[own] or by_label[own]
-    return found
+    # Events that no run has respelled, as in days that format 1 counted, belong to it too.
+    return found | labels.spellings_under(name, found)
 
 
 def _family_name_first(name: str) -> str:

@@ -27,7 +27,8 @@ def uncounted(kind: str, progress: Progress, is_left_out: bool = False) -> list[
     """Give the queries for events that do not count, or that no run has marked yet."""
     too_new = usage_log.stored("gt", as_moment(str(progress.updated)))
     if is_left_out:
-        return [where(unless=[any_of("marks", REASONS)]), too_new]
+        unmarked = where(unless=[any_of("marks", REASONS)])
+        return [unmarked, {"term": {usage_log.ignored_flag(kind): True}}, too_new]
     return [*usage_log.never_counted(kind), too_new]
 
 

@@ -66,7 +66,7 @@ export function equations({ counted, leftOut, all }) {
 }
 
 export const HOW_TO_COMPARE = i18next.t(
-  "A record's page counts all time, and shows all versions first. One version's figures are among its details. InvenioRDM updates that page at other times and estimates large numbers, so a small difference can remain."
+  "A record's page counts all time, and shows all versions first. One version's figures are among its details. InvenioRDM updates that page at other times and estimates large numbers, so a small difference can remain. It also counts versions that were deleted, or that you may not see."
 );
 
 /** The rows of the sum: { id, label, note, views, downloads, isSum }. */

@@ -32,5 +32,5 @@ COMMUNITY_STATS_SUSPICIOUS = {
 least ``hits`` views and downloads, and at least ``share`` of that day's total in a
 community or on the site. It also happens if a ``wave`` of at least so many ``visitors``
 comes from one country or without a referrer, and that is ``factor`` times the median of the
-90 days before. To apply a change to past days, count them again with
-``aggregate --start-date``."""
+90 days before, after allowing for the growth of all other usage. To apply a change to past
+days, count them again with ``aggregate --start-date``."""

@@ -88,11 +88,12 @@ def day_document(day: date, hits: Sequence[Hit], scopes: Sequence[str]) -> Json 
             origins[f"country:{hit.country}"].append(hit.visitor)
         if not hit.has_referrer:
             origins[f"referrer:{NO_REFERRER}"].append(hit.visitor)
-    # A smaller origin could be neither a wave nor a usual level that hides one.
+    # A smaller origin is no wave, and as a usual level it hardly differs from none.
     large = {
         origin: [visitors, len(own)]
         for origin, own in origins.items()
         if (visitors := len(set(own))) * rule["factor"] > rule["visitors"]
+        or 100 * len(own) >= len(hits)
     }
     found = {"spikes": find_spikes(hits, scopes), "hits": len(hits), "origins": large}
     return {"kind": _KIND, "day": day.isoformat(), **found}
@@ -126,11 +127,20 @@ def _waves(day: date, days: Mapping[date, Json], first: date) -> Iterator[Spike]
         return
     origins = days[day].get("origins", {})
     large = {name: own for name, own in origins.items() if own[0] >= rule["visitors"]}
-    earlier = (days.get(day - n * DAY, {}) for n in range(1, known + 1) if large)
-    before = [own.get("origins", {}) for own in earlier]
+    before = [days.get(day - n * DAY, {}) for n in range(1, known + 1) if large]
+
+    def levels(document: Json, origin: str) -> tuple[int, int]:
+        """Give the origin's visitors, and the hits from elsewhere."""
+        visitors, hits = document.get("origins", {}).get(origin, (0, 0))
+        return visitors, document.get("hits", 0) - hits
+
     for origin, (visitors, hits) in sorted(large.items()):
-        usual = median_low(own.get(origin, (0,))[0] for own in before)
-        if visitors >= rule["factor"] * usual:
+        usual, elsewhere = map(
+            median_low, zip(*(levels(d, origin) for d in before), strict=True)
+        )
+        # On a day when the whole site is busy, each origin may be so too.
+        growth = max(1, (days[day]["hits"] - hits) / max(elsewhere, 1))
+        if visitors >= rule["factor"] * usual * growth:
             kind, _, id_ = origin.partition(":")
             yield {
                 "kind": kind,

@@ -47,8 +47,8 @@ def test_a_records_page_spells_the_equation_out(live, visit):
     expect(dashboard.page.locator(".stats-equations > *")).to_have_text(
         [
             "All time, all versions",
-            "Views: 6 counted + 3 left out = 9 on the record's page",
-            "Downloads: 2 counted + 1 left out = 3 on the record's page",
+            "Views: 6 counted + 3 left out = 9 on the record's page, which may lag",
+            "Downloads: 2 counted + 1 left out = 3 on the record's page, which may lag",
         ]
     )
 

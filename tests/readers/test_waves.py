@@ -68,6 +68,18 @@ def test_a_country_far_above_its_usual_level(site, record):
     assert (figure(site, "unique_views"), figure(site, "left_out_views")) == (560, 0)
 
 
+def test_a_day_on_which_the_whole_site_is_busy_is_no_wave(site, record):
+    for country, usual in (("DE", 30), ("JP", 2)):
+        site.store(
+            visitors(
+                site, record, WAVE_DAY, 20 * usual, country=country, referrer=SEARCH
+            )
+        )
+    site.run()
+    assert figure(site, "unique_views") == 320 + 640
+    assert flagged(site) == {}
+
+
 def test_traffic_without_a_referrer_is_told_from_that_of_this_site(site, record):
     wave = visitors(site, record, WAVE_DAY, 110)
     inside = visitors(site, record, WAVE_DAY, 7, referrer="http://localhost/search")

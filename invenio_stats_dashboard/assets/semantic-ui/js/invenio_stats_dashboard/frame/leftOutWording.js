@@ -55,11 +55,11 @@ export function equations({ counted, leftOut, all }) {
   });
   return [
     i18next.t(
-      "Views: {{counted}} counted + {{leftOut}} left out = {{all}} on the record's page",
+      "Views: {{counted}} counted + {{leftOut}} left out = {{all}} on the record's page, which may lag",
       terms("views")
     ),
     i18next.t(
-      "Downloads: {{counted}} counted + {{leftOut}} left out = {{all}} on the record's page",
+      "Downloads: {{counted}} counted + {{leftOut}} left out = {{all}} on the record's page, which may lag",
       terms("downloads")
     ),
   ];

@@ -145,7 +145,7 @@ describe("what was left out", () => {
       filters: { [by]: ["1"] },
     });
     await screen.findByText(
-      "Views: 10,000 counted + 1,200 left out = 11,200 on the record's page"
+      "Views: 10,000 counted + 1,200 left out = 11,200 on the record's page, which may lag"
     );
     expect(text(".stats-equations b")).toBe(title);
     const allTime = askedForReasons(transport).find(({ period }) => period === "all");
@@ -226,7 +226,7 @@ describe("the day from which counting is stricter", () => {
     ["2024-04-01", "", false],
     ["2024-04-01", "?compare=previous", true],
     ["2023-04-01", "?compare=previous", false],
-    ["2024-10-07", "?from=2024-01-01&to=2024-10-06", false],
+    ["2024-10-07", "?from=2024-01-01&to=2024-10-06", true],
   ])("%s is named on the page %s: %s", async (strictFrom, search, isNamed) => {
     await show([VIEWS], server({ strictFrom }), { search });
     expect(Boolean(text(".stats-strictness"))).toBe(isNamed);

@@ -59,10 +59,10 @@ export function cautionOf({ loading, error, data }) {
   return error ? i18next.t("Could not check for unusual activity.") : data;
 }
 
-/** Warns where the period, or its comparison, has usage from both sides of the day. */
-export function strictnessOf(progress, { tab, start, end, previous }) {
+/** Warns where the period, or its comparison, has usage from before the day. */
+export function strictnessOf(progress, { tab, start, previous }) {
   const day = progress?.usage.strict_from;
-  if (!day || !tab.showsUsage || day > end) return null;
+  if (!day || !tab.showsUsage) return null;
   return tab.cumulative || (previous?.start ?? start) < day
     ? strictSentence(day)
     : null;

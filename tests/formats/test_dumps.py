@@ -19,6 +19,16 @@ def test_it_gives_the_models_figures(story):
     story.assert_figures()
 
 
+def test_the_one_answer_that_differs_from_format_1s_is_a_keyword_taken_down(story):
+    """Of the two records that had "rock", one was restricted and the other deleted."""
+    site = story.site
+    stored = site.documents("stats-community-records-delta-added")
+    assert any(
+        "rock" in own["subcounts"].get("subjects", {}).get("ids", ()) for own in stored
+    )
+    assert "rock" not in site.post("global-stats").text
+
+
 def test_explore_reads_its_logs_and_labels(story):
     query = (
         "date=2025-01-01,2025-02-03&by=subjects&metrics=unique_views,total_downloads"

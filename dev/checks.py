@@ -39,7 +39,6 @@ FIRST_LANE = [
     "tests/pages",
     "tests/production/test_managed_search.py",
     "tests/subscriptions",
-    "tests/ui",
 ]
 
 

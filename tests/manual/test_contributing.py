@@ -72,6 +72,8 @@ def test_both_reach_the_api_document_the_manual_and_the_dashboard(
     assert "| `external_downloads` | External downloads |" in page
 
     (dashboard,) = dashboards(site.client().get("/stats"))
-    device = {"name": "device", "label": "Device", "logs": ["view", "download"]}
-    assert device | {"overlaps": False, "offered": False} in dashboard["dimensions"]
+    (device,) = (own for own in dashboard["dimensions"] if own["name"] == "device")
+    assert device["logs"] == ["view", "download", "metadata"]
+    assert device["choices"] == {"mobile": "Mobile", "desktop": "Desktop"}
+    assert (device["label"], device["offered"]) == ("Device", False)
     assert dashboard["metrics"][-1]["label"] == "External downloads"

@@ -111,6 +111,7 @@ def test_progress_no_second_copy_a_clean_stop_and_the_rest_later(
     assert (last[0], last[1][-9:]) == ("", "Finished.")
 
 
+@pytest.mark.slow
 def test_a_process_that_will_not_stop_is_killed_and_can_start_again(
     folder, run, held_up
 ):
@@ -120,6 +121,7 @@ def test_a_process_that_will_not_stop_is_killed_and_can_start_again(
     assert ended(folder)[0] == "finished"
 
 
+@pytest.mark.slow
 def test_a_dead_process_is_reported_and_its_reused_number_left_alone(
     folder, run, held_up, bystander
 ):
@@ -146,6 +148,7 @@ def test_a_mistake_is_reported_by_the_starting_command(run):
     assert "event-migration" in run("processes status ../other", expect=2)
 
 
+@pytest.mark.slow
 def test_the_flask_commands_application_and_a_users_text_reach_the_process(
     site, folder, monkeypatch
 ):

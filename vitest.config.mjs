@@ -8,6 +8,7 @@ export default defineConfig({
   resolve: {
     alias: {
       // The metrics and dimensions that a page brings along; `python -m dev.reference` writes it.
+      "@settings": fileURLToPath(new URL("tests/ui/settings.js", import.meta.url)),
       "@catalog": fileURLToPath(new URL("tests/ui/catalog.json", import.meta.url)),
       "@js/invenio_stats_dashboard": assets("js/invenio_stats_dashboard"),
       "@translations/invenio_stats_dashboard": assets("translations/invenio_stats_dashboard"),

@@ -2,7 +2,14 @@
 
 import re
 from functools import lru_cache
-from ipaddress import IPv4Network, IPv6Network, ip_address, ip_network
+from ipaddress import (
+    IPv4Address,
+    IPv4Network,
+    IPv6Address,
+    IPv6Network,
+    ip_address,
+    ip_network,
+)
 from urllib.parse import urlsplit
 
 import idna
@@ -47,15 +54,20 @@ def accessor_of(event: QueuedEvent) -> str | None:
     return str(event["user_id"]) if is_tracked and event.get("user_id") else None
 
 
-def network_of(event: QueuedEvent) -> str | None:
-    if not (named := networks()):
-        return None
+def parsed_address(text: str) -> IPv4Address | IPv6Address | None:
     try:
-        address = ip_address(str(event.get("ip_address")))
+        address = ip_address(text)
     except ValueError:
         return None
     # A dual-stack server reports an IPv4 visitor as ::ffff:192.0.2.1.
-    address = getattr(address, "ipv4_mapped", None) or address
+    return getattr(address, "ipv4_mapped", None) or address
+
+
+def network_of(event: QueuedEvent) -> str | None:
+    if not (named := networks()):
+        return None
+    if not (address := parsed_address(str(event.get("ip_address")))):
+        return None
     return next((name for network, name in named if address in network), None)
 
 

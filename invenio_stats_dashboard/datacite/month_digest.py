@@ -9,7 +9,7 @@ from .. import __version__
 from ..catalog.series import GLOBAL, series_of
 from ..counter.months import month_end, month_of
 from ..events import tool_hits, usage_log
-from ..events.exclusions import all_rules
+from ..events.exclusions import standing_rules
 from ..events.recounts import read_notes
 from ..opensearch.client import count, fetch_all, refresh
 from ..opensearch.dsl import on_days, where
@@ -57,10 +57,8 @@ def _exclusions(month: date) -> list[str]:
     first, last = str(month), str(month_end(month))
     return sorted(
         rule["id"]
-        for rule in all_rules()
-        if not rule["undone_at"]
-        and (rule["start_date"] or first) <= last
-        and (rule["end_date"] or last) >= first
+        for rule in standing_rules()
+        if (rule["start_date"] or first) <= last and (rule["end_date"] or last) >= first
     )
 
 

@@ -14,7 +14,6 @@ from ipaddress import (
     IPv4Network,
     IPv6Address,
     IPv6Network,
-    ip_address,
     ip_network,
 )
 from itertools import islice
@@ -23,6 +22,7 @@ from typing import Any, NamedTuple
 import maxminddb
 from flask import Flask, current_app
 
+from ..catalog.visitors import parsed_address
 from ..errors import ConfigurationError
 from ..utils import now
 
@@ -67,13 +67,13 @@ class _Networks(NamedTuple):
 
 def country_of(address: str | None) -> str | None:
     """Give the two-letter code, or ``None`` if the site has no file that knows it."""
-    parsed = _parsed(address)
+    parsed = parsed_address(str(address).strip())
     return _country(_record(current_app.config[_COUNTRY], parsed)) if parsed else None
 
 
 def is_hosting(address: str | None) -> bool:
     """The switch ``enabled`` plays no part: it applies when hits are counted."""
-    if not (parsed := _parsed(address)):
+    if not (parsed := parsed_address(str(address).strip())):
         return False
     database, added, exempt = _hosting_settings(current_app)
     record = _record(database, parsed)
@@ -173,15 +173,6 @@ def _networks(*entries: str) -> _Networks:
         frozenset(number for number in numbers.values() if number),
         tuple(ip_network(text, strict=False) for text in numbers if not numbers[text]),
     )
-
-
-def _parsed(address: str | None) -> Address | None:
-    try:
-        parsed = ip_address(str(address).strip())
-    except ValueError:
-        return None
-    # A dual-stack server reports an IPv4 visitor as ::ffff:192.0.2.1.
-    return getattr(parsed, "ipv4_mapped", None) or parsed
 
 
 def _reader(path: Any) -> maxminddb.Reader | None:

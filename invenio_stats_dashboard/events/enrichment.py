@@ -27,7 +27,7 @@ from ..records.history import Span, event_id, spans_of
 from ..records.selection import Selection
 from ..records.sync import current_events
 from ..utils import Json, as_moment, batches
-from .fields import EventFields, is_invenio_time
+from .fields import EventFields, is_invenio_time, value_of
 
 #: Records remembered at a time.
 _MEMORY = 50_000
@@ -151,13 +151,12 @@ class Enricher:
         }
         if known and not known.description.is_restricted:
             right |= self._by_bucket(event, known)
-            if field := self.fields.of_file_types:
-                right[field] = self.fields.describing(event, known.description)[field]
-        wrong = {name: own for name, own in right.items() if event.get(name) != own}
-        # Should the record's files change later, this event now keeps the types it has.
-        return wrong | (
-            {"creators": None} if self.fields.of_file_types in wrong else {}
-        )
+            if types := self.fields.file_types:
+                own_types = value_of(types, event, known.description)
+                if event.get(types.event_field) != own_types:
+                    # Without creators it keeps these, should the record's files change.
+                    right |= {types.event_field: own_types, "creators": None}
+        return {name: own for name, own in right.items() if event.get(name) != own}
 
     def _by_bucket(self, event: UsageEvent, known: _Known) -> Json:
         """Tell the downloads of media files, and of an edit's files, by where they lay."""

@@ -56,6 +56,10 @@ def all_rules() -> list[Rule]:
     return sorted(rules, key=lambda rule: (rule["at"], rule["value"]))
 
 
+def standing_rules() -> list[Rule]:
+    return [rule for rule in all_rules() if not rule["undone_at"]]
+
+
 class Rules:
     """Some rules, in a form that is quick to ask."""
 
@@ -79,7 +83,7 @@ class Rules:
 
 
 def rules_in_force() -> Rules:
-    return Rules(rule for rule in all_rules() if not rule["undone_at"])
+    return Rules(standing_rules())
 
 
 def new_rule(

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
-from ..catalog.breakdowns import FILE_TYPES, SINGLE_FIELDS
+from ..catalog.breakdowns import FILE_TYPES, SINGLE_FIELDS, Breakdown
 from ..catalog.visitors import host_of
 from ..records.description import NO_RECORD, Description, file_type
 from ..settings import breakdowns, own_hosts
@@ -19,6 +19,20 @@ def as_stored(field: str, ids: list[str]) -> list[str] | str | None:
     return next(iter(ids), None) if field in SINGLE_FIELDS and len(ids) <= 1 else ids
 
 
+def value_of(
+    breakdown: Breakdown, event: Mapping[str, Any], record: Description
+) -> list[str] | str | None:
+    """Give what an event stores for a breakdown. A download has its own file's type."""
+    ids = record.values.get(breakdown.name, [])
+    if (
+        breakdown.name == FILE_TYPES
+        and not record.is_restricted
+        and event.get("file_key")
+    ):
+        ids = [own] if (own := file_type(str(event["file_key"]))) else []
+    return as_stored(breakdown.event_field, ids)
+
+
 class EventFields:
     """Makes the fields for the current settings."""
 
@@ -26,8 +40,8 @@ class EventFields:
         #: The breakdowns that an event takes from its record, and from its visitor.
         self.of_record = [b for b in breakdowns() if b.in_usage and b.in_records]
         self.of_visit = [b for b in breakdowns() if not b.in_records]
-        self.of_file_types = next(
-            (b.event_field for b in self.of_record if b.name == FILE_TYPES), None
+        self.file_types = next(
+            (b for b in self.of_record if b.name == FILE_TYPES), None
         )
         self._own_hosts = set(map(host_of, own_hosts()))
 
@@ -40,12 +54,8 @@ class EventFields:
     def describing(self, event: Mapping[str, Any], record: Description) -> Json:
         """Make the fields that a record's restriction withdraws, and its opening fills."""
         fields: Json = {"is_restricted": record.is_restricted}
-        file_key = not record.is_restricted and event.get("file_key")
         for breakdown in self.of_record:
-            ids = record.values.get(breakdown.name, [])
-            if file_key and breakdown.name == FILE_TYPES:
-                ids = [own] if (own := file_type(str(file_key))) else []
-            fields[breakdown.event_field] = as_stored(breakdown.event_field, ids)
+            fields[breakdown.event_field] = value_of(breakdown, event, record)
         if record.is_restricted and event.get("creators"):
             fields["creators"] = []
         return fields

@@ -44,6 +44,12 @@ def action(
     return b"%b\n%b\n" % (head, body if isinstance(body, bytes) else encode(body))
 
 
+def replacing(hit: Json, body: Mapping[str, Any]) -> bytes:
+    """Make a write over a hit, which fails if another process has changed it meanwhile."""
+    version = {"if_seq_no": hit["_seq_no"], "if_primary_term": hit["_primary_term"]}
+    return action("index", hit["_index"], hit["_id"], body, **version)
+
+
 def send(actions: Sequence[bytes], engine: OpenSearch, **params: Any) -> list[Json]:
     """Send actions, and give each one's ``status`` and, if it failed, ``error``."""
 

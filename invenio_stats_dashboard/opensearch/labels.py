@@ -11,7 +11,7 @@ from ..catalog.documents import LabelDocument
 from ..search_indices import names
 from ..search_indices.names import prefixed
 from ..utils import Json, digest, spelling
-from .bulk import action
+from .bulk import action, replacing
 from .client import fetch_all, get_hits, get_many
 from .dsl import any_of, where
 
@@ -96,5 +96,4 @@ def text_action(key: str, document: LabelDocument, before: Json | None) -> bytes
     """Make a write that fails if another process has been quicker."""
     if before is None:
         return action("create", index(), key, document)
-    unchanged = {f"if{name}": before[name] for name in ("_seq_no", "_primary_term")}
-    return action("index", index(), key, document, **unchanged)
+    return replacing(before, document)

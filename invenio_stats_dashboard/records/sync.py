@@ -12,7 +12,7 @@ from uuid import UUID
 from ..catalog.documents import MembershipEvent
 from ..catalog.series import GLOBAL, USAGE_SERIES
 from ..opensearch import state
-from ..opensearch.bulk import ConflictError, action, write
+from ..opensearch.bulk import ConflictError, action, replacing, write
 from ..opensearch.client import refresh
 from ..opensearch.install import ensure_templates
 from ..settings import daily_from_year
@@ -130,11 +130,4 @@ def _index_action(
     old = before["_source"]
     if all(old.get(field) == value for field, value in event.items()):
         return None
-    return action(
-        "index",
-        before["_index"],
-        before["_id"],
-        {**old, **event, "updated_timestamp": stamp},
-        if_seq_no=before["_seq_no"],
-        if_primary_term=before["_primary_term"],
-    )
+    return replacing(before, {**old, **event, "updated_timestamp": stamp})

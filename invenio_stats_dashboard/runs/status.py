@@ -14,7 +14,7 @@ from ..datacite.submission_status import overview
 from ..errors import NewerFormatError, SearchEngineError
 from ..events import addresses, usage_log
 from ..events.completeness import Gap, gaps, uncounted_days
-from ..events.exclusions import all_rules
+from ..events.exclusions import standing_rules
 from ..events.migration.recovery import misplaced_indices
 from ..events.recounts import noted_days, outdated_from
 from ..events.spikes import suspicious_days
@@ -154,6 +154,6 @@ def _of_events() -> Json:
             "malformed": count(usage_log.alias(), malformed),
             "out_of_range": count(usage_log.alias(), undated),
         },
-        "exclusions": sum(not rule["undone_at"] for rule in all_rules()),
+        "exclusions": len(standing_rules()),
         "suspicious_days": suspicious_days(),
     }

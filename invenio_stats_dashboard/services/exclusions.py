@@ -34,9 +34,7 @@ class ExclusionService:
         require_manager(identity)
         first, last = parse_range(start_date, end_date)
         who = by or str(identity.id)
-        standing = {
-            _subject(r): r for r in exclusions.all_rules() if not r["undone_at"]
-        }
+        standing = {_subject(rule): rule for rule in exclusions.standing_rules()}
         rules = []
         for field, value in _targets(visitor_ids, record_ids, referrers, countries):
             rule = exclusions.new_rule(field, value, first, last, reason, who)
@@ -58,7 +56,7 @@ class ExclusionService:
         """Undo the rules about these ids; with dates, only those that have these dates."""
         require_manager(identity)
         dates = [day and day.isoformat() for day in parse_range(start_date, end_date)]
-        standing = [rule for rule in exclusions.all_rules() if not rule["undone_at"]]
+        standing = exclusions.standing_rules()
         rules = []
         for target in _targets(visitor_ids, record_ids, referrers, countries):
             own = [
@@ -81,8 +79,8 @@ class ExclusionService:
     ) -> Json:
         """Undo the one rule with this ``id``, whatever others have the same subject."""
         require_manager(identity)
-        for rule in exclusions.all_rules():
-            if rule["id"] == rule_id and not rule["undone_at"]:
+        for rule in exclusions.standing_rules():
+            if rule["id"] == rule_id:
                 who = by or str(identity.id)
                 return _saved([exclusions.undone(rule, reason, who)])[0]
         raise InvalidInputError(f"The exclusion {shown(rule_id)} is not in force.")

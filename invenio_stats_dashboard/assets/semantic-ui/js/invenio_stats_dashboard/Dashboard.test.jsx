@@ -7,7 +7,7 @@ import {
   waitFor,
   within,
 } from "@testing-library/react";
-import catalog from "@catalog";
+import { SETTINGS, TODAY } from "@settings";
 import userEvent from "@testing-library/user-event";
 import React from "react";
 import { OverridableContext } from "react-overridable";
@@ -20,22 +20,13 @@ import { registerWidget } from "./registry";
 // jsdom lays nothing out. The browser tests draw the charts.
 vi.mock("./charts/Chart", () => ({ Chart: () => null }));
 
-const TODAY = "2025-03-15";
 const synthetic = syntheticTransport(TODAY);
 
 function show(components, { transport = synthetic, overrides = {}, layout } = {}) {
   const settings = {
-    community: "global",
-    subject: "Example",
-    title: "Statistics",
-    headingLevel: 1,
-    today: TODAY,
-    maxHistoryYears: 15,
+    ...SETTINGS,
     defaultRanges: { day: "30days", month: "12months" },
-    filters: {},
-    variants: [],
     testData: true,
-    ...catalog,
     layout: layout ?? { tabs: [{ name: "one", rows: [{ components }] }] },
   };
   render(

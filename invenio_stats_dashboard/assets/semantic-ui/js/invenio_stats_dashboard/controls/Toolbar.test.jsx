@@ -1,4 +1,4 @@
-import catalog from "@catalog";
+import { SETTINGS, TODAY } from "@settings";
 import { cleanup, configure, render, screen, waitFor } from "@testing-library/react";
 import userEvent from "@testing-library/user-event";
 import React from "react";
@@ -10,7 +10,6 @@ import { save } from "../export/files";
 vi.mock("../charts/Chart", () => ({ Chart: () => null }));
 vi.mock("../export/files", () => ({ save: vi.fn() }));
 
-const TODAY = "2025-03-15";
 const NOBODY = { frequency: null, next: null, email: "a&b@example.org", paused: false };
 const QUARTERLY = {
   ...NOBODY,
@@ -27,16 +26,9 @@ function show(offers, answers, search = "") {
   });
   vi.stubGlobal("fetch", fetch);
   const settings = {
+    ...SETTINGS,
     community: "physics",
     subject: "Physics",
-    title: "Statistics",
-    headingLevel: 1,
-    today: TODAY,
-    maxHistoryYears: 15,
-    defaultRanges: { month: "12months" },
-    filters: {},
-    variants: [],
-    ...catalog,
     layout: { tabs: [{ name: "one", rows: [] }] },
     ...offers,
   };

@@ -1,4 +1,5 @@
 import catalog from "@catalog";
+import { SETTINGS, TODAY } from "@settings";
 import { cleanup, configure, render, screen, waitFor } from "@testing-library/react";
 import userEvent from "@testing-library/user-event";
 import React from "react";
@@ -14,7 +15,6 @@ vi.mock("../charts/Chart", () => ({
   },
 }));
 
-const TODAY = "2025-03-15";
 const synthetic = syntheticTransport(TODAY, catalog.dimensions);
 const VIEWS = { component: "SingleStatViews" };
 const row = (id, label, views, downloads) => ({
@@ -49,17 +49,8 @@ async function show(
 ) {
   window.history.replaceState(null, "", `/stats${search}`);
   const settings = {
-    community: "global",
-    subject: "Example",
-    title: "Statistics",
-    headingLevel: 1,
-    today: TODAY,
-    maxHistoryYears: 15,
-    defaultRanges: { month: "12months" },
-    filters: {},
-    variants: [],
+    ...SETTINGS,
     testData: true,
-    ...catalog,
     ...more,
     layout: { tabs: [{ name: "one", rows: [{ components }] }] },
   };

@@ -48,6 +48,10 @@ class SetupPendingError(InterruptedRunError):
     """A scheduled run has done its share of the set-up; nothing is wrong."""
 
 
+class OutOfTimeError(InterruptedRunError):
+    """A Celery task has had its time, and leaves the rest of its work to the next."""
+
+
 class LockLostError(InterruptedRunError):
     """The lock expired or was taken away during a run."""
 

@@ -23,8 +23,8 @@ _RESERVED = {*_PARAMETERS.split(), *FIXED, *_EVENT_FIELDS}
 
 #: Raise this when the membership log gains a field: the next run then fills it in.
 _LOG_FIELDS_VERSION = 2
-#: Raise this when a rule changes what a stored event counts as.
-_RULES_VERSION = 2
+#: Raise this when a rule changes what a stored event counts as, or a usage delta gains a field.
+_RULES_VERSION = 3
 
 #: How many levels of these are merged. Below, a site means exactly what it gives: a
 #: layout, or the parameters of its own class.

@@ -13,7 +13,8 @@ from .errors import InterruptedRunError, LockHeldError
 from .opensearch.formats import check_format
 from .proxies import current_community_stats_service, current_event_reindexing_service
 from .records.components import sync_now
-from .runtime.parallel import help_with
+from .runtime.sharing import help_with
+from .runtime.short_tasks import short_task
 from .services.datacite import DataCiteService
 from .services.subscriptions import SubscriptionService
 from .utils import Json
@@ -28,41 +29,54 @@ def aggregate_community_record_stats(
     ignore_bookmark: bool = False,
     limit_catch_up: bool = True,
     catch_up_days: int | None = None,
+    carried: Json | None = None,
 ) -> Json:
-    """Index the queued events and run every aggregator, unless a run is under way."""
+    """Index the queued events and run every aggregator, unless a run is under way.
+
+    After a few minutes the task sends itself anew, with what it has ``carried`` so far.
+    """
     config = current_app.config
     if not config["COMMUNITY_STATS_ENABLED"]:
         reason = "COMMUNITY_STATS_ENABLED is off."
         return {"skipped": True, "reason": reason, "steps": {}}
     if catch_up_days is None:
         catch_up_days = int(config["COMMUNITY_STATS_CATCHUP_INTERVAL"])
-    return current_community_stats_service.aggregate_stats(
-        system_identity,
-        community_ids,
-        start_date,
-        end_date,
-        eager=True,
-        update_bookmark=update_bookmark,
-        ignore_bookmark=ignore_bookmark,
-        catch_up_days=catch_up_days if limit_catch_up else None,
-    )
+    with short_task(aggregate_community_record_stats, carried) as allowance:
+        report = current_community_stats_service.aggregate_stats(
+            system_identity,
+            community_ids,
+            start_date,
+            end_date,
+            eager=True,
+            update_bookmark=update_bookmark,
+            ignore_bookmark=ignore_bookmark,
+            catch_up_days=catch_up_days if limit_catch_up else None,
+        )
+        if report["skipped"] and carried:
+            # Another run took the lock between two of this one's tasks.
+            allowance.goes_on_in = 60
+    return report
 
 
 @shared_task(ignore_result=True)
-def reindex_usage_events(**options: Any) -> Json:
+def reindex_usage_events(carried: Json | None = None, **options: Any) -> Json:
     """Migrate old events; the options are those of ``reindex_events``."""
-    report = current_event_reindexing_service.reindex_events(system_identity, **options)
-    if report["stopped"]:
+    with short_task(reindex_usage_events, carried) as allowance:
+        report = current_event_reindexing_service.reindex_events(
+            system_identity, **options
+        )
+    if report["stopped"] and allowance.goes_on_in is None:
         current_app.logger.warning("The migration stopped. %s", report["stopped"])
     return report
 
 
 @shared_task(ignore_result=True)
-def help_with_run(run_id: str) -> None:
-    """Do shares of a migration or an aggregation; what is left undone, the run does."""
+def help_with_run(run_id: str, share: Json | None = None) -> None:
+    """Do one share of a run's work. If it is left undone, the run does it."""
     try:
         check_format()
-        current_app.logger.info("Statistics: did %d shares.", help_with(run_id))
+        if share and help_with(run_id, share):
+            current_app.logger.info("Statistics: did a share for %s.", share["made"][0])
     except InterruptedRunError as error:
         current_app.logger.warning("A statistics helper stopped. %s", error)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
+from functools import cache
 from typing import Any, ClassVar
 
 import orjson
@@ -23,6 +24,7 @@ from ..utils import DAY, Json, now, optional_day
 from . import bookmarks
 from .job import Job
 from .lost_lock import recounting_if_lost
+from .snapshots import fresh_totals
 from .writer import place
 
 
@@ -80,8 +82,10 @@ class SeriesAggregator(Aggregator):
     def __init__(self, name: str | None = None, **params: Any) -> None:
         super().__init__(name or self.series.aggregation, **params)
 
-    def documents(self, job: Job) -> Iterator[tuple[date, SeriesDocument]]:
-        """Count a job's days from the log, and write nothing."""
+    def count_deltas(
+        self, first: date | None, job: Job
+    ) -> Iterator[tuple[date, SeriesDocument]]:
+        """Count the deltas up to a job's last day from the log, in order, and write nothing."""
         raise NotImplementedError
 
     def agg_iter(
@@ -94,11 +98,18 @@ class SeriesAggregator(Aggregator):
         scopes = [community_id] if community_id else None
         job = Job(scopes, optional_day(start_date), optional_day(end_date))
         stamps = dict.fromkeys(("timestamp", "updated_timestamp"), now().isoformat())
-        for day, document in self.documents(job):
-            scope = document["community_id"]
-            if day >= (job.start or day) and scope in (job.scopes or [scope]):
-                index, id_ = place(self.series, scope, day, daily_from_year())
-                source = orjson.loads(encode(document)) | stamps
+        series, totals = self.series, cache(lambda scope: fresh_totals(self.series))
+        for day, delta in self.count_deltas(
+            job.start if series.is_delta else None, job
+        ):
+            if (scope := delta["community_id"]) not in (job.scopes or [scope]):
+                continue
+            if not series.is_delta:
+                totals(scope).add(delta)
+            if day >= (job.start or day):
+                made = delta if series.is_delta else totals(scope).document(scope, day)
+                index, id_ = place(series, scope, day, daily_from_year())
+                source = orjson.loads(encode(made)) | stamps
                 yield {"_index": prefixed(index), "_id": id_, "_source": source}
 
     def delete(self, start_date: Any = None, end_date: Any = None) -> None:

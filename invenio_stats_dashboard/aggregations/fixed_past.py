@@ -1,25 +1,52 @@
 """The days that a change of the rules must leave alone, since they cannot be counted again."""
 
+import base64
+import io
+import zlib
+from collections import defaultdict
 from datetime import date
 
+import numpy as np
+import orjson
+
+from ..catalog.series import USAGE, USAGE_DISTINCT, Series, Subcount
+from ..counting.distinct import Numbers, fingerprint
+from ..counting.firsts import COLUMN_HASHES
+from ..counting.numbering import NameTable
+from ..errors import StatsError
 from ..events import usage_log
-from ..events.completeness import gaps
+from ..events.completeness import short_days
 from ..events.migration.months import readable_months
-from ..opensearch.client import IF_ANY, client
+from ..opensearch import state
+from ..opensearch.bulk import write
+from ..opensearch.client import IF_ANY, buckets_by_day, client, delete_matching, hits
 from ..opensearch.dsl import where
-from ..utils import as_day, bucket_end
-from .usage_checkpoints import Checkpoints
+from ..search_indices import names
+from ..search_indices.names import prefixed
+from ..utils import as_day, optional_day
+
+_OF_FORMAT_1 = where(unless=[{"exists": {"field": "series"}}])
 
 
-def last_fixed_day(today: date) -> date | None:
+def last_fixed_day(series: Series, progress: state.Progress) -> date | None:
     """Give the day after which usage can be counted again with no loss, unless all of it can.
 
-    Events may be gone, or in an index that takes no marks. The running totals can go on only
-    from a checkpoint that includes those.
+    Events may be gone, or in an index that takes no marks. Format 1 stored no firsts for such
+    days, so the first of its checkpoints that includes them stays, as the ``opening``.
     """
-    lost = (as_day(f"{gap.month}-01") for gap in gaps() if gap.is_in_ours)
-    days = [*(bucket_end(month, "month") for month in lost), *_read_only_days()]
-    return (Checkpoints().earliest_from(max(days)) or today) if days else None
+    last = max([*short_days(), *_read_only_days()], default=None)
+    if last and not progress.opening:
+        old = sorted(buckets_by_day(prefixed(names.CHECKPOINTS), _OF_FORMAT_1, "day"))
+        if old:
+            progress.opening = str(next((day for day in old if day >= last), old[-1]))
+            write([progress.save_action(series)])
+    drop_old_checkpoints(progress.opening)
+    return max(filter(None, (last, optional_day(progress.opening))), default=None)
+
+
+def drop_old_checkpoints(but: str | None = None) -> None:
+    kept = [{"term": {"day": but}}] if but else []
+    delete_matching(prefixed(names.CHECKPOINTS), where(_OF_FORMAT_1, unless=kept))
 
 
 def _read_only_days() -> list[date]:
@@ -40,3 +67,44 @@ def _read_only_days() -> list[date]:
     ]
     query = where({"terms": {"_index": blocked}}, usage_log.plausibly_dated())
     return list(usage_log.events_by_day(query)) if blocked else []
+
+
+class Opening:
+    """Reads a checkpoint of format 1: the whole site's distinct sets at the end of a day."""
+
+    def __init__(self, day: str) -> None:
+        self.day = as_day(day)
+        body = {"query": where(_OF_FORMAT_1, {"term": {"day": day}}), "sort": ["part"]}
+        parts = hits(prefixed(names.CHECKPOINTS), body, 8)
+        packed = b"".join(base64.b64decode(hit["_source"]["data"]) for hit in parts)
+        try:
+            self._rest = io.BytesIO(zlib.decompress(packed))
+        except zlib.error:
+            raise StatsError(
+                f"The checkpoint of {day} is lost. Restore {prefixed(names.CHECKPOINTS)}, or "
+                "give up the usage whose events are gone: aggregate --ignore-bookmark."
+            ) from None
+        scopes, values, self._things = orjson.loads(np.load(self._rest).tobytes())
+        self._names = NameTable(scopes, map(tuple, values))
+        cells, rows, _ = (np.load(self._rest) for _ in range(3))
+        self._scopes, self._values = np.divmod(cells, 1 << 32)
+        self._rows = rows[:, [USAGE.index(column) for column in USAGE_DISTINCT]]
+
+    def firsts(self, scope: str) -> dict[str, Subcount]:
+        found: dict[str, Subcount] = defaultdict(lambda: {"ids": [], "rows": []})
+        for cell in np.flatnonzero(self._scopes == self._names.scopes[scope]):
+            name, id_ = self._names.values.names[self._values[cell]]
+            found[name]["ids"].append(id_)
+            found[name]["rows"].append(self._rows[cell])
+        return found
+
+    def read_keys(self) -> Numbers:
+        """Give the keys of its firsts, sorted. This can be asked once."""
+        scopes, values = self._names.hashes()
+        cells = scopes[self._scopes] ^ values[self._values]
+        things, keys = np.array([*map(fingerprint, self._things)], np.int64), []
+        for column in COLUMN_HASHES:
+            sizes, steps = np.load(self._rest), np.load(self._rest)
+            own = things[np.cumsum(steps, dtype=steps.dtype)]
+            keys.append(np.repeat(cells[: len(sizes)], sizes) ^ own ^ column)
+        return np.sort(np.concatenate(keys))

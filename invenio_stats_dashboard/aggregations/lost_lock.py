@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 from flask import current_app
 
-from ..catalog.series import RECORD_SERIES
+from ..catalog.series import RECORD_SERIES, series_of
 from ..events import recounts, usage_log
 from ..runtime.locks import owners, still_hold
 from ..settings import earliest_event_day
@@ -34,5 +34,5 @@ def _forget_progress() -> None:
     recounts.note_days(
         usage_log.events_by_day(usage_log.between(earliest_event_day(), today()))
     )
-    for series in RECORD_SERIES:
+    for series in [*RECORD_SERIES, series_of("usage", "snapshot")]:
         bookmarks.delete(series.aggregation, None)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from ..catalog.series import MEMBERSHIP_AGGREGATION
@@ -19,6 +19,8 @@ from ..records.backfill import (
 )
 from ..records.selection import Selection
 from ..records.vocabulary_changes import follow_vocabularies
+from ..runtime.short_tasks import carried
+from ..utils import as_moment
 from . import bookmarks
 from .base import Aggregator
 from .job import Job
@@ -41,6 +43,21 @@ class CommunityEventsIndexAggregator(Aggregator):
         return {aggregator.name: aggregator._sync(job) for aggregator in aggregators}
 
     def _sync(self, job: Job) -> int:
+        run, written = carried(self.name), 0
+        began = as_moment(run.setdefault("began", job.began.isoformat()))
+        if "since" not in run:
+            written, since = self._fill(job)
+            run["since"] = since and since.isoformat()
+        if since := run["since"] and as_moment(run["since"]):
+            looked_from = since - _LONGEST_TRANSACTION
+            written += sync_selection(Selection(changed_since=looked_from), since)
+            written += follow_vocabularies(looked_from, since)
+        if job.update_bookmark:
+            write([bookmarks.save_action(self.name, began), reconciled_action(began)])
+        return written
+
+    def _fill(self, job: Job) -> tuple[int, datetime | None]:
+        """Backfill if need be; count the events written, and say since when changes remain."""
         since = bookmarks.read([self.name], job.began).get(self.name)
         written, stored = 0, state.read(STATE)
         if since is None or job.ignore_bookmark or not is_complete(stored):
@@ -51,11 +68,4 @@ class CommunityEventsIndexAggregator(Aggregator):
             # The log serves as it is meanwhile, so no other step waits for the rest.
             with suppress(SetupPendingError):
                 written, _ = backfill(since, job.max_batches)
-        if since:
-            looked_from = since - _LONGEST_TRANSACTION
-            written += sync_selection(Selection(changed_since=looked_from), since)
-            written += follow_vocabularies(looked_from, since)
-        if job.update_bookmark:
-            bookmark = bookmarks.save_action(self.name, job.began)
-            write([bookmark, reconciled_action(job.began)])
-        return written
+        return written, since

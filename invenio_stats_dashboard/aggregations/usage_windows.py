@@ -1,104 +1,83 @@
-"""Turns a few days' hits into usage documents, in this process or in a helper's.
+"""Turns some days' events into usage deltas."""
 
-Snapshots need the running totals, which only the run itself has. A helper therefore
-reads, marks and writes the deltas, and hands the run its hits in a few bytes each.
-"""
-
-import pickle
-import zlib
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime
-from functools import cache
 from typing import Any
 
-from ..counting.numbering import NameTable, Numbering
-from ..counting.usage_deltas import DELTAS, count_day, delta_documents
-from ..counting.usage_snapshots import RunningTotals
+from ..catalog.series import SeriesDocument
+from ..counting.firsts import FirstFinder
+from ..counting.hit_table import HitTable
+from ..counting.numbering import NameTable
+from ..counting.usage_deltas import DELTAS, delta_documents
+from ..events import usage_log
 from ..events.flagging import EventFlagger
-from ..events.reader import DayHits
 from ..opensearch.bulk import BulkWriter
 from ..opensearch.capacity import require_capacity
+from ..opensearch.client import refresh
 from ..runtime.gc_threshold import rare_collections
+from ..runtime.sharing import in_turn, shareable
+from ..settings import earliest_event_day, page_size
+from ..utils import as_day, as_moment, batches
+from . import firsts
+from .fixed_past import Opening
 from .lost_lock import recounting_if_lost
-from .writer import SeriesWriter
+from .stages import Counted
+from .writer import SeriesWriter, days_of
+
+#: The most pages of events in a window, and the most that are held whole at a time.
+WINDOW_PAGES, _READ_PAGES = 60, 4
 
 
-def write_window(
-    hits: Iterable[DayHits],
-    name_table: NameTable,
-    days_of: Mapping[SeriesWriter, Collection[date]],
-    scopes: Sequence[str] | None,
-    totals: RunningTotals | None = None,
-    replayed: Collection[date] = (),
-) -> bool:
-    """Have each writer replace its days; say whether the ``totals`` took in any hit."""
-    own = [{"terms": {"community_id": list(scopes)}}] if scopes is not None else []
-    writers = [writer for writer, days in days_of.items() if days]
-    for writer in writers:
-        days = [day.isoformat() for day in days_of[writer]]
-        writer.begin({"terms": {writer.series.date_field: days}}, *own)
-    has_grown = False
-    for day, views, downloads in hits:
-        due = [writer for writer in writers if day in days_of[writer]]
-        if not (due or day in replayed):
-            continue
-        counts = count_day(name_table, views, downloads)
-        if totals and day in replayed:
-            totals.add(counts)
-            has_grown = True
-        for writer in due:
-            if writer.series.is_delta:
-                made = delta_documents(name_table, day, counts)
-            else:
-                assert totals
-                made = totals.documents(day, counts)
-            for document in made:
-                if scopes is None or document["community_id"] in scopes:
-                    writer.put(day, document)
-    for writer in writers:
-        writer.finish()
-    return has_grown
+def _read(days: list[date], stored_by: datetime, bulk: BulkWriter | None) -> HitTable:
+    flagger = EventFlagger(NameTable(), stored_by)
+    sizes = usage_log.events_by_day(usage_log.among(days)) if days[1:] else {}
+    parts = batches(days, _READ_PAGES * page_size(), lambda day: sizes.get(day, 0))
+    hits = (own for part in parts for own in flagger.flagged_days(part, bulk))
+    return HitTable(flagger.name_table, hits)
 
 
-class WindowReader:
-    """Does a share: the days to read, and those of which to write the deltas."""
+@shareable
+class UsageCounter:
+    def __init__(
+        self, began: str, scopes: Sequence[str] | None, opening: str | None
+    ) -> None:
+        self._began, self._scopes, self._opening = began, scopes, opening
 
-    def __init__(self, began: datetime, scopes: Sequence[str] | None) -> None:
-        self._began, self._scopes = began, scopes
-        self._flagger = EventFlagger(NameTable(), began)
-
-    def __call__(self, share: tuple[list[date], set[date]]) -> bytes:
+    def __call__(self, share: Mapping[str, list[str]]) -> Counted:
         require_capacity()
-        name_table = self._flagger.name_table
+        days, scopes = [*map(as_day, share[DELTAS.key])], self._scopes
         with recounting_if_lost(), rare_collections(), BulkWriter() as bulk:
-            writer = SeriesWriter(DELTAS, bulk, self._began)
-            hits = list(self._flagger.flagged_days(share[0], bulk))
-            write_window(hits, name_table, {writer: share[1]}, self._scopes)
-            return _packed(writer.written, hits, name_table)
+            table = _read(days, as_moment(self._began), bulk)
+            known = Opening(self._opening).read_keys() if self._opening else None
+            with in_turn():
+                again = firsts.replace(table, days, known)
+            writer = SeriesWriter(
+                DELTAS, bulk, self._began, days_of(DELTAS, days, scopes)
+            )
+            for day, delta in delta_documents(table):
+                if scopes is None or delta["community_id"] in scopes:
+                    writer.put(day, delta)
+            writer.finish()
+        refresh(usage_log.alias())
+        return Counted({DELTAS.key: writer.written}, *again)
 
 
-def _packed(written: int, days: list[DayHits], table: NameTable) -> bytes:
-    """Keep what counting needs of each hit, and only the names that these hits use."""
-    visitors: Numbering[str] = Numbering()
-    for hits in (own for _, *kinds in days for own in kinds):
-        for n, hit in enumerate(hits):
-            visitor = str(visitors[hit.visitor])
-            hits[n] = hit._replace(id="", session="", visitor=visitor, stored_in="")
-    _renumber(days, table.scopes.names, table.values.names, used := NameTable())
-    packed = written, days, used.scopes.names, used.values.names
-    return zlib.compress(pickle.dumps(packed), 1)
-
-
-def unpacked(result: bytes, table: NameTable) -> tuple[int, list[DayHits]]:
-    """Give the number of deltas that a share wrote, and its hits in another name table."""
-    written, days, scopes, values = pickle.loads(zlib.decompress(result))
-    _renumber(days, scopes, values, table)
-    return written, days
-
-
-def _renumber(days: list[DayHits], scopes: Any, values: Any, to: NameTable) -> None:
-    scopes_of = cache(lambda own: tuple(to.scopes[scopes[n]] for n in own))
-    values_of = cache(lambda own: tuple(to.values[values[n]] for n in own))
-    for hits in (own for _, *kinds in days for own in kinds):
-        for n, h in enumerate(hits):
-            hits[n] = h._replace(scopes=scopes_of(h.scopes), values=values_of(h.values))
+def unstored_deltas(
+    first: date | None, last: date, stored_by: datetime
+) -> Iterator[tuple[date, SeriesDocument]]:
+    """Count a range and write nothing. The firsts before it are those that are stored."""
+    refresh(usage_log.alias())
+    sizes = usage_log.events_by_day(
+        usage_log.between(first or earliest_event_day(), last)
+    )
+    met: dict[str, Any] = {}
+    for days in batches(sorted(sizes), WINDOW_PAGES * page_size(), sizes.__getitem__):
+        table = _read(days, stored_by, None)
+        finder, names = FirstFinder(table, days), table.names.works.names
+        for works, hits in finder.groups():
+            before = firsts.read(table, works) if first else {}
+            before |= {work: met[names[work]] for work in works if names[work] in met}
+            met |= {
+                names[w]: own for w, own in finder.merge(hits, before).works.items()
+            }
+        yield from delta_documents(table)

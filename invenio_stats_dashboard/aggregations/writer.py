@@ -1,12 +1,14 @@
 """Stores a series' documents: only those that differ, and none without cause."""
 
 import hashlib
-from datetime import date, datetime
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
 
 from ..catalog.series import Series, SeriesDocument
-from ..opensearch.bulk import BulkWriter, action, encode
-from ..opensearch.client import hits
-from ..opensearch.dsl import where
+from ..opensearch import state
+from ..opensearch.bulk import CHUNK_BYTES, BulkWriter, action, encode, write
+from ..opensearch.client import fields_of_all
+from ..opensearch.dsl import any_of, on_any_day, where
 from ..search_indices.names import prefixed
 from ..settings import daily_from_year
 from ..utils import Json
@@ -20,39 +22,63 @@ def place(series: Series, scope: str, day: date, from_year: int) -> tuple[str, s
 
 
 class SeriesWriter:
-    """Replaces one part of a series at a time."""
+    """Replaces the documents that a query matches.
 
-    def __init__(self, series: Series, bulk: BulkWriter, moment: datetime) -> None:
-        self.series = series
-        self.written = 0
-        self._bulk = bulk
+    Before it changes a delta, it notes that the scope's snapshots are due from that day.
+    """
+
+    def __init__(
+        self, series: Series, bulk: BulkWriter, began: str, *part: Json
+    ) -> None:
+        self.series, self.written, self._bulk = series, 0, bulk
         #: The start of each document, which is joined to its body as text.
-        self._stamps = encode({"timestamp": moment, "updated_timestamp": moment})[:-1]
-        self._prefix = prefixed("")
-        self._from_year = daily_from_year()
-        self._stored: dict[tuple[str, str], str] = {}
-
-    def begin(self, *part: Json) -> None:
-        """Start on the documents that these filters match."""
-        body = {"query": where(*part), "_source": False, "docvalue_fields": ["digest"]}
-        self._stored = {
-            (hit["_index"], hit["_id"]): hit.get("fields", {}).get("digest", [""])[0]
-            for hit in hits(prefixed(self.series.alias), body)
-        }
+        self._stamps = encode({"timestamp": began, "updated_timestamp": began})[:-1]
+        self._prefix, self._from_year = prefixed(""), daily_from_year()
+        found = fields_of_all(prefixed(series.alias), where(*part), "digest")
+        self._stored = {(h["_index"], h["_id"]): h.get("digest") for h in found}
+        self._held: list[bytes] = []
+        self._held_bytes = 0
+        self._due: dict[str, date] = {}
+        self._unnoted: dict[str, date] = {}
 
     def put(self, day: date, document: SeriesDocument) -> None:
-        index, id_ = place(self.series, document["community_id"], day, self._from_year)
+        scope, body = document["community_id"], encode(document)
+        index, id_ = place(self.series, scope, day, self._from_year)
         index = self._prefix + index
-        body = encode(document)
         digest = hashlib.sha1(body, usedforsecurity=False).hexdigest()
         if self._stored.pop((index, id_), None) != digest:
-            head = b'%b,"digest":"%b",' % (self._stamps, digest.encode())
-            self._bulk.add(action("index", index, id_, head + body[1:]))
-            self.written += 1
+            head = b',"digest":"%b","bytes":%d,' % (digest.encode(), len(body))
+            self._add(
+                scope, day, action("index", index, id_, self._stamps + head + body[1:])
+            )
 
-    def finish(self) -> None:
-        """Remove what the part held and was not put again."""
+    def finish(self, undone: Mapping[str, date] | None = None) -> None:
+        """Remove what was not put again, but for some scopes' days from one on."""
         for index, id_ in self._stored:
-            self._bulk.add(action("delete", index, id_))
-            self.written += 1
-        self._stored = {}
+            scope, day = id_[:-11], date.fromisoformat(id_[-10:])
+            if day < (undone or {}).get(scope, date.max):
+                self._add(scope, day, action("delete", index, id_))
+        self._pass_on()
+
+    def _add(self, scope: str, day: date, encoded: bytes) -> None:
+        if self.series.is_delta and day < self._due.get(scope, date.max):
+            self._due[scope] = self._unnoted[scope] = day
+        self.written += 1
+        self._held.append(encoded)
+        self._held_bytes += len(encoded)
+        if self._held_bytes > CHUNK_BYTES:
+            self._pass_on()
+
+    def _pass_on(self) -> None:
+        if self._unnoted:
+            _, note = state.recount_note(self.series.snapshots, scopes=self._unnoted)
+            write([note], refresh=False)
+        for encoded in self._held:
+            self._bulk.add(encoded)
+        self._held, self._held_bytes, self._unnoted = [], 0, {}
+
+
+def days_of(series: Series, days: Iterable[date], scopes: Sequence[str] | None) -> Json:
+    """Match a series' documents of some days, in some scopes or in all."""
+    own = [] if scopes is None else [any_of("community_id", scopes)]
+    return where(on_any_day(series.date_field, days), *own)

@@ -7,8 +7,9 @@ A stored subcount is ``{"ids": [...], "rows": [[...], ...]}``, sorted by id.
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cache
+from functools import cache, reduce
 from itertools import product
+from operator import getitem
 from typing import Any, NotRequired, TypedDict, cast
 
 from ..utils import Json
@@ -57,6 +58,11 @@ class SeriesDocument(TypedDict):
     subcounts: dict[str, Subcount]
     #: In a delta: the packed set behind each distinct total.
     distinct: NotRequired[list[str]]
+    #: In a usage delta: what the day adds to each of ``USAGE_DISTINCT`` to date. The totals
+    #: are under an empty name and id.
+    firsts: NotRequired[dict[str, Subcount]]
+    #: In a record delta: the changes by owner, from which the uploaders to date follow.
+    owners: NotRequired[Subcount]
 
 
 @dataclass(frozen=True)
@@ -107,6 +113,14 @@ class Series:
     def date_field(self) -> str:
         return "period_start" if self.is_delta else "snapshot_date"
 
+    @property
+    def deltas(self) -> "Series":
+        return series_of(self.family, "delta", self.basis)
+
+    @property
+    def snapshots(self) -> "Series":
+        return series_of(self.family, "snapshot", self.basis)
+
 
 def _all_series() -> Iterable[Series]:
     by_change = {"": tuple(c for c in CHANGES if c.startswith("records."))}
@@ -130,6 +144,7 @@ RECORD_SERIES = [series for series in SERIES.values() if series.family == "recor
 USAGE_SERIES = [series for series in SERIES.values() if series.family == "usage"]
 
 
+@cache
 def series_of(family: str, kind: str, basis: str | None = None) -> Series:
     wanted = (family, kind, basis)
     return next(s for s in SERIES.values() if (s.family, s.kind, s.basis) == wanted)
@@ -149,6 +164,11 @@ def nest(columns: Columns, row: Iterable[Any]) -> Json:
             node = node.get(parent) or node.setdefault(parent, {})
         node[leaf] = number
     return nested
+
+
+def row_of(columns: Columns, nested: Any) -> list[Any]:
+    """Undo ``nest``."""
+    return [reduce(getitem, path, nested)[leaf] for path, leaf in _split(columns)]
 
 
 def dates(series: Series, first: date, last: date) -> Json:

@@ -5,7 +5,7 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from .distinct import Numbers, fingerprint
+from .distinct import Numbers, fingerprints
 
 T = TypeVar("T", bound=Hashable)
 
@@ -29,45 +29,32 @@ class Numbering(dict[T, int], Generic[T]):
 class ValueOrder:
     """Values sorted by breakdown and then by id; a value's place is its rank."""
 
-    def __init__(self, names: list[tuple[str, str]], earlier: list[int]) -> None:
-        # Sorting what is mostly sorted already takes about one comparison a value.
-        ordered = sorted(
-            [*earlier, *range(len(earlier), len(names))], key=names.__getitem__
-        )
-        #: The name table's number, the id and the breakdown at each rank.
-        self.numbers = np.array(ordered, np.int64)
+    def __init__(self, names: list[tuple[str, str]]) -> None:
+        ordered = sorted(range(len(names)), key=names.__getitem__)
+        #: The id and the breakdown at each rank.
         self.ids = np.array([names[number][1] for number in ordered], object)
         self.breakdowns: Numbering[str] = Numbering()
         self.breakdown_at = np.array(
             [self.breakdowns[names[number][0]] for number in ordered], np.int64
         )
         #: The rank of each of the name table's numbers.
-        self.ranks = np.argsort(self.numbers)
+        self.ranks = np.argsort(ordered)
 
 
 class NameTable:
-    """The scopes, breakdown values and things (records, parents, files) met so far."""
+    """The scopes, breakdown values and works met so far."""
 
     def __init__(
         self,
         scopes: Iterable[str] = (),
         values: Iterable[tuple[str, str]] = (EVERYTHING,),
-        things: Iterable[str] = (),
     ) -> None:
         self.scopes = Numbering(scopes)
         #: Pairs of a breakdown's name and an id.
         self.values = Numbering(values)
-        self.things = Numbering(things)
-        self._fingerprints: dict[int, int] = {}
-        self._order = ValueOrder([], [])
+        self.works: Numbering[str] = Numbering()
 
-    def order(self) -> ValueOrder:
-        if len(self._order.numbers) < len(self.values):
-            self._order = ValueOrder(self.values.names, self._order.numbers.tolist())
-        return self._order
-
-    def fingerprints(self, things: Numbers) -> Numbers:
-        known, wanted = self._fingerprints, things.tolist()
-        for number in set(wanted).difference(known):
-            known[number] = fingerprint(self.things.names[number])
-        return np.fromiter(map(known.__getitem__, wanted), np.int64, len(wanted))
+    def hashes(self) -> tuple[Numbers, Numbers]:
+        """Give a fingerprint for each scope, and for each value."""
+        scopes = fingerprints(f"scope:{scope}" for scope in self.scopes)
+        return scopes, fingerprints(f"{name}={id_}" for name, id_ in self.values)

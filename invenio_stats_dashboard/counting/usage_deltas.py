@@ -1,17 +1,15 @@
-"""One day's usage, for every scope and value at once.
+"""Usage deltas, a day at a time, for every scope and value at once.
 
-A cell is a scope and a value. Each hit is spread over the cells that it belongs to,
-and every figure is then a count, a sum or a distinct count by cell.
+Each hit is spread over its cells, and every figure is then a count, a sum or a distinct
+count by cell.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
 from datetime import date
-from itertools import chain, pairwise
+from itertools import pairwise
 
 import numpy as np
 
-from ..catalog.marks import REPEAT
 from ..catalog.series import (
     USAGE,
     USAGE_DISTINCT,
@@ -21,84 +19,76 @@ from ..catalog.series import (
     series_of,
 )
 from .distinct import Numbers, pack, run_starts, unique
-from .numbering import NameTable, Numbering, ValueOrder
-from .repeats import Hit
+from .hit_table import HitTable
+from .numbering import ValueOrder
 
 DELTAS = series_of("usage", "delta")
 
 #: Two 32-bit numbers share one integer, the one that sorts first in the upper half.
-SHIFT = 32
-LOWER = (1 << SHIFT) - 1
+_SHIFT = 32
+_LOWER = (1 << _SHIFT) - 1
 
 
-@dataclass
-class DayCounts:
-    """A day's cells, sorted by scope, breakdown and id."""
+def delta_documents(table: HitTable) -> Iterator[tuple[date, SeriesDocument]]:
+    """Make each day's delta for each scope that was used, once the firsts are found.
 
-    scopes: Numbers
-    #: Each cell's value, as a rank in ``order``.
-    ranks: Numbers
-    order: ValueOrder
-    #: One row of ``USAGE`` for each cell.
-    rows: Numbers
-    #: For each of ``USAGE_DISTINCT``, the sorted pairs of a cell and a thing.
-    pairs: dict[str, Numbers]
+    A delta keeps every value, so that the top list of a month is exact too.
+    """
+    order = ValueOrder(table.names.values.names)
+    for day, hits in table.by_day():
+        yield from ((day, made) for made in _of_day(table, order, day, hits))
 
 
-def count_day(
-    name_table: NameTable, views: Sequence[Hit], downloads: Sequence[Hit]
-) -> DayCounts:
-    """Count hits that have their marks; there must be at least one."""
-    hits = [*views, *downloads]
-    hit_of, scopes, values = _spread(hits)
-    order = name_table.order()
-    cells, cell_of = _number(scopes * len(order.numbers) + order.ranks[values])
-    rows = np.zeros((len(cells), len(USAGE)), np.int64)
-    pairs = {}
+def _of_day(
+    table: HitTable, order: ValueOrder, day: date, numbers: Numbers
+) -> Iterator[SeriesDocument]:
+    hits, width = table.hits[numbers], len(order.ranks)
+    hit_of, scopes, values, places = table.spread(numbers)
+    cells, cell_of = _number(scopes * np.int64(width) + order.ranks[values])
+    flags = table.firsts[places]
+    del scopes, values, places
+    scopes, ranks = np.divmod(cells, width)
+    figures: dict[str, Numbers] = {}
+    #: For each distinct column, the cells of the scopes' totals and what was met in them.
+    sets: dict[str, tuple[Numbers, Numbers]] = {}
 
-    def put(column: str, where: Numbers) -> None:
-        rows[:, USAGE.index(column)] = np.bincount(where, minlength=len(cells))
+    def count(where: Numbers) -> Numbers:
+        return np.bincount(where, minlength=len(cells))
 
-    # The spread keeps the order of the hits, so the views come first in it too.
-    split = int(np.searchsorted(hit_of, len(views)))
-    for kind, own, cell, hit in (
-        ("view", views, cell_of[:split], hit_of[:split]),
-        ("download", downloads, cell_of[split:], hit_of[split:] - len(views)),
-    ):
-        put(f"{kind}.total_events", cell)
-        is_first = np.array([REPEAT not in h.marks for h in own], bool)
-        put(f"{kind}.unique_count", cell[is_first[hit]])
-        visitors: Numbering[str] = Numbering()
-        things = {
-            "unique_visitors": [visitors[h.visitor] for h in own],
-            "unique_records": [name_table.things[h.record] for h in own],
-            "unique_parents": [name_table.things[h.parent] for h in own],
-        }
+    things = {"records": hits["record"], "parents": table.work_hashes[hits["work"]]}
+    split = int(np.searchsorted(hit_of, np.count_nonzero(~hits["is_download"])))
+    for kind, part in (("view", slice(split)), ("download", slice(split, None))):
+        cell, hit = cell_of[part], hit_of[part]
+        figures[f"{kind}.total_events"] = count(cell)
+        figures[f"{kind}.unique_count"] = count(cell[hits["is_unique"][hit]])
         if kind == "download":
-            things["unique_files"] = [name_table.things[h.item] for h in own]
-            sizes = np.array([h.size for h in own], np.int64)
-            sizes[np.array([h.is_ranged for h in own], bool) & ~is_first] = 0
-            np.add.at(rows[:, USAGE.index("download.total_volume")], cell, sizes[hit])
-        for figure, numbers in things.items():
-            column = f"{kind}.{figure}"
-            pairs[column] = unique(cell << SHIFT | np.array(numbers, np.int64)[hit])
-            put(column, pairs[column] >> SHIFT)
-
-    scopes, ranks = np.divmod(cells, len(order.numbers))
-    return DayCounts(scopes, ranks, order, rows, {c: pairs[c] for c in USAGE_DISTINCT})
-
-
-def _spread(hits: Sequence[Hit]) -> tuple[Numbers, Numbers, Numbers]:
-    """Give a hit, a scope and a value for each pair of a hit's scopes and values."""
-    scopes = np.fromiter(chain.from_iterable([h.scopes for h in hits]), np.int64)
-    values = np.fromiter(chain.from_iterable([h.values for h in hits]), np.int64)
-    value_counts = np.array([len(h.values) for h in hits])
-    hit_of_scope = np.repeat(np.arange(len(hits)), [len(h.scopes) for h in hits])
-    lengths = value_counts[hit_of_scope]
-    offsets = np.cumsum(value_counts)[hit_of_scope] - np.cumsum(lengths)
-    positions = np.arange(lengths.sum()) + np.repeat(offsets, lengths)
-    hit_of = np.repeat(hit_of_scope, lengths)
-    return hit_of, np.repeat(scopes, lengths), values[positions]
+            things["files"] = hits["item"]
+            figures["download.total_volume"] = volumes = np.zeros_like(cells)
+            np.add.at(volumes, cell, hits["size"][hit])
+        for name, own in {"visitors": hits["visitor"], **things}.items():
+            met, thing_of = np.unique(own, return_inverse=True)
+            pairs = unique(cell << _SHIFT | thing_of[hit])
+            figures[column := f"{kind}.unique_{name}"] = count(pairs >> _SHIFT)
+            if column in USAGE_DISTINCT:
+                pairs = pairs[ranks[pairs >> _SHIFT] == 0]
+                sets[column] = pairs >> _SHIFT, met[pairs & _LOWER]
+    rows = np.stack([figures[column] for column in USAGE], axis=1)
+    cell_of, flags = cell_of[flags > 0], flags[flags > 0]
+    bits = range(len(USAGE_DISTINCT))
+    new = np.stack([count(cell_of[flags & 1 << bit > 0]) for bit in bits], axis=1)
+    at = unique(cell_of)
+    firsts = _by_scope(scopes[at], ranks[at], order, new[at])
+    starts = run_starts(scopes).tolist()
+    by_scope = _by_scope(scopes, ranks, order, rows).items()
+    for cell, (scope, subcounts) in zip(starts, by_scope, strict=True):
+        distinct = [
+            pack(met[slice(*np.searchsorted(own, (cell, cell + 1)))])
+            for own, met in map(sets.__getitem__, USAGE_DISTINCT)
+        ]
+        name, totals = table.names.scopes.names[scope], subcounts.pop("")["rows"][0]
+        made = document(DELTAS, name, day, totals.tolist(), subcounts, distinct)
+        made["firsts"] = firsts.get(scope, {})
+        yield made
 
 
 def _number(keys: Numbers) -> tuple[Numbers, Numbers]:
@@ -111,43 +101,17 @@ def _number(keys: Numbers) -> tuple[Numbers, Numbers]:
     return distinct, positions[keys]
 
 
-def by_scope(
+def _by_scope(
     scopes: Numbers, ranks: Numbers, order: ValueOrder, rows: Numbers
-) -> Iterator[tuple[int, int, dict[str, Subcount]]]:
-    """Cut sorted cells into scopes: each with its totals' position and its subcounts."""
+) -> dict[int, dict[str, Subcount]]:
+    """Cut sorted cells into each scope's subcounts. Its totals are under no name."""
     breakdowns = order.breakdown_at[ranks]
-    starts = run_starts(scopes << SHIFT | breakdowns)
+    starts = run_starts(scopes << _SHIFT | breakdowns)
     ids = order.ids[ranks].tolist()
     scope_at, breakdown_at = scopes[starts].tolist(), breakdowns[starts].tolist()
-    found: dict[int, tuple[int, dict[str, Subcount]]] = {}
+    found: dict[int, dict[str, Subcount]] = {}
     for group, (start, end) in enumerate(pairwise([*starts.tolist(), len(ids)])):
-        if name := order.breakdowns.names[breakdown_at[group]]:
-            subcounts = found[scope_at[group]][1]
-            subcounts[name] = {"ids": ids[start:end], "rows": rows[start:end]}
-        else:
-            found[scope_at[group]] = (start, {})
-    for scope, (position, subcounts) in found.items():
-        yield scope, position, subcounts
-
-
-def delta_documents(
-    name_table: NameTable, day: date, counts: DayCounts
-) -> Iterator[SeriesDocument]:
-    """Make the day's delta for each scope that was used.
-
-    A delta keeps every value, so that the top list of a month is exact too.
-    """
-    is_total = counts.ranks == 0
-    sets = []
-    for pairs in counts.pairs.values():
-        kept = pairs[is_total[pairs >> SHIFT]]
-        sets.append((kept >> SHIFT, name_table.fingerprints(kept & LOWER)))
-    for scope, cell, subcounts in by_scope(
-        counts.scopes, counts.ranks, counts.order, counts.rows
-    ):
-        distinct = [
-            pack(things[slice(*np.searchsorted(cells, (cell, cell + 1)))])
-            for cells, things in sets
-        ]
-        name, totals = name_table.scopes.names[scope], counts.rows[cell].tolist()
-        yield document(DELTAS, name, day, totals, subcounts, distinct)
+        own = found.setdefault(scope_at[group], {})
+        name = order.breakdowns.names[breakdown_at[group]]
+        own[name] = {"ids": ids[start:end], "rows": rows[start:end]}
+    return found

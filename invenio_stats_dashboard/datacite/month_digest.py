@@ -64,7 +64,7 @@ def _exclusions(month: date) -> list[str]:
 
 def _is_counted(month: date) -> bool:
     updated = read_progress([_DELTAS])[_DELTAS].updated
-    _, noted = read_notes()[_DELTAS.key]
+    noted = read_notes([_DELTAS])[_DELTAS].days
     if not updated or any(month_of(day) == month for day in noted):
         return False
     within = usage_log.between(month, month_end(month))

@@ -24,6 +24,7 @@ from ..settings import earliest_event_day
 from ..utils import Json, as_day, as_moment
 from . import usage_log
 from .invenio_figures import invenio_aggregators
+from .recounts import Notes
 
 _DELTAS = series_of("usage", "delta")
 
@@ -82,22 +83,39 @@ def _daily(series: Series, buckets: list[Json]) -> dict[str, Counter[date]]:
     return counts
 
 
-def uncounted_days(all_progress: Mapping[Series, state.Progress]) -> set[date]:
+def uncounted_days(
+    all_progress: Mapping[Series, state.Progress], notes: Mapping[Series, Notes]
+) -> dict[Series, set[date]]:
     """Give the days that count as done, and have events which a series lacks."""
-    in_series, events, found = _in_series(), cache(_events), set()
+    in_series, events = _in_series(), cache(_events)
+    found: dict[Series, set[date]] = {series: set() for series in all_progress}
     for series, progress in all_progress.items():
-        if not (progress.through and progress.updated):
+        if not (progress.through and progress.updated) or notes[series].scopes:
             continue
         stored_by = as_moment(progress.updated) - state.OVERLAP
+        kept = "" if series.is_delta else all_progress[_DELTAS].opening or ""
         for kind, counted in in_series[series].items():
             for day, own in events(kind, stored_by).items():
                 surplus = own["counting"]["doc_count"] - counted[day]
                 # Of an event that was stored twice, the copy that counted may be gone.
                 lost_a_copy = surplus < 0 and own["copies"]["doc_count"]
                 is_wrong = surplus > 0 or lost_a_copy or own["unread"]["doc_count"]
-                if is_wrong and day <= as_day(progress.through):
-                    found.add(day)
+                if is_wrong and kept < day.isoformat() <= progress.through:
+                    found[series].add(day)
     return found
+
+
+def short_days() -> set[date]:
+    """Give the days that have fewer events than their deltas count."""
+    return {
+        day
+        for kind, counted in _in_series()[_DELTAS].items()
+        for day in counted - _stored(kind)
+    }
+
+
+def _stored(kind: str) -> Counter[date]:
+    return Counter(usage_log.events_by_day(usage_log.plausibly_dated(), kind))
 
 
 def _events(kind: str, stored_by: datetime) -> dict[date, Json]:
@@ -116,8 +134,7 @@ def gaps() -> list[Gap]:
     in_series, found = _in_series()[_DELTAS], []
     for kind in usage_log.KINDS:
         in_invenio, is_daily = _in_invenio_figures(kind)
-        stored = Counter(usage_log.events_by_day(usage_log.plausibly_dated(), kind))
-        counts = [stored, in_invenio, in_series[kind]]
+        counts = [_stored(kind), in_invenio, in_series[kind]]
         if not is_daily:
             counts = [_by_month(own) for own in counts]
         found += _gaps_of(kind, *counts)

@@ -8,6 +8,7 @@ from datetime import date, datetime
 from functools import cache
 
 from ..catalog.marks import DUPLICATE
+from ..counting.hit_table import DayHits
 from ..counting.numbering import NameTable
 from ..counting.repeats import Hit, judged
 from ..opensearch.bulk import BulkWriter, action
@@ -15,7 +16,7 @@ from ..opensearch.install import ensure_event_fields
 from ..settings import excess_limits
 from ..utils import Json
 from . import spikes
-from .reader import Correct, DayHits, UsageReader
+from .reader import Correct, UsageReader
 
 
 class EventFlagger:

@@ -30,8 +30,6 @@ _NAIVE_EPOCH = datetime(1970, 1, 1)
 _ids_of = itemgetter(
     "unique_id", "recid", "parent_recid", "visitor_id", "unique_session_id"
 )
-#: A day, its views and its downloads.
-DayHits = tuple[date, list[Hit], list[Hit]]
 #: Takes an index, the id of an event in it, and the fields to set there.
 Correct = Callable[[str, str, Json], None]
 #: Descriptions remembered at a time.

@@ -1,49 +1,66 @@
-"""Days whose usage must be counted again, though their events look unchanged.
+"""Days that must be counted again, though nothing else shows that they have changed.
 
 Whatever alters stored events or their meaning notes the days here first. A note is
 never edited: a run deletes those that it has read, once their days are written.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
 from datetime import date
-from functools import cache
 
-from ..catalog.series import USAGE_SERIES
+from ..catalog.series import SERIES, Series, series_of
 from ..opensearch import state
 from ..opensearch.bulk import write
+from ..opensearch.client import each_hit
 from ..opensearch.dsl import any_of, where
+from ..search_indices import names
+from ..search_indices.names import prefixed
 from ..settings import rules_fingerprint
 from ..utils import DAY, as_day, optional_day
 from . import usage_log
 
-
-def note_days(days: Collection[date]) -> None:
-    if days:
-        write(state.recount_note(series, days)[1] for series in USAGE_SERIES)
+_DELTAS = series_of("usage", "delta")
 
 
-def read_notes() -> dict[str, tuple[list[str], set[date]]]:
-    """Give the ids of each series' notes, and their days, by the series' key.
+@dataclass
+class Notes:
+    """All that is noted for one series."""
 
-    A note that names records stands for every day on which one of them was used.
-    """
+    ids: list[str] = field(default_factory=list)
+    days: set[date] = field(default_factory=set)
+    #: Of snapshots: the day from which each scope's are to be written.
+    scopes: dict[str, date] = field(default_factory=dict)
 
-    @cache
-    def days_of(record_ids: frozenset[str]) -> Collection[date]:
-        own = where(any_of("recid", record_ids), usage_log.plausibly_dated())
-        return usage_log.events_by_day(own) if record_ids else ()
+    def add_scopes(self, scopes: Mapping[str, date]) -> None:
+        for scope, day in scopes.items():
+            self.scopes[scope] = min(day, self.scopes.get(scope, day))
 
-    stored, found = state.read_kind(state.RECOUNT), {}
-    for series in USAGE_SERIES:
-        notes = {id_: n for id_, n in stored.items() if n["series"] == series.key}
-        days = {as_day(day) for note in notes.values() for day in note["days"]}
-        records = frozenset(id_ for n in notes.values() for id_ in n.get("records", ()))
-        found[series.key] = list(notes), days.union(days_of(records))
-    return found
+    @property
+    def first_day(self) -> date:
+        return min([*self.days, *self.scopes.values()], default=date.max)
 
 
-def noted_days() -> set[date]:
-    return {day for _, days in read_notes().values() for day in days}
+def note_days(days: Collection[date]) -> list[str]:
+    """Note days of usage, and give the notes' ids."""
+    notes = dict([state.recount_note(_DELTAS, days)] if days else [])
+    write(notes.values())
+    return list(notes)
+
+
+def read_notes(all_series: Iterable[Series]) -> dict[Series, Notes]:
+    """A note that names records stands for every day on which one of them was used."""
+    found, records = {series.key: Notes() for series in all_series}, set()
+    query = where({"term": {"kind": state.RECOUNT}}, any_of("series", found))
+    for hit in each_hit(prefixed(names.STATE), {"query": query}):
+        note = hit["_source"]
+        (own := found[note["series"]]).ids.append(hit["_id"])
+        own.days.update(map(date.fromisoformat, note["days"]))
+        own.add_scopes({s: as_day(day) for s, day in note.get("scopes", {}).items()})
+        records.update(note.get("records", ()))
+    if records and _DELTAS.key in found:
+        used = where(any_of("recid", records), usage_log.plausibly_dated())
+        found[_DELTAS.key].days.update(usage_log.events_by_day(used))
+    return {SERIES[key]: own for key, own in found.items()}
 
 
 def recounted_through(progress: state.Progress) -> date | None:

@@ -15,11 +15,11 @@ from ..catalog.marks import (
 from ..catalog.metrics import METADATA
 from ..catalog.series import GLOBAL
 from ..opensearch.client import buckets_by_day, earliest_day
-from ..opensearch.dsl import either, on_days, where
+from ..opensearch.dsl import on_any_day, on_days, where
 from ..search_indices import names
 from ..search_indices.names import prefixed
 from ..settings import earliest_event_day
-from ..utils import DAY, Json
+from ..utils import Json
 
 #: InvenioRDM's two kinds of event. Fetches of export pages are a third, in our own indices.
 KINDS = tuple(names.EVENT_TYPES)
@@ -50,14 +50,7 @@ def plausibly_dated() -> Json:
 
 
 def among(days: Iterable[date]) -> Json:
-    """Match these days, which are in order."""
-    runs: list[list[date]] = []
-    for day in days:
-        if runs and runs[-1][1] + DAY == day:
-            runs[-1][1] = day
-        else:
-            runs.append([day, day])
-    return either(*(between(*run) for run in runs))
+    return on_any_day("timestamp", days)
 
 
 def in_scope(scope: str) -> list[Json]:

@@ -2,7 +2,7 @@
 
 import copy
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, suppress
 from contextvars import ContextVar
@@ -243,11 +243,34 @@ def hits(index: str, body: Json, size: int = 5000) -> Iterator[Json]:
         yield from page
 
 
-def fetch_all(index: str, query: Json, **more: Any) -> list[Json]:
-    """Get all hits with their sequence numbers; in one request when they are few."""
-    body = {"query": query, "seq_no_primary_term": True, **more}
+def each_hit(index: str, body: Json) -> Iterator[Json]:
+    """Yield all hits; in one request when they are few."""
     found = search(index, {**body, "size": 1000})["hits"]["hits"]
-    return found if len(found) < 1000 else list(hits(index, body))
+    return iter(found) if len(found) < 1000 else hits(index, body)
+
+
+def fetch_all(index: str, query: Json, **more: Any) -> list[Json]:
+    """Get all hits with their sequence numbers."""
+    return list(each_hit(index, {"query": query, "seq_no_primary_term": True, **more}))
+
+
+def fields_of_all(index: str, query: Json, *fields: str) -> Iterator[Json]:
+    """Yield each hit's ``_id``, ``_index`` and these fields, without loading its source."""
+    body = {"query": query, "_source": False, "docvalue_fields": fields}
+    for hit in each_hit(index, body):
+        yield hit | {name: own[0] for name, own in hit.pop("fields", {}).items()}
+
+
+def sources_in_order(index: str, listed: Iterable[Json]) -> Iterator[Any]:
+    """Yield the sources of listed hits, fetching two megabytes of ``bytes`` at a time."""
+    for some in batches(listed, 2 << 20, lambda hit: hit.get("bytes", 50_000) + 2500):
+        ids = [hit["_id"] for hit in some]
+        found = search(index, {"query": {"ids": {"values": ids}}, "size": len(ids)})
+        sources = {hit["_id"]: hit["_source"] for hit in found["hits"]["hits"]}
+        if len(sources) < len(ids):
+            raise SearchEngineError(f"{index} changed while it was being read.")
+        del found
+        yield from map(sources.pop, ids)
 
 
 def get_many(index: str, ids: list[str], **params: Any) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """Parts of queries and aggregations."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from datetime import date
 from typing import Any
 
@@ -32,6 +32,17 @@ def on_days(field: str, first: date | None, last: date | None) -> Json:
     if last and last < date.max:
         bounds["lt"] = (last + DAY).isoformat()
     return {"range": {field: bounds}}
+
+
+def on_any_day(field: str, days: Iterable[date]) -> Json:
+    """Each run of days is a clause, and OpenSearch takes 1,024 in a query."""
+    runs: list[list[date]] = []
+    for day in sorted(days):
+        if runs and runs[-1][1] + DAY == day:
+            runs[-1][1] = day
+        else:
+            runs.append([day, day])
+    return either(*(on_days(field, *run) for run in runs))
 
 
 def by_field(field: str, with_missing: bool = False) -> Json:

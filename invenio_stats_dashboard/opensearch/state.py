@@ -1,7 +1,7 @@
 """Small named documents that say how far the work has come."""
 
 import uuid
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from datetime import date, timedelta
 from typing import Any
@@ -45,14 +45,16 @@ def save(id_: str, document: Mapping[str, Any]) -> None:
 
 
 def recount_note(
-    series: Series, days: Iterable[date] = (), records: Iterable[str] = ()
+    series: Series, days: Iterable[date] = (), **more: Collection[str]
 ) -> tuple[str, bytes]:
-    """Make a note's id and its write: runs count these days, and these records', again."""
+    """Make a note's id and its write: runs count these days again.
+
+    For usage deltas, ``records`` stand for all their days. For snapshots, ``scopes`` gives
+    the day from which each one's are to be written.
+    """
     id_ = f"{RECOUNT}:{uuid.uuid4().hex}"
-    note = {"kind": RECOUNT, "series": series.key, "days": sorted(days)}
-    return id_, save_action(
-        id_, note | ({"records": sorted(records)} if records else {})
-    )
+    note = {"kind": RECOUNT, "series": series.key, "days": sorted(days), **more}
+    return id_, save_action(id_, note)
 
 
 @dataclass
@@ -71,6 +73,8 @@ class Progress:
     #: and the last day that has been counted again.
     rules: str | None = None
     recounted: tuple[str, str] | None = None
+    #: The day of the checkpoint of format 1 that stands for usage whose events are gone.
+    opening: str | None = None
     #: Changes whenever documents may have; cached answers are kept under it.
     stamp: str = ""
 
@@ -100,6 +104,6 @@ def read_progress(all_series: Iterable[Series]) -> dict[Series, Progress]:
 
 
 def progress_among(
-    documents: dict[str, Json], all_series: Iterable[Series]
+    documents: Mapping[str, Json], all_series: Iterable[Series]
 ) -> dict[Series, Progress]:
     return {s: Progress(**documents.get(progress_id(s), {})) for s in all_series}

@@ -1,7 +1,8 @@
 """Syncs many works: a selection, or all of them, resumably."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import datetime
+from itertools import islice
 from uuid import UUID
 
 from ..errors import SetupPendingError
@@ -9,8 +10,9 @@ from ..opensearch import state
 from ..opensearch.capacity import require_capacity
 from ..opensearch.install import ensure_templates
 from ..runtime.gc_threshold import rare_collections
-from ..runtime.locks import check_leases
-from ..runtime.progress_bars import progress_bar
+from ..runtime.progress_bars import progress_bar, shows_progress
+from ..runtime.sharing import Sharing, Work, shareable
+from ..runtime.short_tasks import carried
 from ..search_indices.templates import FORMAT
 from ..settings import counting_fingerprint
 from ..utils import Json, as_moment, now
@@ -24,15 +26,42 @@ _RECONCILED = "log-reconciled"
 _TITLE = "Membership log"
 
 
+@shareable
+def work_syncer(watched_since: str | None) -> Work:
+    """Sync a share of works, and count the events written."""
+    since, describer = as_moment(watched_since) if watched_since else None, Describer()
+
+    def work(parents: list[str]) -> int:
+        with rare_collections():
+            return sync([*map(UUID, parents)], since, describer)
+
+    return work
+
+
+def _synced(
+    selection: Selection,
+    position: Json,
+    watched_since: datetime | None,
+    max_batches: int | None = None,
+) -> Iterator[int]:
+    """Go on from a position and move it; yield each batch's number of events written."""
+    batches = selection.parents(position["after"] and UUID(position["after"]))
+    batches = islice(batches, max_batches)
+    sharing = Sharing(work_syncer, watched_since=watched_since)
+    with progress_bar(_TITLE, position["total"], "works") as advance:
+        advance(position["done"])
+        for batch, written in sharing.results(batches):
+            position |= {"after": str(batch[-1]), "done": position["done"] + len(batch)}
+            advance(len(batch))
+            yield written
+
+
 def sync_selection(selection: Selection, watched_since: datetime | None = None) -> int:
     """Sync the works of the selected records, and count the events written."""
-    written, describer = 0, Describer()
-    with progress_bar(_TITLE, selection.count_parents(), "works") as advance:
-        for batch in selection.parents():
-            check_leases()
-            written += sync(batch, watched_since, describer)
-            advance(len(batch))
-    return written
+    if not (position := carried("selection")):
+        total = selection.count_parents() if shows_progress() else 0
+        position |= {"after": None, "done": 0, "total": total}
+    return sum(_synced(selection, position, watched_since))
 
 
 def is_complete(stored: Mapping[str, Json] | None = None) -> bool:
@@ -91,23 +120,18 @@ def backfill(
         progress["completed"] = None
     progress |= {"fingerprint": fingerprint, "pass_format": FORMAT}
     progress["total"] = everything.count_parents()
-    written, describer = 0, Describer()
-    with (
-        rare_collections(),
-        progress_bar(_TITLE, progress["total"], "works") as advance,
+    written, run = 0, carried(STATE)
+    require_capacity()
+    for count in _synced(
+        everything, progress, watched_since, run.setdefault("left", max_batches)
     ):
-        advance(progress["done"])
-        batches = everything.parents(progress["after"] and UUID(progress["after"]))
-        for number, batch in enumerate(batches):
-            if number == max_batches:
-                far = "{done:,} of {total:,}".format_map(progress)
-                raise SetupPendingError(f"The membership log has {far} works so far.")
-            check_leases()
-            require_capacity()
-            written += sync(batch, watched_since, describer)
-            progress |= {"after": str(batch[-1]), "done": progress["done"] + len(batch)}
-            state.save(STATE, progress)
-            advance(len(batch))
+        state.save(STATE, progress)
+        written += count
+        run["left"] = run["left"] and run["left"] - 1
+        require_capacity()
+    if run["left"] == 0 and next(everything.parents(UUID(progress["after"])), None):
+        far = "{done:,} of {total:,}".format_map(progress)
+        raise SetupPendingError(f"The membership log has {far} works so far.")
     if progress.get("format") != FORMAT:
         # An earlier format kept no label up to date that no record has any more.
         follow_vocabularies(None, watched_since)

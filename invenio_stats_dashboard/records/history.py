@@ -1,18 +1,21 @@
 """What the log should say about a work, given what it says and what the database does."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, datetime
 from itertools import starmap
+from typing import Any
 
 from ..catalog.documents import MembershipEvent, RecordFields
 from ..catalog.series import GLOBAL
 from ..opensearch.labels import wording_key
-from ..utils import Json, as_moment, midnight
+from ..utils import Json, as_day, as_moment, digest, midnight
 from .database import Version, Work
 
 #: When a stay began, and when it ended by a removal.
 Span = tuple[datetime, datetime | None]
+#: What the record series take from an event, besides its days.
+_COUNTED = ("owner", "values", "file_count", "data_volume", "files_by_type")
 
 
 def event_id(event: MembershipEvent) -> str:
@@ -138,6 +141,33 @@ def _events(
                 "event_type": "remove",
                 "event_date": removed.isoformat(),
             }
+
+
+def changed_days(
+    before: Mapping[str, MembershipEvent], changed: Mapping[str, MembershipEvent]
+) -> dict[str, set[date]]:
+    """Give by basis the days whose deltas may differ once these events, by id, are logged.
+
+    A work counts by all its versions, so its later days in that scope are among them.
+    """
+    works = {(e["parent_id"], e["community_id"]) for e in changed.values()}
+    moves: dict[tuple[str, ...], tuple[set[Any], ...]] = defaultdict(
+        lambda: (set(), set())
+    )
+    for side, events in enumerate((before, {**before, **changed})):
+        for id_, event in events.items():
+            if (work := (event["parent_id"], event["community_id"])) in works:
+                counted = digest([id_, *map(event.get, _COUNTED)])
+                for basis, start in event.get("start_day", {}).items():
+                    moves[basis, *work][side].add((start, counted, "start"))
+                    if end := event.get("end_day"):
+                        moves[basis, *work][side].add((end, counted, "end"))
+    found: dict[str, set[date]] = defaultdict(set)
+    for (basis, *_), (old, new) in moves.items():
+        if old != new:
+            first = min(old ^ new)[0]
+            found[basis].update(as_day(day) for day, *_ in old | new if day >= first)
+    return found
 
 
 def wordings_of(version: Version) -> list[str]:

@@ -1,22 +1,31 @@
 """Reading the membership log."""
 
-from collections import defaultdict
-from collections.abc import Collection, Iterable
-from datetime import date, datetime
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from datetime import date
 
-from ..catalog.breakdowns import FILE_TYPES, Breakdown
+from ..catalog.breakdowns import FILE_TYPES
 from ..catalog.documents import MembershipEvent
-from ..catalog.series import BASES, GLOBAL
-from ..counting.record_holdings import Stay
-from ..opensearch.client import aggregate, counts_by, earliest_day, fetch_all, hits
-from ..opensearch.dsl import MOST_TERMS, any_of, either, on_days, where
+from ..catalog.series import GLOBAL
+from ..counting.record_deltas import Stay
+from ..opensearch.client import (
+    buckets_by_day,
+    counts_by,
+    earliest_day,
+    fetch_all,
+    groups,
+    hits,
+)
+from ..opensearch.dsl import any_of, by_field, either, on_any_day, on_days, where
 from ..search_indices import names
 from ..search_indices.names import prefixed
-from ..settings import page_size
+from ..settings import breakdowns, page_size
 from ..utils import Json, batches, optional_day
 
 IS_ADD = {"term": {"event_type": "add"}}
 IS_GLOBAL = {"term": {"community_id": GLOBAL}}
+#: Works to read at a time.
+_WORKS = 1000
 
 
 def alias() -> str:
@@ -31,16 +40,6 @@ def events_of(field: str, ids: Iterable[str]) -> list[Json]:
 def scope_sizes(query: Json) -> dict[str, int]:
     """Count the matching events of each scope that has any."""
     return counts_by(alias(), query, "community_id")
-
-
-def changed_since(moment: datetime) -> Json:
-    return {"range": {"updated_timestamp": {"gte": moment.isoformat()}}}
-
-
-def starts_or_ends(after: date, last: date) -> Json:
-    days = {"gt": after.isoformat(), "lte": last.isoformat()}
-    fields = ["end_day", *(f"start_day.{basis}" for basis in BASES)]
-    return either(*({"range": {field: days}} for field in fields))
 
 
 def first_day(query: Json) -> date | None:
@@ -68,59 +67,41 @@ def values_by_record(field: str, record_ids: Collection[str]) -> dict[str, list[
     return {own["record_id"][0]: own.get(field, []) for own in found}
 
 
-def signatures(scopes: Collection[str], day: date) -> dict[tuple[str, str], list[int]]:
-    """Sum up, by scope and basis, the stays begun by a day: any write changes the sum."""
-    if not scopes:
-        return {}
-    begun = {basis: on_days(f"start_day.{basis}", None, day) for basis in BASES}
-    writes = {"writes": {"sum": {"field": "_seq_no"}}}
-    by_scope = {
-        "terms": {"field": "community_id", "size": len(scopes)},
-        "aggs": {"bases": {"filters": {"filters": begun}, "aggs": writes}},
-    }
-    found = aggregate(alias(), where(_in(scopes)), scopes=by_scope)["scopes"]
-    return {
-        (scope["key"], basis): [own["doc_count"], int(own["writes"]["value"])]
-        for scope in found.get("buckets", ())
-        for basis, own in scope["bases"]["buckets"].items()
-    }
-
-
-def _in(scopes: Iterable[str]) -> Json:
-    return {"terms": {"community_id": sorted(scopes)}}
-
-
-def stays(
-    scopes: Collection[str], breakdowns: list[Breakdown]
-) -> dict[str, list[Stay]]:
-    """Read the stays of some scopes."""
-    return _stays([_in(scopes)], breakdowns) if scopes else {}
-
-
-def stays_after(
-    day: date, scopes: Collection[str], breakdowns: list[Breakdown]
-) -> dict[str, list[Stay]]:
-    """Read the stays of those works only which have one that starts or ends after a day."""
-    if not scopes:
-        return {}
-    query = where(_in(scopes), starts_or_ends(day, date.max))
-    found: dict[str, list[Stay]] = defaultdict(list)
-    for works in batches(counts_by(alias(), query, "parent_id"), MOST_TERMS):
-        filters = [_in(scopes), any_of("parent_id", works)]
-        for scope, own in _stays(filters, breakdowns).items():
-            found[scope] += own
+def moves_by_day(basis: str, first: date | None, last: date) -> Counter[date]:
+    """Count the stays that start on each day of a range, and those that end."""
+    found: Counter[date] = Counter()
+    for field in (f"start_day.{basis}", "end_day"):
+        buckets = buckets_by_day(alias(), on_days(field, first, last), field)
+        found.update({day: own["doc_count"] for day, own in buckets.items()})
     return found
 
 
-def _stays(filters: list[Json], breakdowns: list[Breakdown]) -> dict[str, list[Stay]]:
+def stays_around(
+    days: Mapping[str, Collection[date]], scopes: Sequence[str] | None
+) -> Iterator[dict[str, list[Stay]]]:
+    """Yield all stays of the works that come or go on some days, which are given by basis.
+
+    A few works come at a time, by scope.
+    """
+    fields = {f"start_day.{basis}": own for basis, own in days.items()}
+    fields["end_day"] = set().union(*days.values())
+    moves = either(*(on_any_day(name, own) for name, own in fields.items()))
+    own = [] if scopes is None else [any_of("community_id", scopes)]
+    found = groups(alias(), where(moves, *own), by_field("parent_id"))
+    for works in batches((keys[0] for keys, _ in found), _WORKS):
+        yield _stays(where(IS_ADD, any_of("parent_id", works), *own))
+
+
+def _stays(query: Json) -> dict[str, list[Stay]]:
     found: dict[str, dict[str, Stay]] = defaultdict(dict)
     shared: dict[tuple[str, str], tuple[str, str]] = {}
-    for hit in hits(alias(), {"query": where(IS_ADD, *filters)}, page_size()):
+    counted = [breakdown.name for breakdown in breakdowns()]
+    for hit in hits(alias(), {"query": query}, page_size()):
         event: MembershipEvent = hit["_source"]
         files = (event["file_count"], event["data_volume"])
         values = {}
-        for breakdown in breakdowns:
-            for id_ in event["values"].get(name := breakdown.name, ()):
+        for name in counted:
+            for id_ in event["values"].get(name, ()):
                 value = shared.setdefault((name, id_), (name, id_))
                 own = name == FILE_TYPES and event["files_by_type"].get(id_)
                 values[value] = (own[0], own[1]) if own else files

@@ -5,22 +5,25 @@ and not a wrong history.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from datetime import datetime
+from functools import cache
 from uuid import UUID
 
 from ..catalog.documents import MembershipEvent
-from ..catalog.series import GLOBAL, USAGE_SERIES
+from ..catalog.series import GLOBAL, series_of
 from ..opensearch import state
 from ..opensearch.bulk import ConflictError, action, replacing, write
 from ..opensearch.client import refresh
 from ..opensearch.install import ensure_templates
+from ..runtime.sharing import in_turn
 from ..settings import daily_from_year
 from ..utils import Json, batches, now
 from . import membership_log
-from .database import load_works, parent_pids
+from .database import Work, load_works, parent_pids
 from .describer import Describer
-from .history import event_id, expected_events
+from .history import changed_days, event_id, expected_events
 from .texts import settle
 
 #: Parents to compare at a time.
@@ -55,68 +58,100 @@ def current_events(
 ) -> Iterator[MembershipEvent]:
     """Yield the events that ``sync`` would leave these parents with, and write nothing."""
     for batch in batches(parent_uuids, BATCH):
-        yield from (event for event, _ in _compared(batch, watched_since, describer)[0])
+        stored, moment, works = _loaded(batch, describer)
+        works, _ = settle(works, describer.entry_named)
+        yield from _expected(works, stored, moment, watched_since)
 
 
-def _compared(
-    parent_uuids: Sequence[UUID], watched_since: datetime | None, describer: Describer
-) -> tuple[list[tuple[MembershipEvent, Json | None]], list[bytes]]:
-    """List each event that the log should have with its stored hit; and the labels' writes."""
+def _loaded(
+    parent_uuids: Sequence[UUID], describer: Describer
+) -> tuple[dict[str, Json], datetime, Sequence[Work]]:
     # The log is read before the database, so it is never the newer of the two: a stay
     # that another process has just logged cannot be mistaken for a removal.
     hits = membership_log.events_of("parent_id", parent_pids(parent_uuids))
-    stored = {hit["_id"]: hit for hit in hits}
+    return {hit["_id"]: hit for hit in hits}, now(), load_works(parent_uuids, describer)
+
+
+def _expected(
+    works: Sequence[Work],
+    stored: dict[str, Json],
+    moment: datetime,
+    watched_since: datetime | None,
+) -> Iterator[MembershipEvent]:
     logged = defaultdict(list)
     for hit in stored.values():
         logged[hit["_source"]["parent_id"]].append(hit["_source"])
-    moment = now()
-    works, label_writes = settle(
-        load_works(parent_uuids, describer), describer.entry_named
-    )
-    pairs = [
-        (event, stored.get(event_id(event)))
-        for work in works
-        for event in expected_events(
+    for work in works:
+        yield from expected_events(
             work, logged[work.id], moment, watched_since, daily_from_year()
         )
-    ]
-    return pairs, label_writes
 
 
 def _sync(
     parent_uuids: Sequence[UUID], watched_since: datetime | None, describer: Describer
 ) -> int:
-    moment = now()
+    began, prepare = now(), cache(_require_the_whole_log)
+    stored, moment, works = _loaded(parent_uuids, describer)
+    # A text counts under the spelling that is met first, however many workers there are.
+    with in_turn():
+        works, label_writes = settle(works, describer.entry_named)
+        if label_writes:
+            prepare()
+            # Another process may have given a text its id first, and then nothing else holds.
+            write(label_writes)
     writes: list[bytes] = []
     last_writes: list[bytes] = []
-    #: The records that have been restricted or opened.
-    turned = set()
-    pairs, label_writes = _compared(parent_uuids, watched_since, describer)
-    for event, before in pairs:
-        if encoded := _index_action(event, before, moment):
+    changed = {}
+    for event in _expected(works, stored, moment, watched_since):
+        before = stored.get(event_id(event))
+        if encoded := _index_action(event, before, began):
             is_first = before is None and event["community_id"] == GLOBAL
             (last_writes if is_first else writes).append(encoded)
-        if before and before["_source"]["is_restricted"] != event["is_restricted"]:
-            turned.add(event["record_id"])
-    if writes or last_writes or label_writes:
-        if ensure_templates():
-            raise ConflictError("Part of the membership log was out of sight.")
-        # Before, in case we die; after, in case a run took the first note too early.
-        note_recount(turned)
-        # Another process may have given a text its id first, and then nothing else holds.
-        write(label_writes)
-        # A bulk request may succeed in part. With its event for the site, a record
-        # counts as logged, and what it then lacks would be taken for a new addition.
-        write(writes)
-        write(last_writes)
-        note_recount(turned)
-    return len(writes) + len(last_writes)
+            changed[event_id(event)] = event
+    if changed:
+        prepare()
+        with noting_changes(stored, changed):
+            # A bulk request may succeed in part. With its event for the site, a record
+            # counts as logged, and what it then lacks would be taken for a new addition.
+            write(writes)
+            write(last_writes)
+    return len(changed)
+
+
+def _require_the_whole_log() -> None:
+    if ensure_templates():
+        raise ConflictError("Part of the membership log was out of sight.")
+
+
+@contextmanager
+def noting_changes(
+    stored: Mapping[str, Json], changed: Mapping[str, MembershipEvent]
+) -> Iterator[None]:
+    """Have the next run count what changes when the block writes these events over hits."""
+    before = {id_: hit["_source"] for id_, hit in stored.items()}
+    days = changed_days(before, changed)
+    restricted_or_opened = {
+        event["record_id"]
+        for id_, event in changed.items()
+        if before.get(id_, event).get("is_restricted") != event["is_restricted"]
+    }
+
+    def note(refresh: bool) -> None:
+        note_recount(restricted_or_opened)
+        own = ((series_of("records", "delta", basis), days[basis]) for basis in days)
+        write((state.recount_note(*pair)[1] for pair in own), refresh=refresh)
+
+    # Before, in case we die; after, in case a run took the first note too early.
+    note(refresh=False)
+    yield
+    note(refresh=True)
 
 
 def note_recount(record_ids: Collection[str]) -> None:
     """Have the next run count these records' past usage again."""
     if record_ids:
-        write(state.recount_note(s, records=record_ids)[1] for s in USAGE_SERIES)
+        deltas = series_of("usage", "delta")
+        write([state.recount_note(deltas, records=sorted(record_ids))[1]])
 
 
 def _index_action(

@@ -14,10 +14,16 @@ from ..aggregations import last_run
 from ..aggregations.base import Aggregator
 from ..aggregations.job import Job
 from ..aggregations.last_run import RunReport, StepReport
-from ..errors import InterruptedRunError, SetupPendingError, WaitingError
+from ..errors import (
+    InterruptedRunError,
+    OutOfTimeError,
+    SetupPendingError,
+    WaitingError,
+)
 from ..opensearch.capacity import require_capacity
 from ..opensearch.install import prepare_indices
-from ..utils import midnight, now
+from ..runtime.short_tasks import carried
+from ..utils import as_moment, midnight, now
 
 #: Does the work of some steps, and gives the number that each has written, by its name.
 Work = Callable[[], Mapping[str, Any]]
@@ -27,15 +33,20 @@ class Runner:
     """Once a step is interrupted, the later ones are reported with its cause, untried."""
 
     def __init__(self, job: Job) -> None:
-        self._job = job
-        self._steps: dict[str, StepReport] = {}
+        #: The run may have begun in an earlier task, whose finished steps are not taken again.
+        self._run_so_far = carried("run")
+        began = self._run_so_far.setdefault("began", job.began.isoformat())
+        self._job = replace(job, began=as_moment(began))
+        self._finished: dict[str, StepReport] = self._run_so_far.get("steps", {})
+        self._steps = dict(self._finished)
         self._interruption: StepReport | None = None
         # Tried before each step until it has succeeded, so each reports its failure.
         self._prepare = cache(prepare_indices)
 
     def independent_step(self, name: str, work: Callable[[], int]) -> None:
         """Take a step that needs none of our indices, and interrupts no other."""
-        self._steps[name] = _attempt([name], lambda: {name: work()})[name]
+        if name not in self._finished:
+            self._steps |= _attempt([name], lambda: {name: work()})
 
     def step(self, name: str, work: Callable[[], int]) -> None:
         def prepared_work() -> dict[str, int]:
@@ -56,10 +67,14 @@ class Runner:
     def finish(self) -> RunReport:
         began = self._job.began.isoformat()
         report = RunReport(skipped=False, began=began, steps=self._steps)
+        finished = {n: own for n, own in self._steps.items() if not own["interrupted"]}
+        self._run_so_far["steps"] = finished
         last_run.save(report, self._job, self._prepare)
         return report
 
     def _take(self, names: list[str], work: Work) -> StepReport:
+        if self._finished.keys() >= set(names):
+            return self._finished[names[0]]
         if self._interruption:
             self._steps |= {n: {**self._interruption, "seconds": 0.0} for n in names}
         else:
@@ -94,7 +109,7 @@ def _attempt(step_names: list[str], work: Work) -> dict[str, StepReport]:
     failure = pending = None
     try:
         written = work()
-    except (SetupPendingError, WaitingError) as error:
+    except (OutOfTimeError, SetupPendingError, WaitingError) as error:
         pending = error
     except Exception as error:
         current_app.logger.exception("Statistics: %s failed.", ", ".join(step_names))

@@ -16,7 +16,7 @@ from ..events import addresses, usage_log
 from ..events.completeness import Gap, gaps, uncounted_days
 from ..events.exclusions import standing_rules
 from ..events.migration.recovery import misplaced_indices
-from ..events.recounts import noted_days, outdated_from
+from ..events.recounts import outdated_from, read_notes
 from ..events.spikes import suspicious_days
 from ..opensearch import state
 from ..opensearch.client import count
@@ -132,8 +132,9 @@ def _incomplete(found: list[Gap]) -> dict[str, str]:
             f"These indices do not have the right aliases, as after a restore: "
             f"{', '.join(indices)}. The next run puts them in order."
         )
-    noted = noted_days()
-    if days := uncounted_days(state.read_progress(USAGE_SERIES)) - noted:
+    notes = read_notes(USAGE_SERIES)
+    uncounted = uncounted_days(state.read_progress(USAGE_SERIES), notes).values()
+    if days := set().union(*uncounted).difference(*(n.days for n in notes.values())):
         errors["uncounted"] = (
             f"The series lack events that are stored for {len(days):,} day(s), the first "
             f"{min(days)}. The next run counts them."

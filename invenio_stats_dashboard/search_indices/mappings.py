@@ -57,6 +57,6 @@ def series_fields(series: Series) -> Json:
     return {
         **dict.fromkeys(["community_id", "digest"], KEYWORD),
         **dict.fromkeys(["timestamp", "updated_timestamp", *dates], DATE),
-        **dict.fromkeys(series.totals, LONG),
-        **dict.fromkeys(["subcounts", "distinct"], packed),
+        **dict.fromkeys([*series.totals, "bytes"], LONG),
+        **dict.fromkeys(["subcounts", "distinct", "firsts", "owners"], packed),
     }

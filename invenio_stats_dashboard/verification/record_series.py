@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, datetime
 
 from ..catalog.series import BASES, GLOBAL, RECORD_SERIES, Series, series_of
+from ..events.recounts import read_notes
 from ..opensearch.client import counts_by, refresh
 from ..opensearch.dsl import where
 from ..opensearch.state import Progress
@@ -41,6 +42,10 @@ def check_record_series(
         for scope in record.stays:
             members[scope].append(record_id)
     scopes = sorted(filter(check.covers, members))
+    unwritten = dict.fromkeys(BASES, date.max)
+    for series, notes in read_notes(RECORD_SERIES).items():
+        basis = str(series.basis)
+        unwritten[basis] = max(min(unwritten[basis], notes.first_day), date.min + DAY)
     with progress_bar("Checking the record series", len(scopes), "scopes") as advance:
         for scope in scopes:
             records = [repository.records[id_] for id_ in members[scope]]
@@ -50,7 +55,7 @@ def check_record_series(
                 check_leases()
                 settled = _settled_through(changed, basis, repository.counted_at)
                 lasts = {
-                    series: min(check.last, settled, reach)
+                    series: min(check.last, settled, reach, unwritten[basis] - DAY)
                     for series, own in progress.items()
                     if series.basis == basis and (reach := own.reach(scope))
                 }

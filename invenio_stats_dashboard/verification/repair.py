@@ -5,7 +5,8 @@ from datetime import date, datetime
 from functools import cache
 from typing import Any
 
-from ..catalog.series import GLOBAL
+from ..aggregations import bookmarks
+from ..catalog.series import GLOBAL, RECORD_SERIES
 from ..events import usage_log
 from ..events.recounts import note_days
 from ..opensearch import state
@@ -83,6 +84,10 @@ class Repairer:
         for record_id in vanished:
             self._add(*_mark_deleted_actions(record_id))
         self._flush()
+        if misreported or vanished:
+            # What a damaged event once counted as is not known, so all is counted again.
+            for series in RECORD_SERIES:
+                bookmarks.delete(series.aggregation, None)
 
 
 def _keep_replaced_action(index: str, id_: str, fields: Json) -> bytes:

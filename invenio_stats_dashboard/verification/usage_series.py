@@ -38,7 +38,8 @@ class UsageCheck:
         self._own = [{"terms": {"community_id": check.scopes}}] if check.scopes else []
         self._to_date: dict[str, UsageToDate] = defaultdict(UsageToDate)
         outdated = filter(None, map(recounts.outdated_from, self._progress.values()))
-        self._outdated_from = min(outdated, default=date.max)
+        unwritten = recounts.read_notes([_SNAPSHOTS])[_SNAPSHOTS].first_day
+        self._outdated_from = min([*outdated, unwritten])
         #: Days that have changed since the last run, in order.
         self._waiting: list[date] = []
 
@@ -79,7 +80,8 @@ class UsageCheck:
         later = where(
             usage_log.between(first, last), usage_log.stored("gt", counted_at)
         )
-        return recounts.noted_days().union(usage_log.events_by_day(later))
+        (notes,) = recounts.read_notes([_SNAPSHOTS.deltas]).values()
+        return notes.days.union(usage_log.events_by_day(later))
 
     def _check_window(self, days: list[date]) -> None:
         first, last = days[0], days[-1]

@@ -7,13 +7,14 @@ is copied when its signature in the old index is not the one in the bookmark.
 from collections import defaultdict
 from collections.abc import Callable
 from itertools import islice
+from math import inf
 
 from ...opensearch import replicas
 from ...opensearch.bulk import BulkWriter, action
 from ...opensearch.client import SLOW, client, count, hits, refresh
 from ...opensearch.dsl import either, where
 from ...opensearch.install import add_fields, ensure_event_fields
-from ...runtime.progress_bars import Advance
+from ...runtime.short_tasks import is_time_up
 from ...search_indices.templates import event_template
 from ...utils import Json, batches
 from ..fields import EventFields
@@ -22,8 +23,8 @@ from .bookmarks import COPYING, Bookmark, Signature
 from .indices import MigrationError
 from .rewriting import Day, Digest, Rewriter
 
-#: Days are read together while they make no more than this many batches.
-_WINDOW_BATCHES = 3
+#: Days are copied together, and read back together, up to so many batches.
+_WINDOW_BATCHES, _VERIFIED_BATCHES = 3, 40
 #: OpenSearch indexes a request in one thread, more slowly than we make the next.
 _SENDERS = 2
 
@@ -36,6 +37,7 @@ class Copier:
     ) -> None:
         self._bookmark, self._month = bookmark, bookmark.month
         self._rewriter, self._check = rewriter, check
+        self._unverified: set[str] = set()
 
     def prepare(self) -> None:
         """Make the copy if there is none, able to take every field of the old index."""
@@ -62,11 +64,12 @@ class Copier:
         interval = {"index.refresh_interval": settings.get("refresh_interval")}
         indices.configure(self._month.copy, interval)
 
-    def copy_new_days(self, allowance: int | None, advance: Advance) -> bool:
-        """Copy at most so many events of days not yet copied; say if that was all."""
+    def copy_new_days(self, allowance: float) -> bool:
+        """Copy at most so many events of new days, while there is time; say if that was all."""
         found = indices.signatures(self._month.name)
         new = {day: own for day, own in found.items() if day not in self._bookmark.days}
-        return self._copy(new, allowance, advance)
+        self._unverified.update(new)
+        return self._copy(new, allowance, is_time_up)
 
     def catch_up(self) -> list[str]:
         """Copy the days that have changed since they were copied, and list them."""
@@ -75,8 +78,21 @@ class Copier:
         self._mend(changed, found)
         return changed
 
-    def verify(self, days: list[str] | None = None) -> None:
-        """Read days back, by default all; one that differs gets a second chance."""
+    def verify_after(self, verified: str) -> str | None:
+        """Read back later days, and those that have changed. If time runs out, say how far."""
+        month, due = self._month, self._unverified.union(self.catch_up())
+        refresh(month.copy)
+        sizes = self._bookmark.signatures | indices.signatures(month.copy)
+        days = sorted(day for day in sizes if day > verified or day in due)
+        most = _VERIFIED_BATCHES * self._rewriter.batch_size
+        for some in batches(days, most, lambda day: sizes[day][0]):
+            self.verify(some)
+            if verified < some[-1] < days[-1] and is_time_up():
+                return some[-1]
+        return None
+
+    def verify(self, days: list[str]) -> None:
+        """Read days back; one that differs gets a second chance."""
         if differing := self._differing(days):
             self._mend(differing, indices.signatures(self._month.name))
             if differing := self._differing(differing):
@@ -84,11 +100,9 @@ class Copier:
                     f"The copy differs from the old index on {', '.join(differing)}."
                 )
 
-    def _differing(self, days: list[str] | None) -> list[str]:
+    def _differing(self, days: list[str]) -> list[str]:
         month, copied = self._month, self._bookmark.days
         refresh(month.copy)
-        if days is None:
-            days = sorted({*copied, *indices.signatures(month.copy)})
         digests: dict[str, Digest] = defaultdict(Digest)
         for page in self._rewriter.pages(month.copy, days) if days else ():
             self._check()
@@ -109,22 +123,19 @@ class Copier:
                 # The copy is read first, so what the old index then lacks is really gone.
                 for id_ in _ids(month.copy, day) - _ids(month.name, day):
                     bulk.add(action("delete", month.copy, id_))
-        self._copy({d: found[d] for d in days if d in found}, None, lambda done: None)
+        self._copy({d: found[d] for d in days if d in found}, inf, lambda: False)
 
     def _copy(
-        self, wanted: dict[str, Signature], allowance: int | None, advance: Advance
+        self, wanted: dict[str, Signature], left: float, must_stop: Callable[[], bool]
     ) -> bool:
         month, bookmark = self._month, self._bookmark
         days, partial = dict(bookmark.days), bookmark.partial
-        left = float("inf") if allowance is None else allowance
         most = _WINDOW_BATCHES * self._rewriter.batch_size
 
         def commit() -> None:
             bulk.flush()
             if (days, partial) != (bookmark.days, bookmark.partial):
-                before = bookmark.copied
                 bookmark.save(days=dict(days), partial=partial)
-                advance(bookmark.copied - before)
 
         with BulkWriter(self._rewriter.batch_size, _SENDERS) as bulk:
             for window in batches(wanted, most, lambda day: wanted[day][0]):
@@ -152,6 +163,8 @@ class Copier:
                     if not partial:
                         digest = str(day.digest)
                         days[name] = {"signature": begun["signature"], "digest": digest}
+                if must_stop():
+                    break
             commit()
         return wanted.keys() <= days.keys()
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
-from math import ceil
+from math import inf
 
 from flask import current_app
 from opensearchpy import ConnectionError as SearchConnectionError
@@ -12,14 +12,15 @@ from opensearchpy import TransportError
 
 from ...errors import InterruptedRunError, LockHeldError, SearchEngineError
 from ...opensearch.capacity import require_capacity
-from ...opensearch.client import IF_ANY, client, count, overlooking_closed
-from ...opensearch.dsl import where
+from ...opensearch.client import IF_ANY, client
 from ...opensearch.formats import check_format
 from ...opensearch.install import ensure_templates
+from ...runtime import locks
 from ...runtime.gc_threshold import rare_collections
 from ...runtime.locks import check_leases, held
-from ...runtime.progress_bars import Advance, progress_bar
+from ...runtime.sharing import shareable
 from ...search_indices import names
+from ...settings import workers
 from ...utils import Json
 from .. import usage_log
 from ..indexer import lock_name
@@ -93,72 +94,62 @@ def _attempt(month: Month, work: Callable[[Bookmark], Json], wait: float = 0) ->
         return {**report, "error": str(error), "state": "failed"}
 
 
+@shareable
 class Migration:
-    """Runs over old months. It waits ``patience`` seconds for one that is locked."""
+    """A share names a month, the ``most`` events to copy, and the last day ``verified``."""
 
     def __init__(
-        self, limits: Limits, keeps_backups: bool = True, patience: float = 0
+        self, batch_size: int, max_memory_percent: float | None, keeps_backups: bool
     ) -> None:
-        self._keeps_backups, self._patience = keeps_backups, patience
-        self._rewriter = Rewriter(limits.batch_size)
-        self.limit_to(limits)
+        self._max_memory_percent, self._keeps_backups = (
+            max_memory_percent,
+            keeps_backups,
+        )
+        self._rewriter = Rewriter(batch_size)
 
-    def limit_to(self, limits: Limits) -> None:
-        self._limits, self._batches_left = limits, limits.in_all
-
-    def run(self, months: list[Month]) -> Json:
-        """Report on the ``months`` taken up, and why the run ``stopped`` if it did."""
-        ensure_templates()
-        report: Json = {"months": [], "stopped": None}
-        own = {"terms": {"_index": [month.name for month in months]}}
-        with overlooking_closed():
-            total = count(usage_log.alias(*usage_log.KINDS), where(own))
-        with rare_collections(), progress_bar("Migration", total, "events") as advance:
-            try:
-                for month in months:
-                    if self._batches_left is not None and self._batches_left <= 0:
-                        break
-                    self._check()
-                    work = partial(self._migrate, advance=advance)
-                    report["months"].append(_attempt(month, work, self._patience))
-            except InterruptedRunError as error:
-                report["stopped"] = str(error)
-        return report
+    def __call__(self, share: Json) -> Json:
+        """Report on the month. If the share's time ran out, that has ``go_on_after``."""
+        self._check()
+        # A lost worker's lock on its month may outlast that on its share by a renewal.
+        patience = locks.LEASE_SECONDS / 2 if workers() > 1 else 0
+        with rare_collections():
+            month = Month(share["kind"], share["name"])
+            return _attempt(month, partial(self._migrate, share), patience)
 
     def _check(self) -> None:
         check_leases()
-        require_capacity(self._limits.max_memory_percent)
+        require_capacity(self._max_memory_percent)
 
-    def _migrate(self, bookmark: Bookmark, advance: Advance) -> Json:
+    def _migrate(self, share: Json, bookmark: Bookmark) -> Json:
         month = bookmark.month
+
+        def outcome(state: str, go_on_after: str | None = None) -> Json:
+            return {
+                "state": state,
+                "copied": bookmark.copied,
+                "go_on_after": go_on_after,
+            }
+
         # Another worker may have finished it since it was listed.
         if readable_months(month.kind).get(month) is not False:
-            return {"state": "migrated", "copied": bookmark.copied}
+            return outcome("migrated")
         try:
             copier = Copier(bookmark, self._rewriter, self._check)
             copier.prepare()
             if bookmark.error:
                 bookmark.save(error=None)
-            advance(bookmark.copied)
-            if not self._copy(bookmark, copier, advance):
-                return {"state": "copying", "copied": bookmark.copied}
-            copier.catch_up()
-            copier.verify()
+            most = share["most"] or inf
+            if not copier.copy_new_days(most - bookmark.copied):
+                return outcome("copying", "" if bookmark.copied < most else None)
+            if verified := copier.verify_after(share["verified"]):
+                return outcome("copying", verified)
             with _without_indexer(month.kind):
                 switch(bookmark, copier, self._keeps_backups)
         except _MONTH_ERRORS as error:
             with suppress(InterruptedRunError, *_MONTH_ERRORS):
                 bookmark.save(error=str(error))
             raise
-        return {"state": "migrated", "copied": bookmark.copied}
-
-    def _copy(self, bookmark: Bookmark, copier: Copier, advance: Advance) -> bool:
-        size, before = self._limits.batch_size, bookmark.copied
-        bounds = [n for n in (self._limits.per_month, self._batches_left) if n]
-        is_whole = copier.copy_new_days(min(bounds) * size if bounds else None, advance)
-        if self._batches_left is not None:
-            self._batches_left -= ceil((bookmark.copied - before) / size)
-        return is_whole
+        return outcome("migrated")
 
 
 def _months_with_copies(choice: Choice) -> dict[Month, bool]:

@@ -1,18 +1,18 @@
-"""Migrates months on as many workers at once as the site allows."""
+"""Migrates months, oldest first, in shares that end after a minute or so."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from math import ceil
 
 from ...errors import InterruptedRunError, StatsError
-from ...opensearch.client import count, overlooking_closed
+from ...opensearch.client import counts_by, overlooking_closed
 from ...opensearch.dsl import where
 from ...opensearch.install import ensure_templates
-from ...runtime import locks
-from ...runtime.parallel import Work, shared_out
-from ...runtime.progress_bars import progress_bar, showing_progress
+from ...runtime.progress_bars import progress_bar
+from ...runtime.sharing import Sharing
+from ...runtime.short_tasks import carried, require_time
 from ...settings import workers
 from ...utils import Json
+from .. import usage_log
 from . import bookmarks
 from .months import Choice, Month
 from .run import (
@@ -23,18 +23,16 @@ from .run import (
     pending_months,
 )
 
-#: A month, and the most batches to copy of it.
-Share = tuple[Month, int | None]
-
 
 def migrate_pending(max_batches: int | None = None) -> int:
     """Migrate old months, oldest first, and count those finished; raise if one fails."""
     months = merge_stray_copies()
     if pending := pending_months(Choice()):
         report = migrate(pending, Limits(configured_batch_size(), in_all=max_batches))
-        if report["stopped"]:
-            raise InterruptedRunError(report["stopped"])
         months += report["months"]
+        if report["stopped"]:
+            require_time()
+            raise InterruptedRunError(report["stopped"])
     if failed := [month for month in months if month["error"]]:
         raise StatsError(" ".join("{index}: {error}".format_map(m) for m in failed))
     return sum(month["state"] == "migrated" for month in months)
@@ -42,51 +40,51 @@ def migrate_pending(max_batches: int | None = None) -> int:
 
 def migrate(months: list[Month], limits: Limits, keeps_backups: bool = True) -> Json:
     """Report on the ``months`` taken up, and why the run ``stopped`` if it did."""
-    if workers() == 1 or len(months) < 2:
-        return Migration(limits, keeps_backups).run(months)
     ensure_templates()
     with overlooking_closed():
-        sizes = {month: count(month.name, where()) for month in months}
-    options = {"limits": limits, "keeps_backups": keeps_backups}
-    report: Json = {"months": [], "stopped": None}
+        sizes = counts_by(usage_log.alias(*usage_log.KINDS), where(), "_index")
+    if "shares" not in (run := carried("migration")):
+        run["shares"] = list(_shares(months, sizes, limits))
+    todo, outcomes, stopped = run["shares"], run.setdefault("outcomes", {}), None
+    sharing = Sharing(
+        Migration,
+        batch_size=limits.batch_size,
+        max_memory_percent=limits.max_memory_percent,
+        keeps_backups=keeps_backups,
+    )
+    total = sum(sizes.get(share["name"], 0) for share in todo)
     try:
-        with (
-            progress_bar("Migration", sum(sizes.values()), "events") as advance,
-            shared_out(
-                month_migrator, options, list(_shares(sizes, limits))
-            ) as results,
-        ):
-            for outcome in results:
-                report["months"].append(outcome)
-                advance(outcome.get("copied", 0))
+        with progress_bar("Migration", total, "events") as advance:
+            while todo:
+                for share, outcome in sharing.results(todo[: workers()]):
+                    if (verified := outcome.pop("go_on_after", None)) is None:
+                        todo.remove(share)
+                    share["verified"] = verified
+                    before = outcomes.get(share["name"], {}).get("copied", 0)
+                    advance(outcome.get("copied", before) - before)
+                    outcomes[share["name"]] = outcome
     except InterruptedRunError as error:
-        report["stopped"] = str(error)
-    return report
+        stopped = str(error)
+    return {"months": list(outcomes.values()), "stopped": stopped}
 
 
-def _shares(sizes: dict[Month, int], limits: Limits) -> Iterator[Share]:
-    """Give each month its part of the run's batches, oldest first, while they last."""
+def _shares(
+    months: list[Month], sizes: dict[str, int], limits: Limits
+) -> Iterator[Json]:
+    """Say for each month how many events its copy may have, while the run's batches last."""
     left = limits.in_all
-    for month, size in sizes.items():
-        batches = min(filter(None, (limits.per_month, left)), default=None)
-        yield month, batches
-        if left is not None and batches is not None:
-            needed = ceil((size - bookmarks.read(month).copied) / limits.batch_size)
-            left -= max(0, min(needed, batches))
-            if left <= 0:
-                return
-
-
-def month_migrator(limits: Limits, keeps_backups: bool) -> Work:
-    # A lost worker's lock on its month may outlast that on its share by a renewal.
-    migration = Migration(limits, keeps_backups, locks.LEASE_SECONDS / 2)
-
-    def work(share: Share) -> Json:
-        migration.limit_to(replace(limits, per_month=share[1], in_all=None))
-        with showing_progress(None):
-            report = migration.run([share[0]])
-        if report["stopped"]:
-            raise InterruptedRunError(report["stopped"])
-        return report["months"][0]
-
-    return work
+    for month in months:
+        share: Json = {
+            "kind": month.kind,
+            "name": month.name,
+            "most": None,
+            "verified": "",
+        }
+        if batches := min(filter(None, (limits.per_month, left)), default=None):
+            copied = bookmarks.read(month).copied
+            share["most"] = copied + batches * limits.batch_size
+            needed = ceil((sizes.get(month.name, 0) - copied) / limits.batch_size)
+            left = left and left - max(0, min(needed, batches))
+        yield share
+        if left == 0:
+            return

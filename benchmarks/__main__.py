@@ -1,4 +1,4 @@
-"""Time the package on the reference workload and some awkward ones, and print a table.
+"""Time the package on the reference workload and some others, and print a table.
 
 Starts the servers that STATS_POSTGRES_URL, STATS_REDIS_URL, STATS_RABBITMQ_URL and
 STATS_OPENSEARCH_URL do not name. Every run's totals are checked against the

@@ -5,10 +5,12 @@ from invenio_rdm_records.records.api import RDMRecord
 from invenio_rdm_records.records.models import RDMRecordMetadata
 from invenio_search import current_search_client as search
 from invenio_stats.tasks import aggregate_events
-from opensearchpy.helpers import bulk, scan
 from sqlalchemy import select
 
 from invenio_stats_dashboard.events import usage_log
+from invenio_stats_dashboard.opensearch.bulk import BulkWriter, action
+from invenio_stats_dashboard.opensearch.client import hits, pages
+from invenio_stats_dashboard.runtime.gc_threshold import rare_collections
 from invenio_stats_dashboard.search_indices.templates import invenio_event_template
 
 from .site import PREFIX
@@ -16,26 +18,39 @@ from .site import PREFIX
 _SCRATCH = f"{PREFIX}scratch-"
 
 
-def bare_scroll() -> int:
-    """Read every event whole with InvenioRDM's client, in pages of 10,000."""
-    return sum(1 for _ in scan(search, index=usage_log.alias(), size=10_000))
+#: The fields of an event that counting needs.
+_NEEDED = """timestamp recid parent_recid unique_id visitor_id unique_session_id size country
+    referrer_host via_api is_robot is_machine is_draft community_ids resource_type access_status
+    languages subjects publisher journal_title rights funders affiliations file_types"""
+#: Ways to ask for them. The floor is the fastest.
+READINGS = {
+    "whole": {},
+    "from the source": {"_source": _NEEDED.split()},
+    "from doc values": {"_source": False, "docvalue_fields": _NEEDED.split()},
+}
 
 
-def scroll_and_write() -> int:
-    """Copy every event as it is, into an index like its own."""
+def bare_read(way: str) -> int:
+    """Read every event and do nothing with it, with our own parser and prefetching."""
+    with rare_collections():
+        return sum(map(len, pages(usage_log.alias(), READINGS[way], 10_000)))
+
+
+def read_and_write() -> int:
+    """Copy every event as it is into an index like its own, with our reader and writer."""
     written = 0
-    for kind in usage_log.KINDS:
-        mappings = invenio_event_template(kind)["mappings"]
-        for index in search.indices.get_alias(index=usage_log.alias(kind)):
-            copy = _SCRATCH + index
-            settings = {"refresh_interval": -1}
-            search.indices.create(copy, {"mappings": mappings, "settings": settings})
-            actions = (
-                {"_index": copy, "_id": hit["_id"], "_source": hit["_source"]}
-                for hit in scan(search, index=index, size=10_000)
-            )
-            written += bulk(search, actions, chunk_size=5000)[0]
-            search.indices.refresh(copy)
+    with rare_collections(), BulkWriter(senders=2) as bulk:
+        for kind in usage_log.KINDS:
+            mappings = invenio_event_template(kind)["mappings"]
+            for index in search.indices.get_alias(index=usage_log.alias(kind)):
+                copy, settings = _SCRATCH + index, {"refresh_interval": -1}
+                search.indices.create(
+                    copy, {"mappings": mappings, "settings": settings}
+                )
+                for hit in hits(index, {}):
+                    bulk.add(action("index", copy, hit["_id"], hit["_source"]))
+                    written += 1
+    search.indices.refresh(f"{_SCRATCH}*")
     return written
 
 

@@ -3,14 +3,17 @@
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 
+from invenio_queues.proxies import current_queues
 from invenio_search import current_search_client
 from invenio_stats.processors import hash_id
+from invenio_stats.proxies import current_stats
 
 from invenio_stats_dashboard.events import usage_log
 from invenio_stats_dashboard.opensearch.bulk import BulkWriter, action
 from invenio_stats_dashboard.opensearch.client import refresh
+from invenio_stats_dashboard.search_indices.names import EVENT_TYPES
 
-from .workload import Record, enriched
+from .workload import Record, enriched, queued
 
 
 def store(
@@ -29,6 +32,12 @@ def store(
             index = f"{aliases[kind]}-{moment[:7]}"
             bulk.add(action("index", index, hash_id(moment, event), body))
     refresh(usage_log.alias())
+
+
+def enqueue(events: Iterable[tuple[str, Record, dict]]) -> None:
+    current_queues.declare()
+    for kind, record, event in events:
+        current_stats.publish(EVENT_TYPES[kind], [queued(record, event)])
 
 
 def bytes_on_disk(index: str | None = None) -> int:

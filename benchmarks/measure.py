@@ -4,16 +4,22 @@ import multiprocessing
 import resource
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import nullcontext
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from datetime import datetime
+from types import ModuleType
 from typing import Any
 from unittest.mock import patch
 
 import time_machine
 from opensearchpy import Urllib3HttpConnection
+
+from invenio_stats_dashboard.aggregations import firsts
+from invenio_stats_dashboard.events.migration import run as migration
+from invenio_stats_dashboard.records import sync
+from invenio_stats_dashboard.runtime import sharing
 
 from .site import build_app
 
@@ -22,6 +28,10 @@ from .site import build_app
 class Measurement:
     seconds: float
     peak_megabytes: int
+    #: What the peak has above that of the application alone.
+    own_megabytes: float
+    #: The time that more workers could not share.
+    serial_seconds: float
     #: Requests to OpenSearch.
     requests: int
     result: Any
@@ -45,13 +55,39 @@ def _run(
         build_app(servers, **settings).app_context(),
         time_machine.travel(at) if at else nullcontext(),
         patch.object(Urllib3HttpConnection, "perform_request", counted),
+        _timing(sharing, "_do") as in_shares,
+        _timing(firsts, "replace") as of_firsts,
+        _timing(sync, "_settled") as of_texts,
+        _timing(migration, "switch") as of_switches,
     ):
-        began = time.perf_counter()
+        began, idle = time.perf_counter(), _peak_megabytes()
         result = work(*args)
         seconds = time.perf_counter() - began
+    # Shares take turns at those three.
+    serial = seconds - sum(in_shares) + sum(of_firsts + of_texts + of_switches)
+    peak = _peak_megabytes()
+    return Measurement(seconds, round(peak), peak - idle, serial, requests, result)
+
+
+@contextmanager
+def _timing(module: ModuleType, name: str) -> Iterator[list[float]]:
+    """Collect the time of each call of a function."""
+    function, times = getattr(module, name), []
+
+    def timed(*args: Any) -> Any:
+        began = time.perf_counter()
+        try:
+            return function(*args)
+        finally:
+            times.append(time.perf_counter() - began)
+
+    with patch.object(module, name, timed):
+        yield times
+
+
+def _peak_megabytes() -> float:
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    megabytes = peak >> (20 if sys.platform == "darwin" else 10)
-    return Measurement(seconds, megabytes, requests, result)
+    return peak / (1 << (20 if sys.platform == "darwin" else 10))
 
 
 def measure(

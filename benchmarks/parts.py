@@ -2,19 +2,19 @@
 
 from datetime import date
 
-from invenio_stats_dashboard.utils import DAY
+from invenio_stats_dashboard.utils import DAY, midnight
 
-from . import baselines, events, hooks, reading, work
-from .measure import Measurement
+from . import baselines, changes, events, growth, hooks, reading, work
 from .site import PREFIX
 from .table import shown
-from .trial import Bench, Trial
+from .trial import HOUR, Bench, Trial
 from .wide import wide
-from .workers import celery_worker
+from .workers import set_up_by_workers
 from .workload import COUNTRIES, Size
 
 REFERENCE = Size()
 TENTH = REFERENCE.scaled(0.1)
+PEAK = Size(250_000, communities=1000, events=4_000_000, keywords=62_500, days=90)
 SMALL = Size(records=200, communities=30, events=300_000)
 #: Both gain 1,000 records and 100,000 events a year.
 YOUNG = Size(records=3000, communities=10, events=100_000)
@@ -22,44 +22,68 @@ OLD = Size(records=12_000, communities=10, events=1_000_000, days=3650)
 IDLE = Size(records=3000, communities=2000, events=10_000)
 
 
-def _set_up(trial: Trial, **settings: int) -> dict[str, Measurement]:
-    return {
-        "backfill": trial.time(work.backfill),
-        "migration": trial.time(work.migrate, **settings),
-        "aggregation": trial.run(**settings),
-    }
+def _costs(bench: Bench, name: str, size: Size) -> growth.Costs:
+    with bench.trial(name, size) as trial:
+        trial.store_events()
+        return growth.costs(trial, trial.set_up())
 
 
 def reference(bench: Bench) -> None:
-    table = bench.table
-    with bench.trial("the reference workload", REFERENCE) as trial:
-        workload = trial.workload
+    table, tenth = bench.table, _costs(bench, "2,000 records", TENTH)
+    with bench.trial("20,000 records", REFERENCE) as trial:
         trial.store_events()
-        plain_bytes = events.bytes_on_disk()
-        files = sum(len(record.files) for record in workload.records)
-        loading = trial.baseline(baselines.load_records, files)
-        copying = trial.baseline(baselines.scroll_and_write, workload.size.events)
-        baselines.remove_copies()
-        bench.whole = found = _set_up(trial)
-        scroll = trial.baseline(baselines.bare_scroll, workload.size.events)
-        for step, title, beside, most in (
-            ("aggregation", "Full aggregation / a bare scroll", scroll, 2.5),
-            ("migration", "Migration / a scroll and a bulk write", copying, 1.5),
-            ("backfill", "Backfill / loading the records", loading, 2),
-        ):
-            table.ratio(title, found[step].seconds, beside.seconds, most)
+        plain_bytes, set_up = events.bytes_on_disk(), trial.set_up()
+        floors = {
+            way: trial.baseline(
+                baselines.bare_read, trial.workload.size.events, way
+            ).seconds
+            for way in baselines.READINGS
+        }
+        ours = set_up["aggregation"].seconds
+        table.ratio("Full aggregation / the floor", ours, min(floors.values()), 3)
+        table.other(
+            f"Reading the events {', '.join(floors)}",
+            ", ".join(map(shown, floors.values())),
+        )
         size = events.bytes_on_disk()
         figures = f"{size / 1e6:,.0f} MB / {plain_bytes / 1e6:,.0f} MB"
         table.target("Enriched events / plain ones", figures, size / plain_bytes, 1.5)
-        own = events.bytes_on_disk(f"{PREFIX}stats-community-*")
-        table.other("Size of the series and the log", f"{own / 1e6:,.0f} MB")
-        hourly = trial.hourly_runs().seconds
-        table.ratio(
-            "Hourly run / a full one", hourly, found["aggregation"].seconds, 0.05
-        )
+        costs = growth.costs(trial, set_up)
+        growth.compare(table, "20,000 records / 2,000", costs, tenth)
+        _size_on_disk(trial)
+        _reading(trial, costs.reading)
         _idle_run(trial)
-        _reading(trial)
         _awkward_changes(trial)
+
+
+def peak(bench: Bench) -> None:
+    tenth = _costs(bench, "25,000 records", PEAK.scaled(0.1))
+    with bench.trial("250,000 records", PEAK) as trial:
+        trial.store_events()
+        costs = growth.costs(trial, trial.set_up())
+        growth.compare(bench.table, "250,000 records / 25,000", costs, tenth)
+        _size_on_disk(trial)
+        _busy_day(trial)
+
+
+def _size_on_disk(trial: Trial) -> None:
+    size = events.bytes_on_disk(f"{PREFIX}stats-community-*")
+    trial.bench.table.other(
+        f"Our own indices, with {trial.name}", f"{size / 1e6:,.0f} MB"
+    )
+
+
+def _busy_day(trial: Trial) -> None:
+    """A run counts the whole of today, so it costs more as the day's events mount up."""
+    size, start = trial.workload.size, midnight(trial.now.date() + DAY)
+    trial.now = start + 23.7 * HOUR
+    trial.visit(start, 22)
+    count = size.events * 22 // (size.days * 24)
+    trial.run()
+    trial.now -= HOUR * 0.9
+    changes.an_hour(trial)
+    title = f"An hourly run with {trial.name}, after a day's {count:,} events"
+    trial.bench.table.other(title, trial.run())
 
 
 def visits(bench: Bench) -> None:
@@ -84,19 +108,15 @@ def large(bench: Bench) -> None:
 
 
 def _idle_run(trial: Trial) -> None:
-    # A run looks back a minute, and so once more at what the one before it logged.
+    # A run looks back a minute, and so once more at what the one before it stored.
     trial.run()
     found, count = trial.run(), trial.workload.size.communities
     title = f"Requests of a run with nothing new, {count:,} communities"
     trial.bench.table.target(title, shown(found.seconds), found.requests, 40)
 
 
-def _reading(trial: Trial) -> None:
-    table, workload = trial.bench.table, trial.workload
-    reading.index_records([record.uuid for record in workload.records[:200]])
-    first = reading.first_day(trial.now.date())
-    views = sum(n for day, n in workload.unique_views.items() if day >= first)
-    tab = trial.time(reading.first_tab, views).result
+def _reading(trial: Trial, tab: dict[str, float]) -> None:
+    table = trial.bench.table
     table.target("First tab, bytes gzipped", "", tab["bytes"], 50_000)
     for state, title, most in (
         ("warm", "warm", 1),
@@ -110,7 +130,7 @@ def _reading(trial: Trial) -> None:
 
 
 def _awkward_changes(trial: Trial) -> None:
-    table, hour = trial.bench.table, trial.now.replace(minute=0)
+    table = trial.bench.table
     for title, shape in (
         ("3,000 authors", {"authors": 3000}),
         ("100 files", {"files": 100}),
@@ -121,8 +141,7 @@ def _awkward_changes(trial: Trial) -> None:
         table.other(f"A run after 100 hits on a record with {title}", trial.run())
     trial.deposit(published=date(1990, 1, 1))
     table.other("A run after a deposit published in 1990", trial.run())
-    trial.visit(hour - 364 * DAY, 1, count=1)
-    table.other("A run after one event that is a year late", trial.run())
+    _busy_day(trial)
 
 
 def _hooks(trial: Trial, *shape_and_rounds: int) -> dict[str, tuple[float, float]]:
@@ -132,33 +151,35 @@ def _hooks(trial: Trial, *shape_and_rounds: int) -> dict[str, tuple[float, float
     )
 
 
-def tenth(bench: Bench) -> None:
-    table = bench.table
-    with bench.trial("a tenth", TENTH) as trial:
+def workers(bench: Bench) -> None:
+    """Set a site up alone, and then through Celery with a worker that is killed midway."""
+    with bench.trial("2,000 records", TENTH) as trial:
         trial.store_events()
-        alone, stored = _set_up(trial), work.stored_digest()
-    for step, whole in bench.whole.items():
-        title = f"Ten times the workload / a tenth: {step}"
-        table.ratio(title, whole.seconds, alone[step].seconds, 12)
-    with bench.trial("a tenth, with two workers", TENTH) as trial:
+        files = sum(len(record.files) for record in trial.workload.records)
+        loading = trial.baseline(baselines.load_records, files)
+        alone, stored = trial.set_up(), work.stored_digest()
+    title = "Backfill / loading the records"
+    bench.table.ratio(title, alone["backfill"].seconds, loading.seconds, 2)
+    with bench.trial("2,000 records, through Celery", TENTH) as trial:
         trial.store_events()
-        with celery_worker(bench.servers):
-            shared = _set_up(trial, COMMUNITY_STATS_WORKERS=2)
+        for title, found in set_up_by_workers(bench.servers).items():
+            bench.table.other(title, found)
         if work.stored_digest() != stored:
-            raise SystemExit("Two workers have stored something else than one.")
-        for step in ("migration", "aggregation"):
-            times = f"{shown(alone[step].seconds)}, {shown(shared[step].seconds)}"
-            table.other(f"The {step} of a tenth, by one worker and by two", times)
+            raise SystemExit("Several workers have stored something else than one.")
 
 
 def small(bench: Bench) -> None:
     with bench.trial("200 records", SMALL) as trial:
         trial.store_events()
-        host = trial.baseline(baselines.invenio_aggregators, trial.workload.size.events)
-        found = _set_up(trial)
+        count = trial.workload.size.events
+        host = trial.baseline(baselines.invenio_aggregators, count).seconds
+        copying = trial.baseline(baselines.read_and_write, count).seconds
+        baselines.remove_copies()
+        found = trial.set_up()
     for step, most in (("aggregation", 0.5), ("migration", 1)):
         title = f"200 records: {step} / InvenioRDM's aggregators"
-        bench.table.ratio(title, found[step].seconds, host.seconds, most)
+        bench.table.ratio(title, found[step].seconds, host, most)
+    bench.table.other("200 records: copying the events unchanged", shown(copying))
 
 
 def ages(bench: Bench) -> None:
@@ -167,7 +188,7 @@ def ages(bench: Bench) -> None:
         with bench.trial(name, size) as trial:
             trial.store_events(enrich=True)
             bench.table.other(f"Backfill and a full run of {name}", trial.run())
-            hourly.append(trial.hourly_runs(5).seconds)
+            hourly.append(trial.runs_after(changes.an_hour, 5).seconds)
     bench.table.ratio("Hourly run after ten years / after one", *hourly[::-1], 1)
 
 
@@ -175,11 +196,13 @@ def idle(bench: Bench) -> None:
     with bench.trial("2,000 communities", IDLE) as trial:
         trial.store_events(enrich=True)
         bench.table.other("Backfill and a full run of 2,000 communities", trial.run())
-        bench.table.other("An hourly run with 2,000 communities", trial.hourly_runs(1))
+        bench.table.other(
+            "An hourly run with 2,000 communities", trial.runs_after(changes.an_hour)
+        )
         _idle_run(trial)
 
 
 PARTS = {
     part.__name__: part
-    for part in (reference, visits, large, tenth, small, ages, idle, wide)
+    for part in (reference, peak, workers, visits, large, small, ages, idle, wide)
 }

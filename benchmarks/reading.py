@@ -29,7 +29,7 @@ from invenio_stats_dashboard.utils import today
 from .browser import request
 from .site import PREFIX
 
-ROUNDS = 15
+ROUNDS = 9
 #: One page of InvenioRDM's search interface.
 _SEARCH = "/api/records?size=10"
 
@@ -86,7 +86,10 @@ def _first_tab() -> dict:
 
 def _outdate_answers() -> None:
     """What each run does to our cache."""
-    write(own.saving(series) for series, own in read_progress(SERIES.values()).items())
+    write(
+        own.save_action(series)
+        for series, own in read_progress(SERIES.values()).items()
+    )
 
 
 def _count_anew() -> None:
@@ -131,6 +134,17 @@ def first_tab(expected_views: int) -> dict[str, float]:
     if not request(app, _SEARCH).json["hits"]["hits"]:
         raise SystemExit("InvenioRDM's search finds nothing.")
     return found | {"bytes": len(gzip.compress(answer.data))}
+
+
+def by_creator(name: str) -> dict[str, float]:
+    """Time a year's views and downloads of a creator's records, with no cache."""
+    app = current_app._get_current_object()
+    path = "/api/stats/aggregate?period=custom&date={},{}&creator={}".format(
+        *_year(), name
+    )
+    if not any(request(app, path).json["results"].values()):
+        raise SystemExit(f"The records of {name} have no usage.")
+    return _medians(creator=(_forget_everything, lambda: request(app, path)))
 
 
 def top_list(country: str) -> dict[str, float]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from datetime import UTC, datetime
 
 from invenio_db import db
-from sqlalchemy import text
+from sqlalchemy import select, text
 
 from . import workload as w
 
@@ -56,7 +56,7 @@ class Rows:
         )
         return id_
 
-    def vocabularies(self) -> None:
+    def vocabularies(self, subjects: Iterable[str]) -> None:
         for name, kind, ids in (
             ("resourcetypes", "rsrct", w.RESOURCE_TYPES),
             ("languages", "lng", w.LANGUAGES),
@@ -72,7 +72,7 @@ class Rows:
                     "tags": ["depositable"],
                 }
                 self.add("vocabularies_metadata", id=row, json=data)
-        for id_ in w.SUBJECTS:
+        for id_ in subjects:
             row = uuid.uuid4()
             data = self._pid("sub", id_, row) | {
                 "subject": id_.title(),
@@ -139,6 +139,34 @@ class Rows:
                 record_id=record.uuid,
                 object_version_id=version,
             )
+
+
+def update(record: w.Record, moment: datetime) -> None:
+    """Store an edit of a record, as InvenioRDM would."""
+    _update("rdm_records_metadata", record.uuid, _metadata(record), moment)
+
+
+def update_communities(work: w.Work, moment: datetime) -> None:
+    """Store that a work has left some of its communities."""
+    links = db.metadata.tables["rdm_parents_community"]
+    gone = (links.c.record_id == work.uuid) & links.c.community_id.not_in(
+        work.communities
+    )
+    db.session.execute(links.delete().where(gone))
+    _update(
+        "rdm_parents_metadata",
+        work.uuid,
+        {"communities": {"ids": work.communities}},
+        moment,
+    )
+
+
+def _update(name: str, id_: uuid.UUID, fields: dict, moment: datetime) -> None:
+    table = db.metadata.tables[name]
+    data = db.session.scalar(select(table.c.json).where(table.c.id == id_)) | fields
+    changes = {"json": data, "updated": moment, "version_id": table.c.version_id + 1}
+    db.session.execute(table.update().where(table.c.id == id_).values(changes))
+    db.session.commit()
 
 
 def _metadata(record: w.Record) -> dict:

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
+from statistics import median
 from typing import Any
 
 from dev.machine import say
-from invenio_stats_dashboard.utils import DAY, midnight
+from invenio_stats_dashboard.utils import DAY, batches, midnight
 
 from . import events, work
 from .measure import Measurement, measure
@@ -28,8 +29,6 @@ class Bench:
     seed: int
     keep: bool
     table: Table
-    #: The steps of the reference workload's set-up, once that part has run.
-    whole: dict[str, Measurement] = field(default_factory=dict)
 
     @contextmanager
     def trial(self, name: str, size: Size) -> Iterator["Trial"]:
@@ -47,11 +46,12 @@ class Trial:
         self.bench, self.name, self.workload = bench, name, workload
         self.now = midnight(workload.last_day + DAY) + timedelta(minutes=40)
         self._rows = Rows()
-        self._rows.vocabularies()
+        self._rows.vocabularies(workload.subjects)
         self._rows.communities(workload.communities)
-        for record in workload.records:
-            self._rows.record(record)
-        self._rows.commit()
+        for some in batches(workload.records, 25_000):
+            for record in some:
+                self._rows.record(record)
+            self._rows.commit()
 
     def store_events(self, enrich: bool = False) -> None:
         """Plain ones need the migration; enriched ones are as the builders leave them."""
@@ -59,8 +59,8 @@ class Trial:
             work.install()
         events.store(self.workload.events(), enrich)
 
-    def baseline(self, step: Callable, expected: int) -> Measurement:
-        found = measure(self.bench.servers, step, at=self.now)
+    def baseline(self, step: Callable, expected: int, *args: Any) -> Measurement:
+        found = measure(self.bench.servers, step, *args, at=self.now)
         if found.result != expected:
             raise SystemExit(f"{step.__name__} gave {found.result}, not {expected}.")
         return found
@@ -80,6 +80,13 @@ class Trial:
         work.check(self.workload, self.now.date())
         self.now += HOUR
         return found
+
+    def set_up(self, **settings: Any) -> dict[str, Measurement]:
+        return {
+            "backfill": self.time(work.backfill, **settings),
+            "migration": self.time(work.migrate, **settings),
+            "aggregation": self.run(**settings),
+        }
 
     def visit(self, start: datetime, hours: int, count: int | None = None) -> None:
         """Store the usage of some hours, as if the indexer had just brought it."""
@@ -102,14 +109,17 @@ class Trial:
         self._rows.commit()
         return record
 
-    def hourly_runs(self, count: int = 3) -> Measurement:
-        """Give the median of the runs from noon on, each after an hour and a deposit."""
-        self.now = self.now.replace(hour=12)
-        self.visit(midnight(self.now.date()), 11)
-        self.run()
+    def runs_after(
+        self, change: Callable[["Trial"], None], count: int = 3
+    ) -> Measurement:
+        """Make a change and time the next run, a few times; give the medians."""
         found = []
         for _ in range(count):
-            self.visit(self.now.replace(minute=0) - HOUR, 1)
-            self.deposit()
+            change(self)
             found.append(self.run())
-        return sorted(found, key=lambda run: run.seconds)[count // 2]
+        return replace(
+            found[0],
+            seconds=median(run.seconds for run in found),
+            peak_megabytes=median(run.peak_megabytes for run in found),
+            own_megabytes=median(run.own_megabytes for run in found),
+        )

@@ -70,7 +70,11 @@ def check(workload: Workload, today: date) -> None:
         for scope in ("global", *workload.communities):
             for figure, columns in _columns(series).items():
                 source = workload.usage if series.family == "usage" else holdings
-                total = sum(found.get(scope, {}).get(column, 0) for column in columns)
+                total = sum(
+                    found.get(scope, {}).get(column, 0)
+                    * (-1 if "removed" in column else 1)
+                    for column in columns
+                )
                 if total != source[scope, figure]:
                     raise SystemExit(
                         f"{figure} of {scope} should be {source[scope, figure]}, "
@@ -83,15 +87,13 @@ def _columns(series: Series) -> dict[str, list[str]]:
     if series.family == "usage":
         figures = product(("view", "download"), ("total_events", "unique_count"))
         names = [*map(".".join, figures), "download.total_volume"]
+        names += [] if series.is_delta else ["view.unique_records"]
         return {name: [f"totals.{name}"] for name in names}
-    records, files = (
-        ("records.added", "files.added")
-        if series.is_delta
-        else ("total_records", "total_files")
-    )
+    groups = ("{}.added", "{}.removed") if series.is_delta else ("total_{}",)
+    kinds = ("metadata_only", "with_files")
     return {
-        "records": [f"{records}.metadata_only", f"{records}.with_files"],
-        "data_volume": [f"{files}.data_volume"],
+        "records": [f"{g.format('records')}.{kind}" for g in groups for kind in kinds],
+        "data_volume": [f"{g.format('files')}.data_volume" for g in groups],
     }
 
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import random
+import textwrap
 import uuid
 from bisect import bisect_left
 from collections import Counter
@@ -12,11 +13,11 @@ from itertools import accumulate, product
 from operator import attrgetter
 
 from invenio_stats_dashboard.utils import midnight
+from tests.support.visits import BROWSER
 
 RESOURCE_TYPES = [f"type-{n}" for n in range(12)]
 LANGUAGES = [f"l{n:02}" for n in range(25)]
 LICENCES = [f"licence-{n}" for n in range(8)]
-SUBJECTS = [f"subject-{n}" for n in range(5000)]
 AFFILIATIONS = [f"org-{n}" for n in range(800)]
 FUNDERS = [f"funder-{n}" for n in range(100)]
 PUBLISHERS = [f"Publisher {n}" for n in range(40)]
@@ -25,6 +26,13 @@ EXTENSIONS = ["pdf", "csv", "zip", "txt", "png", "json"]
 COUNTRIES = ["".join(pair) for pair in product("ABCDEFGHIJKLM", repeat=2)][:150]
 REFERRERS = [None, *(f"site{n}.example" for n in range(60))]
 
+_FROM_THE_INDEXER = (
+    "is_robot",
+    "is_machine",
+    "country",
+    "visitor_id",
+    "unique_session_id",
+)
 REPEAT_SHARE = 0.15
 POPULARITY_EXPONENT = 0.8
 
@@ -34,11 +42,12 @@ class Size:
     records: int = 20_000
     communities: int = 100
     events: int = 2_000_000
+    keywords: int = 5000
     #: The events span this many days up to yesterday; the deposits, two years more.
     days: int = 365
 
     def scaled(self, scale: float) -> "Size":
-        counts = (self.records, self.communities, self.events)
+        counts = (self.records, self.communities, self.events, self.keywords)
         return Size(*(max(1, round(count * scale)) for count in counts), self.days)
 
 
@@ -68,6 +77,7 @@ class Record:
     files: list[File]
     #: By the name of the event's field.
     values: dict = field(default_factory=dict)
+    was_viewed: bool = False
 
     @property
     def scopes(self) -> list[str]:
@@ -81,6 +91,7 @@ class Workload:
         self._weights: dict[int, list[float]] = {}
         self.last_day = datetime.now(UTC).date() - timedelta(days=1)
         self.first_day = self.last_day - timedelta(days=size.days - 1)
+        self.subjects = [f"subject-{n}" for n in range(size.keywords)]
         self.communities = [str(self._uuid()) for _ in range(size.communities)]
         start = midnight(self.first_day) - timedelta(days=730)
         span = (730 + size.days) * 86400
@@ -128,6 +139,7 @@ class Workload:
             )
             for number in range(files or pick.choice((0, 1, 1, 1, 1, 1, 2, 2, 2, 3)))
         ]
+        people = range(max(self.size.records * 3 // 2, authors, 4))
         age = pick.randrange(30 * 365) if pick.random() < 0.2 else pick.randrange(30)
         values = {
             "resource_type": self._zipf(RESOURCE_TYPES)[0],
@@ -135,14 +147,14 @@ class Workload:
             "rights": self._zipf(LICENCES),
             "file_types": sorted({file.key.split(".")[1] for file in own}),
             "languages": self._zipf(LANGUAGES),
-            "subjects": self._zipf(SUBJECTS, pick.randint(1, 5)),
+            "subjects": self._zipf(self.subjects, pick.randint(1, 5)),
             "publisher": self._zipf(PUBLISHERS)[0],
             "journal_title": self._zipf(JOURNALS)[0] if pick.random() < 0.3 else None,
             "funders": self._zipf(FUNDERS, pick.randint(0, 2)),
             "affiliations": self._zipf(AFFILIATIONS, authors or pick.randint(1, 3)),
             "creators": [
                 f"Group {number}"
-                for number in pick.sample(range(30_000), authors or pick.randint(1, 4))
+                for number in pick.sample(people, authors or pick.randint(1, 4))
             ],
         }
         published = created.date() - timedelta(days=age)
@@ -191,10 +203,13 @@ class Workload:
                 kind, event = self._visit(record, session, only_first_views)
             event = {**event, "timestamp": moment.replace(tzinfo=None).isoformat()}
             self.unique_views[moment.date()] += kind == "view" and not is_repeat
+            is_first_view = kind == "view" and not record.was_viewed
+            record.was_viewed |= is_first_view
             for scope in record.scopes:
                 self.usage[scope, f"{kind}.total_events"] += 1
                 self.usage[scope, f"{kind}.unique_count"] += not is_repeat
                 self.usage[scope, "download.total_volume"] += event.get("size", 0)
+                self.usage[scope, "view.unique_records"] += is_first_view
             yield kind, record, event
 
     def _visit(self, record: Record, session: str, is_view: bool) -> tuple[str, dict]:
@@ -247,3 +262,12 @@ def enriched(record: Record, event: dict) -> dict:
         **{name: own for name, own in record.values.items() if name != "creators"},
         **own_type,
     }
+
+
+def queued(record: Record, event: dict) -> dict:
+    """Give an event as it waits in the queue: with an address, and no ids of its visitor."""
+    address = f"2001:db8::{':'.join(textwrap.wrap(event['unique_session_id'][:16], 4))}"
+    kept = {
+        k: v for k, v in enriched(record, event).items() if k not in _FROM_THE_INDEXER
+    }
+    return kept | {"ip_address": address, "user_agent": BROWSER}

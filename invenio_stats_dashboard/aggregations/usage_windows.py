@@ -24,16 +24,13 @@ from .lost_lock import recounting_if_lost
 from .stages import Counted
 from .writer import SeriesWriter, days_of
 
-#: The most pages of events in a window, and the most that are held whole at a time.
-WINDOW_PAGES, _READ_PAGES = 60, 4
+#: The most pages of events in a window.
+WINDOW_PAGES = 60
 
 
 def _read(days: list[date], stored_by: datetime, bulk: BulkWriter | None) -> HitTable:
     flagger = EventFlagger(NameTable(), stored_by)
-    sizes = usage_log.events_by_day(usage_log.among(days)) if days[1:] else {}
-    parts = batches(days, _READ_PAGES * page_size(), lambda day: sizes.get(day, 0))
-    hits = (own for part in parts for own in flagger.flagged_days(part, bulk))
-    return HitTable(flagger.name_table, hits)
+    return HitTable(flagger.name_table, flagger.flagged_days(days, bulk))
 
 
 @shareable

@@ -44,7 +44,7 @@ class FirstFinder:
         fixed_days: Callable[[], Collection[date]] = tuple,
         known: Numbers | None = None,
     ) -> None:
-        """Fixed days cannot be counted again, and keep their firsts. No ``known`` key is one."""
+        """Fixed days keep their firsts, having lost their events. No ``known`` key is one."""
         self._table, self._fixed_days, self._known = table, fixed_days, known
         self._days = [day.toordinal() for day in days]
         self._scope_hashes, self._value_hashes = table.names.hashes()

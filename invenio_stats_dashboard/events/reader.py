@@ -1,7 +1,7 @@
 """Reads days of stored events as hits for counting. It writes nothing."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from datetime import UTC, date, datetime
 from operator import itemgetter
 from typing import Any, NamedTuple
@@ -13,12 +13,12 @@ from ..catalog.marks import EXCLUDED, MALFORMED
 from ..catalog.series import GLOBAL
 from ..counting.numbering import EVERYTHING, NameTable
 from ..counting.repeats import Hit
-from ..opensearch.client import pages
+from ..opensearch.client import ahead, scroll
 from ..opensearch.dsl import where
 from ..records.membership_log import restricted_records
 from ..records.texts import CountingIds
 from ..settings import leaves_hosting_out, page_size
-from ..utils import Json
+from ..utils import Json, batches
 from . import usage_log
 from .enrichment import Enricher, is_of_format_1
 from .exclusions import rules_in_force
@@ -34,6 +34,8 @@ _ids_of = itemgetter(
 Correct = Callable[[str, str, Json], None]
 #: Descriptions remembered at a time.
 _MEMORY = 60_000
+#: Days are read together while their events fill no more than so many pages.
+_PAGES = 4
 
 
 def is_well_formed(event: UsageEvent) -> bool:
@@ -89,17 +91,27 @@ class UsageReader:
         self, days: Sequence[date], tell: Correct
     ) -> Iterator[tuple[date, list[list[Hit]]]]:
         """Yield each day's hits of each kind; ``tell`` gets the fields that an event lacks."""
-        if not days:
-            return
-        query = where(usage_log.among(days), unless=[self._too_new])
         found: dict[int, dict[str, list[Hit]]] = defaultdict(lambda: defaultdict(list))
-        for kind in usage_log.ALL_KINDS:
-            for page in pages(usage_log.alias(kind), {"query": query}, page_size()):
-                for hit in self._hits(self._enriched(kind, page, tell), tell):
-                    found[hit.second // 86400][kind].append(hit)
-        for day in sorted(days):
-            by_kind = found.pop((day - _EPOCH.date()).days, {})
-            yield day, [by_kind.get(kind, []) for kind in usage_log.ALL_KINDS]
+        for kind, page, whole_days in ahead(self._pages(days)):
+            for hit in (
+                self._hits(self._enriched(kind, page, tell), tell) if page else ()
+            ):
+                found[hit.second // 86400][kind].append(hit)
+            for day in whole_days:
+                by_kind = found.pop((day - _EPOCH.date()).days, {})
+                yield day, [by_kind.get(kind, []) for kind in usage_log.ALL_KINDS]
+
+    def _pages(
+        self, days: Sequence[date]
+    ) -> Generator[tuple[str, list[Json], list[date]], None, None]:
+        """Yield each page with its kind, and now and then the days that have been read."""
+        sizes = usage_log.events_by_day(usage_log.among(days)) if days[1:] else {}
+        for some in batches(days, _PAGES * page_size(), lambda day: sizes.get(day, 0)):
+            body = {"query": where(usage_log.among(some), unless=[self._too_new])}
+            for kind in usage_log.ALL_KINDS:
+                for page in scroll(usage_log.alias(kind), body, min(page_size(), 2000)):
+                    yield kind, page, []
+            yield "", [], some
 
     def _enriched(self, kind: str, page: list[Json], tell: Correct) -> list[Json]:
         """Give those events that InvenioRDM counts, with all that they should have."""

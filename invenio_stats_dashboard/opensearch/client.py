@@ -2,13 +2,14 @@
 
 import copy
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager, closing, suppress
 from contextvars import ContextVar
 from datetime import date
 from functools import lru_cache, partial
-from typing import Any
+from itertools import chain
+from typing import Any, cast
 from urllib.parse import unquote
 
 import orjson
@@ -22,8 +23,8 @@ from opensearchpy import (
 from opensearchpy.serializer import Deserializer, JSONSerializer
 
 from ..errors import SearchEngineError
-from ..runtime.transactions import end_transaction
-from ..utils import Json, batches, optional_day, set_within
+from ..runtime.transactions import end_transaction, without_transactions
+from ..utils import Json, T, batches, optional_day, set_within
 from .dsl import by_field, by_time
 from .refusals import explained, halving
 
@@ -208,34 +209,42 @@ def buckets_by_day(
     return {date.fromisoformat(day): bucket for (day,), bucket in found}
 
 
-def pages(index: str, body: Json, size: int) -> Iterator[list[Json]]:
-    """Yield all hits from one view of the data, fetching a page ahead."""
-    engine = client()
+def ahead(items: Generator[T, None, None]) -> Iterator[T]:
+    """Fetch the next item in another thread while the caller works. It may only search."""
+    context, end = without_transactions(), object()
+    with closing(items), ThreadPoolExecutor(1) as thread:
+        fetch = partial(thread.submit, lambda: context.run(lambda: next(items, end)))
+        coming = fetch()
+        while True:
+            end_transaction()
+            if (item := coming.result()) is end:
+                return
+            coming = fetch()
+            yield cast(T, item)
+
+
+def scroll(index: str, body: Json, size: int) -> Generator[list[Json], None, None]:
+    """Yield all hits from one view of the data, in pages."""
     request = {"sort": ["_doc"], **body, "size": size, "track_total_hits": True}
-    page = search(index, request, scroll="30m")
+    engine, page = client(), search(index, request, scroll="30m")
     scroll_id, left = page.get("_scroll_id"), page["hits"]["total"]["value"]
-
-    def fetch() -> Json:
-        next_page = {"scroll_id": scroll_id, "scroll": "30m"}
-        return whole(engine.scroll(body=next_page, request_timeout=SLOW))
-
     try:
-        with ThreadPoolExecutor(1) as ahead:
-            while left > 0:
-                hits = page["hits"]["hits"]
-                if not hits:
-                    raise SearchEngineError(f"A scroll ended {left} documents early.")
-                left -= len(hits)
-                scroll_id = page["_scroll_id"]
-                coming = ahead.submit(fetch) if left > 0 else None
-                yield hits
-                if coming:
-                    end_transaction()
-                    page = coming.result()
+        while left > 0:
+            if not (hits := page["hits"]["hits"]):
+                raise SearchEngineError(f"A scroll ended {left} documents early.")
+            left, scroll_id = left - len(hits), page["_scroll_id"]
+            yield hits
+            if left > 0:
+                next_page = {"scroll_id": scroll_id, "scroll": "30m"}
+                page = whole(engine.scroll(body=next_page, request_timeout=SLOW))
     finally:
         if scroll_id:
             with suppress(OpenSearchException):
                 engine.clear_scroll(body={"scroll_id": [scroll_id]})
+
+
+def pages(index: str, body: Json, size: int) -> Iterator[list[Json]]:
+    return ahead(scroll(index, body, size))
 
 
 def hits(index: str, body: Json, size: int = 5000) -> Iterator[Json]:
@@ -262,15 +271,17 @@ def fields_of_all(index: str, query: Json, *fields: str) -> Iterator[Json]:
 
 
 def sources_in_order(index: str, listed: Iterable[Json]) -> Iterator[Any]:
-    """Yield the sources of listed hits, fetching two megabytes of ``bytes`` at a time."""
-    for some in batches(listed, 2 << 20, lambda hit: hit.get("bytes", 50_000) + 2500):
-        ids = [hit["_id"] for hit in some]
+    """Yield the sources of listed hits, fetching a megabyte of ``bytes`` at a time."""
+
+    def fetch(ids: list[str]) -> list[Any]:
         found = search(index, {"query": {"ids": {"values": ids}}, "size": len(ids)})
         sources = {hit["_id"]: hit["_source"] for hit in found["hits"]["hits"]}
         if len(sources) < len(ids):
             raise SearchEngineError(f"{index} changed while it was being read.")
-        del found
-        yield from map(sources.pop, ids)
+        return [sources[id_] for id_ in ids]
+
+    parts = batches(listed, 1 << 20, lambda hit: hit.get("bytes", 50_000) + 1500)
+    return chain.from_iterable(ahead(fetch([h["_id"] for h in own]) for own in parts))
 
 
 def get_many(index: str, ids: list[str], **params: Any) -> dict[str, Any]:

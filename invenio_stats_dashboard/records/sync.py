@@ -5,7 +5,7 @@ and not a wrong history.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 from functools import cache
@@ -94,11 +94,7 @@ def _sync(
     stored, moment, works = _loaded(parent_uuids, describer)
     # A text counts under the spelling that is met first, however many workers there are.
     with in_turn():
-        works, label_writes = settle(works, describer.entry_named)
-        if label_writes:
-            prepare()
-            # Another process may have given a text its id first, and then nothing else holds.
-            write(label_writes)
+        works = _settled(works, describer, prepare)
     writes: list[bytes] = []
     last_writes: list[bytes] = []
     changed = {}
@@ -116,6 +112,17 @@ def _sync(
             write(writes)
             write(last_writes)
     return len(changed)
+
+
+def _settled(
+    works: Sequence[Work], describer: Describer, prepare: Callable[[], None]
+) -> list[Work]:
+    settled, label_writes = settle(works, describer.entry_named)
+    if label_writes:
+        prepare()
+        # Another process may have given a text its id first, and then nothing else holds.
+        write(label_writes)
+    return settled
 
 
 def _require_the_whole_log() -> None:

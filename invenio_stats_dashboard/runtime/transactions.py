@@ -8,7 +8,7 @@ they lose nothing by ending each transaction early.
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
+from contextvars import Context, ContextVar, copy_context
 
 from invenio_db import db
 from sqlalchemy import func, select
@@ -31,6 +31,13 @@ def end_transaction() -> None:
     """Call this before a wait. It does nothing outside ``short_transactions``."""
     if _may_end.get() and db.session().in_transaction():
         db.session.rollback()
+
+
+def without_transactions() -> Context:
+    """Copy the context for another thread, which must leave this one's transaction alone."""
+    context = copy_context()
+    context.run(_may_end.set, False)
+    return context
 
 
 def _has_changes() -> bool:

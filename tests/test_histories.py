@@ -1,12 +1,11 @@
 """The model, incremental runs and a full run agree on generated histories."""
 
 import os
-from datetime import date
 from unittest.mock import patch
 
 from hypothesis import HealthCheck, Phase, given, seed, settings
 
-from invenio_stats_dashboard.aggregations import record_checkpoints
+from invenio_stats_dashboard.aggregations import checkpoints
 
 from .support.compare import assert_agrees
 from .support.history import Player, histories
@@ -45,10 +44,8 @@ def test_model_incremental_runs_and_a_full_run_agree(site, history):
             COMMUNITY_STATS_PAGE_SIZE=PAGE_SIZE,
             COMMUNITY_STATS_CATCHUP_INTERVAL=10_000,
         ),
-        # So that these few records and days reach the record series' checkpoints.
-        patch.multiple(
-            record_checkpoints, LARGE_SCOPE=1, settled_day=lambda _: date(2024, 12, 30)
-        ),
+        # So that these few records and days leave checkpoints that are kept.
+        patch.multiple(checkpoints, LEAST_BYTES=4000, _BYTES_A_VALUE=0),
     ):
         player = Player(site, LIMIT)
         for turn in history:

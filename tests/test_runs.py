@@ -187,10 +187,11 @@ def test_a_dead_workers_lease_runs_out_within_two_minutes(site):
 def test_each_aggregator_runs_on_its_own_through_the_hosts_command(site):
     site.view(site.deposit())
     site.index_events()
+    assert " - " not in site.aggregations("list-bookmarks", *SERIES_AGGREGATIONS)
+    # Snapshots come before their deltas here, and so must count those themselves.
     for name, aggregation in reversed(
         list(zip(SERIES, SERIES_AGGREGATIONS, strict=True))
     ):
-        assert " - " not in site.aggregations("list-bookmarks", aggregation)
         site.aggregations("process", aggregation, "--eager", "--update-bookmark")
         assert " - 2025-03-01" in site.aggregations("list-bookmarks", aggregation)
         document = site.day(name.replace("records", "record"))
@@ -201,12 +202,23 @@ def test_each_aggregator_runs_on_its_own_through_the_hosts_command(site):
 
 
 def test_agg_iter_yields_documents_and_stores_none(site):
-    site.deposit()
+    record = site.deposit()
     site.deposit(at="2025-03-03")
     aggregator = aggregations.CommunityRecordsSnapshotAddedAggregator()
     documents = [action["_source"] for action in aggregator.agg_iter()]
     assert [records(document) for document in documents] == [1, 2]
     assert site.documents("stats-community-records-snapshot-added") == []
+
+    for day in ("2025-03-04", "2025-03-05"):
+        site.view(record, at=day)
+    site.index_events()
+    made = aggregations.CommunityUsageSnapshotAggregator().agg_iter("2025-03-05")
+    (view,) = (action["_source"]["totals"]["view"] for action in made)
+    assert (view["total_events"], view["unique_records"]) == (2, 1)
+    assert site.documents("stats-community-firsts") == []
+    site.run()
+    made = aggregations.CommunityUsageDeltaAggregator().agg_iter("2025-03-05")
+    assert [action["_source"]["firsts"] for action in made] == [{}]
 
 
 def test_deleting_all_aggregations_keeps_the_log_and_a_run_restores_the_series(site):

@@ -212,14 +212,17 @@ def buckets_by_day(
 def ahead(items: Generator[T, None, None]) -> Iterator[T]:
     """Fetch the next item in another thread while the caller works. It may only search."""
     context, end = without_transactions(), object()
+
+    def fetch() -> object:
+        return context.run(lambda: next(items, end))
+
     with closing(items), ThreadPoolExecutor(1) as thread:
-        fetch = partial(thread.submit, lambda: context.run(lambda: next(items, end)))
-        coming = fetch()
+        coming = thread.submit(fetch)
         while True:
             end_transaction()
             if (item := coming.result()) is end:
                 return
-            coming = fetch()
+            coming = thread.submit(fetch)
             yield cast(T, item)
 
 

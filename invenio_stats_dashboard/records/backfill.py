@@ -31,9 +31,10 @@ def work_syncer(watched_since: str | None) -> Work:
     """Sync a share of works, and count the events written."""
     since, describer = as_moment(watched_since) if watched_since else None, Describer()
 
-    def work(parents: list[str]) -> int:
+    def work(parents: list[tuple[str, list[str]]]) -> int:
         with rare_collections():
-            return sync([*map(UUID, parents)], since, describer)
+            versions = {UUID(parent): [*map(UUID, own)] for parent, own in parents}
+            return sync(versions, since, describer)
 
     return work
 
@@ -50,8 +51,11 @@ def _synced(
     sharing = Sharing(work_syncer, watched_since=watched_since)
     with progress_bar(_TITLE, position["total"], "works") as advance:
         advance(position["done"])
-        for batch, written in sharing.results(batches):
-            position |= {"after": str(batch[-1]), "done": position["done"] + len(batch)}
+        for batch, written in sharing.results([*own.items()] for own in batches):
+            position |= {
+                "after": str(batch[-1][0]),
+                "done": position["done"] + len(batch),
+            }
             advance(len(batch))
             yield written
 

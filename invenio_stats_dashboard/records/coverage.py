@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import chain
 
 from invenio_communities.communities.records.models import CommunityMetadata
 from invenio_db import db
@@ -63,7 +64,7 @@ def _memberships(selection: Selection) -> Iterator[dict[str, list[str]]]:
         query = (
             selection.records(record.json["id"].as_string(), parent.json)
             .join(parent, parent.id == record.parent_id)
-            .where(record.parent_id.in_(batch))
+            .where(record.id.in_(list(chain(*batch.values()))))
         )
         yield {
             record_id: [

@@ -5,10 +5,11 @@ The search index will not do: it lacks restricted files, and lags behind.
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
+from itertools import chain
 from typing import Any, NamedTuple
 from uuid import UUID
 
@@ -111,13 +112,19 @@ def first_day_of(publication_date: Any) -> date | None:
     return None
 
 
-def load_works(parent_uuids: Sequence[UUID], describer: Describe) -> list[Work]:
-    """Load parents with their published versions, as they are committed now."""
+def load_works(parent_uuids: Collection[UUID], describer: Describe) -> list[Work]:
+    """Load parents with their published versions, as they are committed now.
+
+    If each parent is mapped to its versions, that spares a scan of the records' table.
+    """
     record, parent = RDMRecordMetadata, RDMParentMetadata
+    own = record.parent_id.in_(list(parent_uuids))
+    if isinstance(parent_uuids, Mapping):
+        own = record.id.in_(list(chain(*parent_uuids.values())))
     columns = (record.json, record.created, record.updated, record.deletion_status)
     rows = db.session.execute(
         select(record.id, record.parent_id, *columns)
-        .where(record.parent_id.in_(parent_uuids), ~record.is_deleted)
+        .where(own, ~record.is_deleted)
         .order_by(record.created)
     ).all()
     files = load_files([row.id for row in rows])
@@ -141,8 +148,13 @@ def load_works(parent_uuids: Sequence[UUID], describer: Describe) -> list[Work]:
                 links_of(data, description.is_restricted, hosts),
             )
         )
-    accepted = _acceptances(list(versions))
-    parents = select(parent.id, parent.json, parent.updated)
+    query = select(parent.id, parent.json, parent.updated).where(
+        parent.id.in_(versions)
+    )
+    parents = db.session.execute(query).all()
+    accepted = _acceptances(
+        [(r.id, c) for r in parents for c in communities_of(r.json)]
+    )
     return [
         Work(
             row.json["id"],
@@ -152,16 +164,18 @@ def load_works(parent_uuids: Sequence[UUID], describer: Describe) -> list[Work]:
             versions[row.id],
             names_of(row.json),
         )
-        for row in db.session.execute(parents.where(parent.id.in_(versions)))
+        for row in parents
     ]
 
 
-def _acceptances(parent_uuids: Sequence[UUID]) -> dict[tuple[UUID, str], datetime]:
+def _acceptances(links: list[tuple[UUID, str]]) -> dict[tuple[UUID, str], datetime]:
     link, event = RDMParentCommunity, RequestEventModel
     rows = db.session.execute(
         select(link.record_id, link.community_id, event.created, event.json)
         .join(event, event.request_id == link.request_id)
-        .where(link.record_id.in_(parent_uuids), event.type == "L")
+        .where(link.record_id.in_({work for work, _ in links}), event.type == "L")
+        # The table's index begins with the community.
+        .where(link.community_id.in_({community for _, community in links}))
     )
     return {
         (parent_uuid, str(community)): as_moment(created)
@@ -170,9 +184,9 @@ def _acceptances(parent_uuids: Sequence[UUID]) -> dict[tuple[UUID, str], datetim
     }
 
 
-def parent_pids(parent_uuids: Sequence[UUID]) -> list[str]:
+def parent_pids(parent_uuids: Collection[UUID]) -> list[str]:
     parent = RDMParentMetadata
-    query = select(parent.json["id"].as_string()).where(parent.id.in_(parent_uuids))
+    query = select(parent.json["id"].as_string()).where(parent.id.in_([*parent_uuids]))
     return [pid for pid in db.session.scalars(query) if pid]
 
 

@@ -48,12 +48,11 @@ def first_day(query: Json) -> date | None:
 
 
 def restricted_records() -> set[str]:
-    query = where(IS_GLOBAL, {"term": {"is_restricted": True}})
-    return set(counts_by(alias(), query, "record_id"))
+    return records_with("is_restricted", [True])
 
 
-def records_with(field: str, ids: Collection[str]) -> set[str]:
-    """Find the records that have one of these owners or creators now."""
+def records_with(field: str, ids: Collection[str | bool]) -> set[str]:
+    """Find the records that have one of these values now, such as an owner."""
     return set(counts_by(alias(), where(IS_GLOBAL, any_of(field, ids)), "record_id"))
 
 

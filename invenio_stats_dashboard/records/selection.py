@@ -17,11 +17,12 @@ from invenio_rdm_records.records.models import (
 from sqlalchemy import ColumnElement, Select, func, select
 
 from ..catalog.series import GLOBAL
-from ..utils import DAY, midnight
+from ..utils import DAY, batches, midnight
 from .database import as_stored, parents_of
 from .sync import BATCH
 
 _Record = RDMRecordMetadata
+_PAGE = 10_000
 
 
 @dataclass(frozen=True)
@@ -70,14 +71,23 @@ class Selection:
             db.session.scalar(self.records(func.count(_Record.parent_id.distinct())))
         )
 
-    def parents(self, after: UUID | None = None) -> Iterator[list[UUID]]:
-        """Yield the records' parents in batches, in order of their UUIDs."""
+    def parents(self, after: UUID | None = None) -> Iterator[dict[UUID, list[UUID]]]:
+        """Yield the records' parents in order of their UUIDs, each with all its versions.
+
+        No index leads from a parent to its records, so one scan serves many batches.
+        """
         query = self.records(_Record.parent_id).distinct().order_by(_Record.parent_id)
         while True:
             rest = query.where(_Record.parent_id > after) if after else query
-            batch = list(db.session.scalars(rest.limit(BATCH)))
-            if batch:
-                yield batch
-            if len(batch) < BATCH:
+            if not (parents := list(db.session.scalars(rest.limit(_PAGE)))):
                 return
-            after = batch[-1]
+            versions: dict[UUID, list[UUID]] = {parent: [] for parent in parents}
+            own = select(_Record.parent_id, _Record.id).where(
+                _Record.parent_id.in_(parents)
+            )
+            for parent, record in db.session.execute(own):
+                versions[parent].append(record)
+            yield from map(dict, batches(versions.items(), BATCH))
+            if len(parents) < _PAGE:
+                return
+            after = parents[-1]

@@ -32,18 +32,22 @@ _ATTEMPTS = 4
 
 
 def sync(
-    parent_uuids: Sequence[UUID],
+    parent_uuids: Collection[UUID],
     watched_since: datetime | None = None,
     describer: Describer | None = None,
 ) -> int:
     """Bring these parents' events up to date, and count the events written."""
     describer = describer or Describer()
-    parts = batches(parent_uuids, BATCH)
-    return sum(_sync_with_retries(part, watched_since, describer) for part in parts)
+    parts = (
+        batches(parent_uuids, BATCH) if len(parent_uuids) > BATCH else [parent_uuids]
+    )
+    return sum(
+        _sync_with_retries(part, watched_since, describer) for part in parts if part
+    )
 
 
 def _sync_with_retries(
-    parent_uuids: Sequence[UUID], watched_since: datetime | None, describer: Describer
+    parent_uuids: Collection[UUID], watched_since: datetime | None, describer: Describer
 ) -> int:
     for _ in range(_ATTEMPTS - 1):
         try:
@@ -54,7 +58,7 @@ def _sync_with_retries(
 
 
 def current_events(
-    parent_uuids: Sequence[UUID], watched_since: datetime | None, describer: Describer
+    parent_uuids: Collection[UUID], watched_since: datetime | None, describer: Describer
 ) -> Iterator[MembershipEvent]:
     """Yield the events that ``sync`` would leave these parents with, and write nothing."""
     for batch in batches(parent_uuids, BATCH):
@@ -64,7 +68,7 @@ def current_events(
 
 
 def _loaded(
-    parent_uuids: Sequence[UUID], describer: Describer
+    parent_uuids: Collection[UUID], describer: Describer
 ) -> tuple[dict[str, Json], datetime, Sequence[Work]]:
     # The log is read before the database, so it is never the newer of the two: a stay
     # that another process has just logged cannot be mistaken for a removal.
@@ -88,7 +92,7 @@ def _expected(
 
 
 def _sync(
-    parent_uuids: Sequence[UUID], watched_since: datetime | None, describer: Describer
+    parent_uuids: Collection[UUID], watched_since: datetime | None, describer: Describer
 ) -> int:
     began, prepare = now(), cache(_require_the_whole_log)
     stored, moment, works = _loaded(parent_uuids, describer)

@@ -9,7 +9,7 @@ from redis import RedisError
 from ..aggregations import last_run
 from ..aggregations.last_run import INDEXING
 from ..catalog.marks import MALFORMED, marked
-from ..catalog.series import SERIES, USAGE_SERIES
+from ..catalog.series import SERIES, USAGE_SERIES, series_of
 from ..datacite.submission_status import overview
 from ..errors import NewerFormatError, SearchEngineError
 from ..events import addresses, usage_log
@@ -95,8 +95,7 @@ def _of_runs(is_running: bool) -> Json:
     if waiting and not _is_recent(run.get("indexed")):
         errors[INDEXING] = waiting
     all_series, all_progress = {}, state.read_progress(SERIES.values())
-    outdated = [outdated_from(all_progress[series]) for series in USAGE_SERIES]
-    first = min(filter(None, outdated), default=None)
+    first = outdated_from(all_progress[series_of("usage", "delta")])
     done = str(first - DAY) if first and first > date.min else None
     for series, progress in all_progress.items():
         unfinished = setup[series.family]

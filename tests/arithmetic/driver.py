@@ -2,16 +2,19 @@
 
 from datetime import date
 from functools import cache, reduce
+from itertools import groupby, product
 from operator import getitem
 
 import orjson
 
-from invenio_stats_dashboard.catalog.series import nest
-from invenio_stats_dashboard.counting.numbering import EVERYTHING
-from invenio_stats_dashboard.counting.record_holdings import Holdings, Stay
+from invenio_stats_dashboard.catalog.series import nest, series_of
+from invenio_stats_dashboard.counting.firsts import FirstFinder
+from invenio_stats_dashboard.counting.hit_table import HitTable
+from invenio_stats_dashboard.counting.numbering import EVERYTHING, NameTable
+from invenio_stats_dashboard.counting.record_deltas import RecordDeltas, Stay
 from invenio_stats_dashboard.counting.repeats import Hit, marks_of
-from invenio_stats_dashboard.counting.usage_deltas import count_day, delta_documents
-from invenio_stats_dashboard.counting.usage_snapshots import RunningTotals
+from invenio_stats_dashboard.counting.running_totals import RunningTotals
+from invenio_stats_dashboard.counting.usage_deltas import delta_documents
 
 from ..support.model import ALL, extension, hit_values, record_values
 from .histories import SCOPES, days_of_use, record_history, usage_history
@@ -60,23 +63,67 @@ def marked_hits(model, day, name_table):
         yield [h._replace(marks=m) for h, m in zip(hits, marks_of(hits), strict=True)]
 
 
-def count_usage(model, breaks=(), name_table=None, arrange=list):
-    """Give deltas and snapshots by scope and day. A break is a dump and a reload."""
-    deltas, snapshots = ({scope: {} for scope in SCOPES} for _ in range(2))
-    totals = RunningTotals(ALL, model.limit)
-    totals.name_table = name_table or totals.name_table
-    for day in days_of_use(model):
-        names = totals.name_table
-        counts = count_day(names, *map(arrange, marked_hits(model, day, names)))
-        totals.add(counts)
-        for document in delta_documents(names, day, counts):
-            deltas[document["community_id"]][day] = as_stored(document)
-        for document in totals.documents(day, counts):
-            snapshots[document["community_id"]][day] = as_stored(document)
+class UsageCounter:
+    """Counts any days again, as runs do: it keeps the firsts, and follows where they move."""
+
+    def __init__(self, names=NameTable, arrange=list):
+        self._names, self._arrange, self.firsts = names, arrange, {}
+        self.deltas = {scope: {} for scope in SCOPES}
+
+    def count(self, model, days):
+        """Give the other days that had to be counted again."""
+        names = self._names()
+        hits = [
+            (d, *map(self._arrange, marked_hits(model, d, names))) for d in sorted(days)
+        ]
+        table, again = HitTable(names, hits), set()
+        for work in self.firsts:
+            names.works[work]
+        finder, works = FirstFinder(table, days), names.works.names
+        for some, own in finder.groups():
+            stored = {w: self.firsts[works[w]] for w in some if works[w] in self.firsts}
+            merged = finder.merge(own, stored)
+            self.firsts |= {works[w]: firsts for w, firsts in merged.works.items()}
+            again |= merged.displaced
+            for work, lost in merged.bereft.items():
+                used = {
+                    h.time.date() for h in model.hits if h.version.parent == works[work]
+                }
+                again |= {day for day in used if day > lost}
+        for scope, day in product(SCOPES, days):
+            self.deltas[scope].pop(day, None)
+        for day, document in delta_documents(table):
+            self.deltas[document["community_id"]][day] = as_stored(document)
+        if again := again.difference(days):
+            again |= self.count(model, again)
+        return again
+
+
+def summed(series, deltas, limit, breaks=()):
+    """Give one scope's snapshots by day. A break is a dump and a reload."""
+    totals, snapshots = RunningTotals(series, ALL, limit), {}
+    for day in sorted(deltas):
+        totals.add(deltas[day])
+        snapshots[day] = as_stored(totals.document(deltas[day]["community_id"], day))
         if day in breaks:
-            dumped, totals = totals.dumps(), RunningTotals(ALL, model.limit)
-            totals.load(dumped)
-    return deltas, snapshots
+            totals = reloaded(totals, series, limit)
+    return snapshots
+
+
+def reloaded(totals, series, limit, only_for=None):
+    other = RunningTotals(series, ALL, limit)
+    for part in as_stored(list(totals.dump()))[::-1]:
+        other.load(part, only_for)
+    return other
+
+
+def count_usage(model, breaks=(), **how):
+    """Give deltas and snapshots by scope and day. A break also ends a window."""
+    counter, series = UsageCounter(**how), series_of("usage", "snapshot")
+    for _, days in groupby(days_of_use(model), lambda d: sum(b < d for b in breaks)):
+        assert not counter.count(model, list(days))
+    deltas = counter.deltas
+    return deltas, {s: summed(series, deltas[s], model.limit, breaks) for s in SCOPES}
 
 
 def files_of(version, type_=None):
@@ -103,19 +150,18 @@ def stays_of(model, scope, basis):
 
 
 def count_records(model, scope, basis, breaks=(), arrange=list):
-    """Give deltas and snapshots by day. After a break, only changing works are given."""
-    deltas, snapshots = {}, {}
+    """Give deltas and snapshots by day. Each window gets only the works that change in it."""
+    deltas, series = {}, series_of("records", "delta", basis)
     stays = arrange(stays_of(model, scope, basis))
-    holdings = Holdings(ALL, model.limit)
-    for last in (*breaks, date.max):
-        for day, delta, snapshot in holdings.advance(scope, basis, stays, last):
-            assert day <= last and day not in deltas
-            deltas[day], snapshots[day] = as_stored([delta, snapshot])
-        dumped, holdings = as_stored(holdings.dump()), Holdings(ALL, model.limit)
-        holdings.load(dumped)
-        changing = {s.parent for s in stays if (s.end or s.starts[basis]) > last}
-        stays = [stay for stay in stays if stay.parent in changing]
-    return deltas, snapshots
+    moves = sorted({day for s in stays for day in (s.starts[basis], s.end) if day})
+    for _, days in groupby(moves, lambda d: sum(b < d for b in breaks)):
+        counted = RecordDeltas(series, days := set(days))
+        for work in dict.fromkeys(
+            s.parent for s in stays if days & {s.starts[basis], s.end}
+        ):
+            counted.add(scope, [stay for stay in stays if stay.parent == work])
+        deltas |= {day: as_stored(delta) for day, delta in counted.documents()}
+    return deltas, summed(series.snapshots, deltas, model.limit, breaks)
 
 
 @cache

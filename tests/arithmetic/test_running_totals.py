@@ -1,45 +1,36 @@
-"""A checkpoint of the usage totals goes on as if there had been no break."""
+"""Running totals go on from a checkpoint as if there had been no break."""
 
-from datetime import date
+from itertools import product
+from unittest.mock import patch
 
-import pytest
+from invenio_stats_dashboard.catalog.series import series_of
+from invenio_stats_dashboard.counting import running_totals
 
-from invenio_stats_dashboard.counting.numbering import EVERYTHING
-from invenio_stats_dashboard.counting.repeats import Hit
-from invenio_stats_dashboard.counting.usage_deltas import count_day
-from invenio_stats_dashboard.counting.usage_snapshots import RunningTotals
-
-
-def add_views(totals, scopes_and_records):
-    """Give each scope's snapshot after a day with one view of each record."""
-    name_table = totals.name_table
-    values = (name_table.values[EVERYTHING],)
-    views = [
-        Hit(
-            0,
-            id_,
-            id_,
-            id_,
-            id_,
-            "v",
-            "s",
-            scopes=(name_table.scopes[scope],),
-            values=values,
-        )
-        for scope, record in scopes_and_records
-        for id_ in [str(record)]
-    ]
-    counts = count_day(name_table, views, [])
-    totals.add(counts)
-    made = totals.documents(date(2025, 3, 1), counts)
-    return {document["community_id"]: document["totals"] for document in made}
+from ..support.model import ALL
+from .driver import as_stored, records_in_one_pass, reloaded, usage_in_one_pass
+from .histories import BASES, SCOPES, SEEDS, for_seeds, record_history, usage_history
 
 
-@pytest.mark.parametrize("records", [2, 255, 256, 257, 65_535, 65_536, 65_537])
-def test_records_are_still_told_apart_where_their_numbers_need_another_byte(records):
-    before, after, last = RunningTotals((), 5), RunningTotals((), 5), records - 1
-    add_views(before, [*(("a", n) for n in range(records)), ("b", 0), ("c", last)])
-    after.load(before.dumps())
-    found = add_views(after, [(scope, n) for scope in "abc" for n in (0, last, "new")])
-    distinct = {scope: own["view"]["unique_records"] for scope, own in found.items()}
-    assert distinct == {"a": records + 1, "b": 3, "c": 3}
+def assert_each_day_from_a_checkpoint(series, limit, deltas, snapshots):
+    totals = running_totals.RunningTotals(series, ALL, limit)
+    for day, delta in sorted(deltas.items()):
+        in_part = reloaded(totals, series, limit, only_for=delta)
+        in_part.add(delta)
+        assert as_stored(in_part.document(delta["community_id"], day)) == snapshots[day]
+        totals.add(delta)
+
+
+@for_seeds(SEEDS[:30])
+def test_one_more_day_needs_only_its_own_values_and_the_largest_others(seed):
+    with patch.object(running_totals, "_PART_BYTES", 500_000 if seed % 2 else 450):
+        for scope in SCOPES:
+            own = (found[scope] for found in usage_in_one_pass(seed))
+            series = series_of("usage", "snapshot")
+            assert_each_day_from_a_checkpoint(series, usage_history(seed).limit, *own)
+        for scope, basis in product(SCOPES, BASES[seed % 3 :][:1]):
+            series, limit = (
+                series_of("records", "snapshot", basis),
+                record_history(seed).limit,
+            )
+            own = records_in_one_pass(seed, scope, basis)
+            assert_each_day_from_a_checkpoint(series, limit, *own)

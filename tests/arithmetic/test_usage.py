@@ -2,6 +2,7 @@
 
 from collections import Counter
 from datetime import date
+from functools import partial
 from itertools import pairwise
 from random import Random
 
@@ -13,7 +14,6 @@ from .driver import (
     USAGE_BREAKDOWNS,
     count_usage,
     items_of,
-    record_id,
     usage_in_one_pass,
 )
 from .histories import SCOPES, SEEDS, days_of_use, for_seeds, usage_history
@@ -85,12 +85,12 @@ def test_the_order_of_hits_and_the_numbers_of_names_change_nothing(seed):
     values = {
         (b, v) for b in USAGE_BREAKDOWNS for h in model.hits for v in hit_values(h, b)
     }
-    names = NameTable(
+    names = partial(
+        NameTable,
         shuffled([*SCOPES, *unused]),
         shuffled([EVERYTHING, *sorted(values), *(("subjects", u) for u in unused)]),
-        shuffled([*map(record_id, model.versions), *unused]),
     )
-    found = count_usage(model, name_table=names, arrange=arrange)
+    found = count_usage(model, names=names, arrange=arrange)
     assert found == usage_in_one_pass(seed)
 
 

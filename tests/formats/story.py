@@ -16,7 +16,6 @@ from invenio_pidstore.providers.recordid_v2 import RecordIdProviderV2
 from invenio_stats.proxies import current_stats
 
 from invenio_stats_dashboard import current_exclusion_service
-from invenio_stats_dashboard.aggregations import record_checkpoints
 from invenio_stats_dashboard.datacite import submissions
 from invenio_stats_dashboard.services.subscriptions import SubscriptionService
 
@@ -122,9 +121,7 @@ class Story(Player):
         self.run(at=at) if self.is_counted else self.site.clock.set(at)
 
     def run(self, at=None):
-        """The hourly task, which treats these few records as it does a large site's."""
-        with patch.object(record_checkpoints, "LARGE_SCOPE", 1):
-            self.site.run(at=at)
+        self.site.run(at=at)
 
     def assert_figures(self):
         """Hold the public scopes' eight series, up to today, to the model."""

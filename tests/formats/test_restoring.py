@@ -121,9 +121,9 @@ def test_elasticdump_brings_everything_back(story, tmp_path):
     story.assert_figures()
 
 
-def test_series_labels_checkpoints_and_bookmarks_can_be_rebuilt(story):
+def test_series_labels_checkpoints_firsts_and_bookmarks_can_be_rebuilt(story):
     site = story.site
-    derived = ("records-*", "usage-*", "labels", "checkpoints")
+    derived = ("records-*", "usage-*", "labels", "checkpoints", "firsts")
     lost = [f"stats-community-{name}" for name in derived] + ["stats-bookmarks"]
     site.search.indices.delete(",".join(site.prefix + name for name in lost))
     rebuild(site)

@@ -5,7 +5,7 @@ from unittest.mock import patch
 
 import pytest
 
-from invenio_stats_dashboard.aggregations import usage_aggregators
+from invenio_stats_dashboard.aggregations import usage_windows
 from invenio_stats_dashboard.errors import InterruptedRunError
 
 from ..explore.asking import figure, ranking
@@ -91,6 +91,7 @@ def test_a_run_takes_on_a_bounded_part_and_new_usage_is_counted_meanwhile(
 
 
 def test_figures_whose_events_are_gone_are_kept(site, records):
+    before = unique_records(site)
     site.search.indices.delete(f"{site.prefix}{VIEWS}-2023-05")
     site.aggregate()
     assert site.call("status")["recounting"] is None
@@ -99,8 +100,38 @@ def test_figures_whose_events_are_gone_are_kept(site, records):
     # Both spellings of the keyword stay.
     listed = to_date(site)["subcounts"]["top_subjects"]["by_view"]
     assert sum(item["view"]["total_events"] for item in listed) == 6 + 4
+    assert unique_records(site) == before
     # Its events that are left: April's 2, the scraper's 2, and today's.
     assert figure(site, "total_views", subjects="CLIMATE CHANGE") == 2 + 2 + 1
+
+
+def unique_records(site):
+    snapshot = to_date(site)
+    lists = snapshot["subcounts"]["top_subjects"]["by_view"]
+    by_subject = sorted(item["view"]["unique_records"] for item in lists)
+    return snapshot["totals"]["view"]["unique_records"], by_subject
+
+
+def test_records_that_were_viewed_before_events_were_lost_count_once(site, records):
+    viewed, _ = unique_records(site)
+    site.search.indices.delete(
+        f"{site.prefix}{VIEWS}-2023-04,{site.prefix}{VIEWS}-2023-05"
+    )
+    site.aggregate()
+    for record in (*records, site.deposit()):
+        site.view(record)
+    site.run()
+    assert viewed == len(records)
+    assert unique_records(site)[0] == len(records) + 1
+
+    site.search.indices.delete(f"{site.prefix}stats-community-checkpoints")
+    site.view(records[0])
+    assert "is lost. Restore" in str(site.run(check=False))
+    site.aggregate(ignore_bookmark=True)
+    site.run()
+    # April's two are in a yearly index too.
+    assert views(to_date(site)) == 2 + 1 + len(records) + 1 + 1
+    assert unique_records(site)[0] == len(records) + 1
 
 
 def test_a_month_that_is_closed_to_writes_stops_no_run(site, records):
@@ -115,12 +146,12 @@ def test_a_month_that_is_closed_to_writes_stops_no_run(site, records):
 def test_an_interrupted_run_keeps_what_it_has_counted_again(site, records):
     checks = [None, InterruptedRunError("The cluster is red.")]
     with (
-        patch.object(usage_aggregators, "_COMMIT_SECONDS", -1),
-        patch.object(usage_aggregators, "require_capacity", side_effect=checks),
+        patch.object(usage_windows, "require_capacity", side_effect=checks),
+        site.settings(COMMUNITY_STATS_CATCHUP_INTERVAL=1000),
     ):
         site.run(check=False)
-    # The first window ends with the first checkpoint, at the end of the year.
-    assert site.call("status")["recounting"] == {"through": "2023-12-31"}
+    # The first window has a hundred days, from 2 April on.
+    assert site.call("status")["recounting"] == {"through": "2023-07-10"}
     site.aggregate()
     assert views(to_date(site)) == 8
     assert "No differences" in command(site, "verify")

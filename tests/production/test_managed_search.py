@@ -8,7 +8,6 @@ from invenio_stats.proxies import current_stats
 from redis import ResponseError
 from redis.lock import Lock
 
-from invenio_stats_dashboard.aggregations import record_checkpoints
 from invenio_stats_dashboard.events.migration import indices
 from invenio_stats_dashboard.opensearch import bulk, client, replicas
 from invenio_stats_dashboard.search_indices import templates
@@ -82,9 +81,8 @@ def test_a_whole_set_up_passes_a_cap_far_below_its_batches(site, gateway):
     for work in works:
         old_views(site, work, "2025-02-05", "2025-02-06")
     gateway.most_bytes = 8000
-    with patch.object(record_checkpoints, "LARGE_SCOPE", 1):
-        site.aggregate()
-        site.run()
+    site.aggregate()
+    site.run()
     assert gateway.refused
     assert records(site.day("record-snapshot-added", alpha)) == 6
     assert views(site.day("usage-snapshot", alpha)) == 60

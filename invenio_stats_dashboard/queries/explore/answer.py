@@ -1,12 +1,13 @@
 """A question's answer: its values ranked at once, its rows made as they are read."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import islice
 from math import ceil
 from typing import Any
 
 from ...catalog.metrics import SIZE, Figures
 from ...errors import InvalidInputError
+from ...records.membership_log import records_with
 from ...settings import explore_limit
 from ...utils import Json, batches, midnight
 from . import counts, periods
@@ -43,10 +44,14 @@ class Answer:
             ),
             None,
         )
-        self._totals = self._counts.count(
-            Grid(self.span) if question.by else self._grid
-        )
-        self._values = self._ranked() if question.by else [""]
+        while True:
+            self._totals = self._counts.count(
+                Grid(self.span) if question.by else self._grid
+            )
+            self._values = self._ranked() if question.by else [""]
+            if not viewer.check(self._named_records()):
+                break
+            self._counts = Counts(question, select(question, scope, viewer))
         self.total = len(self._values) * len(self._grid.starts)
         self._check_size()
 
@@ -77,6 +82,15 @@ class Answer:
             if value in scores:
                 scores[value] = figure["sum"] if self._sort == SIZE else figure
         return sorted(scores, key=scores.__getitem__, reverse=True)
+
+    def _named_records(self) -> Collection[str]:
+        if not (by := self.question.by) or not by.names_records:
+            return ()
+        if by.name == "file":
+            return {value.partition("/")[0] for value in self._values}
+        shown = self._paged(self._values)
+        is_plain = by.name == "pid" or self._viewer.sees_everything
+        return shown if is_plain else records_with(str(by.log_field), shown)
 
     def _check_size(self) -> None:
         if self._page is None:

@@ -35,12 +35,17 @@ def of_records(record_ids: Collection[str]) -> Iterator[tuple[str, str]]:
         yield from _files(_Pid.pid_value.in_(some))
 
 
-def clause(typed: list[str]) -> Json:
-    """Match the downloads of files given as ``<record id>/<name>``, or by name in any case."""
+def named(typed: list[str]) -> set[tuple[str, str]]:
+    """Find the files given as ``<record id>/<name>``, or by name in any case."""
     # An id from a row means just that file, even beside one in another case.
     pairs = {(r.lower(), key) for r, _, key in (t.partition("/") for t in typed) if key}
     found = pairs.intersection(of_records({record for record, _ in pairs}))
     found.update(_files(func.lower(_File.key).in_([func.lower(t) for t in typed])))
+    return found
+
+
+def clause(found: set[tuple[str, str]]) -> Json:
+    """Match the downloads of these files."""
     by_name = defaultdict(set)
     for record, key in found:
         by_name[key].add(record)

@@ -1,6 +1,6 @@
 """Turns a question's filters, for one reader, into clauses for each log."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 from ...catalog.breakdowns import FILE_TYPES
@@ -38,7 +38,8 @@ class Selection:
     file_types: set[str] | None = None
     warnings: list[str] = field(default_factory=list)
 
-    def keep(self, dimension: Dimension, ids: set[str] | list[str]) -> None:
+    def keep(self, dimension: Dimension, ids: Collection[str]) -> Collection[str]:
+        """Filter by some values, and give the ids that their events hold."""
         on_events = ids
         if dimension.follows_record:
             on_events = membership_log.records_with(str(dimension.log_field), ids)
@@ -49,6 +50,7 @@ class Selection:
             self.of_stays.append(any_of(dimension.log_field, ids))
         if dimension.name == FILE_TYPES:
             self.file_types = set(ids)
+        return on_events
 
     def keep_records(self, named: list[Found]) -> None:
         """A whole work includes the hits on its drafts, as its landing page does."""
@@ -92,15 +94,21 @@ def select(question: Question, scope: str, viewer: Viewer) -> Selection:
     for name, typed in question.filters.items():
         if name == "q":
             found = searches.records_matching(viewer, typed)
+            viewer.check(found)
             selection.keep(known["pid"], found - viewer.hidden_records)
         elif name in ("pid", "parent"):
             selection.keep_records(_records(name, typed, viewer, selection))
         elif name == "file":
-            selection.of_events.append(files.clause(typed))
+            pairs = files.named(typed)
+            viewer.check(record for record, _ in pairs)
+            selection.of_events.append(files.clause(pairs))
         elif name in guarded:
             selection.keep(known[name], guarded[name])
         elif known[name].log_field:
-            selection.keep(known[name], spelling.described_values(known[name], typed))
+            kept = selection.keep(
+                known[name], spelling.described_values(known[name], typed)
+            )
+            viewer.check(kept if known[name].names_records else ())
         else:
             selection.of_events.append(spelling.visitor_clause(known[name], typed))
     by, filters = question.by, question.filters
@@ -119,6 +127,7 @@ def _records(
     """A hidden record is answered just as one that does not exist."""
     named: list[Found] = []
     for text, versions in named_records.records_named(typed).items():
+        viewer.check(found.id for found in versions)
         visible = [found for found in versions if viewer.sees(found.id, found.uuid)]
         named += visible
         if not visible:

@@ -1,12 +1,19 @@
-"""What one reader may see now. The database decides, since the indices lag behind it."""
+"""What one reader may see now.
 
-from collections.abc import Collection
+The membership log says which records to hide. It may lag, so the database is asked about
+each record that an answer names, or that a filter picks.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
 from functools import cached_property
-from typing import Any, NamedTuple
+from itertools import chain
+from typing import Any
 
 from invenio_access.permissions import Permission, superuser_access, system_process
 from invenio_communities.proxies import current_communities
 from invenio_db import db
+from invenio_pidstore.models import PersistentIdentifier
 from invenio_rdm_records.proxies import current_rdm_records_service as records
 from invenio_rdm_records.records.models import RDMParentMetadata, RDMRecordMetadata
 from invenio_rdm_records.records.systemfields.deletion_status import (
@@ -14,44 +21,45 @@ from invenio_rdm_records.records.systemfields.deletion_status import (
 )
 from invenio_records_permissions.api import permission_filter
 from invenio_records_resources.services.errors import PermissionDeniedError
-from sqlalchemy import func, or_, select
+from sqlalchemy import select
 
 from ...communities.scopes import find_community, is_allowed, once_per_request
 from ...errors import InvalidInputError
 from ...opensearch.client import fetch_all
 from ...opensearch.dsl import where
+from ...records import membership_log
 from ...runtime.cache import cached
 from ...search_indices.names import prefixed
-from ...utils import Json
+from ...utils import Json, batches
+from .. import public_values
 
 #: InvenioRDM's action for each part of a record that can be restricted.
 _ACTIONS = {"record": "read", "files": "read_files"}
 
 
-class _Guarded(NamedTuple):
-    """The ids of the records that not everyone may see, or not whole."""
-
-    deleted: set[str]
-    record: set[str]
-    files: set[str]
+#: The ids of the records that are ``deleted``, and of those with each part restricted.
+_Guarded = dict[str, set[str]]
 
 
-def _guarded() -> _Guarded:
-    model = RDMRecordMetadata
-    # Every change to a record raises its version, and so this key.
-    changes = select(func.count(), func.sum(model.version_id), func.max(model.updated))
-    key = ["guarded", [str(part) for part in db.session.execute(changes).one()]]
-
+def _guarded_in_the_log() -> _Guarded:
     def read() -> list[list[str]]:
-        tests = [
-            model.deletion_status != RecordDeletionStatusEnum.PUBLISHED,
-            *(model.json["access"][part].as_string() != "public" for part in _ACTIONS),
-        ]
-        query = select(model.json["id"].as_string(), *tests).where(or_(*tests))
-        rows = db.session.execute(query).all()
-        return [[row[0] for row in rows if row[0] and row[n]] for n in (1, 2, 3)]
+        flags = ("is_deleted", "is_restricted")
+        return [sorted(membership_log.records_with(flag, [True])) for flag in flags]
 
-    return _Guarded(*map(set, cached(key, read)))
+    deleted, restricted = map(set, cached(["guarded", public_values.stamp()], read))
+    return {"deleted": deleted, "record": restricted, "files": set()}
+
+
+def _states(record_ids: list[str]) -> Iterator[tuple[str, dict[str, bool]]]:
+    pid, model = PersistentIdentifier, RDMRecordMetadata
+    query = select(pid.pid_value, model.deletion_status, model.json["access"]).where(
+        pid.pid_type == "recid",
+        pid.pid_value.in_(record_ids),
+        model.id == pid.object_uuid,
+    )
+    for id_, status, access in db.session.execute(query):
+        parts = {p: (access or {}).get(p, "public") != "public" for p in _ACTIONS}
+        yield id_, {"deleted": status != RecordDeletionStatusEnum.PUBLISHED, **parts}
 
 
 def records_index() -> str:
@@ -63,6 +71,8 @@ class Viewer:
 
     def __init__(self, identity: Any) -> None:
         self.identity = identity
+        self._checked: set[str] = set()
+        self._granted: dict[str, set[str]] = {}
 
     @cached_property
     def sees_everything(self) -> bool:
@@ -72,26 +82,41 @@ class Viewer:
 
     @cached_property
     def _guarded(self) -> _Guarded:
-        return _Guarded(set(), set(), set()) if self.sees_everything else _guarded()
+        return defaultdict(set) if self.sees_everything else _guarded_in_the_log()
 
-    @cached_property
+    def check(self, record_ids: Iterable[str]) -> bool:
+        """Ask the database about records, and say whether that has changed what is hidden."""
+        new = set() if self.sees_everything else set(record_ids) - self._checked
+        self._checked |= new
+        has_changed = False
+        for id_, state in chain.from_iterable(map(_states, batches(new, 10_000))):
+            for name, is_so in state.items():
+                if is_so != (id_ in self._guarded[name]):
+                    self._guarded[name] ^= {id_}
+                    has_changed = True
+        return has_changed
+
+    @property
     def hidden_records(self) -> set[str]:
-        return self._guarded.deleted | self._denied("record", self._guarded.record)
+        return self._guarded["deleted"] | self._denied("record")
 
-    @cached_property
+    @property
     def hidden_files(self) -> set[str]:
-        """The records whose files must not be named."""
-        return self.hidden_records | self._denied("files", self._guarded.files)
+        """Those of the checked records whose files must not be named, and the hidden ones."""
+        return self.hidden_records | self._denied("files")
 
     def permitted(self, part: str = "record") -> Json:
         """Give InvenioRDM's filter for the records that a search may show this reader."""
         policy = records.permission_policy(_ACTIONS[part], identity=self.identity)
         return dict(permission_filter(policy).to_dict())
 
-    def _denied(self, part: str, restricted: set[str]) -> set[str]:
-        """Let the index name the exceptions, unless their parent has changed since."""
-        if not restricted:
-            return set()
+    def _denied(self, part: str) -> set[str]:
+        if self._guarded[part] and part not in self._granted:
+            self._granted[part] = self._exceptions(part)
+        return self._guarded[part].difference(self._granted.get(part, ()))
+
+    def _exceptions(self, part: str) -> set[str]:
+        """Let the index name what this reader may see, unless its parent has changed since."""
         query = where(self.permitted(part), {"term": {f"access.{part}": "restricted"}})
         source = ["id", "uuid", "parent.version_id"]
         granted = {
@@ -105,7 +130,7 @@ class Viewer:
         rows = (
             db.session.execute(versions.where(model.id.in_(granted))) if granted else ()
         )
-        return restricted - {
+        return {
             granted[str(uuid)]["id"]
             for uuid, version in rows
             if granted[str(uuid)]["parent"].get("version_id") == version
@@ -114,8 +139,9 @@ class Viewer:
 
     def sees(self, record_id: str, record_uuid: Any) -> bool:
         """Ask about a single record, without the index."""
-        return record_id not in self._guarded.deleted and (
-            record_id not in self._guarded.record
+        self.check([record_id])
+        return record_id not in self._guarded["deleted"] and (
+            record_id not in self._guarded["record"]
             or self._may_read(record_uuid, "record")
         )
 

@@ -12,6 +12,8 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any
 
+from celery import current_app as celery
+
 from ..errors import OutOfTimeError
 from ..utils import Json, set_within
 
@@ -35,7 +37,11 @@ _current: ContextVar[Allowance | None] = ContextVar("allowance", default=None)
 def short_task(task: Any, handed_on: Json | None) -> Iterator[Allowance]:
     """Limit the time of a task that has the argument ``carried``, if a worker runs it."""
     request, allowance = task.request, Allowance(carried=handed_on or {})
-    if not (request.called_directly or request.is_eager):
+    # A job of the administration panel calls the task within one of its own.
+    outer = (celery.current_worker_task or task).request
+    if not (
+        outer.called_directly or (outer.is_eager and celery.conf.task_always_eager)
+    ):
         allowance.deadline = time.monotonic() + TASK_SECONDS
     with set_within(_current, allowance):
         yield allowance

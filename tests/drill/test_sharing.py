@@ -1,5 +1,6 @@
 """A run that is cut into tasks, or shared over real processes, ends as a lone one does."""
 
+import time
 from contextlib import contextmanager
 from contextvars import Context
 from functools import partial
@@ -15,7 +16,7 @@ from invenio_stats_dashboard.events.migration import copying
 from invenio_stats_dashboard.records import selection
 from invenio_stats_dashboard.runtime import locks, sharing, short_tasks
 
-from ..migration.old_site import events, read_by_host
+from ..migration.old_site import events, old_record, read_by_host
 from ..support.compare import differences, downloads, views
 from .faults import KILL, Fault
 from .workers import Worker
@@ -87,9 +88,11 @@ def world(site):
         patch.object(selection, "BATCH", 2),
         patch.object(copying, "_VERIFIED_BATCHES", 3),
         patch.object(record_aggregators, "WINDOW_MOVES", 1),
-        patch.multiple(stages, _WINDOW_DAYS=12, _SCOPES=5),
+        patch.multiple(stages, _WINDOW_DAYS=12, _SCOPES=3),
     ):
-        yield World(site, 1)
+        world = World(site, 1)
+        old_record(site, [], "2025-02-10")
+        yield world
 
 
 def set_up(world, run):
@@ -112,14 +115,19 @@ def test_helpers_of_which_some_are_killed_and_short_tasks_store_what_one_run_doe
         if (kind := share["made"][0]) in lost:
             started.append(Worker(site, job))
         else:
-            # The first helper of each kind dies in the midst of its share.
-            lost[kind] = Worker(site, job, Fault(KILL, "search", 7, 0))
-            assert lost[kind].wait() and locks.holder()
-            lost[kind].kill()
+            # The first helper of each kind stops dead in the midst of its share.
+            lost[kind] = Worker(site, job, Fault(KILL, "search", 6, 0))
+            deadline = time.monotonic() + 30
+            while not locks.holder(f"community_stats_share:{run_id}:{share['n']}"):
+                assert time.monotonic() < deadline
+                time.sleep(0.01)
 
     stored, figures = set_up(world, site.run)
     with helpers(site, start):
         shared = set_up(world, site.run)
+    for worker in lost.values():
+        assert worker.wait()
+        worker.kill()
     for worker in started:
         worker.wait()
         assert worker.report["error"] is None
@@ -130,7 +138,8 @@ def test_helpers_of_which_some_are_killed_and_short_tasks_store_what_one_run_doe
         "UsageCounter",
         "SnapshotWriter",
     }
-    assert lost.keys() == kinds and len(started) > 4
+    assert set(lost) == kinds
+    assert len(started) > 4
     counts = []
     cut = set_up(world, lambda: counts.append(in_short_tasks(RUN)))
     assert counts[0] > 40

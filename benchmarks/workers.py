@@ -84,7 +84,7 @@ def _has_ended() -> bool:
 
 
 def _help_audibly(run_id: str, share: dict, help_with=tasks.help_with) -> bool:
-    if share["made"][0] == "UsageCounter":
+    if share["made"][0] == "usage_counter":
         print(f"{os.getpid()} counts usage", flush=True)
     return help_with(run_id, share)
 

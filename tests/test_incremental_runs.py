@@ -159,3 +159,15 @@ def test_lost_snapshots_and_checkpoints_come_back_from_the_deltas(site):
     )
     assert run_and_watch(site)[0] == set()
     assert (views(site.day("usage-snapshot")), viewed(site)) == (2, 1)
+
+
+def test_deleted_series_leave_no_running_totals_behind(site):
+    record = site.deposit()
+    site.view(record, times=3, at="2025-03-02")
+    site.run(at="2025-04-02")
+    site.search.indices.delete(f"{site.prefix}{VIEWS}-2025-03")
+    site.drop_series()
+    site.run()
+    site.view(record)
+    site.run()
+    assert (views(site.day("usage-snapshot")), viewed(site)) == (1, 1)

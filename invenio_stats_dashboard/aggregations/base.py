@@ -14,13 +14,13 @@ from ..catalog.series import Series, SeriesDocument
 from ..errors import LockHeldError
 from ..opensearch import state
 from ..opensearch.bulk import encode, write
-from ..opensearch.client import delete_matching, refresh
+from ..opensearch.client import counts_by, delete_matching, refresh
 from ..opensearch.dsl import on_days
 from ..opensearch.install import ensure_templates, prepare_indices
 from ..runtime.locks import aggregation_lock
 from ..search_indices.names import prefixed
 from ..settings import daily_from_year
-from ..utils import DAY, Json, now, optional_day
+from ..utils import DAY, Json, as_day, now, optional_day
 from . import bookmarks
 from .job import Job
 from .lost_lock import recounting_if_lost
@@ -117,7 +117,12 @@ class SeriesAggregator(Aggregator):
         first, last = optional_day(start_date), optional_day(end_date)
         with aggregation_lock():
             ensure_templates()
-            progress = state.read_progress([self.series])[self.series]
+            series, alias = self.series, prefixed(self.series.alias)
+            both = state.read_progress([series, series.deltas])
+            progress, deltas = both[series], both[series.deltas]
+            if not series.is_delta and deltas.opening and deltas.fingerprint:
+                # Earlier snapshots cannot be made again.
+                first = max(first or date.min, as_day(deltas.opening) + DAY)
             progress.scopes = {}
             kept = (
                 first and progress.through and min(progress.through, str(first - DAY))
@@ -125,8 +130,13 @@ class SeriesAggregator(Aggregator):
             progress.through = kept or None
             # Without a fingerprint the next run counts everything again.
             progress.fingerprint = None
-            write([progress.save_action(self.series)])
+            write([progress.save_action(series)])
             super().delete(first)
-            alias = prefixed(self.series.alias)
             refresh(alias)
-            delete_matching(alias, on_days(self.series.date_field, first, last))
+            query = on_days(series.date_field, first, last)
+            if series.is_delta:
+                due = dict.fromkeys(
+                    counts_by(alias, query, "community_id"), first or date.min
+                )
+                write([state.recount_note(series.snapshots, scopes=due)[1]])
+            delete_matching(alias, query)

@@ -40,8 +40,17 @@ def last_fixed_day(series: Series, progress: state.Progress) -> date | None:
         if old:
             progress.opening = str(next((day for day in old if day >= last), old[-1]))
             write([progress.save_action(series)])
-    drop_old_checkpoints(progress.opening)
+        elif progress.rules is None:
+            raise _lost(last)
     return max(filter(None, (last, optional_day(progress.opening))), default=None)
+
+
+def _lost(day: date) -> StatsError:
+    return StatsError(
+        f"Usage up to {day} cannot be counted again, and its checkpoint is lost. Restore "
+        f"{prefixed(names.CHECKPOINTS)}. Or open the event indices to writes, and give up the "
+        "usage whose events are gone: aggregate --ignore-bookmark."
+    )
 
 
 def drop_old_checkpoints(but: str | None = None) -> None:
@@ -73,17 +82,13 @@ class Opening:
     """Reads a checkpoint of format 1: the whole site's distinct sets at the end of a day."""
 
     def __init__(self, day: str) -> None:
-        self.day = as_day(day)
         body = {"query": where(_OF_FORMAT_1, {"term": {"day": day}}), "sort": ["part"]}
         parts = hits(prefixed(names.CHECKPOINTS), body, 8)
         packed = b"".join(base64.b64decode(hit["_source"]["data"]) for hit in parts)
         try:
             self._rest = io.BytesIO(zlib.decompress(packed))
         except zlib.error:
-            raise StatsError(
-                f"The checkpoint of {day} is lost. Restore {prefixed(names.CHECKPOINTS)}, or "
-                "give up the usage whose events are gone: aggregate --ignore-bookmark."
-            ) from None
+            raise _lost(as_day(day)) from None
         scopes, values, self._things = orjson.loads(np.load(self._rest).tobytes())
         self._names = NameTable(scopes, map(tuple, values))
         cells, rows, _ = (np.load(self._rest) for _ in range(3))

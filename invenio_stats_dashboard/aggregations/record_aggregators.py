@@ -46,9 +46,8 @@ class RecordsAggregator(SeriesAggregator):
         self.prepare_own_log()
         sizes = membership_log.moves_by_day(str(self.series.basis), first, job.last_day)
         for days in batches(sorted(sizes), WINDOW_MOVES, sizes.__getitem__):
-            yield from count_window({self.series.deltas: days}, job.scopes)[
-                0
-            ].documents()
+            (deltas,) = count_window({self.series.deltas: days}, job.scopes).values()
+            yield from deltas.documents()
 
 
 def _plan(plans: Iterable[Plan], job: Job) -> None:

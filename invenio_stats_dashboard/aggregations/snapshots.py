@@ -1,6 +1,7 @@
 """Writes scopes' snapshots from their stored deltas. It reads no log."""
 
 from datetime import date
+from functools import cache, partial
 from itertools import chain, islice
 
 from ..catalog.series import SERIES, Series
@@ -9,7 +10,6 @@ from ..opensearch.bulk import BulkWriter
 from ..opensearch.capacity import require_capacity
 from ..opensearch.client import fields_of_all, sources_in_order
 from ..opensearch.dsl import any_of, either, on_days, where
-from ..runtime.gc_threshold import rare_collections
 from ..runtime.sharing import shareable
 from ..runtime.short_tasks import is_time_up
 from ..search_indices.names import prefixed
@@ -52,8 +52,8 @@ class SnapshotWriter:
         series, last = SERIES[share["key"]], as_day(share["last"])
         self._changed = changed = {s: as_day(day) for s, day in share["firsts"].items()}
         self._checkpoints = checkpoints = Checkpoints(series, changed)
-        self._opening = Opening(share["opening"]) if share["opening"] else None
-        kept = self._opening.day + DAY if self._opening else date.min
+        self._opening = share["opening"] and cache(partial(Opening, share["opening"]))
+        kept = as_day(share["opening"]) + DAY if self._opening else date.min
         self._firsts = {scope: max(day, kept) for scope, day in changed.items()}
         listed, undone = self._deltas_to_add(series, last), dict(changed)
         parts = chain.from_iterable(checkpoints.latest[s] for s in listed if listed[s])
@@ -61,7 +61,7 @@ class SnapshotWriter:
         self._deltas = sources_in_order(
             prefixed(series.deltas.alias), chain(*listed.values())
         )
-        with recounting_if_lost(), rare_collections(), BulkWriter() as bulk:
+        with recounting_if_lost(), BulkWriter() as bulk:
             due = _from_days(series, self._firsts, last)
             writer = SeriesWriter(series, bulk, self._began, due)
             for scope, deltas in listed.items():
@@ -103,7 +103,7 @@ class SnapshotWriter:
         for part in islice(self._parts, len(checkpoints.latest[scope])):
             totals.load(part, None if closed else first)
         if self._opening and not start:
-            totals.add_firsts(self._opening.firsts(scope))
+            totals.add_firsts(self._opening().firsts(scope))
         for hit, delta in zip(listed, chain([first], deltas), strict=True):
             totals.add(delta)
             if (day := hit["day"]) >= self._firsts[scope]:

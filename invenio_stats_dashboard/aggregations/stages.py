@@ -68,9 +68,6 @@ def aggregate(
         _plan_snapshots(plan, plans[plan.series.deltas])
     with _committing([*unsaved, *snapshots]) as now_and_then:
         _write_snapshots(snapshots, plans, now_and_then)
-        for plan in snapshots:
-            own = plans[plan.series.deltas].progress
-            plan.progress.rules, plan.progress.recounted = own.rules, own.recounted
     return {plan.name: plan.written for plan in plans.values()}
 
 
@@ -142,7 +139,9 @@ def _plan_snapshots(plan: Plan, deltas: Plan) -> None:
     plan.last_day = as_day(deltas.run["snapshots_until"])
     plan.covers = deltas.progress.updated
     firsts, scopes, plan.notes.days = plan.notes.days, None, set()
-    if "done" not in plan.run and (plan.is_full or plan.start):
+    # A job that stores no position would otherwise begin anew with each of its tasks.
+    is_noted = "done" in plan.run and not plan.job.moves_bookmark
+    if (plan.is_full or plan.start) and not is_noted:
         scopes = None if firsts else plan.job.scopes
         firsts.add(date.min if plan.is_full else plan.start or date.min)
     if firsts:

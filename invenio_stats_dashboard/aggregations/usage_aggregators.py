@@ -31,7 +31,7 @@ class UsageAggregator(SeriesAggregator):
         stored = state.read(backfill.STATE, *map(state.progress_id, USAGE_SERIES))
         plans = read_plans(aggregators, job, stored)
         most = usage_windows.WINDOW_PAGES * page_size()
-        source = Source(usage_windows.UsageCounter, _sizes, most)
+        source = Source(usage_windows.usage_counter, _sizes, most)
         return aggregate(
             plans, lambda: plan_usage(plans, backfill.is_upgraded(stored)), source
         )

@@ -46,21 +46,32 @@ def plan_usage(plans: Mapping[Series, Plan], is_log_upgraded: bool) -> None:
         if plan.start:
             days.update(days_between(max(plan.start, _first_day(today)), job.last_day))
     plan.last_day = min(plan.stop_after("until", reached), last_ready_day(today))
-    if job.moves_bookmark and plan.is_full and (own.opening or own.rules is None):
+    _follow_the_rules(plan, days, is_log_upgraded)
+    plan.add_days(days)
+    plan.notes.days = {d for d in plan.notes.days if earliest_event_day() <= d <= today}
+
+
+def _follow_the_rules(plan: Plan, days: set[date], is_log_upgraded: bool) -> None:
+    """If the rules have changed, add the next of the days that can be counted again."""
+    own, moves = plan.progress, plan.job.moves_bookmark
+    is_anew = not own.through or (plan.is_full and moves)
+    if is_anew and moves and (own.opening or own.rules is None):
         own.opening = None
         write([own.save_action(DELTAS)])
         drop_old_checkpoints()
+    if own.rules == rules_fingerprint():
+        return
+    # This settles the opening, on which the firsts of any day depend.
+    done = None if is_anew else recounted_through(own) or last_fixed_day(DELTAS, own)
     # Events take their file types and spellings from the log, so that comes first.
-    if job.moves_bookmark and is_log_upgraded and own.rules != rules_fingerprint():
+    if moves and is_log_upgraded:
         plan.recounts = date.min, plan.last_day
-        if own.through and not plan.is_full:
-            done = recounted_through(own) or last_fixed_day(DELTAS, own)
-            done = done or _first_day(today) - DAY
+        if not is_anew:
+            drop_old_checkpoints(own.opening)
+            done = done or _first_day(plan.job.began.date()) - DAY
             until = min(plan.stop_after("recount_until", done), plan.last_day)
             plan.recounts = done, max(done, until)
             days.update(days_between(done + DAY, until))
-    plan.add_days(days)
-    plan.notes.days = {d for d in plan.notes.days if earliest_event_day() <= d <= today}
 
 
 def _start_over_where_outdated(plans: Mapping[Series, Plan]) -> None:

@@ -14,15 +14,14 @@ from ..events.flagging import EventFlagger
 from ..opensearch.bulk import BulkWriter
 from ..opensearch.capacity import require_capacity
 from ..opensearch.client import refresh
-from ..runtime.gc_threshold import rare_collections
-from ..runtime.sharing import in_turn, shareable
+from ..runtime.sharing import Work, in_turn, shareable
 from ..settings import earliest_event_day, page_size
 from ..utils import as_day, as_moment, batches
 from . import firsts
 from .fixed_past import Opening
 from .lost_lock import recounting_if_lost
 from .stages import Counted
-from .writer import SeriesWriter, days_of
+from .writer import write_deltas
 
 #: The most pages of events in a window.
 WINDOW_PAGES = 60
@@ -34,29 +33,25 @@ def _read(days: list[date], stored_by: datetime, bulk: BulkWriter | None) -> Hit
 
 
 @shareable
-class UsageCounter:
-    def __init__(
-        self, began: str, scopes: Sequence[str] | None, opening: str | None
-    ) -> None:
-        self._began, self._scopes, self._opening = began, scopes, opening
+def usage_counter(
+    began: str, scopes: Sequence[str] | None, opening: str | None
+) -> Work:
+    known = Opening(opening).read_keys() if opening else None
 
-    def __call__(self, share: Mapping[str, list[str]]) -> Counted:
+    def work(share: Mapping[str, list[str]]) -> Counted:
         require_capacity()
-        days, scopes = [*map(as_day, share[DELTAS.key])], self._scopes
-        with recounting_if_lost(), rare_collections(), BulkWriter() as bulk:
-            table = _read(days, as_moment(self._began), bulk)
-            known = Opening(self._opening).read_keys() if self._opening else None
+        days = [*map(as_day, share[DELTAS.key])]
+        with recounting_if_lost(), BulkWriter() as bulk:
+            table = _read(days, as_moment(began), bulk)
             with in_turn():
                 again = firsts.replace(table, days, known)
-            writer = SeriesWriter(
-                DELTAS, bulk, self._began, days_of(DELTAS, days, scopes)
+            written = write_deltas(
+                DELTAS, days, scopes, delta_documents(table), bulk, began
             )
-            for day, delta in delta_documents(table):
-                if scopes is None or delta["community_id"] in scopes:
-                    writer.put(day, delta)
-            writer.finish()
         refresh(usage_log.alias())
-        return Counted({DELTAS.key: writer.written}, *again)
+        return Counted({DELTAS.key: written}, *again)
+
+    return work
 
 
 def unstored_deltas(

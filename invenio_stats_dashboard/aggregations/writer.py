@@ -78,7 +78,21 @@ class SeriesWriter:
         self._held, self._held_bytes, self._unnoted = [], 0, {}
 
 
-def days_of(series: Series, days: Iterable[date], scopes: Sequence[str] | None) -> Json:
-    """Match a series' documents of some days, in some scopes or in all."""
+def write_deltas(
+    series: Series,
+    days: Iterable[date],
+    scopes: Sequence[str] | None,
+    deltas: Iterable[tuple[date, SeriesDocument]],
+    bulk: BulkWriter,
+    began: str,
+) -> int:
+    """Replace some days' deltas, in some scopes or in all, and count the writes."""
     own = [] if scopes is None else [any_of("community_id", scopes)]
-    return where(on_any_day(series.date_field, days), *own)
+    writer = SeriesWriter(
+        series, bulk, began, on_any_day(series.date_field, days), *own
+    )
+    for day, delta in deltas:
+        if scopes is None or delta["community_id"] in scopes:
+            writer.put(day, delta)
+    writer.finish()
+    return writer.written

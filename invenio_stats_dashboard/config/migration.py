@@ -15,5 +15,5 @@ community events, the migration and the aggregation. They also stop if the clust
 is red. The next run continues the work."""
 
 COMMUNITY_STATS_WORKERS = 1
-"""The most processes that share a migration, or an aggregation of many days. The run's own
-process is one, and the others are Celery workers. Each one adds load on OpenSearch."""
+"""The most processes that share a backfill, a migration, or an aggregation of many days. The
+run's own process is one, and the others are Celery workers. Each adds load on OpenSearch."""

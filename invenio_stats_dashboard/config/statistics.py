@@ -38,8 +38,8 @@ STATS_DASHBOARD_LOCK_CONFIG = {
     "lock_name": "community_stats_aggregation",
 }
 """The lock that allows only one run at a time. A second run logs a warning and does
-nothing. ``lock_timeout`` is the longest time that a run may take, in seconds. If a worker
-dies, its lock is released within 120 seconds."""
+nothing. ``lock_timeout`` is the longest time that a command or a task may hold it, in seconds.
+If a worker dies, its lock is released within 120 seconds."""
 
 COMMUNITY_STATS_TOP_SUBCOUNT_LIMIT = 20
 """The number of entries in a top list, such as the most viewed subjects."""

@@ -120,9 +120,7 @@ def _parent_state(versions: Sequence[Stay]) -> tuple[bool, set[Value]]:
 def _packed(rows: Mapping[Value, list[int]]) -> dict[str, Subcount]:
     packed: dict[str, Subcount] = {}
     for value in sorted(rows):
-        subcount = packed.get(value[0])
-        if subcount is None:
-            subcount = packed[value[0]] = {"ids": [], "rows": []}
+        subcount = packed.setdefault(value[0], {"ids": [], "rows": []})
         subcount["ids"].append(value[1])
         subcount["rows"].append(rows[value])
     return packed

@@ -28,6 +28,7 @@ from ..opensearch.install import (
     ensure_templates,
 )
 from ..runtime.locks import check_leases, held
+from ..runtime.short_tasks import is_time_up, require_time
 from ..search_indices import names
 from ..utils import Json, now
 from . import tool_hits, usage_log
@@ -129,12 +130,18 @@ class SafeEventsIndexer(EventsIndexer):
             self._try(announce_mappings)
 
     def _drain(self) -> None:
+        is_cut_short = False
         with opened(self.queue) as inbox:
             while self._try(check_leases) and (chunk := inbox.take(CHUNK)):
                 inbox.settle(self._store(chunk))
-                if inbox.rotates and self._refused >= 10 * CHUNK:
+                is_cut_short = (
+                    len(chunk) == CHUNK and not self._refused and is_time_up()
+                )
+                if is_cut_short or (inbox.rotates and self._refused >= 10 * CHUNK):
                     break
         self._try(self._late_days.aggregate)
+        if is_cut_short:
+            require_time()
 
     def _store(self, messages: list[Any]) -> list[Any]:
         """Store or park what can be, and give the messages that are dealt with."""

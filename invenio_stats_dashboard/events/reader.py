@@ -15,7 +15,7 @@ from ..counting.numbering import EVERYTHING, NameTable
 from ..counting.repeats import Hit
 from ..opensearch.client import ahead, scroll
 from ..opensearch.dsl import where
-from ..records.membership_log import restricted_records
+from ..records.membership_log import records_with
 from ..records.texts import CountingIds
 from ..settings import leaves_hosting_out, page_size
 from ..utils import Json, batches
@@ -77,7 +77,8 @@ class UsageReader:
         self.name_table = name_table
         self._too_new = usage_log.stored("gt", stored_by)
         self._enricher, self._ids = Enricher(), CountingIds()
-        self._restricted, self._exclusions = restricted_records(), rules_in_force()
+        self._restricted = records_with("is_restricted", [True])
+        self._exclusions = rules_in_force()
         self._with_hosting = leaves_hosting_out()
         fields = self._enricher.fields
         self._of_visit = [(b.name, b.event_field) for b in fields.of_visit]

@@ -7,9 +7,9 @@ from uuid import UUID
 
 from ..errors import SetupPendingError
 from ..opensearch import state
+from ..opensearch.bulk import write
 from ..opensearch.capacity import require_capacity
 from ..opensearch.install import ensure_templates
-from ..runtime.gc_threshold import rare_collections
 from ..runtime.progress_bars import progress_bar, shows_progress
 from ..runtime.sharing import Sharing, Work, shareable
 from ..runtime.short_tasks import carried
@@ -32,9 +32,8 @@ def work_syncer(watched_since: str | None) -> Work:
     since, describer = as_moment(watched_since) if watched_since else None, Describer()
 
     def work(parents: list[tuple[str, list[str]]]) -> int:
-        with rare_collections():
-            versions = {UUID(parent): [*map(UUID, own)] for parent, own in parents}
-            return sync(versions, since, describer)
+        versions = {UUID(parent): [*map(UUID, own)] for parent, own in parents}
+        return sync(versions, since, describer)
 
     return work
 
@@ -129,7 +128,7 @@ def backfill(
     for count in _synced(
         everything, progress, watched_since, run.setdefault("left", max_batches)
     ):
-        state.save(STATE, progress)
+        write([state.save_action(STATE, progress)], refresh=False)
         written += count
         run["left"] = run["left"] and run["left"] - 1
         require_capacity()

@@ -17,8 +17,8 @@ from .database import File
 from .description import Description, describe
 from .vocabularies import EntriesByName
 
-#: Labels remembered at a time.
-_MEMORY = 100_000
+#: Labels remembered at a time, and the vocabularies' whole entries, which are far larger.
+_MEMORY, _ENTRIES = 100_000, 3000
 
 
 class Describer:
@@ -52,7 +52,9 @@ class Describer:
             if all(value in self._labels for value in plain.labels):
                 return replace(plain, labels={v: self._labels[v] for v in plain.labels})
         if len(self._labels) > _MEMORY:
-            self._labels, self._vocabularies = {}, {}
+            self._labels = {}
+        if sum(map(len, self._vocabularies.values())) > _ENTRIES:
+            self._vocabularies = {}
         found = self._describe(self._dereferenced(record), files)
         self._labels |= found.labels
         return found

@@ -37,18 +37,9 @@ def events_of(field: str, ids: Iterable[str]) -> list[Json]:
     return fetch_all(alias(), where({"terms": {field: list(ids)}}))
 
 
-def scope_sizes(query: Json) -> dict[str, int]:
-    """Count the matching events of each scope that has any."""
-    return counts_by(alias(), query, "community_id")
-
-
 def first_day(query: Json) -> date | None:
     """Give the day on which the oldest matching record was created."""
     return earliest_day(alias(), query, "record_created_date")
-
-
-def restricted_records() -> set[str]:
-    return records_with("is_restricted", [True])
 
 
 def records_with(field: str, ids: Collection[str | bool]) -> set[str]:

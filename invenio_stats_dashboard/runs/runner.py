@@ -44,9 +44,11 @@ class Runner:
         self._prepare = cache(prepare_indices)
 
     def independent_step(self, name: str, work: Callable[[], int]) -> None:
-        """Take a step that needs none of our indices, and interrupts no other."""
+        """Take a step that needs none of our indices, and whose failure interrupts no other."""
         if name not in self._finished:
             self._steps |= _attempt([name], lambda: {name: work()})
+            if (step := self._steps[name])["pending"] and step["interrupted"]:
+                self._interruption = step
 
     def step(self, name: str, work: Callable[[], int]) -> None:
         def prepared_work() -> dict[str, int]:

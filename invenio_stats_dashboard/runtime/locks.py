@@ -80,22 +80,15 @@ class Lease:
 def held(
     name: str, wait: float = 0, max_seconds: float | None = None
 ) -> Iterator[None]:
-    """Hold a lease, re-entrantly, or raise ``LockHeldError``."""
+    """Hold a lease, re-entrantly, or raise ``LockHeldError``. ``check_leases`` watches it.
+
+    Whatever needs a lock is a long job, so its database transactions are kept short.
+    """
     if any(lease.name == name for lease in _held.get()):
         yield
         return
     lease = Lease(name, max_seconds)
     lease.acquire(wait)
-    with keeping(lease):
-        yield
-
-
-@contextmanager
-def keeping(lease: Lease) -> Iterator[None]:
-    """Have ``check_leases`` watch an acquired lease, and release it after the block.
-
-    Whatever needs a lock is a long job, so its database transactions are kept short.
-    """
     try:
         with set_within(_held, (*_held.get(), lease)), short_transactions():
             yield

@@ -25,6 +25,7 @@ from ..settings import counting_fingerprint, rules_fingerprint, workers
 from ..utils import Json, batches, set_within
 from . import locks
 from .cache import cache_key
+from .gc_threshold import rare_collections
 from .short_tasks import require_time, short_share
 
 #: Does one share, and gives anything but None. It gets the share as JSON would have it.
@@ -119,7 +120,7 @@ def _once(work: Work, run_id: str, number: int, share: Any, wait: float = 0) -> 
 
 
 def _do(work: Work, share: Any) -> Any:
-    with short_share():
+    with short_share(), rare_collections():
         return work(share)
 
 

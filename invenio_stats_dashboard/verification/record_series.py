@@ -42,10 +42,11 @@ def check_record_series(
         for scope in record.stays:
             members[scope].append(record_id)
     scopes = sorted(filter(check.covers, members))
-    unwritten = dict.fromkeys(BASES, date.max)
-    for series, notes in read_notes(RECORD_SERIES).items():
-        basis = str(series.basis)
-        unwritten[basis] = max(min(unwritten[basis], notes.first_day), date.min + DAY)
+    notes = read_notes(RECORD_SERIES)
+    written = {
+        s: max(min(notes[s].first_day, notes[s.deltas].first_day), date.min + DAY) - DAY
+        for s in RECORD_SERIES
+    }
     with progress_bar("Checking the record series", len(scopes), "scopes") as advance:
         for scope in scopes:
             records = [repository.records[id_] for id_ in members[scope]]
@@ -55,7 +56,7 @@ def check_record_series(
                 check_leases()
                 settled = _settled_through(changed, basis, repository.counted_at)
                 lasts = {
-                    series: min(check.last, settled, reach, unwritten[basis] - DAY)
+                    series: min(check.last, settled, reach, written[series])
                     for series, own in progress.items()
                     if series.basis == basis and (reach := own.reach(scope))
                 }

@@ -72,6 +72,10 @@ class Repairer:
         if not self._is_active:
             return
         ensure_templates()
+        if misreported or vanished:
+            # What a damaged event once counted as is not known, so all is counted again.
+            for series in RECORD_SERIES:
+                bookmarks.delete(series.aggregation, None)
         describer = Describer()
         for batch in batches(sorted(misreported - vanished), 100):
             parents = sorted(set(parents_of(batch).values()))
@@ -84,10 +88,6 @@ class Repairer:
         for record_id in vanished:
             self._add(*_mark_deleted_actions(record_id))
         self._flush()
-        if misreported or vanished:
-            # What a damaged event once counted as is not known, so all is counted again.
-            for series in RECORD_SERIES:
-                bookmarks.delete(series.aggregation, None)
 
 
 def _keep_replaced_action(index: str, id_: str, fields: Json) -> bytes:

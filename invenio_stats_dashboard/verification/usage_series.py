@@ -37,9 +37,9 @@ class UsageCheck:
         self._progress = {s: progress[s] for s in USAGE_SERIES if progress[s].updated}
         self._own = [{"terms": {"community_id": check.scopes}}] if check.scopes else []
         self._to_date: dict[str, UsageToDate] = defaultdict(UsageToDate)
-        outdated = filter(None, map(recounts.outdated_from, self._progress.values()))
+        outdated = recounts.outdated_from(progress[_SNAPSHOTS.deltas])
         unwritten = recounts.read_notes([_SNAPSHOTS])[_SNAPSHOTS].first_day
-        self._outdated_from = min([*outdated, unwritten])
+        self._outdated_from = min(outdated or date.max, unwritten)
         #: Days that have changed since the last run, in order.
         self._waiting: list[date] = []
 

@@ -12,12 +12,14 @@ import pytest
 from invenio_stats_dashboard import tasks
 from invenio_stats_dashboard.aggregations import record_aggregators, stages
 from invenio_stats_dashboard.errors import InterruptedRunError
+from invenio_stats_dashboard.events import indexer
 from invenio_stats_dashboard.events.migration import copying
 from invenio_stats_dashboard.records import selection
 from invenio_stats_dashboard.runtime import locks, sharing, short_tasks
 
 from ..migration.old_site import events, old_record, read_by_host
 from ..support.compare import differences, downloads, views
+from ..support.visits import VIEWS
 from .faults import KILL, Fault
 from .workers import Worker
 from .world import INSTALLED, OLD_EVENTS, World
@@ -135,7 +137,7 @@ def test_helpers_of_which_some_are_killed_and_short_tasks_store_what_one_run_doe
         "work_syncer",
         "record_counter",
         "Migration",
-        "UsageCounter",
+        "usage_counter",
         "SnapshotWriter",
     }
     assert set(lost) == kinds
@@ -178,6 +180,24 @@ class TestTasksOfOneRun:
     def test_count_everything_again_just_once(self, site, record, job):
         assert in_short_tasks(RUN, ignore_bookmark=True, **job) > 2
         assert self.views_by_day(site, "alpha") == [1, 2, 3, 4, 5, 6]
+
+    def test_rebuild_snapshots_that_were_deleted_between_them(self, site, record):
+        def meanwhile():
+            if len(site.documents("stats-community-usage-snapshot")) == 2:
+                site.aggregations("delete", "--yes", "community-usage-snapshot-agg")
+                deleted.append(True)
+
+        deleted = []
+        in_short_tasks(RUN, lambda: deleted or meanwhile())
+        assert deleted and self.views_by_day(site, "alpha") == [1, 2, 3, 4, 5, 6]
+
+    def test_store_a_long_queue_before_they_count(self, site, record):
+        site.view(record, times=5)
+        stored = []
+        with patch.object(indexer, "CHUNK", 2):
+            in_short_tasks(RUN, lambda: stored.append(len(site.documents(VIEWS))))
+        assert stored[:3] == [8, 10, 11]
+        assert self.views_by_day(site)[-1] == 11
 
     def test_wait_for_a_run_that_came_between_them(self, site, record):
         rival, turns = locks.Lease("community_stats_aggregation"), []

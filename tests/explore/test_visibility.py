@@ -160,3 +160,17 @@ def test_a_restricted_community_gives_outsiders_nothing(site):
                     )
                     posted = site.post(f"community-explore-{kind}", user, **asked)
                     assert posted.status_code == status
+
+
+def test_a_restricted_work_that_the_log_lacks_is_in_no_list(site):
+    secret = site.deposit(restricted=True)
+    site.view(secret)
+    site.run()
+    everything_logged = {"query": {"match_all": {}}}
+    log = f"{site.prefix}stats-community-events"
+    site.search.delete_by_query(log, everything_logged, refresh=True)
+    assert (
+        ranking(site, "parent", "total_views")
+        == ranking(site, "pid", "total_views")
+        == []
+    )

@@ -117,11 +117,21 @@ def test_records_that_were_viewed_before_events_were_lost_count_once(site, recor
     site.search.indices.delete(
         f"{site.prefix}{VIEWS}-2023-04,{site.prefix}{VIEWS}-2023-05"
     )
+    # A job that moves no bookmark counts an old day before the upgrade has begun.
+    site.aggregate(
+        start_date="2023-04-02", end_date="2023-04-02", update_bookmark=False
+    )
     site.aggregate()
     for record in (*records, site.deposit()):
         site.view(record)
     site.run()
     assert viewed == len(records)
+    assert unique_records(site)[0] == len(records) + 1
+
+    site.aggregations("delete", "--yes", "community-usage-snapshot-agg")
+    site.aggregate()
+    # As format 1 counted it.
+    assert views(site.day("usage-snapshot", day="2023-05-02")) == 4 + 3 + 5
     assert unique_records(site)[0] == len(records) + 1
 
     site.search.indices.delete(f"{site.prefix}stats-community-checkpoints")

@@ -2,6 +2,7 @@
 
 import threading
 from contextlib import contextmanager
+from itertools import count
 from unittest.mock import patch
 
 import pytest
@@ -76,11 +77,11 @@ def test_a_reader_of_the_alias_sees_every_event_once_at_every_moment(site):
 def test_the_live_month_is_switched_while_visitors_keep_coming(site):
     record = old_record(site)
     old_views(site, record, "2025-03-05", "2025-03-10")
-    verify = Copier.verify
+    verify, calls = Copier.verify, count()
 
-    def with_visitors(self, days=None):
+    def with_visitors(self, days):
         site.view(record, times=3)
-        if days is None:  # Else the switch has begun, and they wait in the queue.
+        if not next(calls):  # Later the switch has begun, and they wait in the queue.
             site.index_events()
         verify(self, days)
 

@@ -185,13 +185,15 @@ def test_attaching_the_series_does_not_erase_days_whose_events_are_gone(site, mi
     assert list(site.call("status")["errors"]) == ["missing"]
 
 
-def test_snapshots_counted_without_a_month_take_it_in_when_it_is_back(site, migrated):
+def test_snapshots_keep_a_month_that_is_away_and_count_it_once_when_it_is_back(
+    site, migrated
+):
     dump = dumped(site, COPY)
     site.search.indices.delete(site.prefix + COPY)
     old_views(site, migrated, "2025-01-05", each=1)
     site.aggregate(start_date="2025-01-05", end_date="2025-01-05", at="2025-03-11")
     site.run()
-    assert views(site.day("usage-snapshot")) == 1
+    assert views(site.day("usage-snapshot")) == 11
     restore(site, dump)
     site.run()
     assert_whole(site, 11)

@@ -41,6 +41,8 @@ class Bookmark:
     #: The ``day`` at which a batch limit struck, its ``signature``, and how many of
     #: its events were ``written``.
     partial: Json | None = None
+    #: The copy's own signature of each day that an earlier share has read back.
+    verified: dict[str, Signature | None] = field(default_factory=dict)
     keeps_backup: bool = True
     #: The old index refused writes before we came.
     was_blocked: bool = False

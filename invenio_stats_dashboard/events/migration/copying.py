@@ -37,7 +37,6 @@ class Copier:
     ) -> None:
         self._bookmark, self._month = bookmark, bookmark.month
         self._rewriter, self._check = rewriter, check
-        self._unverified: set[str] = set()
 
     def prepare(self) -> None:
         """Make the copy if there is none, able to take every field of the old index."""
@@ -68,7 +67,6 @@ class Copier:
         """Copy at most so many events of new days, while there is time; say if that was all."""
         found = indices.signatures(self._month.name)
         new = {day: own for day, own in found.items() if day not in self._bookmark.days}
-        self._unverified.update(new)
         return self._copy(new, allowance, is_time_up)
 
     def catch_up(self) -> list[str]:
@@ -78,18 +76,24 @@ class Copier:
         self._mend(changed, found)
         return changed
 
-    def verify_after(self, verified: str) -> str | None:
-        """Read back later days, and those that have changed. If time runs out, say how far."""
-        month, due = self._month, self._unverified.union(self.catch_up())
-        refresh(month.copy)
-        sizes = self._bookmark.signatures | indices.signatures(month.copy)
-        days = sorted(day for day in sizes if day > verified or day in due)
+    def verify_all(self) -> bool:
+        """Read back the days that have not been, while there is time; say if that was all."""
+        self.catch_up()
+        bookmark, found = self._bookmark, indices.signatures(self._month.copy)
+        sizes, read = bookmark.signatures | found, bookmark.verified
+        due = [
+            day
+            for day in sorted(sizes)
+            if day not in read or read[day] != found.get(day)
+        ]
         most = _VERIFIED_BATCHES * self._rewriter.batch_size
-        for some in batches(days, most, lambda day: sizes[day][0]):
-            self.verify(some)
-            if verified < some[-1] < days[-1] and is_time_up():
-                return some[-1]
-        return None
+        for days in batches(due, most, lambda day: sizes[day][0]):
+            self.verify(days)
+            read = read | {day: found.get(day) for day in days}
+            if days[-1] != due[-1] and is_time_up():
+                bookmark.save(verified=read)
+                return False
+        return True
 
     def verify(self, days: list[str]) -> None:
         """Read days back; one that differs gets a second chance."""

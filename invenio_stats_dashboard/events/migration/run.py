@@ -16,7 +16,6 @@ from ...opensearch.client import IF_ANY, client
 from ...opensearch.formats import check_format
 from ...opensearch.install import ensure_templates
 from ...runtime import locks
-from ...runtime.gc_threshold import rare_collections
 from ...runtime.locks import check_leases, held
 from ...runtime.sharing import shareable
 from ...search_indices import names
@@ -96,60 +95,51 @@ def _attempt(month: Month, work: Callable[[Bookmark], Json], wait: float = 0) ->
 
 @shareable
 class Migration:
-    """A share names a month, the ``most`` events to copy, and the last day ``verified``."""
+    """A share names a month, and the ``most`` events that its copy may have by the end."""
 
     def __init__(
         self, batch_size: int, max_memory_percent: float | None, keeps_backups: bool
     ) -> None:
-        self._max_memory_percent, self._keeps_backups = (
-            max_memory_percent,
-            keeps_backups,
-        )
+        self._memory_limit, self._keeps_backups = max_memory_percent, keeps_backups
         self._rewriter = Rewriter(batch_size)
 
     def __call__(self, share: Json) -> Json:
-        """Report on the month. If the share's time ran out, that has ``go_on_after``."""
+        """Report on the month; ``goes_on`` says that the share's time ran out."""
         self._check()
         # A lost worker's lock on its month may outlast that on its share by a renewal.
         patience = locks.LEASE_SECONDS / 2 if workers() > 1 else 0
-        with rare_collections():
-            month = Month(share["kind"], share["name"])
-            return _attempt(month, partial(self._migrate, share), patience)
+        month = Month(share["kind"], share["name"])
+        return _attempt(month, partial(self._migrate, share["most"] or inf), patience)
 
     def _check(self) -> None:
         check_leases()
-        require_capacity(self._max_memory_percent)
+        require_capacity(self._memory_limit)
 
-    def _migrate(self, share: Json, bookmark: Bookmark) -> Json:
+    def _migrate(self, most: float, bookmark: Bookmark) -> Json:
         month = bookmark.month
-
-        def outcome(state: str, go_on_after: str | None = None) -> Json:
-            return {
-                "state": state,
-                "copied": bookmark.copied,
-                "go_on_after": go_on_after,
-            }
-
         # Another worker may have finished it since it was listed.
         if readable_months(month.kind).get(month) is not False:
-            return outcome("migrated")
+            return {"state": "migrated", "copied": bookmark.copied}
         try:
             copier = Copier(bookmark, self._rewriter, self._check)
             copier.prepare()
             if bookmark.error:
                 bookmark.save(error=None)
-            most = share["most"] or inf
-            if not copier.copy_new_days(most - bookmark.copied):
-                return outcome("copying", "" if bookmark.copied < most else None)
-            if verified := copier.verify_after(share["verified"]):
-                return outcome("copying", verified)
+            is_copied = copier.copy_new_days(most - bookmark.copied)
+            if not (is_copied and copier.verify_all()):
+                goes_on = is_copied or bookmark.copied < most
+                return {
+                    "state": "copying",
+                    "copied": bookmark.copied,
+                    "goes_on": goes_on,
+                }
             with _without_indexer(month.kind):
                 switch(bookmark, copier, self._keeps_backups)
         except _MONTH_ERRORS as error:
             with suppress(InterruptedRunError, *_MONTH_ERRORS):
                 bookmark.save(error=str(error))
             raise
-        return outcome("migrated")
+        return {"state": "migrated", "copied": bookmark.copied}
 
 
 def _months_with_copies(choice: Choice) -> dict[Month, bool]:

@@ -57,9 +57,8 @@ def migrate(months: list[Month], limits: Limits, keeps_backups: bool = True) -> 
         with progress_bar("Migration", total, "events") as advance:
             while todo:
                 for share, outcome in sharing.results(todo[: workers()]):
-                    if (verified := outcome.pop("go_on_after", None)) is None:
+                    if not outcome.pop("goes_on", False):
                         todo.remove(share)
-                    share["verified"] = verified
                     before = outcomes.get(share["name"], {}).get("copied", 0)
                     advance(outcome.get("copied", before) - before)
                     outcomes[share["name"]] = outcome
@@ -74,12 +73,7 @@ def _shares(
     """Say for each month how many events its copy may have, while the run's batches last."""
     left = limits.in_all
     for month in months:
-        share: Json = {
-            "kind": month.kind,
-            "name": month.name,
-            "most": None,
-            "verified": "",
-        }
+        share: Json = {"kind": month.kind, "name": month.name, "most": None}
         if batches := min(filter(None, (limits.per_month, left)), default=None):
             copied = bookmarks.read(month).copied
             share["most"] = copied + batches * limits.batch_size

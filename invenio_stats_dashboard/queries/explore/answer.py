@@ -15,6 +15,7 @@ from .counts import Counts
 from .filters import select
 from .grouping import too_many_rows
 from .headings import headings, listable
+from .named_records import records_named
 from .periods import Grid, Span
 from .schema import Question
 from .usage_metrics import NO_SIZES
@@ -89,8 +90,11 @@ class Answer:
         if by.name == "file":
             return {value.partition("/")[0] for value in self._values}
         shown = self._paged(self._values)
-        is_plain = by.name == "pid" or self._viewer.sees_everything
-        return shown if is_plain else records_with(str(by.log_field), shown)
+        if by.name == "pid" or self._viewer.sees_everything:
+            return shown
+        if by.name == "parent":
+            return [found.id for own in records_named(shown).values() for found in own]
+        return records_with(str(by.log_field), shown)
 
     def _check_size(self) -> None:
         if self._page is None:

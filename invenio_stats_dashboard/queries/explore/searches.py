@@ -12,6 +12,7 @@ from opensearchpy import TransportError
 from ...catalog.series import GLOBAL
 from ...communities.scopes import readable_scope
 from ...errors import InvalidInputError
+from ...opensearch.client import counts_by
 from ...opensearch.dsl import either, where
 from ...records import membership_log
 from ...settings import explore_limit
@@ -58,7 +59,9 @@ def require_readable_communities(viewer: Viewer, search: str) -> None:
         if star
     )
     if _COMMUNITIES in rest or any(map(_COMMUNITIES.startswith, wildcards)):
-        every = membership_log.scope_sizes(where()).keys() - {GLOBAL}
+        every = counts_by(membership_log.alias(), where(), "community_id").keys() - {
+            GLOBAL
+        }
         if len(viewer.communities(every)) < len(every):
             raise PermissionDeniedError("read_community")
 

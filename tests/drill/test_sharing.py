@@ -87,13 +87,14 @@ def world(site):
         site.settings(
             COMMUNITY_STATS_PAGE_SIZE=25, STATS_DASHBOARD_REINDEXING_BATCH_SIZE=25
         ),
-        patch.object(selection, "BATCH", 2),
+        patch.object(selection, "BATCH", 3),
         patch.object(copying, "_VERIFIED_BATCHES", 3),
-        patch.object(record_aggregators, "WINDOW_MOVES", 1),
+        patch.object(record_aggregators, "WINDOW_MOVES", 20),
         patch.multiple(stages, _WINDOW_DAYS=12, _SCOPES=3),
     ):
         world = World(site, 1)
-        old_record(site, [], "2025-02-10")
+        for day in range(10, 15):
+            old_record(site, [], f"2025-02-{day}")
         yield world
 
 

@@ -10,10 +10,12 @@ import numpy as np
 from ..counting.distinct import Numbers
 from ..counting.firsts import FIRST, FirstFinder, Merged
 from ..counting.hit_table import HitTable
+from ..counting.usage_deltas import DELTAS
 from ..events import usage_log
 from ..events.completeness import short_days
 from ..events.recounts import note_days
-from ..opensearch.bulk import BulkWriter, action
+from ..opensearch import state
+from ..opensearch.bulk import BulkWriter, action, write
 from ..opensearch.client import aggregate, each_hit, get_many, refresh
 from ..opensearch.dsl import any_of, where
 from ..search_indices import names
@@ -50,7 +52,7 @@ def replace(
         works[hit["_source"]["work"]]
     fixed_days = cache(short_days)
     finder = FirstFinder(table, days, fixed_days, known)
-    again, notes = set[date](), []
+    again, spared, notes = set[date](), set[date](), []
     with BulkWriter() as bulk:
         for some, hits in finder.groups():
             merged = finder.merge(hits, read(table, some))
@@ -58,6 +60,10 @@ def replace(
                 merged.displaced.update(_heirs(merged, works.names, fixed_days()))
             notes += note_days(merged.displaced.difference(days, again))
             again |= merged.displaced.difference(days)
+            if waits_for := sorted(map(str, merged.spared - spared)):
+                # Should their events come back, these days get the firsts after all.
+                write([state.recount_note(DELTAS, days, waits_for=waits_for)[1]])
+                spared |= merged.spared
             for work, own in merged.works.items():
                 bulk.add(_save_action(index, works.names[work], own))
     return again, notes

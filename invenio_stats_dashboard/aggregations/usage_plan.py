@@ -6,7 +6,7 @@ from datetime import date
 from ..catalog.series import Series
 from ..counting.usage_deltas import DELTAS
 from ..events import usage_log
-from ..events.completeness import uncounted_days
+from ..events.completeness import short_days, uncounted_days
 from ..events.migration.months import last_ready_day
 from ..events.recounts import recounted_through
 from ..opensearch import state
@@ -33,6 +33,10 @@ def plan_usage(plans: Mapping[Series, Plan], is_log_upgraded: bool) -> None:
     days, reached = uncounted.pop(DELTAS), own.reach()
     for series, lacking in uncounted.items():
         plans[series].notes.days |= lacking - days
+    short = set(map(str, short_days())) if plan.notes.waiting else set()
+    for id_, note in plan.notes.waiting.items():
+        if not short.issuperset(note["waits_for"]):
+            plan.notes.take(id_, note)
     if plan.is_full or not (reached and plan.bookmark):
         oldest = _first_day(today)
         days.update(days_between(oldest, today))

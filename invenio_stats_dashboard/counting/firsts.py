@@ -29,6 +29,8 @@ class Merged(NamedTuple):
     works: dict[int, np.ndarray]
     #: Other days that have lost a first to these days.
     displaced: set[date]
+    #: Fixed days that would have.
+    spared: set[date]
     #: For each work that no longer has a first of these days, the earliest such day. Its
     #: next hit in that cell is not known.
     bereft: dict[int, date]
@@ -71,9 +73,9 @@ class FirstFinder:
         is_replaced = np.isin(old["day"], self._days)
         is_lost = is_replaced & (new_days > old["day"])
         is_displaced = ~is_replaced & (new_days < old["day"])
-        if is_displaced.any():
-            fixed = [day.toordinal() for day in self._fixed_days()]
-            is_displaced &= ~np.isin(old["day"], fixed)
+        fixed = self._fixed_days() if is_displaced.any() else ()
+        is_spared = is_displaced & np.isin(old["day"], [*map(date.toordinal, fixed)])
+        is_displaced &= ~is_spared
         stays = ~(is_replaced | is_displaced)
         is_first = np.ones(len(offered), bool)
         is_first[at[is_offered & stays]] = False
@@ -91,7 +93,8 @@ class FirstFinder:
         lost = lost[run_starts(lost >> 32)].tolist()
         return Merged(
             {w: firsts[a:b] for w, a, b in zip(changed.tolist(), *bounds, strict=True)},
-            set(map(date.fromordinal, unique(old["day"][is_displaced]).tolist())),
+            _days_of(old[is_displaced]),
+            _days_of(old[is_spared]),
             {pair >> 32: date.fromordinal(pair & 0xFFFFFFFF) for pair in lost},
         )
 
@@ -116,3 +119,7 @@ class FirstFinder:
         found, at = np.empty(len(kept), FIRST), at[kept]
         found["key"], found["day"] = keys[kept], rows["day"][at]
         return found, rows["work"][at].astype(np.int64), places[at], columns[kept]
+
+
+def _days_of(firsts: np.ndarray) -> set[date]:
+    return set(map(date.fromordinal, unique(firsts["day"]).tolist()))

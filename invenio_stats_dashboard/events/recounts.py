@@ -16,7 +16,7 @@ from ..opensearch.dsl import any_of, where
 from ..search_indices import names
 from ..search_indices.names import prefixed
 from ..settings import rules_fingerprint
-from ..utils import DAY, as_day, optional_day
+from ..utils import DAY, Json, as_day, optional_day
 from . import usage_log
 
 _DELTAS = series_of("usage", "delta")
@@ -30,6 +30,14 @@ class Notes:
     days: set[date] = field(default_factory=set)
     #: Of snapshots: the day from which each scope's are to be written.
     scopes: dict[str, date] = field(default_factory=dict)
+
+    #: By id: the notes that are not due while the days that they wait for lack events.
+    waiting: dict[str, Json] = field(default_factory=dict)
+
+    def take(self, id_: str, note: Json) -> None:
+        self.ids.append(id_)
+        self.days.update(map(date.fromisoformat, note["days"]))
+        self.add_scopes({s: as_day(day) for s, day in note.get("scopes", {}).items()})
 
     def add_scopes(self, scopes: Mapping[str, date]) -> None:
         for scope, day in scopes.items():
@@ -53,9 +61,10 @@ def read_notes(all_series: Iterable[Series]) -> dict[Series, Notes]:
     query = where({"term": {"kind": state.RECOUNT}}, any_of("series", found))
     for hit in each_hit(prefixed(names.STATE), {"query": query}):
         note = hit["_source"]
-        (own := found[note["series"]]).ids.append(hit["_id"])
-        own.days.update(map(date.fromisoformat, note["days"]))
-        own.add_scopes({s: as_day(day) for s, day in note.get("scopes", {}).items()})
+        if "waits_for" in note:
+            found[note["series"]].waiting[hit["_id"]] = note
+        else:
+            found[note["series"]].take(hit["_id"], note)
         records.update(note.get("records", ()))
     if records and _DELTAS.key in found:
         used = where(any_of("recid", records), usage_log.plausibly_dated())

@@ -91,7 +91,6 @@ def test_a_run_takes_on_a_bounded_part_and_new_usage_is_counted_meanwhile(
 
 
 def test_figures_whose_events_are_gone_are_kept(site, records):
-    before = unique_records(site)
     site.search.indices.delete(f"{site.prefix}{VIEWS}-2023-05")
     site.aggregate()
     assert site.call("status")["recounting"] is None
@@ -100,16 +99,17 @@ def test_figures_whose_events_are_gone_are_kept(site, records):
     # Both spellings of the keyword stay.
     listed = to_date(site)["subcounts"]["top_subjects"]["by_view"]
     assert sum(item["view"]["total_events"] for item in listed) == 6 + 4
-    assert unique_records(site) == before
+    assert unique_records(site) == (3, 3)
     # Its events that are left: April's 2, the scraper's 2, and today's.
     assert figure(site, "total_views", subjects="CLIMATE CHANGE") == 2 + 2 + 1
 
 
 def unique_records(site):
     snapshot = to_date(site)
-    lists = snapshot["subcounts"]["top_subjects"]["by_view"]
-    by_subject = sorted(item["view"]["unique_records"] for item in lists)
-    return snapshot["totals"]["view"]["unique_records"], by_subject
+    (of_type,) = snapshot["subcounts"]["all_resource_types"]
+    return snapshot["totals"]["view"]["unique_records"], of_type["view"][
+        "unique_records"
+    ]
 
 
 def test_records_that_were_viewed_before_events_were_lost_count_once(site, records):

@@ -167,6 +167,7 @@ def test_the_flask_commands_application_and_a_users_text_reach_the_process(
     assert "Loaded own_site." in ended(folder)[1]
 
 
+@pytest.mark.slow
 def test_a_process_can_fail_or_be_cancelled_while_it_loads(folder, run):
     with (
         patch.object(control, "_LOADING_SECONDS", 0),
@@ -204,6 +205,7 @@ def test_another_users_file_is_refused_and_other_programs_are_only_listed(
         assert "another user" in run(START, expect=1)
 
 
+@pytest.mark.slow
 def test_usage_is_migrated_and_generated_in_the_background(site, folder, run):
     record = site.deposit()
     site.search.indices.delete(f"{site.prefix}events-stats-*")

@@ -4,9 +4,7 @@ from contextlib import contextmanager
 from unittest.mock import patch
 
 import pytest
-from invenio_access.permissions import system_identity
 
-from invenio_stats_dashboard import current_exclusion_service
 from invenio_stats_dashboard.aggregations import checkpoints
 from invenio_stats_dashboard.counting.running_totals import RunningTotals
 from invenio_stats_dashboard.events.reader import UsageReader
@@ -14,6 +12,7 @@ from invenio_stats_dashboard.records import membership_log
 
 from .migration.old_site import command
 from .support.compare import items, records, views
+from .support.excluding import exclude_the_first_of_two_views
 from .support.visits import VIEWS
 
 pytestmark = pytest.mark.keep_indices
@@ -120,15 +119,7 @@ def test_a_late_event_rewrites_its_own_scopes_from_the_last_checkpoint(site):
 
 
 def test_a_first_view_that_is_excluded_passes_to_the_next(site):
-    record = site.deposit()
-    site.view(record, visitor="crawler", at="2025-03-02")
-    site.view(record, at="2025-03-05")
-    site.run(at="2025-03-10")
-    site.run(at="2025-03-10 13:00")
-    first = min(site.documents(VIEWS), key=lambda event: event["timestamp"])
-    current_exclusion_service.exclude(
-        system_identity, visitor_ids=[first["visitor_id"]], reason="A crawler"
-    )
+    exclude_the_first_of_two_views(site)
     site.run()
     assert [viewed(site, f"2025-03-0{day}") for day in (2, 5)] == [0, 1]
 

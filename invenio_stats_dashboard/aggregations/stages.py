@@ -71,6 +71,10 @@ def aggregate(
     return {plan.name: plan.written for plan in plans.values()}
 
 
+def _aliases(plans: list[Plan]) -> str:
+    return ",".join(prefixed(plan.series.alias) for plan in plans)
+
+
 @contextmanager
 def _committing(plans: list[Plan]) -> Iterator[Callable[[], None]]:
     """Store the progress after the block, and now and then when it calls what it gets."""
@@ -79,7 +83,7 @@ def _committing(plans: list[Plan]) -> Iterator[Callable[[], None]]:
     def save() -> None:
         nonlocal saved, has_news
         if has_news:
-            refresh(",".join(prefixed(plan.series.alias) for plan in plans))
+            refresh(_aliases(plans))
         for plan in plans:
             plan.advance()
         commit(plans)
@@ -123,7 +127,7 @@ def _write_deltas(plans: list[Plan], source: Source) -> None:
                         _take_in(plan, share[plan.series.key], counted)
                     advance(len(set().union(*share.values())))
                     now_and_then()
-            refresh(",".join(prefixed(plan.series.alias) for plan in plans))
+            refresh(_aliases(plans))
 
 
 def _take_in(plan: Plan, days: list[date], counted: Counted) -> None:
@@ -145,8 +149,7 @@ def _plan_snapshots(plan: Plan, deltas: Plan) -> None:
         scopes = None if firsts else plan.job.scopes
         firsts.add(date.min if plan.is_full else plan.start or date.min)
     if firsts:
-        both = ",".join(prefixed(own.series.alias) for own in (plan, deltas))
-        every = scopes or counts_by(both, where(), "community_id")
+        every = scopes or counts_by(_aliases([plan, deltas]), where(), "community_id")
         plan.notes.add_scopes(dict.fromkeys(every, min(firsts)))
 
 

@@ -1,12 +1,10 @@
 """Usage that reached the indices by another way counts; usage that is gone is reported."""
 
 import pytest
-from invenio_access.permissions import system_identity
-
-from invenio_stats_dashboard import current_exclusion_service
 
 from ..migration.old_site import command, invenio_aggregators
 from ..support.compare import downloads, views
+from ..support.excluding import exclude_the_first_of_two_views
 from ..support.visits import BROWSER, VIEWS
 
 pytestmark = pytest.mark.keep_indices
@@ -55,15 +53,7 @@ def test_so_are_events_that_have_our_fields_already(site):
 
 
 def test_a_run_with_an_end_date_leaves_later_changes_to_the_next(site):
-    record = site.deposit()
-    site.view(record, visitor="crawler", at="2025-03-02")
-    site.view(record, at="2025-03-05")
-    site.run(at="2025-03-10")
-    site.run(at="2025-03-10 13:00")
-    first = min(site.documents(VIEWS), key=lambda event: event["timestamp"])
-    current_exclusion_service.exclude(
-        system_identity, visitor_ids=[first["visitor_id"]], reason="A crawler"
-    )
+    exclude_the_first_of_two_views(site)
     site.aggregate(end_date="2025-03-01")
     site.run()
     assert views(site.day("usage-snapshot")) == 1

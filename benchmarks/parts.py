@@ -126,7 +126,7 @@ def _reading(trial: Trial, tab: dict[str, float]) -> None:
         title = f"First tab {title} / InvenioRDM's search"
         table.ratio(title, tab[state], tab["search"], most)
     found = trial.time(reading.top_list, COUNTRIES[0]).result
-    table.ratio("Filtered top list / its search", found["ours"], found["bare"], 1.5)
+    table.ratio("Filtered top list / its searches", found["ours"], found["bare"], 1.5)
 
 
 def _awkward_changes(trial: Trial) -> None:

@@ -66,9 +66,10 @@ def _first_tab() -> dict:
     views = {"period": "custom", "date": f"{first},{last}", "metrics": "unique_views"}
     queries = [
         ("explore-aggregate", views),
-        ("explore-breakdown", views | {"by": "pid", "page": 1, "pageSize": 50}),
-        ("explore-breakdown", views | {"by": "country", "page": 1, "pageSize": 1000}),
+        ("explore-breakdown", views | {"by": "parent", "page": 1, "pageSize": 50}),
+        ("explore-breakdown", views | {"by": "country", "page": 1, "pageSize": 50}),
         ("stats-progress", {}),
+        ("stats-notes", {}),
     ]
     chart = {"granularity": "month", "subcounts": [], "distinct": False}
     for key, back in product(("record_snapshots_added", "usage_deltas"), (0, 1)):
@@ -148,7 +149,7 @@ def by_creator(name: str) -> dict[str, float]:
 
 
 def top_list(country: str) -> dict[str, float]:
-    """Time a year's most viewed records from one country, and the search behind that."""
+    """Time a year's most viewed records from one country, and the searches behind that."""
     app = current_app._get_current_object()
     path = (
         "/api/stats/breakdown?by=pid&metrics=unique_views&period=custom"
@@ -158,8 +159,11 @@ def top_list(country: str) -> dict[str, float]:
     with patch.object(grouping, "search", wraps=grouping.search) as watched:
         if not request(app, path).json["results"]:
             raise SystemExit("The top list is empty.")
-    (((index, body), _),) = watched.call_args_list
+    sent = [call.args[:2] for call in watched.call_args_list]
     return _medians(
-        bare=(_count_anew, lambda: search.search(index=index, body=body)),
+        bare=(
+            _count_anew,
+            lambda: [search.search(index=i, body=body) for i, body in sent],
+        ),
         ours=(_count_anew, lambda: request(app, path)),
     )

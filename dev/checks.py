@@ -35,6 +35,7 @@ FIRST_LANE = [
     "tests/explore",
     "tests/formats",
     "tests/test_histories.py",
+    "tests/librarian",
     "tests/operations",
     "tests/pages",
     "tests/production/test_managed_search.py",

@@ -17,7 +17,7 @@ from .utils import as_day, digest
 
 #: Besides these, a breakdown cannot take the name of a dimension or of an event's field.
 _PARAMETERS = """basis by community_id compare date format interval labels metrics page
-    page_size pagesize parent_id period periodical q record_id repo_id sort"""
+    page_size pagesize parent_id period periodical q record_id repo_id search sort zeros"""
 _EVENT_FIELDS = get_type_hints(UsageEvent) | get_type_hints(QueuedEvent)
 _RESERVED = {*_PARAMETERS.split(), *FIXED, *_EVENT_FIELDS}
 
@@ -134,6 +134,18 @@ def earliest_event_day() -> date:
 
 def explore_limit(name: str) -> int:
     return int(current_app.config["COMMUNITY_STATS_EXPLORE_LIMITS"][name])
+
+
+def academic_year_start(app: Flask | None = None) -> str:
+    """Give its month and day as ``MM-DD``, or raise ``ConfigurationError``."""
+    given = (app or current_app).config["STATS_DASHBOARD_ACADEMIC_YEAR_START"]
+    try:
+        return f"{date.fromisoformat(f'2001-{given}'):%m-%d}"
+    except ValueError:
+        raise ConfigurationError(
+            f"STATS_DASHBOARD_ACADEMIC_YEAR_START is {given!r}, and must be a month and "
+            'a day, such as "09-01".'
+        ) from None
 
 
 def own_hosts() -> set[str]:

@@ -7,7 +7,6 @@ import inspect
 import json
 import os
 import re
-import subprocess
 from pathlib import Path
 
 import pytest
@@ -19,9 +18,9 @@ from dev.reference.commands import leaves
 from dev.reference.routes import api_of, own_routes
 from dev.reference.settings import PREFIXES
 from invenio_stats_dashboard import config, permissions, tasks
+from tests.ui.pages import components
 
 PINNED = Path(__file__).with_name("public_names.json")
-SCRIPTS = Path(package.__file__).parent / "assets/semantic-ui/js" / package.__name__
 #: The last two are between an aggregator and the runner.
 INTERNAL = r"_|run_together$|documents$"
 
@@ -84,18 +83,6 @@ def keeps_calls_working(pinned, current):
     )
 
 
-def component_names():
-    """Run the dashboard's own table, with a stand-in for all that it imports."""
-    source = (SCRIPTS / "components_map.js").read_text()
-    script = (
-        "const stub = new Proxy(() => {}, { get: () => stub });"
-        + re.sub(r"import (.*?) from .*?;", r"const \1 = stub;", source, flags=re.S)
-        + "console.log([...componentsMap.keys()].join(' '));"
-    )
-    node = ["node", "--input-type=module"]
-    return subprocess.check_output(node, input=script, text=True).split()
-
-
 def command_words():
     for name, command in leaves():
         yield name
@@ -133,7 +120,7 @@ def current_names(app):
     celery = app.extensions["invenio-celery"].celery
     return {
         "commands": command_words(),
-        "components": component_names(),
+        "components": components("[...componentsMap.keys()]"),
         "permissions": (name for name in vars(policy) if name.startswith("can_")),
         "queries": query_words(app),
         "routes": route_words(app),

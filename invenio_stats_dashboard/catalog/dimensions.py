@@ -11,7 +11,7 @@ from typing import Any
 
 from invenio_i18n import lazy_gettext as _
 
-from . import continents, visitors
+from . import channels, continents, visitors
 from .breakdowns import CREATOR, SINGLE_FIELDS, Breakdown
 from .documents import QueuedEvent
 from .marks import DRAFT, EXCESS, EXCLUDED, HOSTING, NOT_READ, ROBOT
@@ -34,6 +34,8 @@ class Dimension:
     choices: Mapping[str, Any] | None = None
     #: The id of each stored value, where they differ. The key None means no value.
     ids: Mapping[Any, str] | None = None
+    #: Gives the id of any stored value, or of None, where they are too many to list.
+    classify: Callable[[str | None], str] | None = None
     #: Without ``choices``: gives the stored values that a filter's text may mean.
     read_filter: Callable[[str], Iterable[str]] = lambda text: [text]
     #: The name under which ``opensearch.labels`` knows its values.
@@ -66,12 +68,15 @@ class Dimension:
         """Make a row's id from what the event fields hold."""
         if self.ids:
             return self.ids.get(*stored)
+        if self.classify:
+            return self.classify(*stored)
         return "/".join(map(str, stored)) if all(stored) else None
 
 
 BREAKDOWN_HELP = "A value's id or label."
 _A_USER = "A user id, or `me`."
 _CODE_OR_NAME = "A two-letter code or an English name."
+CHANNEL = "channel"
 #: The one dimension that only the metrics of left-out hits have.
 REASON = "reason"
 _REASONS = {
@@ -134,6 +139,11 @@ _DIMENSIONS = (
     Dimension(
         "referrer", _("Referrer"), "A host name or a URL.", ("referrer_host",),
         read_filter=visitors.referrers_named, labelled_as="referrers", is_for_layouts=False,
+    ),
+    Dimension(
+        CHANNEL, _("Channel"),
+        "`search`, `scholarly`, `social`, `ai`, `doi`, `other` or `direct`.",
+        ("referrer_host",), choices=channels.NAMES, classify=channels.channel_of,
     ),
     Dimension(
         "access_method", _("Access method"), "`regular` or `machine`.", ("is_machine",),

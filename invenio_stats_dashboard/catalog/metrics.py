@@ -27,9 +27,9 @@ class Metric:
     log: str
     label: Any
     description: Any
-    measure: Literal["count", "files", "bytes", "sizes", "owners", "citations"] = (
-        "count"
-    )
+    measure: Literal[
+        "count", "files", "bytes", "sizes", "owners", "works", "citations"
+    ] = "count"
     #: A metric of usage passes over the events that match any of these queries.
     unless: tuple[Json, ...] = ()
     #: It counts the hits that every other metric leaves out.
@@ -38,6 +38,11 @@ class Metric:
     is_stock: bool = False
     #: The columns of a daily series that add up to it, if there are any.
     columns: tuple[str, ...] = ()
+
+    @property
+    def is_additive(self) -> bool:
+        """Say whether the figures of separate parts add up to that of the whole."""
+        return self.measure in ("count", "files", "bytes")
 
 
 #: A further part of a file that the session has begun to read.
@@ -144,6 +149,13 @@ _METRICS = (
         _("Published records present at the end of the period. Each version is one record. "
           "Removed and deleted records are left out."),
         is_stock=True, columns=("total_records.metadata_only", "total_records.with_files"),
+    ),
+    Metric(
+        "works", RECORDS, _("Works"),
+        _("Works of which a version is present at the end of the period. Each counts once, "
+          "however many versions it has, as in a search of the records."),
+        "works", is_stock=True,
+        columns=("total_parents.metadata_only", "total_parents.with_files"),
     ),
     Metric(
         "files", RECORDS, _("Files"),

@@ -41,7 +41,7 @@ def layout_of(community: Mapping[str, Any]) -> Json | None:
 
 
 def parse_layout(text: str) -> Json | None:
-    """Check the outline; the page itself names a mistake in a tab or a widget."""
+    """Check the outline. ``layout_checks`` looks at a new layout's tabs and widgets."""
     if not text.strip():
         return None
     if len(text) > MAX_LAYOUT_LENGTH:

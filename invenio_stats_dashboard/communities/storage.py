@@ -15,7 +15,8 @@ from ..opensearch.formats import check_format
 from ..opensearch.refusals import MissingPermissionError
 from ..search_indices.names import prefixed
 from ..search_indices.templates import FORMAT
-from .custom_fields import FIELDS
+from .custom_fields import FIELDS, LAYOUT, layout_of, parse_layout
+from .layout_checks import require_drawable
 
 
 def ensure_mapping() -> None:
@@ -41,6 +42,10 @@ def _settled(
     """Give our fields after an update: one left out stays, and None clears one."""
     after = {f.name: given.get(f.name, before.get(f.name)) for f in FIELDS}
     changed = [v for name, v in after.items() if (v or None) != before.get(name)]
+    # A layout that is stored already stays, with any mistakes that it has.
+    layout = parse_layout(after[LAYOUT] or "") if after[LAYOUT] in changed else None
+    if layout and layout != layout_of({"custom_fields": before}):
+        require_drawable(layout)
     if changed:
         check_format()
     if any(changed):
@@ -62,6 +67,10 @@ class CommunitySettingsComponent(ServiceComponent):
         given = data.get("custom_fields") or {}
         try:
             ours = _settled(record.get("custom_fields") or {}, given)
+        except ValidationError as error:
+            raise ValidationError(
+                {"custom_fields": {LAYOUT: error.messages}}
+            ) from error
         except (NewerFormatError, MissingPermissionError) as error:
             raise ValidationError(str(error), "custom_fields") from error
         data["custom_fields"] = _with(given, ours)

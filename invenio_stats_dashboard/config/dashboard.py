@@ -10,9 +10,10 @@ from . import layouts
 STATS_DASHBOARD_ROUTES = {
     "global": "/stats",
     "community": "/communities/<community_id>/stats",
+    "notes": "/stats/notes",
 }
-"""The URL paths of the site's dashboard and of a community's dashboard. You may write
-``<pid_value>`` instead of ``<community_id>``."""
+"""The URL paths of the site's dashboard, of a community's dashboard, and through which
+managers leave notes on charts. You may write ``<pid_value>`` instead of ``<community_id>``."""
 
 STATS_DASHBOARD_TEMPLATES = {
     "global": "invenio_stats_dashboard/stats_dashboard.html",
@@ -53,7 +54,11 @@ STATS_DASHBOARD_DEFAULT_RANGE_OPTIONS = {
     "quarter": "4quarters",
     "year": "5years",
 }
-"""The initial date range for each granularity. Give a number and a unit, or ``all``."""
+"""The period that a dashboard opens with, for each granularity that it may open with. Give a
+number and a unit, ``all``, ``lastmonth``, ``lastyear``, ``academic`` or ``lastacademic``."""
+
+STATS_DASHBOARD_ACADEMIC_YEAR_START = "09-01"
+"""The month and day on which the academic year begins, as ``MM-DD``."""
 
 STATS_DASHBOARD_UI_SUBCOUNTS: dict[str, dict[str, Any] | None] = {
     "by_resource_types": {},

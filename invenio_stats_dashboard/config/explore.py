@@ -9,6 +9,12 @@ COMMUNITY_STATS_TRACK_ACCESSORS = False
 """Whether an event stores the user id of a visitor who is logged in. This is personal data.
 A change applies only to events that are stored afterwards."""
 
+COMMUNITY_STATS_CHANNELS: dict[str, list[str]] = {}
+"""Referring sites to add to the channels ``search``, ``scholarly``, ``social``, ``ai``,
+``doi`` and ``other``, such as ``{"scholarly": ["catalog.example.edu"]}``. A name covers its
+subdomains, and replaces the same name in the built-in table. A change applies to all past
+usage too."""
+
 COMMUNITY_STATS_EXPLORE_LIMITS = {
     "intervals": 20_000,
     "page_rows": 100_000,

@@ -23,6 +23,7 @@ def _tab(name: str, label: str, icon: str, **rows: list[Entry]) -> Entry:
 
 
 _LIST = {"available_views": ["list"]}
+_PLAIN: Entry = {"height": 230, "display_subcounts": []}
 
 _OVERVIEW = _tab(
     "overview",
@@ -35,14 +36,32 @@ _OVERVIEW = _tab(
         _widget("SingleStatDownloads"),
     ],
     charts=[
-        _widget("ContentStatsChartCumulative", 8, height=230, display_subcounts=[]),
-        _widget("TrafficStatsChart", 8, height=230, display_subcounts=[]),
+        _widget(
+            "ContentStatsChartCumulative",
+            8,
+            metrics=["records"],
+            chart_types=["line"],
+            **_PLAIN,
+        ),
+        _widget(
+            "TrafficStatsChart",
+            8,
+            metrics=["views", "downloads"],
+            chart_types=["bar"],
+            **_PLAIN,
+        ),
     ],
     leaders=[
-        _widget("MostViewedRecordsMultiDisplay", 10, pageSize=6, **_LIST),
-        _widget("TopCountriesMultiDisplay", 6, pageSize=6, metrics=["views"], **_LIST),
+        _widget("TopWorksMultiDisplay", 10, pageSize=6, **_LIST),
+        _widget("TopCountriesMultiDisplay", 6, pageSize=6, **_LIST),
     ],
 )
+
+_WORKS = _tab("works", _("Works"), "book", table=[_widget("WorksTable", 16)])
+
+_COMMUNITIES = _tab(
+    "communities", _("Communities"), "users", ranking=[_widget("CommunityRanking", 16)]
+) | {"site_only": True}
 
 _DEPOSITS = _tab(
     "deposits",
@@ -101,8 +120,7 @@ _USAGE = _tab(
     figures=_USE_FIGURES,
     chart=[_widget("TrafficStatsChart", 16)],
     leaders=[
-        _widget("MostViewedRecordsMultiDisplay", 8, **_LIST),
-        _widget("MostDownloadedRecordsMultiDisplay", 8, **_LIST),
+        _widget("TopWorksMultiDisplay", 16, **_LIST),
     ],
     to_date=[
         _widget("SingleStatViewsCumulative"),
@@ -119,13 +137,16 @@ _AUDIENCE = _tab(
     map=[_widget("StatsMap", 16)],
     sources=[
         _widget("TopCountriesMultiDisplay", 8),
-        _widget("TopReferrersMultiDisplay", 8),
+        _widget("ChannelsMultiDisplay", 8),
     ],
+    sites=[_widget("TopReferrersMultiDisplay", 16)],
 )
 
-REPOSITORY = {"tabs": [_OVERVIEW, _DEPOSITS, _HOLDINGS, _USAGE, _AUDIENCE]}
+REPOSITORY = {
+    "tabs": [_OVERVIEW, _WORKS, _DEPOSITS, _HOLDINGS, _USAGE, _AUDIENCE, _COMMUNITIES]
+}
 
-USER = {"tabs": [_OVERVIEW, _USAGE, _AUDIENCE]}
+USER = {"tabs": [_OVERVIEW, _WORKS, _USAGE, _AUDIENCE]}
 
 RECORD = {
     "tabs": [
@@ -143,12 +164,12 @@ RECORD = {
                 _widget(
                     "TrafficStatsChart",
                     16,
-                    display_subcounts=["pid", "file", "country", "referrer"],
+                    display_subcounts=["pid", "file", "country", "channel", "referrer"],
                 )
             ],
             sources=[
                 _widget("MostDownloadedFilesMultiDisplay", 8, **_LIST),
-                _widget("TopReferrersMultiDisplay", 8, **_LIST),
+                _widget("ChannelsMultiDisplay", 8, **_LIST),
             ],
             countries=[
                 _widget("StatsMap", 10),

@@ -151,6 +151,7 @@ COMMUNITY_STATS_QUERIES = {
     "community-stats": _query("CommunityStatsResultsQuery"),
     "global-stats": _query("CommunityStatsResultsQuery", is_global=True),
     "community-stats-progress": _query("CommunityProgressQuery"),
+    "community-stats-notes": _query("CommunityNotesQuery"),
     "community-explore-aggregate": _query("ExploreAggregateQuery"),
     "community-explore-timeseries": _query("ExploreTimeseriesQuery"),
     "community-explore-breakdown": _query("ExploreBreakdownQuery"),

@@ -17,7 +17,7 @@ COMMUNITY_STATS_SUBSCRIPTIONS_CELERYBEAT_SCHEDULE = {
 sends every summary that is due, including those that an earlier run could not send."""
 
 COMMUNITY_STATS_SUBSCRIPTIONS_TOP_RECORDS = 5
-"""The number of records in each of the two top lists in a summary."""
+"""The number of works in each of the two top lists in a summary."""
 
 STATS_DASHBOARD_SUBSCRIPTION_ROUTES = {
     "subscription": "/stats/subscription",

@@ -11,6 +11,7 @@ from ..catalog.metrics import SIZE, SIZE_PARTS
 from ..communities.scopes import find_community
 from ..queries.explore.answer import Answer
 from ..queries.explore.headings import WITH_PID
+from ..queries.explore.record_rows import DETAILS
 from ..utils import Json, as_day, as_moment
 from . import writers
 from .writers import Export, Row
@@ -28,6 +29,8 @@ Path = tuple[str, ...]
 def export(answer: Answer, format_: str) -> Export:
     """The first chunk is made at once, so that a fault is an error and not a short file."""
     meta = answer.meta()
+    if community := find_community(answer.scope):
+        meta = {"community_title": community["metadata"]["title"]} | meta
     chunks = writers.chunked(_parts(answer, meta, format_))
     name = f"{_name(answer)}.{format_}"
     return Export(name, MEDIA_TYPES[format_], chain([next(chunks)], chunks))
@@ -85,7 +88,8 @@ def _columns(answer: Answer) -> list[Path]:
             [(SIZE, part) for part in SIZE_PARTS] if is_sizes else [(metric.name,)]
         )
     earlier = [("previous", *path) for path in dated + figures if question.previous]
-    return dated + heading + figures + earlier
+    details = DETAILS.get(question.by.name, ()) if question.by else ()
+    return dated + heading + figures + earlier + [(name,) for name in details]
 
 
 def header(answer: Answer) -> list[str]:
@@ -105,6 +109,11 @@ def _cell(row: Json, path: Path, language: str) -> Any:
         found = found and found[key]
     if path[-1] == "date" and found:
         return _as_date(found)
+    if isinstance(found, list):
+        return "; ".join(found)
+    if path == ("year",):
+        # As a number it would get a thousands separator.
+        return found and str(found)
     if isinstance(found, dict):
         choices = (language, language.partition("_")[0], "en", min(found))
         return next(found[choice] for choice in choices if choice in found)
@@ -127,6 +136,9 @@ def about(meta: Json) -> Iterator[tuple[str, Any]]:
             yield from (
                 (f"previous_{key}", _as_date(day)) for key, day in value.items()
             )
+        elif name in ("overall", "unlisted"):
+            figures = (own for own in value.items() if isinstance(own[1], int))
+            yield from ((f"{name}_{metric}", figure) for metric, figure in figures)
         elif name == "metrics":
             yield name, ",".join(value)
         elif name == "warnings":

@@ -1,5 +1,6 @@
 """The entries of ``STATS_QUERIES``."""
 
+from .annotations import CommunityNotesQuery
 from .explore.queries import (
     ExploreAggregateQuery,
     ExploreBreakdownQuery,

@@ -2,6 +2,7 @@
 
 from flask import Flask
 
+from ..catalog import channels
 from ..catalog.visitors import networks
 from ..counter.platform import Platform
 from ..services.harvesters import api_keys
@@ -13,6 +14,7 @@ def init_api(app: Flask) -> None:
     # A mistake in these settings should show now, not in a worker's log.
     with app.app_context():
         networks()
+        channels.table()
         api_keys()
         Platform()
     app.before_request(check_stats_request)

@@ -66,7 +66,13 @@ def _meta() -> Json:
             "warnings": _TEXTS,
         },
         {
-            **dict.fromkeys(["interval", "by", "compare"], _TEXT),
+            **dict.fromkeys(["interval", "by", "compare", "search"], _TEXT),
+            "community_title": _TEXT | {"description": "In a file only."},
+            "zeros": {"const": True},
+            "overall": _object({}, _figures())
+            | {"description": "Of a breakdown: the figures of the whole selection."},
+            "unlisted": _object({}, _figures())
+            | {"description": "Of a breakdown: what is in none of its rows."},
             **dict.fromkeys(["page", "pageSize", "pages"], _INTEGER),
             "sort": _MAYBE_TEXT,
             "previous": _object(days),
@@ -77,7 +83,9 @@ def _meta() -> Json:
 def _explore() -> Json:
     figures, dated = _figures(), {"date": _TEXT}
     figures |= {"previous": _or_null(_object({}, dated | figures))}
-    heading, pid = {"id": _TEXT, "label": _LABEL}, {"pid": _TEXT}
+    heading = {"id": _TEXT, "label": _LABEL}
+    pid = {"pid": _TEXT, "creators": _TEXTS, "year": _COUNT, "versions": _COUNT}
+    pid |= dict.fromkeys(["doi", "url", "version"], _MAYBE_TEXT)
     results = {
         "Aggregate": _object({}, figures),
         "Timeseries": _list(_object(dated, heading | pid | figures)),
@@ -127,6 +135,7 @@ def schemas() -> dict[str, Json]:
         **{key: _series(series) for key, series in SERIES.items()},
         "SeveralSeries": _object({}, {key: reference(key) for key in SERIES}),
         "Progress": _object({"records": reach, "usage": reach}, is_open=True),
+        "Notes": _list(_object(dict.fromkeys(["id", "date", "text"], _TEXT))),
         **_explore(),
     }
     any_answer = {"anyOf": [reference(name) for name in answers]}

@@ -1,9 +1,11 @@
 """What the services check and resolve before any work: who asks, and about what."""
 
+import re
 from collections.abc import Iterable
 from datetime import date
 from typing import Any
 
+from invenio_i18n import gettext
 from invenio_pidstore.errors import PIDDeletedError, PIDDoesNotExistError
 
 from ..communities import scopes
@@ -42,3 +44,15 @@ def resolve_scopes(community_ids: Iterable[Any] | None) -> list[str] | None:
                 f"There is no community {shown(community_id)}."
             ) from None
     return list(dict.fromkeys(found)) or None
+
+
+def one_line(text: Any, most: int) -> str:
+    """Take a text that someone typed into a field, without its stray spaces."""
+    line = " ".join(text.split()) if isinstance(text, str) else ""
+    if not 0 < len(line) <= most:
+        raise InvalidInputError(
+            gettext("Give a text of 1 to %(most)s characters.", most=most)
+        )
+    if re.search("[\0\ud800-\udfff]", line):
+        raise InvalidInputError(gettext("The text holds a character that is not text."))
+    return line

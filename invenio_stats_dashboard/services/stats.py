@@ -171,9 +171,9 @@ class CommunityStatsService:
                 for setting, value in zip(FIELDS, (visibility, layout), strict=True)
                 if value is not None
             }
+            storage.save(community, given)
         except ValidationError as error:
             raise InvalidInputError(" ".join(map(str, error.messages))) from None
-        storage.save(community, given)
 
 
 def _selection(

@@ -123,7 +123,7 @@ def _ranking(summary: Summary, metric: str) -> Json:
         "records": [
             {
                 "title": wording.one_line(row["label"]),
-                "url": urls.record_url(row["id"]),
+                "url": row["url"] or urls.record_url(row["id"]),
                 "value": wording.figure(row[metric]),
             }
             for row in summary.records[metric][:most]

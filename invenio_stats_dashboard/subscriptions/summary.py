@@ -34,7 +34,7 @@ HEADLINES = {
     "volume": Headline(_("Deposited volume"), is_bytes=True),
 }
 
-RANKINGS = {VIEWS: _("Most viewed records"), DOWNLOADS: _("Most downloaded records")}
+RANKINGS = {VIEWS: _("Most viewed works"), DOWNLOADS: _("Most downloaded works")}
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Summary:
     period: Period
     totals: Json
     days: list[Json]
-    #: The leading records, by the metric that ranks them.
+    #: The leading works, by the metric that ranks them.
     records: dict[str, list[Json]]
     countries: list[Json]
     suspicious_days: list[date]
@@ -85,7 +85,7 @@ def summarise(
         period,
         totals["results"],
         ask("timeseries", headlines | {"interval": "day"})["results"],
-        {m: [row for row in ranked("pid", m) if row[m]] for m in RANKINGS},
+        {m: [row for row in ranked("parent", m) if row[m]] for m in RANKINGS},
         ranked("country", VIEWS),
         sorted({as_day(spike["date"]) for spike in totals["meta"]["suspicious_days"]}),
     )

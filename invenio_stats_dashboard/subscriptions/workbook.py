@@ -44,9 +44,9 @@ def _days(summary: Summary) -> Iterator[Row]:
 
 
 def _records(summary: Summary, metric: str) -> Iterator[Row]:
-    yield [gettext("Record"), gettext("Identifier"), *map(_heading, _USE)]
+    yield [gettext("Work"), gettext("Identifier"), *map(_heading, _USE)]
     for row in summary.records[metric]:
-        yield [row["label"], row["pid"], *(row[m] for m in _USE)]
+        yield [row["label"], row["doi"] or row["id"], *(row[m] for m in _USE)]
 
 
 def _countries(summary: Summary) -> Iterator[Row]:
@@ -71,5 +71,5 @@ def _about(summary: Summary, notes: list[str]) -> Iterator[Row]:
         yield [gettext("Note"), note]
     if any(len(rows) == MOST_ROWS for rows in summary.records.values()):
         most = wording.figure(MOST_ROWS)
-        note = gettext("A list ends after %(most)s records.", most=most)
+        note = gettext("A list ends after %(most)s works.", most=most)
         yield [gettext("Note"), note]

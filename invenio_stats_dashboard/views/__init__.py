@@ -3,7 +3,16 @@
 from flask import Flask
 
 from ..events.metadata_downloads import queue_if_export
-from . import administration, community_settings, record, subscriptions, user, widgets
+from ..settings import academic_year_start
+from . import (
+    administration,
+    annotations,
+    community_settings,
+    record,
+    subscriptions,
+    user,
+    widgets,
+)
 from .embedding import dashboard_settings, renders_page
 from .menus import register_menus
 from .pages import blueprint
@@ -13,8 +22,10 @@ _PAGES = {"record": record, "user": user, "community_settings": community_settin
 
 def init_ui(app: Flask) -> None:
     """Give the UI application the pages, their menu items and the macro's helpers."""
+    academic_year_start(app)
     widgets.load_entry_points(app)
     administration.register(app)
+    annotations.register(app)
     subscriptions.register(app)
     for name, module in _PAGES.items():
         if page := app.config["STATS_DASHBOARD_PAGES"][name]:

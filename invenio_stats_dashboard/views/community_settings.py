@@ -46,7 +46,10 @@ def community_settings(pid_value: str, community: Any, community_ui: dict) -> An
     error, status = _save(form, community.id) if form.is_submitted() else (None, 200)
     if form.is_submitted() and not error:
         return redirect(url_for(ENDPOINT, pid_value=community_ui["slug"], saved=1), 303)
-    standard = json.loads(dashboard_settings(community=community))["layout"]
+    preview = json.loads(dashboard_settings(community=community))
+    # There may be nothing to show yet, or nothing that this manager may read.
+    preview |= {"testData": not preview["firstDay"], "showTitle": False}
+    preview |= dict.fromkeys(("counterUrl", "subscriptionUrl", "notesUrl"))
     page = render_community_theme_template(
         current_app.config["STATS_DASHBOARD_PAGES"]["community_settings"]["template"],
         theme=community_ui.get("theme", {}),
@@ -55,7 +58,9 @@ def community_settings(pid_value: str, community: Any, community_ui: dict) -> An
         permissions=community.has_permissions_to(PRIVATE_PERMISSIONS),
         form=form,
         error=error,
-        standard_layout=json.dumps(standard, indent=2, ensure_ascii=False),
+        preview=json.dumps(preview),
+        # A site's own template may still show it.
+        standard_layout=json.dumps(preview["layout"], indent=2, ensure_ascii=False),
     )
     return page, status
 

@@ -2,19 +2,28 @@
 
 import json
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from datetime import UTC, datetime
 from typing import Any
 
-from flask import current_app, request, url_for
+from flask import current_app, g, request, url_for
 from flask_login import current_user
-from invenio_i18n import gettext
+from invenio_i18n import get_locale, gettext
 from jinja2 import pass_context
 from jinja2.runtime import Context
 
 from ..catalog.metrics import DOWNLOADS, METADATA, METRICS, RECORDS, SIZE, VIEWS
-from ..settings import breakdowns, dimensions
-from ..utils import Json
+from ..communities.layouts import layout_for
+from ..communities.scopes import REFUSALS, anonymous_identity, readable_scope
+from ..errors import InvalidInputError
+from ..opensearch.client import waiting_at_most
+from ..queries import public_values
+from ..queries.progress import progress_of
+from ..settings import academic_year_start, breakdowns, dimensions
+from ..utils import Json, T, digest
+from . import annotations
+from .json_routes import UNAVAILABLE
 from .subscriptions import ENDPOINT as SUBSCRIPTION
 
 
@@ -43,6 +52,12 @@ def dashboard_settings(
     # Reports and summaries are about a whole scope, which a narrowed dashboard is not.
     is_whole = is_real and not fixed and not choices
     is_own = is_real and not community and not choices and fixed == {"owner": ["me"]}
+    state = if_available(lambda: _state(scope)) if is_real else None
+    first_day, version = state or (None, None)
+    may_annotate = (
+        is_whole and version and annotations.service.may_write(g.identity, scope)
+    )
+    has_record_pages = config["STATS_DASHBOARD_PAGES"]["record"]
     settings = {
         "community": scope,
         "subject": ui.get("subject") or subject,
@@ -54,13 +69,22 @@ def dashboard_settings(
         "defaultGranularity": ui["default_granularity"],
         "defaultComparison": ui["default_comparison"],
         "defaultRanges": config["STATS_DASHBOARD_DEFAULT_RANGE_OPTIONS"],
-        "layout": _layout(dashboard_config, kind),
+        "defaultRange": ui.get("default_range"),
+        "academicYearStart": academic_year_start(),
+        "firstDay": first_day,
+        "earliestDay": ui.get("earliest_day"),
+        "author": ui.get("author"),
+        "layout": layout_for(kind, dashboard_config),
         "filters": fixed,
         "variants": choices,
         **dashboard_catalog(),
         "today": datetime.now(UTC).date(),
         "testData": config["STATS_DASHBOARD_USE_TEST_DATA"],
-        "recordsUrl": f"{request.script_root}/records/",
+        "recordStatsUrl": has_record_pages
+        and url_for("invenio_stats_dashboard_record.stats", pid_value="RECORD"),
+        "notesUrl": url_for(annotations.ENDPOINT, community_id=scope)
+        if may_annotate
+        else None,
         "counterUrl": f"{request.script_root}/api/stats/counter/" if is_whole else None,
         "subscriptionUrl": (
             _subscription_url(scope, is_own) if is_whole or is_own else None
@@ -68,11 +92,32 @@ def dashboard_settings(
         "api": {
             "url": f"{request.script_root}/api/stats",
             "authenticated": current_user.is_authenticated,
+            "version": version,
             "csrfCookie": config.get("CSRF_COOKIE_NAME", "csrftoken"),
             "csrfHeader": config.get("CSRF_HEADER", "X-CSRFToken"),
         },
     }
     return json.dumps(_plain(settings), separators=(",", ":"))
+
+
+def if_available(read: Callable[[], T]) -> T | None:
+    """A page is drawn without whatever OpenSearch does not give at once."""
+    with suppress(*UNAVAILABLE, *REFUSALS, InvalidInputError), waiting_at_most(2):
+        return read()
+    return None
+
+
+def _state(community_id: str) -> tuple[str | None, str]:
+    """Give a scope's first day, and a text that is the same while this reader's answers are.
+
+    The script shows answers from before a reload only if they were kept under that text.
+    """
+    identity = g.get("identity") or anonymous_identity()
+    progress = progress_of(readable_scope(identity, community_id))
+    days = [own["first_day"] for own in progress.values()]
+    reader = [sorted(map(str, identity.provides)), str(get_locale())]
+    version = digest([reader, progress, public_values.stamp()])
+    return min(filter(None, days), default=None), version
 
 
 @pass_context
@@ -101,16 +146,6 @@ def _subscription_url(scope: str, is_own: bool) -> str | None:
     return url_for(SUBSCRIPTION, community_id=scope, owner="me" if is_own else None)
 
 
-def _layout(dashboard_config: Any, kind: str) -> Any:
-    layouts = dashboard_config or current_app.config["STATS_DASHBOARD_LAYOUT"]
-    if not isinstance(layouts, Mapping):
-        return None
-    default = current_app.config["STATS_DASHBOARD_LAYOUT"]
-    sources = [layouts, default if isinstance(default, Mapping) else {}]
-    found = (source.get(key) for source in sources for key in (kind, "global"))
-    return next(filter(None, found), None)
-
-
 def dashboard_catalog() -> Json:
     """List the metrics and dimensions that widgets can show and filter by."""
     entries = current_app.config["STATS_DASHBOARD_UI_SUBCOUNTS"]
@@ -118,7 +153,7 @@ def dashboard_catalog() -> Json:
         key for entry in entries.values() if entry for key in entry.get("combine", ())
     }
     chosen = {b.name: entries.get(b.key, b.key not in combined) for b in breakdowns()}
-    shown = ("name", "log", "label", "description", "measure", "columns")
+    shown = ("name", "log", "label", "description", "measure", "columns", "is_stock")
     metrics = [metric for metric in METRICS.values() if metric.name != SIZE]
     logs = (VIEWS, DOWNLOADS, METADATA, RECORDS)
     return {

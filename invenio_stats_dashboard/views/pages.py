@@ -19,6 +19,7 @@ from invenio_pidstore.errors import PIDDeletedError, PIDDoesNotExistError
 from invenio_records_resources.services.errors import PermissionDenied
 
 from ..communities.custom_fields import layout_of
+from ..communities.layouts import translated
 from ..errors import ConfigurationError
 from ..proxies import current_community_stats_service as service
 
@@ -55,7 +56,9 @@ def community_dashboard(pid_value: str, community: Any, community_ui: dict) -> s
         community_ui=community_ui,
         permissions=community.has_permissions_to(HEADER_PERMISSIONS),
         dashboard_config=(
-            {"community": own} if own else current_app.config["STATS_DASHBOARD_LAYOUT"]
+            {"community": translated(own)}
+            if own
+            else current_app.config["STATS_DASHBOARD_LAYOUT"]
         ),
     )
 

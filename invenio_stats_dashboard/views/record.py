@@ -1,5 +1,6 @@
 """A record's statistics, and the link on its landing page."""
 
+from datetime import date
 from typing import Any
 
 from flask import Blueprint, Flask, current_app, g, redirect, render_template, url_for
@@ -22,7 +23,11 @@ from invenio_records_resources.services.errors import (
 from sqlalchemy.exc import NoResultFound
 
 from ..catalog.series import GLOBAL
+from ..events import usage_log
 from ..proxies import current_community_stats_service as service
+from ..records import membership_log
+from ..utils import Json, as_day, today
+from .embedding import if_available
 from .menus import may_read_the_site
 
 _SIDE_BAR = "APP_RDM_DETAIL_SIDE_BAR_TEMPLATES"
@@ -40,7 +45,17 @@ def record_stats(pid_value: str) -> Any:
         return redirect(url_for(".stats", pid_value=latest.id))
     service.resolve_scope(g.identity, GLOBAL)
     template = current_app.config["STATS_DASHBOARD_PAGES"]["record"]["template"]
-    return render_template(template, record=record.to_dict())
+    data = record.to_dict()
+    first_day = if_available(lambda: _first_day(data))
+    return render_template(template, record=data, first_day=first_day)
+
+
+def _first_day(record: Json) -> date:
+    """Give the day on which its work began here, or that of usage which was brought along."""
+    work = record["parent"]["id"]
+    created = membership_log.first_day({"term": {"parent_id": work}})
+    used = usage_log.first_day(today(), {"term": {"parent_recid": work}})
+    return min(filter(None, (created, used, as_day(record["created"]))))
 
 
 def register(app: Flask, route: str) -> None:

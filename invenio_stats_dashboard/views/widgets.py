@@ -5,7 +5,8 @@ from pathlib import PurePosixPath
 
 from flask import Flask
 
-GROUP = "invenio_stats_dashboard.widgets"
+from ..catalog.widgets import GROUP
+
 _STYLES = (".css", ".less", ".scss")
 
 

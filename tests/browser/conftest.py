@@ -40,11 +40,16 @@ def static_folder(servers):
 
 
 @pytest.fixture(scope="package")
-def live(installed_site, static_folder):
-    """The site, holding `world`, with its address as `url`."""
+def history():
+    return world.build
+
+
+@pytest.fixture(scope="package")
+def live(installed_site, static_folder, history):
+    """The site, holding a history, with its address as `url`."""
     site = installed_site
     site.reset()
-    site.records = world.build(site)
+    site.records = history(site)
     app = SharedDataMiddleware(site.app, {"/static": str(static_folder)})
     server = make_server("127.0.0.1", 0, app, threaded=True)
     site.url, site.static = f"http://127.0.0.1:{server.port}", static_folder

@@ -8,7 +8,7 @@ from dev.machine import CHECKOUT
 
 TIMEOUT = 30_000
 AXE = CHECKOUT / "node_modules" / "axe-core" / "axe.min.js"
-SETTLED = """() => document.querySelector(".stats-cell")
+SETTLED = """() => document.querySelector(".stats-cell, .stats-guidance")
     && !document.querySelector('[aria-busy="true"]')
     && [...document.querySelectorAll(".stats-chart")].every((c) => c.querySelector("svg"))
 """
@@ -65,16 +65,31 @@ class Dashboard:
         for name, text in figures.items():
             expect(self.figure(name)).to_have_text(text)
 
-    def rows(self, name):
-        """The texts of a widget's table, without its head."""
+    def rows(self, name, part="tbody", shares=False):
+        """The texts of a widget's table. Its `tfoot` has the rows that make it add up."""
         return (
             self.widget(name)
-            .locator("tbody tr")
+            .locator(f"{part} tr")
             .evaluate_all(
-                "rows => rows.map(r => [...r.cells].map("
-                "c => c.textContent.replace(/\\s+/g, ' ').trim()))"
+                "(rows, shares) => rows.map(r => [...r.cells]"
+                ".filter(c => shares || !c.matches('.stats-share'))"
+                ".map(c => c.textContent.replace(/\\s+/g, ' ').trim()))",
+                shares,
             )
         )
+
+    def tab(self, name):
+        self.page.locator(".stats-tabs").get_by_role("link", name=name).click()
+        return self.settle()
+
+    def period(self, name):
+        self.page.locator(".stats-range-button").click()
+        self.press(name, self.page.locator(".stats-panel"))
+
+    def is_sound(self, width):
+        """Whether the page passes axe and fits the screen."""
+        assert self.violations() == []
+        return self.page.evaluate("document.documentElement.scrollWidth") <= width
 
     def states(self):
         return set(

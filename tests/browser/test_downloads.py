@@ -17,7 +17,7 @@ def workbook(path):
 
 
 def test_a_widgets_files_hold_every_row_as_inert_text(live, visit):
-    ids = {name: record.id for name, record in live.records.items()}
+    ids = {name: record.parent for name, record in live.records.items()}
     with live.settings(
         STATS_DASHBOARD_LAYOUT=layout({"component": RECORDS, "pageSize": 2})
     ):
@@ -25,15 +25,22 @@ def test_a_widgets_files_hold_every_row_as_inert_text(live, visit):
     assert len(dashboard.rows(RECORDS)) == 2
     dashboard.press("Next page")
     assert dashboard.rows(RECORDS) == [["Volcano code", "1"]]
-    assert dashboard.csv(RECORDS) == [
-        ["Record", "Identifier", "Views"],
+    assert dashboard.rows(RECORDS, "tfoot") == [["2 more", "6"], ["Total", "7"]]
+    assert [row[:3] for row in dashboard.csv(RECORDS)] == [
+        ["Work", "Identifier", "Views"],
         ["Glacier survey", ids["glaciers"], "4"],
         [f"'{AWKWARD}", ids["awkward"], "2"],
         ["Volcano code", ids["code"], "1"],
+        ["Total", "", "7"],
+        [],
+        ["Most viewed works"],
+        [f"Statistics of: {live.app.config['THEME_SITENAME']}"],
+        ["Period (UTC): Apr 1, 2024\u2009–\u2009Mar 15, 2025"],
+        ["Filter: None"],
     ]
     sheet = workbook(dashboard.download(RECORDS, "XLSX")).active
-    assert [cell.value for cell in sheet["C"]] == ["Views", 4, 2, 1]
-    assert (sheet["A3"].value, sheet["A3"].data_type) == (AWKWARD, "s")
+    assert [cell.value for cell in sheet["C"][5:]] == ["Views", 4, 2, 1, 7]
+    assert (sheet["A8"].value, sheet["A8"].data_type) == (AWKWARD, "s")
 
 
 def test_the_workbook_holds_the_whole_filtered_view(visit):
@@ -43,21 +50,28 @@ def test_the_workbook_holds_the_whole_filtered_view(visit):
         "Figures",
         "Growth of the holdings",
         "Use over time",
-        "Most viewed records",
+        "Most used works",
         "Countries",
         "Left out",
     ]
     assert ("Filter", "Resource type: Dataset") in book["About"].values
-    assert [(row[0], row[3], row[6]) for row in book["Figures"].values][1:] == [
-        ("Records", 1, 1),
+    for sheet in book.worksheets[1:]:
+        assert sheet["A4"].value == "Filter: Resource type: Dataset"
+    assert [
+        (row[0], row[3], row[6])
+        for row in book["Figures"].iter_rows(7, values_only=True)
+    ] == [
+        ("Records (versions)", 1, 1),
         ("Deposited volume (bytes)", 1500, 1500),
         ("Views", 4, 2),
         ("Downloads", 2, 0),
     ]
-    assert sum(cell.value for cell in book["Use over time"]["C"][1:]) == 4
-    assert list(book["Countries"].values)[1:] == [
+    *months, total = (cell.value for cell in book["Use over time"]["C"][6:])
+    assert sum(months) == total == 4
+    assert list(book["Countries"].values)[6:] == [
         ("Germany", "DE", 3),
         ("Unknown", None, 1),
+        ("Total", None, 4),
     ]
 
 

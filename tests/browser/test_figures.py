@@ -43,7 +43,7 @@ def test_a_chart_has_the_apis_figures_and_marks_the_unfinished_month(live, visit
     expect(chart).to_contain_text("Hatched: unfinished")
     drawing = chart.locator(".stats-chart")
     drawing.hover(position={"x": drawing.bounding_box()["width"] - 30, "y": 100})
-    tooltip = re.compile(r"Mar 1\s–\s15, 2025Views2Unfinished")
+    tooltip = re.compile(r"Mar 1\s–\s15, 2025Views2Unfinished.*")
     expect(chart.locator(".stats-tooltip")).to_have_text(tooltip)
     dashboard.press("Data table", chart)
     rows = dashboard.rows("TrafficStatsChart")
@@ -81,7 +81,7 @@ def test_a_chart_splits_by_the_sites_own_breakdown(visit):
 
 def test_rankings_name_records_countries_and_referrers(visit):
     dashboard = visit("/stats")
-    assert dashboard.rows("MostViewedRecordsMultiDisplay") == [
+    assert dashboard.rows("TopWorksMultiDisplay") == [
         ["Glacier survey", "4"],
         [AWKWARD, "2"],
         ["Volcano code", "1"],
@@ -93,7 +93,8 @@ def test_rankings_name_records_countries_and_referrers(visit):
         ["Brazil", "2"],
         ["United States", "1"],
     ]
-    expect(dashboard.widget(countries)).to_contain_text("Country unknown: 1")
+    assert dashboard.rows(countries, "tfoot") == [["Unknown", "1"], ["Total", "7"]]
+    expect(dashboard.widget("StatsMap")).to_contain_text("Country unknown: 1 (14%)")
     assert dashboard.rows("TopReferrersMultiDisplay") == [["search.example.org", "2"]]
 
 
@@ -102,7 +103,7 @@ def test_a_label_is_text_in_a_charts_tooltip(live, visit):
     with live.settings(STATS_DASHBOARD_LAYOUT=layout(subjects)):
         dashboard = visit("/stats")
     chart = dashboard.page.locator(".stats-chart")
-    chart.hover()
+    chart.hover(position={"x": 170, "y": 15})
     expect(chart.locator(".stats-tooltip-title")).to_have_text(AWKWARD)
     expect(chart.locator("img")).to_have_count(0)
 

@@ -10,10 +10,11 @@ from .dashboard import layout
 
 def test_a_records_page_shows_its_use_by_file_and_country(live, visit):
     dashboard = visit(f"/records/{live.records['glaciers'].id}/stats", width=360)
-    dashboard.expect_figures(Views="4", Downloads="2", ViewsCumulative="6")
+    dashboard.expect_figures(Views="6", Downloads="2", ViewsCumulative="6")
+    expect(dashboard.page.locator(".stats-period b")).to_contain_text("Feb 10, 2024")
     assert len(dashboard.data_requests) == 1
     assert dashboard.rows("MostDownloadedFilesMultiDisplay") == [["report.pdf", "2"]]
-    assert dashboard.rows("TopCountriesMultiDisplay") == [["Germany", "3"]]
+    assert dashboard.rows("TopCountriesMultiDisplay") == [["Germany", "5"]]
     assert dashboard.violations() == []
     assert dashboard.page.evaluate("document.documentElement.scrollWidth") <= 360
 
@@ -29,7 +30,7 @@ def test_a_records_page_shows_its_use_by_file_and_country(live, visit):
 def test_my_statistics_count_only_my_records(visit):
     dashboard = visit("/me/stats", "depositor")
     dashboard.expect_figures(RecordCountCumulative="2", Views="5", Downloads="2")
-    assert dashboard.rows("MostViewedRecordsMultiDisplay") == [
+    assert dashboard.rows("TopWorksMultiDisplay") == [
         ["Glacier survey", "4"],
         ["Volcano code", "1"],
     ]

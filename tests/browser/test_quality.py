@@ -5,7 +5,7 @@ import gzip
 import pytest
 from playwright.sync_api import expect
 
-TABS = ["Overview", "Deposits", "Holdings", "Usage", "Audience"]
+TABS = ["Overview", "Works", "Deposits", "Holdings", "Usage", "Audience", "Communities"]
 
 
 @pytest.mark.parametrize("width", [1280, 360])
@@ -30,7 +30,7 @@ def test_a_tab_without_the_map_adds_at_most_300_kb_of_script(live, visit):
 
     other = visit(None)
     other.page.goto("/communities/empty/records")
-    added = scripts(visit("/communities/empty/stats")) | scripts(visit("/stats"))
+    added = scripts(visit("/communities/physics/stats")) | scripts(visit("/stats"))
     added -= scripts(other)
     size = sum(len(gzip.compress(path.read_bytes())) for path in added)
     assert 100_000 < size <= 300_000
@@ -54,12 +54,12 @@ def test_a_failed_request_can_be_tried_again(visit):
     assert dashboard.states() == {"ready"}
 
 
-def test_an_empty_community_has_zeros_and_says_so(visit):
+def test_a_new_community_gets_guidance_instead_of_zeros(visit):
     dashboard = visit("/communities/empty/stats")
-    dashboard.expect_figures(Views="0", RecordCountCumulative="0")
-    expect(dashboard.widget("TrafficStatsChart")).to_contain_text(
-        "Nothing in this period"
+    expect(dashboard.page.locator(".stats-guidance")).to_contain_text(
+        "its first record"
     )
+    assert (dashboard.states(), dashboard.violations()) == (set(), [])
     expect(dashboard.page.locator(".stats-freshness")).to_contain_text(
         "Updated Mar 15, 2025"
     )

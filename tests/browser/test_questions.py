@@ -11,9 +11,10 @@ def test_range_granularity_and_comparison_survive_reload_and_back(visit):
     page, views = dashboard.page, dashboard.widget("SingleStatViews")
     expect(views).to_contain_text("+250% vs. 2")
     dashboard.choose("Granularity", "By day")
+    dashboard.expect_figures(Views="7")
+    dashboard.period("Last 30 days")
     dashboard.expect_figures(Views="4")
-    dashboard.press("Last 30 days")
-    dashboard.press("Last 7 days")
+    dashboard.period("Last 7 days")
     dashboard.expect_figures(Views="1")
     dashboard.press("Earlier period")
     dashboard.expect_figures(Views="0")
@@ -46,7 +47,7 @@ def test_a_click_filters_the_page_and_a_chip_undoes_it(visit):
     expect(pasted.widget("SingleStatRecordCountCumulative")).to_contain_text(
         "does not apply"
     )
-    pasted.press(f"Remove the filter Record: {AWKWARD}")
+    pasted.press(f"Remove the filter Work: {AWKWARD}")
     pasted.press("Remove the filter Country: Brazil")
     pasted.expect_figures(Views="7", RecordCountCumulative="3")
 
@@ -75,9 +76,9 @@ def test_the_keyboard_reaches_the_range_and_a_filter(visit):
     page.keyboard.press("Escape")
     expect(page.get_by_role("button", name="Apply")).to_be_hidden()
     page.keyboard.press("Enter")
-    tab_to("Last 24 months")
+    tab_to("Last 5 years")
     dashboard.expect_figures(Views="9")
-    expect(page.get_by_role("button", name="Last 24 months")).to_be_focused()
+    expect(page.get_by_role("button", name="Last 5 years")).to_be_focused()
     dashboard.settle()
     tab_to("Germany")
     dashboard.expect_figures(Views="5")

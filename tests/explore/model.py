@@ -58,6 +58,11 @@ def usage(model, hits, left_out):
     }
 
 
+def fits(item, values):
+    """An item's id may be a set, which stands for what has none of those ids."""
+    return item[1].isdisjoint(values) if isinstance(item[1], set) else item[1] in values
+
+
 def holdings(names, versions, item):
     sizes = [
         size
@@ -77,7 +82,7 @@ def figures(model, scope, basis, first, last, item=None):
         [
             hit
             for hit in model.hits_in(scope, first, last, are_left_out)
-            if item is None or item[1] in hit_values(hit, item[0])
+            if item is None or fits(item, hit_values(hit, item[0]))
         ]
         for are_left_out in (False, True)
     ]
@@ -86,7 +91,7 @@ def figures(model, scope, basis, first, last, item=None):
     stays = [
         stay
         for stay in model.stays(scope, basis)
-        if item is None or item[1] in record_values(stay.version, item[0])
+        if item is None or fits(item, record_values(stay.version, item[0]))
     ]
     came = [s.version for s in stays if first <= s.start <= last]
     present = [s.version for s in stays if s.start <= last < s.end]
@@ -117,3 +122,15 @@ def rows(model, scope, basis, first, last, breakdown, sort):
     return model.public(
         breakdown, sorted(found, key=lambda row: (-row[sort], row["id"]))
     )
+
+
+def unlisted(model, scope, basis, first, last, breakdown, rows):
+    """The additive figures of what is in none of the rows."""
+    item = breakdown, {row["id"] for row in rows}
+    found = figures(model, scope, basis, first, last, item)
+    if breakdown == "file_types":
+        whole = figures(model, scope, basis, first, last)
+        for name in ("uploaded_files", "uploaded_volume", "files", "volume"):
+            found[name] = whole[name] - sum(row[name] for row in rows)
+    apart = ("download_size", "uploaders", "depositors")
+    return {name: figure for name, figure in found.items() if name not in apart}

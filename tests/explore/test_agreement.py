@@ -60,7 +60,9 @@ def assert_groupings_agree(site, model, scope, basis, question, by):
     days = [date.fromisoformat(day) for day in question["date"].split(",")]
     expected = oracle.rows(model, scope, basis, *days, by, "unique_views")
     question = question | {"by": by, "sort": "unique_views"}
-    rows = ask(site, "breakdown", **question)["results"]
+    answer = ask(site, "breakdown", **question)
+    rows, unlisted = answer["results"], answer["meta"]["unlisted"]
+    assert unlisted == oracle.unlisted(model, scope, basis, *days, by, expected)
     assert [{k: v for k, v in row.items() if k != "label"} for row in rows] == expected
     for row in ask(site, "timeseries", pageSize=2, **question)["results"]:
         day, item = date.fromisoformat(row.pop("date")), (by, row.pop("id"))

@@ -8,7 +8,8 @@ from invenio_communities.proxies import current_communities
 from invenio_search import current_search
 from lxml import html
 
-from tests.ui.pages import dashboards, links
+from invenio_stats_dashboard.catalog.widgets import WIDGETS
+from tests.ui.pages import components, dashboards, links
 
 PAGE = "/communities/alpha/settings/stats"
 STATS = "/communities/alpha/stats"
@@ -42,6 +43,11 @@ def site(world):
 
 def save(site, user="curator", **form):
     return site.client(user).post(PAGE, data={"visibility": "everyone", **form})
+
+
+def holding(component, **entry):
+    rows = [{"components": [{"component": component, **entry}]}]
+    return json.dumps({"tabs": [{"name": "a", "rows": rows}]})
 
 
 def stored(site):
@@ -117,10 +123,8 @@ def test_a_layout_is_the_communitys_alone_until_it_is_emptied(site):
     save(site, layout=json.dumps(LAYOUT))
     assert (layout(), layout("/communities/beta/stats")) == (LAYOUT, standard)
     page = html.fromstring(site.client("curator").get(PAGE).text)
-    assert [json.loads(area.text) for area in page.xpath("//textarea")] == [
-        LAYOUT,
-        standard,
-    ]
+    assert json.loads(page.get_element_by_id("stats-layout").text) == LAYOUT
+    assert json.loads(page.xpath("//@data-stats-editor")[0])["layout"] == standard
     save(site, layout=" ")
     assert layout() == standard
 
@@ -132,6 +136,21 @@ def test_a_mistake_is_named_and_what_was_typed_stays_in_the_form(site):
         ('{"tabs": []}', "at least one tab"),
         ("[" * 5000 + "]" * 5000, "nested too deeply"),
         ("1" * 60_000, "longer than"),
+        ('{"tabs": [7]}', "tab 1: “tabs” is 7"),
+        (json.dumps({"tabs": LAYOUT["tabs"] * 2}), 'tab 2: “name” is "own"'),
+        (
+            '{"tabs": [{"name": "a", "rows": [{"widgets": []}]}]}',
+            "“components” is null",
+        ),
+        (holding("SingleStatVeiws"), '“component” is "SingleStatVeiws"'),
+        (holding("StatsMap", width=17), "“width” is 17"),
+        (holding("StatsMap", props={"center": [1]}), "“center” is [1]"),
+        (holding("StatsMap", metric="records"), "Expected: views, downloads"),
+        (holding("MultiDisplay"), "“by” is null"),
+        (holding("MultiDisplay", by="owner"), '“by” is "owner"'),
+        (holding("ChannelsMultiDisplay", metric="records"), '“metric” is "records"'),
+        (holding("StatsChart", display_subcounts=["by_colours"]), "by_colours"),
+        (holding("StatsChart", metrics=[["views"]]), "“metrics” is"),
     ):
         response = save(site, visibility="nobody", layout=text)
         page = html.fromstring(response.text)
@@ -140,6 +159,36 @@ def test_a_mistake_is_named_and_what_was_typed_stays_in_the_form(site):
         assert page.get_element_by_id("stats-layout").text == text
     assert save(site, visibility="friends").status_code == 400
     assert stored(site) == {"stats:visibility": "everyone"}
+
+
+def test_the_sites_layout_can_be_stored_and_stays_translated(site):
+    standard = dashboards(site.client().get(STATS))[0]["layout"]
+    assert "communities" not in [tab["name"] for tab in standard["tabs"]]
+    standard["tabs"][1]["label"] = "Our books"
+    assert save(site, layout=json.dumps(standard)).status_code == 303
+    with site.speaking_german():
+        page = site.client().get(STATS, headers={"Accept-Language": "de"})
+    labels = [tab["label"] for tab in dashboards(page)[0]["layout"]["tabs"]]
+    assert labels[:2] == ["Überblick", "Our books"]
+
+
+def test_a_mistake_that_is_stored_already_hinders_no_other_change(site):
+    faulty = json.dumps(json.loads(holding("Nothing")), indent=1)
+    # While another package brings widgets, any name may be one of those.
+    with site.settings(STATS_DASHBOARD_WIDGET_BUNDLES=["other.js"]):
+        assert save(site, layout=faulty).status_code == 303
+    as_forms_send = faulty.replace("\n", "\r\n")
+    assert save(site, visibility="members", layout=as_forms_send).status_code == 303
+    path = f"/communities/{site.alpha}"
+    data = site.api("GET", path, "curator").json
+    assert site.api("PUT", path, "curator", json=data).status_code == 200
+    (dashboard,) = dashboards(site.client("curator").get(STATS))
+    assert dashboard["layout"] == json.loads(faulty)
+
+
+def test_the_server_knows_the_scripts_widgets():
+    found = components("[...componentsMap].map(([n, w]) => [n, w.base, w.props.by])")
+    assert {name: (base, by) for name, base, by in found} == WIDGETS
 
 
 def test_the_hosts_forms_keep_the_settings(site):
@@ -166,7 +215,11 @@ def test_the_rest_api_sets_clears_and_checks_the_fields(site):
     assert {n: json.loads(v) for n, v in stored(site).items()} == {
         "stats:layout": LAYOUT
     }
-    for fields in ({"stats:visibility": "friends"}, {"stats:layout": 7}):
+    for fields in (
+        {"stats:visibility": "friends"},
+        {"stats:layout": 7},
+        {"stats:layout": holding("Nothing")},
+    ):
         assert (
             put(fields).json["errors"][0]["field"]
             == f"custom_fields.{next(iter(fields))}"

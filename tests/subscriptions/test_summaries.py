@@ -144,7 +144,7 @@ def test_a_communitys_month(site, office):
         (datetime(2025, 3, 1), 3, 0, 0, 0, 1, 1500),
         (datetime(2025, 3, 31), 0, 1, 1000, 0, 3, 3500),
     )
-    titles = book["Most viewed records"]["A"][1:]
+    titles = book["Most viewed works"]["A"][1:]
     assert [(c.value, c.data_type) for c in titles] == [
         ("Glacier survey", "s"),
         (AWKWARD, "s"),

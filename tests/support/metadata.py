@@ -40,6 +40,7 @@ def record_data(
     publisher=None,
     journal=None,
     orcid=None,
+    authors=(),
     restricted=False,
     embargo=None,
 ):
@@ -47,7 +48,17 @@ def record_data(
 
     `embargo` is the day until which the files are restricted.
     """
-    creators = _people(affiliations) or [
+    named = [
+        {
+            "person_or_org": {
+                "type": "personal",
+                "family_name": last,
+                "given_name": first,
+            }
+        }
+        for first, last in map(str.split, authors)
+    ]
+    creators = named + _people(affiliations) or [
         {"person_or_org": {"type": "organizational", "name": "Example Laboratory"}}
     ]
     if orcid:

@@ -62,3 +62,9 @@ def test_the_compiled_german_is_that_of_the_catalogue():
     source = polib.pofile(str(folder / "messages.po")).translated_entries()
     compiled = polib.mofile(str(folder / "messages.mo"))
     assert {e.msgid: e.msgstr for e in compiled} == {e.msgid: e.msgstr for e in source}
+
+
+@pytest.mark.parametrize("day", ["September", "02-29", "13-01", 9])
+def test_an_academic_year_must_start_on_a_day_of_every_year(day):
+    with pytest.raises(ConfigurationError, match="ACADEMIC_YEAR_START"):
+        start(STATS_DASHBOARD_ACADEMIC_YEAR_START=day)

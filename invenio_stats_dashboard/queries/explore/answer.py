@@ -10,14 +10,15 @@ from ...errors import InvalidInputError
 from ...records.membership_log import records_with
 from ...settings import explore_limit
 from ...utils import Json, batches, midnight
-from . import counts, periods
+from . import counts, periods, row_search
 from .counts import Counts
 from .filters import select
 from .grouping import too_many_rows
 from .headings import headings, listable
-from .named_records import records_named
 from .periods import Grid, Span
+from .record_metrics import held
 from .schema import Question
+from .unlisted import Listing
 from .usage_metrics import NO_SIZES
 from .viewer import Viewer
 
@@ -33,7 +34,7 @@ class Answer:
     ) -> None:
         self.question, self.scope, self._viewer = question, scope, viewer
         self._page = question.page if is_paged else None
-        self._counts = Counts(question, select(question, scope, viewer))
+        self._select()
         self.span = self._resolved(question.span)
         self._grid = self._cut(self.span)
         self._previous = question.previous and self._cut(question.previous)
@@ -45,16 +46,36 @@ class Answer:
             ),
             None,
         )
-        while True:
-            self._totals = self._counts.count(
-                Grid(self.span) if question.by else self._grid
-            )
-            self._values = self._ranked() if question.by else [""]
-            if not viewer.check(self._named_records()):
-                break
-            self._counts = Counts(question, select(question, scope, viewer))
+        self._count()
+        while viewer.check(self._named_records()):
+            self._select()
+            self._count()
         self.total = len(self._values) * len(self._grid.starts)
         self._check_size()
+
+    def _select(self) -> None:
+        self._whole = select(self.question, self.scope, self._viewer)
+        grouped = self._whole.grouped(self.question.by, self._viewer)
+        self._counts = Counts(self.question, grouped)
+
+    def _count(self) -> None:
+        by, words = self.question.by, self.question.words
+        if by is None:
+            self._totals, self._values = self._counts.count(self._grid), [""]
+            return
+        only = row_search.candidates(by, words, self._viewer) if words else None
+        is_none = only is not None and not only
+        self._totals = (
+            {} if is_none else self._counts.count(Grid(self.span), sorted(only or ()))
+        )
+        values = {value for own in self._totals.values() for value, _ in own}
+        with_drafts = any(metric.is_left_out for metric in self.question.metrics)
+        values = listable(by, values, with_drafts, self._viewer)
+        if self.question.zeros and not is_none:
+            values |= held(self._counts.selection, self.span, only)
+        if words:
+            values = row_search.matching(by, values, words, self._viewer)
+        self._values = self._ranked(values)
 
     def _resolved(self, span: Span) -> Span:
         if span.start != periods.BEGINNING:
@@ -71,12 +92,8 @@ class Answer:
             )
         return Grid(span, interval)
 
-    def _ranked(self) -> list[str]:
-        """List the values that have any figure: largest first, ties by id."""
-        values = {value for own in self._totals.values() for value, _ in own}
-        if by := self.question.by:
-            with_drafts = any(metric.is_left_out for metric in self.question.metrics)
-            values = listable(by, values, with_drafts, self._viewer)
+    def _ranked(self, values: set[str]) -> list[str]:
+        """Put the largest first, and ties in order of their ids."""
         figures = self._totals.get(self._sort or "", {})
         scores = dict.fromkeys(sorted(values), 0)
         for (value, _), figure in figures.items():
@@ -92,8 +109,6 @@ class Answer:
         shown = self._paged(self._values)
         if by.name == "pid" or self._viewer.sees_everything:
             return shown
-        if by.name == "parent":
-            return [found.id for own in records_named(shown).values() for found in own]
         return records_with(str(by.log_field), shown)
 
     def _check_size(self) -> None:
@@ -178,6 +193,10 @@ class Answer:
             asked["interval"] = question.interval
         if question.by:
             asked |= {"by": question.by.name, "sort": self._sort}
+        if question.words:
+            asked["search"] = " ".join(question.words)
+        if question.zeros:
+            asked["zeros"] = True
         if question.previous:
             asked["compare"] = question.compare
             asked["previous"] = question.previous.described()
@@ -186,7 +205,27 @@ class Answer:
             pages = ceil(len(self._values if question.by else self._grid.starts) / size)
             asked |= {"page": self._page, "pageSize": size, "pages": pages}
         about = counts.about_the_data(self._counts, self.span, self._viewer)
-        return {**asked, "total": self.total, **about}
+        return {**asked, "total": self.total, **self._sums(), **about}
+
+    def _sums(self) -> Json:
+        """Give a breakdown's figures for all together, and for what is in no row."""
+        by, grid = self.question.by, self._grid
+        if not by or grid.interval:
+            return {}
+        overall = self._counts.count(grid, selection=self._whole)
+        listing = Listing(
+            by,
+            self._counts,
+            self._whole,
+            overall,
+            grid,
+            self._totals,
+            set(self._values),
+        )
+        return {
+            "overall": self._figures(grid, overall, "", 0),
+            "unlisted": dict(listing.unlisted()),
+        }
 
     def as_json(self) -> Json:
         rows = list(self.rows())

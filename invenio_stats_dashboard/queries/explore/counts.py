@@ -1,6 +1,6 @@
 """Counts a question's metrics for any span, and says what a reader should know of them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
 from datetime import date, datetime
 from functools import cached_property
@@ -80,11 +80,21 @@ class Counts:
             days.append(earliest_day(membership_log.alias(), where(*own), field))
         return min(filter(None, days), default=None)
 
-    def count(self, grid: Grid, only: Sequence[str] = ()) -> Figures:
+    def count(
+        self,
+        grid: Grid,
+        only: Sequence[str] = (),
+        selection: Selection | None = None,
+        wanted: Container[Metric] | None = None,
+    ) -> Figures:
         """Give the figures that are not zero; with ``only``, those of some values."""
-        selection = replace(self.selection, only=only)
+        selection = replace(selection or self.selection, only=only)
         figures: Figures = {}
-        for name, metrics in self.by_log.items():
+        for name, applicable in self.by_log.items():
+            if not (
+                metrics := [m for m in applicable if wanted is None or m in wanted]
+            ):
+                continue
             reach = self.reach(name)
             if reach is None or not self.is_counted(name, grid.span.start):
                 continue

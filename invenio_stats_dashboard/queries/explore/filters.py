@@ -1,10 +1,10 @@
 """Turns a question's filters, for one reader, into clauses for each log."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ...catalog.breakdowns import FILE_TYPES
-from ...catalog.dimensions import Dimension
+from ...catalog.dimensions import CHANNEL, Dimension
 from ...catalog.series import GLOBAL
 from ...communities.scopes import readable_scope
 from ...errors import InvalidInputError, shown
@@ -13,7 +13,7 @@ from ...records import membership_log
 from ...records.database import parent_pids
 from ...settings import dimensions
 from ...utils import Json
-from . import files, named_records, searches, spelling
+from . import channels, files, named_records, searches, spelling
 from .named_records import Found
 from .schema import Question
 from .viewer import Viewer
@@ -27,7 +27,7 @@ class Selection:
 
     scope: str
     basis: str
-    by: Dimension | None
+    by: Dimension | None = None
     #: Only these values of the grouping are wanted; none means all.
     only: Sequence[str] = ()
     #: Clauses for usage events, and for membership events, without the scope's own.
@@ -36,7 +36,30 @@ class Selection:
     #: Two filters that no clause can express for stays.
     communities: list[str] | None = None
     file_types: set[str] | None = None
+    #: The records that are passed over. Filters on records pick only visible ones instead.
+    hidden: set[str] = field(default_factory=set)
+    picks_records: bool = False
     warnings: list[str] = field(default_factory=list)
+
+    def narrowed(
+        self, events: Sequence[Json] = (), stays: Sequence[Json] = ()
+    ) -> "Selection":
+        """Give a copy with further clauses."""
+        return replace(
+            self,
+            of_events=[*self.of_events, *events],
+            of_stays=[*self.of_stays, *stays],
+        )
+
+    def grouped(self, by: Dimension | None, viewer: Viewer) -> "Selection":
+        """Give the part that can stand in the rows of a grouping."""
+        own = self.narrowed([channels.HAS_CHANNEL] if by and by.name == CHANNEL else [])
+        own.by = by
+        if by and by.name == "file":
+            own.hide(viewer.hidden_files)
+        elif by and by.names_records and not self.picks_records:
+            own.hide(viewer.hidden_records)
+        return own
 
     def keep(self, dimension: Dimension, ids: Collection[str]) -> Collection[str]:
         """Filter by some values, and give the ids that their events hold."""
@@ -62,7 +85,8 @@ class Selection:
         self.of_events.append(either(any_of("recid", ids), drafts))
 
     def hide(self, record_ids: set[str]) -> None:
-        if record_ids:
+        if record_ids := record_ids - self.hidden:
+            self.hidden = self.hidden | record_ids
             self.of_events.append(where(unless=[any_of("recid", record_ids)]))
             self.of_stays.append(where(unless=[any_of("record_id", record_ids)]))
 
@@ -89,7 +113,8 @@ def guarded_values(
 
 
 def select(question: Question, scope: str, viewer: Viewer) -> Selection:
-    selection, known = Selection(scope, question.basis, question.by), dimensions()
+    """Apply the filters. ``Selection.grouped`` then applies the grouping."""
+    selection, known = Selection(scope, question.basis), dimensions()
     guarded = guarded_values(question, scope, viewer)
     for name, typed in question.filters.items():
         if name == "q":
@@ -111,12 +136,10 @@ def select(question: Question, scope: str, viewer: Viewer) -> Selection:
             viewer.check(kept if known[name].names_records else ())
         else:
             selection.of_events.append(spelling.visitor_clause(known[name], typed))
-    by, filters = question.by, question.filters
-    if "file" in filters or (by and by.name == "file"):
+    selection.picks_records = bool(question.filters.keys() & {"pid", "parent", "q"})
+    if "file" in question.filters:
         selection.hide(viewer.hidden_files)
-    elif not filters.keys() & {"pid", "parent", "q"} and (
-        "creator" in filters or (by and by.names_records)
-    ):
+    elif "creator" in question.filters and not selection.picks_records:
         selection.hide(viewer.hidden_records)
     return selection
 

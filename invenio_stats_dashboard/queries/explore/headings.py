@@ -4,14 +4,12 @@ from collections.abc import Sequence
 
 from invenio_accounts.models import User
 from invenio_db import db
-from invenio_pidstore.models import PersistentIdentifier
-from invenio_rdm_records.records.models import RDMParentMetadata, RDMRecordMetadata
 from sqlalchemy import select
 
 from ...catalog.dimensions import Dimension
 from ...utils import Json
 from .. import public_values
-from . import files
+from . import files, record_rows
 from .named_records import published_among
 from .viewer import Viewer
 
@@ -38,12 +36,18 @@ def headings(by: Dimension, ids: Sequence[str], viewer: Viewer) -> list[Json]:
     """Head the rows of values that the reader may see; a value's last resort is its id."""
     found: dict[str, Json] = {}
     if by.name in ("pid", "parent"):
-        found = _records(ids, by.name == "parent", viewer)
+        found = (
+            record_rows.works(ids, viewer)
+            if by.name == "parent"
+            else record_rows.records(ids)
+        )
     elif by.name == "file":
         parts = {id_: id_.split("/", 1) for id_ in ids}
-        records = _records([record for record, _ in parts.values()], False, viewer)
+        records = record_rows.records([record for record, _ in parts.values()])
         for id_, (record, key) in parts.items():
-            found[id_] = {"label": key, "pid": records[record]["pid"]}
+            found[id_] = {"label": key} | {
+                n: records[record][n] for n in ("pid", "version")
+            }
     elif by.name == "community":
         for id_, community in viewer.communities(ids).items():
             found[id_] = {"label": community["metadata"]["title"]}
@@ -57,32 +61,6 @@ def headings(by: Dimension, ids: Sequence[str], viewer: Viewer) -> list[Json]:
             id_: {"id": own[0], "label": own[1]} for (_, id_), own in shown.items()
         }
     return [{"id": id_, "label": id_, **found.get(id_, {})} for id_ in ids]
-
-
-def _records(ids: Sequence[str], are_parents: bool, viewer: Viewer) -> dict[str, Json]:
-    """A work goes by the title of its latest version that the reader may see."""
-    pid, record, parent = PersistentIdentifier, RDMRecordMetadata, RDMParentMetadata
-    named = parent if are_parents else record
-    query = (
-        select(
-            pid.pid_value,
-            record.json["id"].as_string(),
-            record.id,
-            record.json["metadata"]["title"].as_string(),
-            named.json["pids"]["doi"]["identifier"].as_string(),
-        )
-        .select_from(pid)
-        .join(named, named.id == pid.object_uuid)
-        .where(pid.pid_type == "recid", pid.pid_value.in_(set(ids)))
-        .order_by(record.index)
-    )
-    if are_parents:
-        query = query.join(record, record.parent_id == parent.id)
-    found = {id_: {"label": id_, "pid": id_} for id_ in ids}
-    for id_, version, uuid, title, doi in db.session.execute(query).all():
-        if not are_parents or viewer.sees(version, uuid):
-            found[id_] = {"label": title or id_, "pid": doi or id_}
-    return found
 
 
 def _users(ids: Sequence[str], viewer: Viewer) -> dict[str, Json]:

@@ -1,7 +1,8 @@
 """Record metrics: what entered a scope, and what it held, by the membership log."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Collection, Iterator, Sequence, Set
+from itertools import islice
 from typing import Any
 
 from ...catalog.breakdowns import FILE_TYPES
@@ -13,7 +14,7 @@ from ...settings import explore_limit
 from . import stays
 from .citations import citing_stays
 from .filters import Selection
-from .grouping import grouped, too_many_rows
+from .grouping import grouped, too_many_rows, values_of
 from .periods import BEGINNING, Grid, Span
 from .stays import Cell, Listed
 
@@ -23,11 +24,12 @@ _SUMS = {"files": "file_count", "bytes": "data_volume"}
 class Aggregated:
     """Lets OpenSearch group the stays of one scope, or of each community."""
 
-    def __init__(self, selection: Selection, measures: Set[str]) -> None:
+    def __init__(self, selection: Selection, measures: Set[str], owner: str) -> None:
+        """``owner`` is the field whose distinct values ``owners`` or ``works`` counts."""
         by, only = selection.by, selection.only
         self._by, self._only = by, set(only)
         self._start = f"start_time.{selection.basis}"
-        self._with_owners = "owners" in measures
+        self._owner = owner if measures & {"owners", "works"} else None
         self._sums = {
             m: {"sum": {"field": f}} for m, f in _SUMS.items() if m in measures
         }
@@ -56,14 +58,14 @@ class Aggregated:
         self, filters: list[Any], field: str | None, grid: Grid | None
     ) -> Iterator[Cell]:
         sources = [by_field(str(self._by.log_field))] if self._by else []
-        if self._with_owners:
-            sources.append(by_field("owner", with_missing=True))
+        if self._owner:
+            sources.append(by_field(self._owner, with_missing=True))
         if field and grid and grid.interval:
             sources.append(by_time(field, grid.interval))
         query = where(*self._filters, *filters)
         for keys, bucket in grouped(membership_log.alias(), query, sources, self._sums):
             position = grid.position(keys.pop()) if grid and grid.interval else 0
-            owner = keys.pop() if self._with_owners else None
+            owner = keys.pop() if self._owner else None
             value = keys.pop() if self._by else ""
             if not self._only or value in self._only:
                 sums = (int(bucket[m]["value"]) if m in bucket else 0 for m in _SUMS)
@@ -85,13 +87,18 @@ def count_records(
     metrics: Sequence[Metric], selection: Selection, counted: Span, grid: Grid
 ) -> Figures:
     figures: Figures = {}
-    plain = [metric for metric in metrics if metric.measure != "citations"]
-    if measures := {metric.measure for metric in plain}:
+    for owner, wanted in (
+        ("owner", {"count", "owners", *_SUMS}),
+        ("parent_id", {"works"}),
+    ):
+        if not (plain := [metric for metric in metrics if metric.measure in wanted]):
+            continue
+        measures = {metric.measure for metric in plain}
         source: Listed | Aggregated
         if _needs_listing(selection, measures):
-            source = Listed(stays.read_stays(selection))
+            source = Listed(stays.read_stays(selection, owner))
         else:
-            source = Aggregated(selection, measures)
+            source = Aggregated(selection, measures, owner)
         if flows := [metric for metric in plain if not metric.is_stock]:
             figures |= _named(flows, _flows(source.entered(counted, grid)))
         if stocks := [metric for metric in plain if metric.is_stock]:
@@ -101,6 +108,27 @@ def count_records(
             citing = Listed(citing_stays(selection))
             figures[metric.name] = _stocks(citing, counted, grid)["owners"]
     return figures
+
+
+def held(selection: Selection, span: Span, only: Collection[str] | None) -> set[str]:
+    """Name the records or works that the selection held at any time in a span."""
+    field = str(selection.by and selection.by.log_field)
+    began = Span(BEGINNING, span.end).matching(f"start_time.{selection.basis}")
+    ended = Span(BEGINNING, span.start).matching("end_time")
+    filters = [membership_log.IS_ADD, began, where(unless=[ended]), *selection.of_stays]
+    filters += [] if only is None else [any_of(field, only)]
+
+    def within(scopes: list[str]) -> set[str]:
+        query = where(any_of("community_id", scopes), *filters)
+        most = explore_limit("rows")
+        found = set(islice(values_of(membership_log.alias(), query, field), most + 1))
+        if len(found) > most:
+            raise too_many_rows()
+        return found
+
+    needed = [[selection.scope]] if selection.scope != GLOBAL else []
+    needed += [selection.communities] if selection.communities else []
+    return set.intersection(*map(within, needed or [[GLOBAL]]))
 
 
 def _named(metrics: Sequence[Metric], by_measure: Figures) -> Figures:
@@ -123,7 +151,9 @@ class _Tally:
 
     def note(self, figures: Figures, key: tuple[str, int]) -> None:
         own = {"count": self.count, "files": self.files, "bytes": self.bytes}
-        for measure, figure in (own | {"owners": len(self._owners)}).items():
+        for measure, figure in (
+            own | dict.fromkeys(("owners", "works"), len(self._owners))
+        ).items():
             if figure:
                 figures[measure][key] = figure
 

@@ -22,6 +22,7 @@ from .periods import Span
 KINDS = ("aggregate", "timeseries", "breakdown")
 PAGE_SIZE, MAX_PAGE_SIZE = 100, 1000
 MAX_TEXT_LENGTH = 2000
+_MOST_WORDS, _MOST_LETTERS = 50, 500
 
 #: Neither PostgreSQL nor JSON can carry these.
 _UNUSABLE = re.compile("[\0\ud800-\udfff]")
@@ -66,6 +67,9 @@ class Question:
     #: None for a time series that comes whole.
     page: int | None
     page_size: int
+    #: The rows must have all these words, and a list of records includes the unused.
+    words: tuple[str, ...] = ()
+    zeros: bool = False
 
 
 _HELP = {
@@ -81,6 +85,8 @@ _HELP = {
     "sort": "The metric to sort by, largest first. The default is the first metric.",
     "page": "The page to give. The first is 1.",
     "pageSize": f"The number of rows in a page. The default is {PAGE_SIZE}.",
+    "search": "Give only the rows that have all these words. Their figures stay the same.",
+    "zeros": "`true` adds the records or works that were not used to their list.",
     "q": "A search in the site's query syntax, over all versions.",
 }
 
@@ -110,6 +116,9 @@ def build_schema(kind: str, names: tuple[str, ...]) -> Schema:
         add("sort", Choice, tuple(METRICS))
         add("page", fields.Integer, validate=validate.Range(1, 10**9))
         add("pageSize", fields.Integer, validate=validate.Range(1, MAX_PAGE_SIZE))
+    if kind == "breakdown":
+        add("search", Texts)
+        add("zeros", fields.Boolean, default=False)
     for name in (*names, "q"):
         add(name, Texts)
     return Schema.from_dict(own, name=f"Explore{kind.title()}")()
@@ -190,6 +199,13 @@ def parse_question(kind: str, params: Mapping[str, Any]) -> Question:
     given = load(schema, _tidied(schema, params))
     filters = {name: given[name] for name in (*known, "q") if given[name]}
     _check_sizes(filters)
+    words = tuple(" ".join(given.get("search") or ()).split())
+    if len(words) > _MOST_WORDS or sum(map(len, words)) > _MOST_LETTERS:
+        raise InvalidInputError(
+            f"search: may have at most {_MOST_WORDS} words and {_MOST_LETTERS} characters."
+        )
+    if given.get("zeros") and given["by"] not in ("pid", "parent"):
+        raise InvalidInputError("zeros: is for a list with by=pid or by=parent.")
     period, span, previous = _spans(given)
     has_reason = REASON in (given.get("by"), *filters)
     default = LEFT_OUT_METRICS if has_reason else DEFAULT_METRICS
@@ -210,4 +226,6 @@ def parse_question(kind: str, params: Mapping[str, Any]) -> Question:
         sort=given.get("sort"),
         page=None if is_whole else given["page"] or 1,
         page_size=given.get("pageSize") or PAGE_SIZE,
+        words=words,
+        zeros=given.get("zeros", False),
     )

@@ -1,6 +1,7 @@
 """The filter ``q``: a search of the records, which must not get round a hidden community."""
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from itertools import islice
 
@@ -72,9 +73,19 @@ def _unescaped(escape: re.Match[str]) -> str:
 
 def records_matching(viewer: Viewer, searches: list[str]) -> set[str]:
     """Search every version as InvenioRDM would for this reader."""
-    most = explore_limit("query_matches")
-    parsed = [_parsed(viewer, text) for text in searches]
-    query = where(viewer.permitted(), either(*parsed))
+    return _found(viewer, either(*(_parsed(viewer, text) for text in searches)), "q")
+
+
+def records_with_words(viewer: Viewer, words: Sequence[str]) -> set[str]:
+    """Find the records whose title and creators have words that begin with all of these."""
+    options = {"type": "bool_prefix", "operator": "and", "zero_terms_query": "all"}
+    fields = ["metadata.title", "metadata.creators.person_or_org.name"]
+    each = ({"multi_match": {"query": w, "fields": fields, **options}} for w in words)
+    return _found(viewer, where(*each), "search")
+
+
+def _found(viewer: Viewer, wanted: Json, parameter: str) -> set[str]:
+    most, query = explore_limit("query_matches"), where(viewer.permitted(), wanted)
     try:
         found = set(islice(values_of(records_index(), query, "id"), most + 1))
     except TransportError as error:
@@ -84,12 +95,12 @@ def records_matching(viewer: Viewer, searches: list[str]) -> set[str]:
         if not is_malformed:
             raise
         raise InvalidInputError(
-            "q: the search cannot be run. Check its syntax, and that its values suit "
-            "their fields."
+            f"{parameter}: the search cannot be run. Check its syntax, and that its values "
+            "suit their fields."
         ) from error
     if len(found) > most:
         raise InvalidInputError(
-            f"q: matches more than {most:,} records. Narrow it, or filter by "
+            f"{parameter}: matches more than {most:,} records. Narrow it, or filter by "
             "community_id or a breakdown such as resource_types."
         )
     return found

@@ -8,7 +8,7 @@ from typing import Any
 from flask_babel import force_locale
 
 from ...catalog.breakdowns import ACCESS_STATUSES, CREATOR, FILE_TYPES
-from ...catalog.dimensions import Dimension
+from ...catalog.dimensions import CHANNEL, Dimension
 from ...errors import InvalidInputError, shown
 from ...opensearch import labels
 from ...opensearch.dsl import any_of, either, where
@@ -17,6 +17,7 @@ from ...records.identifiers import orcid
 from ...records.texts import CountingIds
 from ...utils import Json, spelling
 from .. import public_values
+from . import channels
 
 
 def described_values(dimension: Dimension, typed: list[str]) -> set[str]:
@@ -65,6 +66,8 @@ def visitor_clause(dimension: Dimension, typed: list[str]) -> Json:
             values = {value for text in typed for value in dimension.read_filter(text)}
     except InvalidInputError as error:
         raise InvalidInputError(f"{dimension.name}: {error}") from None
+    if dimension.name == CHANNEL:
+        return channels.clause(values)
     if dimension.ids:
         values = {stored for stored, id_ in dimension.ids.items() if id_ in values}
     clause = any_of(field, [value for value in values if value is not None])

@@ -152,9 +152,9 @@ def read_spells(
             yield event, value, first
 
 
-def read_stays(selection: Selection) -> Iterator[Stay]:
+def read_stays(selection: Selection, owner: str) -> Iterator[Stay]:
     """Under a file type, only a record's files of that type count."""
-    fields = ["owner", "file_count", "data_volume", "files_by_type"]
+    fields = [owner, "file_count", "data_volume", "files_by_type"]
     is_by_type = selection.by and selection.by.name == FILE_TYPES
     for event, value, spells in read_spells(selection, fields):
         files = [event["file_count"], event["data_volume"]]
@@ -164,4 +164,4 @@ def read_stays(selection: Selection) -> Iterator[Stay]:
                 pair for t, pair in event.get("files_by_type", {}).items() if t in types
             ]
             files = [sum(pair[n] for pair in own) for n in (0, 1)]
-        yield from (Stay(value, spell, event["owner"], *files) for spell in spells)
+        yield from (Stay(value, spell, event[owner], *files) for spell in spells)

@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from math import sqrt
 from typing import Any
 
+from ...catalog import channels
 from ...catalog.dimensions import Dimension
 from ...catalog.marks import REASONS
 from ...catalog.metrics import SIZE_PARTS, Figures, Metric
@@ -55,9 +56,9 @@ def count_usage(
         inner = {metric.name: _aggregation(metric) for metric in metrics}
     sources = []
     if by:
-        with_missing = None in (by.ids or ())
+        with_missing = None in (by.ids or ()) or bool(by.classify)
         sources = [by_field(field, with_missing) for field in by.event_fields]
-        if only and not by.ids:
+        if only and not (by.ids or by.classify):
             filters.append(any_of(by.event_fields[0], _stored_ids(by, only)))
     if grid.interval:
         sources.append(by_time("timestamp", grid.interval))
@@ -83,8 +84,15 @@ def count_usage(
                 raise too_many_rows()
         return [[*key, *own] for key, own in rows.items()]
 
-    asked = [[metric.name for metric in metrics], by and by.name, only, grid.span.start]
+    asked: list[Any] = [
+        [m.name for m in metrics],
+        by and by.name,
+        only,
+        grid.span.start,
+    ]
     stamps = [progress.stamp, by and by.follows_record and public_values.stamp()]
+    if by and by.classify:
+        asked.append(channels.table())
     rows = cached(["explore", query, sources, asked, stamps], read_rows)
     return {
         metric.name: {

@@ -1,23 +1,28 @@
 import PropTypes from "prop-types";
 import React, { useMemo, useState } from "react";
+import { createColors } from "./charts/colors";
 import { chipText } from "./controls/labels";
 import { createClient } from "./data/client";
+import { historyStore } from "./data/historyStore";
 import { leftOutParams, loadLeftOut } from "./data/leftOut";
 import { metricNames, setMetrics } from "./data/metrics";
-import { labelOf, progress } from "./data/questions";
+import { hinted, labelOf, progress } from "./data/questions";
 import { useAnswer } from "./data/useAnswer";
 import { Frame } from "./frame/Frame";
 import { readLayout } from "./frame/layout";
 import {
   cautionOf,
   freshnessOf,
+  isNewScope,
   loadCaution,
   loadFilterLabels,
   strictnessOf,
 } from "./frame/status";
+import { withAuthor } from "./state/author";
 import { DashboardContext, useDashboard } from "./state/context";
 import { allDimensions, appliesTo } from "./state/dimensions";
 import { useChoice } from "./state/useChoice";
+import { usePrinting } from "./state/usePrinting";
 import { resolveView } from "./state/view";
 
 /** Everything that an answer depends on, and the means to ask. */
@@ -63,11 +68,12 @@ function LoadedFrame() {
     })
   );
 
-  function toggleFilter(by, { id, label }) {
+  function toggleFilter(by, row) {
+    const { id } = row;
     if (view.fixedFilters[by]) return;
     const ids = view.filters[by] ?? [];
     const next = ids.includes(id) ? ids.filter((other) => other !== id) : [...ids, id];
-    setPicked({ ...picked, [`${by} ${id}`]: label });
+    setPicked({ ...picked, [`${by} ${id}`]: hinted(row) });
     choose({ filters: { ...view.filters, [by]: next } });
   }
 
@@ -79,6 +85,7 @@ function LoadedFrame() {
         chips,
         toggleFilter,
         freshness,
+        isNew: isNewScope(reach.data),
         caution: cautionOf(unusual),
         strictness: strictnessOf(reach.data, view),
         leftOut,
@@ -90,17 +97,26 @@ function LoadedFrame() {
 }
 
 export function Dashboard({ settings, transport, accent, ordinal = 1 }) {
+  const [names, setNames] = useState(settings.author?.names);
   const config = useMemo(() => {
     setMetrics(settings.metrics);
     const dimensions = allDimensions(settings.dimensions);
     return {
-      ...settings,
+      ...withAuthor(settings, names),
       ordinal,
       dimensions,
       tabs: readLayout(settings.layout, dimensions),
     };
-  }, [settings, ordinal]);
-  const { ask } = useMemo(() => createClient(transport), [transport]);
+  }, [settings, ordinal, names]);
+  const version = settings.api?.version;
+  const { ask, forget } = useMemo(
+    () => createClient(transport, historyStore(`statistics ${ordinal}`, version)),
+    [transport, ordinal, version]
+  );
+  const [colors] = useState(() => createColors());
+  const { printing, print } = usePrinting(
+    ordinal === 1 && Boolean(document.querySelector(".stats-page"))
+  );
   const [exporters] = useState(() => new Set());
   const [attempt, setAttempt] = useState(0);
   // A second dashboard on the page keeps its state under "d2.", and so on.
@@ -113,6 +129,11 @@ export function Dashboard({ settings, transport, accent, ordinal = 1 }) {
     choose,
     linkTo,
     accent,
+    colors,
+    printing,
+    print,
+    forget,
+    setNames,
     exporters,
     attempt,
     retry: () => setAttempt(attempt + 1),

@@ -3,13 +3,32 @@
 
 import { i18next } from "@translations/invenio_stats_dashboard/i18next";
 import { DateRangeSelector } from "./controls/DateRangeSelector";
+import { MAIN_METRICS } from "./data/metrics";
 import { registeredWidgets } from "./registry";
+import { CommunityRanking } from "./widgets/CommunityRanking";
 import { MultiDisplay } from "./widgets/MultiDisplay";
 import { SingleStatBox } from "./widgets/SingleStatBox";
 import { StatsChart } from "./widgets/StatsChart";
 import { StatsMap } from "./widgets/StatsMap";
+import { WorksTable } from "./widgets/WorksTable";
 
-const BASES = { SingleStatBox, StatsChart, MultiDisplay, StatsMap, DateRangeSelector };
+const BASES = {
+  SingleStatBox,
+  StatsChart,
+  MultiDisplay,
+  StatsMap,
+  WorksTable,
+  CommunityRanking,
+  DateRangeSelector,
+};
+
+const USE = ["views", "downloads"];
+const DEFAULTS = {
+  StatsChart: { metrics: MAIN_METRICS, title: i18next.t("Over time") },
+  StatsMap: { metrics: USE, title: i18next.t("Where visitors are") },
+  WorksTable: { metrics: USE, title: i18next.t("Works") },
+  CommunityRanking: { metrics: ["records", ...USE], title: i18next.t("Communities") },
+};
 
 const FIGURES = {
   RecordCount: "records",
@@ -37,7 +56,6 @@ const CHARTS = {
   },
 };
 
-const USE = ["views", "downloads"];
 const RANKINGS = {
   ResourceTypes: { by: "resource_types", title: i18next.t("Resource types") },
   Subjects: { by: "subjects", title: i18next.t("Subjects") },
@@ -51,15 +69,17 @@ const RANKINGS = {
   FileTypes: { by: "file_types", title: i18next.t("File types") },
   TopCountries: { by: "country", metrics: USE, title: i18next.t("Countries") },
   TopReferrers: { by: "referrer", metrics: USE, title: i18next.t("Referring sites") },
+  Channels: { by: "channel", metrics: USE, title: i18next.t("How visitors come") },
+  TopWorks: { by: "parent", metrics: USE, title: i18next.t("Most used works") },
   MostViewedRecords: {
-    by: "pid",
+    by: "parent",
     metric: "views",
-    title: i18next.t("Most viewed records"),
+    title: i18next.t("Most viewed works"),
   },
   MostDownloadedRecords: {
-    by: "pid",
+    by: "parent",
     metric: "downloads",
-    title: i18next.t("Most downloaded records"),
+    title: i18next.t("Most downloaded works"),
   },
   MostDownloadedFiles: {
     by: "file",
@@ -78,7 +98,7 @@ const TABLES = {
 const { entries } = Object;
 
 const DEFINITIONS = [
-  ...Object.keys(BASES).map((name) => [name, name, {}]),
+  ...Object.keys(BASES).map((name) => [name, name, DEFAULTS[name] ?? {}]),
   ...entries(FIGURES).flatMap(([name, metric]) => [
     [`SingleStat${name}`, "SingleStatBox", { metric }],
     [`SingleStat${name}Cumulative`, "SingleStatBox", { metric, cumulative: true }],

@@ -27,6 +27,11 @@ export function formatValue(value, { bytes = false } = {}) {
   return bytes ? formatBytes(value) : number(value);
 }
 
+export function formatDifference(value, what) {
+  const sign = ["−", "", "+"][Math.sign(value) + 1];
+  return sign + formatValue(value && Math.abs(value), what);
+}
+
 export const formatTick = (value, { bytes = false } = {}) =>
   bytes && value
     ? formatBytes(value)

@@ -6,7 +6,12 @@ import { Dashboard } from "./Dashboard";
 import { httpTransport } from "./data/transport";
 
 async function mount(element, index) {
-  const settings = JSON.parse(element.dataset.statsDashboard);
+  const settings = JSON.parse(
+    element.dataset.statsDashboard ?? element.dataset.statsEditor
+  );
+  const Page = element.dataset.statsEditor
+    ? (await import("./editor/LayoutEditor")).LayoutEditor
+    : Dashboard;
   const transport = settings.testData
     ? (await import("./data/synthetic")).syntheticTransport(
         settings.today,
@@ -14,11 +19,12 @@ async function mount(element, index) {
       )
     : httpTransport(settings.api);
   const accent = themeAccent(element);
-  element.style.setProperty("--stats-accent", accent);
-  element.style.setProperty("--stats-accent-tint", tint(accent, 0.12));
+  const { style } = element.dataset.statsEditor ? document.body : element;
+  style.setProperty("--stats-accent", accent);
+  style.setProperty("--stats-accent-tint", tint(accent, 0.12));
   ReactDOM.render(
     <OverridableContext.Provider value={overrideStore.getAll()}>
-      <Dashboard
+      <Page
         settings={settings}
         transport={transport}
         accent={accent}
@@ -29,7 +35,8 @@ async function mount(element, index) {
   );
 }
 
-const elements = () => document.querySelectorAll("[data-stats-dashboard]");
+const elements = () =>
+  document.querySelectorAll("[data-stats-dashboard], [data-stats-editor]");
 const mountAll = () => elements().forEach(mount);
 
 // The site's overrides and other packages' widgets come later in the page.

@@ -1,13 +1,11 @@
-// Okabe and Ito's palette, made to stay distinct under colour blindness, less its
-// yellow, which is too faint on white. Lines also differ by symbol.
-export const PALETTE = [
-  "#0072b2",
-  "#e69f00",
-  "#009e73",
-  "#cc79a7",
-  "#56b4e9",
-  "#d55e00",
+// Okabe and Ito's palette less its yellow, which is too faint on white, and then six of Paul
+// Tol's. Both are made to stay distinct under colour blindness. Lines also differ by symbol.
+const PALETTE = [
+  ...["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00"],
+  ...["#332288", "#999933", "#882255", "#117733", "#aa4499", "#663333"],
 ];
+/** The most values that a chart tells apart. */
+export const MOST_COLORS = 6;
 export const SYMBOLS = [
   "circle",
   "rect",
@@ -20,6 +18,28 @@ export const EARLIER = "#b9c0c8";
 export const MUTED = "#8a929b";
 export const TEXT = "#4a5159";
 export const RULE = "#e8eaed";
+
+/**
+ * Gives `colors(by, ids)`. A value keeps its colour for as long as the page is open, unless
+ * it meets another that has the same.
+ */
+export function createColors() {
+  const given = new Map();
+  return (by, ids) => {
+    const own = given.get(by) ?? given.set(by, new Map()).get(by);
+    const found = [];
+    ids.forEach((id) =>
+      found.push(found.includes(own.get(id)) ? undefined : own.get(id))
+    );
+    const uses = (color) => [...own.values()].filter((other) => other === color).length;
+    ids.forEach((id, i) => {
+      const free = PALETTE.filter((color) => !found.includes(color));
+      found[i] = found[i] ?? free.sort((a, b) => uses(a) - uses(b))[0];
+      own.set(id, found[i]);
+    });
+    return found;
+  };
+}
 
 const channels = (color) => (color.match(/[\d.]+/g) ?? []).map(Number);
 

@@ -1,20 +1,22 @@
+import { createColors } from "./colors";
 import { mapClasses } from "./mapOption";
-import { pieOption, slices } from "./rankingOptions";
+import { pieOption } from "./rankingOptions";
 import { countries } from "./worldMap";
 
-test("a long tail is one slice", () => {
-  const rows = Array.from({ length: 100 }, (_, i) => ({
-    id: `${i}`,
-    value: i < 6 ? 51 : 1,
-  }));
-  const parts = slices(rows, 8);
-  expect(parts).toHaveLength(7);
-  expect(parts[6]).toMatchObject({ label: "94 others", value: 94, share: 94 / 400 });
+test("a value keeps its colour, and two that meet differ", () => {
+  const colors = createColors();
+  const [, second] = colors("country", ["DE", "FR", "US"]);
+  const [newcomer, again] = colors("country", ["BR", "FR"]);
+  expect(again).toBe(second);
+  expect(colors("country", ["DE", "FR", "US"])).not.toContain(newcomer);
+  const many = Array.from({ length: 30 }, (_, i) => `${i}`);
+  many.forEach((id) => colors("subjects", [id]));
+  expect(new Set(colors("subjects", ["0", "12", "24"])).size).toBe(3);
 });
 
 test("a label stays text in a tooltip", () => {
   const label = "<img src=x onerror=alert(1)>";
-  const { tooltip } = pieOption(slices([{ label, value: 1 }], 8), { label: "Views" });
+  const { tooltip } = pieOption([{ label, value: 1 }], { heading: "Views" }, 1);
   const node = tooltip.formatter({ dataIndex: 0, color: "red" });
   expect(node.querySelector("img")).toBeNull();
   expect(node.textContent).toContain(label);

@@ -1,12 +1,11 @@
+import { i18next } from "@translations/invenio_stats_dashboard/i18next";
 import { strictLabel } from "../controls/labels";
 import { pointStatus } from "../export/tables";
 import { formatBucket, formatPoint, formatTick, formatValue } from "../format";
-import { EARLIER, MUTED, PALETTE, RULE, SYMBOLS, TEXT, tint } from "./colors";
+import { EARLIER, MUTED, RULE, SYMBOLS, TEXT, tint } from "./colors";
 import { tooltip } from "./tooltip";
 
 const FEW_POINTS = 32;
-
-export const lineColor = (chart, i, accent) => (chart.split ? PALETTE[i] : accent);
 
 function bars({ label, points }, color, stack) {
   const unfinished = {
@@ -54,8 +53,7 @@ function strictLine(points) {
     Math.floor((3 * (at + 0.5)) / points.length)
   ];
   return {
-    silent: true,
-    symbol: "none",
+    xAxis: at,
     lineStyle: { color: TEXT, type: "dotted", width: 1.5 },
     label: {
       color: TEXT,
@@ -63,20 +61,37 @@ function strictLine(points) {
       lineHeight: 14,
       formatter: () => strictLabel(points[at].strictFrom, "\n"),
     },
-    data: [{ xAxis: at }],
   };
 }
 
-export function timelineOption(chart, { type, accent, stacks, beforeLabel }) {
-  const { what, lines, before, points, unit, split } = chart;
-  const color = (i) => lineColor(chart, i, accent);
+/** A line through each interval that has notes, under their numbers. */
+const noteLines = (points) =>
+  points.flatMap(({ notes }, at) => {
+    const formatter = () => notes.map(({ number }) => number).join(", ");
+    const badge = {
+      color: "#fff",
+      backgroundColor: TEXT,
+      padding: [3, 6],
+      borderRadius: 9,
+    };
+    const label = { ...badge, formatter, position: "end", distance: -10 };
+    const lineStyle = { color: TEXT, type: "solid", width: 1 };
+    return notes.length ? [{ xAxis: at, lineStyle, label }] : [];
+  });
+
+/** Each of the chart's lines has its `color`. */
+export function timelineOption(chart, { type, beforeLabel }) {
+  const { what, lines, before, points, unit, split, stacks } = chart;
+  const color = (i) => lines[i].color;
   const series = lines.flatMap((line, i) =>
     type === "bar"
       ? bars(line, color(i), stacks ? "all" : undefined)
-      : curve(line, color(i), SYMBOLS[i], !split)
+      : curve(line, color(i), SYMBOLS[i % SYMBOLS.length], !split)
   );
-  const markLine = strictLine(points);
-  if (markLine) series[0] = { ...series[0], markLine };
+  const strict = strictLine(points);
+  const data = [...(strict ? [strict] : []), ...noteLines(points)];
+  if (data.length)
+    series[0] = { ...series[0], markLine: { silent: true, symbol: "none", data } };
   if (before) {
     const line = {
       label: beforeLabel,
@@ -99,13 +114,14 @@ export function timelineOption(chart, { type, accent, stacks, beforeLabel }) {
     return {
       title: formatPoint(points[at], unit),
       note: pointStatus(points[at]),
+      hint: type === "bar" && i18next.t("Click a bar to zoom in."),
       rows,
     };
   };
   return {
     animation: false,
     grid: {
-      top: markLine ? 36 : 12,
+      top: strict ? 36 : 12,
       right: 12,
       bottom: 8,
       left: 4,

@@ -6,12 +6,12 @@ function element(className, text = "") {
 }
 
 /**
- * A tooltip from `describe(params)`, which gives { title, note, rows }. It is built from
+ * A tooltip from `describe(params)`, which gives { title, note, hint, rows }. It is built from
  * text nodes, since ECharts would read a string as HTML.
  */
 export function tooltip(trigger, describe) {
   const formatter = (params) => {
-    const { title, note, rows } = describe(params);
+    const { title, note, hint, rows } = describe(params);
     const box = element("stats-tooltip");
     box.append(element("stats-tooltip-title", title));
     rows.forEach(({ color, label, value }) => {
@@ -21,7 +21,7 @@ export function tooltip(trigger, describe) {
       row.append(swatch, element("", label), element("stats-tooltip-value", value));
       box.append(row);
     });
-    if (note) box.append(element("stats-note", note));
+    [note, hint].forEach((text) => text && box.append(element("stats-note", text)));
     return box;
   };
   return { trigger, confine: true, borderColor: "#d4d8dd", formatter };

@@ -3,24 +3,21 @@ import PropTypes from "prop-types";
 import React, { useState } from "react";
 import { formatRange } from "../format";
 import { useDashboard } from "../state/context";
-import { lastUnits, parsePreset } from "../state/periods";
-import { step } from "../state/view";
+import { namedRange, step } from "../state/range";
 import { Icon, IconButton } from "./inputs";
 import { presetLabel } from "./labels";
 import { Popover } from "./Popover";
 
-const PRESETS = {
-  day: ["7days", "30days", "90days", "1month"],
-  week: ["4weeks", "12weeks", "26weeks", "52weeks"],
-  month: ["6months", "12months", "24months", "1year", "all"],
-  quarter: ["4quarters", "8quarters", "12quarters", "all"],
-  year: ["3years", "5years", "10years", "all"],
-};
+const PRESETS = [
+  ...["7days", "30days", "1month", "lastmonth"],
+  ...["1year", "lastyear", "academic", "lastacademic"],
+  ...["12months", "5years"],
+];
 
-function presetsFor({ granularity, earliest }, { defaultRanges, today }) {
-  const names = [...new Set([...PRESETS[granularity], defaultRanges[granularity]])];
-  const inReach = (preset) => preset && lastUnits(preset, today).start >= earliest;
-  return names.filter((name) => name === "all" || inReach(parsePreset(name)));
+function presetsFor(config) {
+  const usual = config.defaultRanges[config.defaultGranularity];
+  const names = [...new Set([...PRESETS, usual])];
+  return [...names.filter((name) => namedRange(name, config)), "all"];
 }
 
 function CustomRange({ onApply }) {
@@ -63,8 +60,8 @@ export function DateRangeSelector({
   height = undefined,
 }) {
   const { view, config, choose } = useDashboard();
-  const current = view.end === config.today ? view.rangeName : "custom";
-  const label = (name) => presetLabel(name, config.maxHistoryYears);
+  const current = view.isNamed ? view.rangeName : "custom";
+  const label = (name) => presetLabel(name, config, view);
   const arrow = (direction, name, text) => {
     const change = step(view, direction, config.today);
     // Not `disabled`, which would drop the keyboard's focus at the last step.
@@ -75,22 +72,24 @@ export function DateRangeSelector({
   };
   const panel = (close) => {
     const apply = (change) => {
-      choose(change);
+      choose({ ...change, per: null });
       close();
     };
     return (
       <>
-        {presetsFor(view, config).map((name) => (
-          <button
-            type="button"
-            className="stats-menu-item"
-            key={name}
-            aria-pressed={name === current}
-            onClick={() => apply({ range: name, from: null, to: null })}
-          >
-            {label(name)}
-          </button>
-        ))}
+        <div className="stats-presets">
+          {presetsFor(config).map((name) => (
+            <button
+              type="button"
+              className="stats-menu-item"
+              key={name}
+              aria-pressed={name === current}
+              onClick={() => apply({ range: name, from: null, to: null })}
+            >
+              {label(name)}
+            </button>
+          ))}
+        </div>
         <CustomRange onApply={apply} />
       </>
     );

@@ -1,26 +1,20 @@
 import { i18next } from "@translations/invenio_stats_dashboard/i18next";
 import PropTypes from "prop-types";
-import React, { useState } from "react";
+import React from "react";
 import { Popover } from "./Popover";
+import { useChange } from "./useChange";
 
 /**
  * A popover of actions that take a while, and that say so when they fail. `children`
  * draws further controls, and is given the function that performs their actions.
  */
 export function DownloadMenu({ actions, children = undefined, ...button }) {
-  const [{ busy, error }, setStatus] = useState({});
-
-  async function perform({ run }, close) {
-    if (busy) return;
-    setStatus({ busy: true });
-    try {
+  const { busy, error, perform: change } = useChange();
+  const perform = ({ run }, close) =>
+    change(async () => {
       await run();
-      setStatus({});
       close();
-    } catch (failure) {
-      setStatus({ error: failure });
-    }
-  }
+    });
 
   return (
     <Popover {...button}>

@@ -5,7 +5,7 @@ import { readSubscription, subscribe, unsubscribe } from "../data/subscription";
 import { formatBucket } from "../format";
 import { useDashboard } from "../state/context";
 import { useId } from "../state/useId";
-import { Icon } from "./inputs";
+import { ButtonLabel } from "./inputs";
 import { Popover } from "./Popover";
 
 const FREQUENCIES = {
@@ -110,10 +110,10 @@ export function Subscription({ url }) {
 
   const chosen = FREQUENCIES[state?.frequency];
   const content = (
-    <>
-      <Icon name={chosen ? "check" : "envelope outline"} />
-      {chosen?.button ?? i18next.t("E-mail")}
-    </>
+    <ButtonLabel
+      icon={chosen ? "check" : "envelope outline"}
+      text={chosen?.button ?? i18next.t("E-mail")}
+    />
   );
   return (
     <Popover className="stats-button" content={content}>
@@ -121,7 +121,7 @@ export function Subscription({ url }) {
         <div className="stats-panel-section" aria-busy={Boolean(busy)}>
           <b>{i18next.t("Summary by e-mail")}</b>
           <p className="stats-note">
-            {i18next.t("The main figures, the top records and a workbook.")}
+            {i18next.t("The main figures, the top works and a workbook.")}
           </p>
           {state && (
             <Choice

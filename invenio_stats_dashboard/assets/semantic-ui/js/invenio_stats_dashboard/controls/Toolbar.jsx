@@ -2,6 +2,7 @@ import { i18next } from "@translations/invenio_stats_dashboard/i18next";
 import React from "react";
 import Overridable from "react-overridable";
 import { leftOutParams, loadLeftOut } from "../data/leftOut";
+import { USE, metricOptions } from "../data/metrics";
 import { save, xlsxBlob } from "../export/files";
 import { workbookTables } from "../export/tables";
 import { leftOutTable } from "../frame/leftOutWording";
@@ -10,17 +11,10 @@ import { fits } from "../state/periods";
 import { CounterDownload } from "./CounterDownload";
 import { DateRangeSelector } from "./DateRangeSelector";
 import { DownloadMenu } from "./DownloadMenu";
-import { Icon, Select, Switch } from "./inputs";
-import {
-  BASIS_LABELS,
-  COMPARISON_LABELS,
-  GRANULARITY_LABELS,
-  describeView,
-} from "./labels";
+import { FilterMenu } from "./Filters";
+import { ButtonLabel, Select, Switch } from "./inputs";
+import { GRANULARITY_LABELS, describeView, described, optionsOf } from "./labels";
 import { Subscription } from "./Subscription";
-
-const optionsOf = (labels) =>
-  Object.entries(labels).map(([value, label]) => ({ value, label }));
 
 async function saveWorkbook(dashboard) {
   const { config, view, scope, exporters, freshness, caution, strictness } = dashboard;
@@ -38,72 +32,75 @@ async function saveWorkbook(dashboard) {
       [i18next.t("Address"), window.location.href],
     ],
   };
-  const blob = await xlsxBlob([about, ...workbookTables(tables)]);
+  const blob = await xlsxBlob([
+    about,
+    ...workbookTables(tables).map((table) => described(table, dashboard)),
+  ]);
   save(blob, `${config.subject} ${view.tab.label}`, view, "xlsx");
 }
 
 export function Toolbar() {
   const dashboard = useDashboard();
-  const { config, view, choose } = dashboard;
-  const custom = view.rangeName === "custom";
+  const { config, view, choose, print } = dashboard;
   const granularities = optionsOf(GRANULARITY_LABELS).map((option) => ({
     ...option,
-    disabled: custom && !fits(view, option.value),
+    disabled: !fits(view, option.value),
   }));
+  // Without its name in the address, the period would be that granularity's default.
+  const range = view.rangeName === "custom" ? null : view.rangeName;
   const actions = [
     {
       label: i18next.t("Workbook of this view (XLSX)"),
       run: () => saveWorkbook(dashboard),
     },
-    { label: i18next.t("Print"), run: () => setTimeout(window.print) },
+    { label: i18next.t("Print"), run: () => print({ everyRow: false }) },
+    {
+      label: i18next.t("Print with every row of each list"),
+      run: () => print({ everyRow: true }),
+    },
   ];
   return (
     <div className="stats-toolbar">
-      <Switch
-        label={i18next.t("Showing")}
-        value={view.variant?.name ?? ""}
-        options={config.variants.map(({ name, label }) => ({ value: name, label }))}
-        onChange={(show) => choose({ show })}
-      />
-      {!view.tab.placesRange && (
-        <Overridable id="InvenioStatsDashboard.DateRangeSelector" dashboard={dashboard}>
-          <DateRangeSelector />
-        </Overridable>
-      )}
-      <Select
-        label={i18next.t("Granularity")}
-        value={view.granularity}
-        options={granularities}
-        onChange={(per) => choose(custom ? { per } : { per, range: null, to: null })}
-      />
-      <Select
-        label={i18next.t("Comparison")}
-        value={view.compare}
-        options={optionsOf(COMPARISON_LABELS)}
-        disabled={view.rangeName === "all"}
-        onChange={(compare) => choose({ compare })}
-      />
-      {view.tab.showsBasis && (
+      <div className="stats-tools">
+        {!view.tab.placesRange && (
+          <Overridable
+            id="InvenioStatsDashboard.DateRangeSelector"
+            dashboard={dashboard}
+          >
+            <DateRangeSelector />
+          </Overridable>
+        )}
         <Select
-          label={i18next.t("Date of a record")}
-          value={view.basis}
-          options={optionsOf(BASIS_LABELS)}
-          onChange={(basis) => choose({ basis })}
+          label={i18next.t("Granularity")}
+          value={view.granularity}
+          options={granularities}
+          onChange={(per) => choose({ per, range })}
         />
-      )}
-      {config.subscriptionUrl && <Subscription url={config.subscriptionUrl} />}
-      <DownloadMenu
-        className="stats-button"
-        actions={actions}
-        content={
-          <>
-            <Icon name="share square outline" />
-            {i18next.t("Export")}
-          </>
-        }
-      >
-        {(perform) => config.counterUrl && <CounterDownload perform={perform} />}
-      </DownloadMenu>
+      </div>
+      <div className="stats-tools">
+        {view.tab.use && (
+          <Switch
+            label={i18next.t("Views or downloads")}
+            value={view.use}
+            options={metricOptions(USE)}
+            onChange={(use) => choose({ use })}
+          />
+        )}
+        <FilterMenu />
+        <span className="stats-spacer" />
+        {config.subscriptionUrl && !view.fixedFilters.creator && (
+          <Subscription url={config.subscriptionUrl} />
+        )}
+        <DownloadMenu
+          className="stats-button"
+          actions={actions}
+          content={
+            <ButtonLabel icon="share square outline" text={i18next.t("Export")} />
+          }
+        >
+          {(perform) => config.counterUrl && <CounterDownload perform={perform} />}
+        </DownloadMenu>
+      </div>
     </div>
   );
 }

@@ -1,5 +1,5 @@
 import PropTypes from "prop-types";
-import React from "react";
+import React, { useEffect, useRef, useState } from "react";
 
 const options = PropTypes.arrayOf(
   PropTypes.shape({
@@ -85,4 +85,60 @@ Switch.propTypes = {
   value: PropTypes.string.isRequired,
   options: options.isRequired,
   onChange: PropTypes.func.isRequired,
+};
+
+const PAUSE_MS = 250;
+
+/** A search field that reports its text when the typing pauses. */
+export function SearchField({ label, value, onChange, takesFocus = false }) {
+  const [typed, setTyped] = useState(null);
+  const field = useRef();
+  const report = useRef();
+  report.current = onChange;
+
+  useEffect(() => {
+    if (takesFocus) field.current.focus();
+  }, [takesFocus]);
+
+  useEffect(() => {
+    if (typed === null) return undefined;
+    const timer = setTimeout(() => {
+      report.current(typed);
+      setTyped(null);
+    }, PAUSE_MS);
+    return () => clearTimeout(timer);
+  }, [typed]);
+
+  return (
+    <input
+      type="search"
+      className="stats-input"
+      ref={field}
+      aria-label={label}
+      placeholder={label}
+      maxLength={200}
+      value={typed ?? value}
+      onChange={(event) => setTyped(event.target.value)}
+    />
+  );
+}
+
+SearchField.propTypes = {
+  label: PropTypes.string.isRequired,
+  value: PropTypes.string.isRequired,
+  onChange: PropTypes.func.isRequired,
+  takesFocus: PropTypes.bool,
+};
+
+/** A button's icon and its words, which a phone leaves to screen readers. */
+export const ButtonLabel = ({ icon, text }) => (
+  <>
+    <Icon name={icon} />
+    <span className="stats-button-text">{text}</span>
+  </>
+);
+
+ButtonLabel.propTypes = {
+  icon: PropTypes.string.isRequired,
+  text: PropTypes.string.isRequired,
 };

@@ -1,5 +1,6 @@
 import { i18next } from "@translations/invenio_stats_dashboard/i18next";
 import { formatDay, formatRange } from "../format";
+import { authorText } from "../state/author";
 import { parsePreset } from "../state/periods";
 
 export const GRANULARITY_LABELS = {
@@ -22,10 +23,26 @@ export const BASIS_LABELS = {
   published: i18next.t("Dated by publication"),
 };
 
-export function presetLabel(name, maxHistoryYears) {
-  if (name === "all") {
-    return i18next.t("All time (up to {{count}} years)", { count: maxHistoryYears });
-  }
+export const optionsOf = (labels) =>
+  Object.entries(labels).map(([value, label]) => ({ value, label }));
+
+export function presetLabel(
+  name,
+  { maxHistoryYears, firstDay, earliestDay },
+  { earliest, basis }
+) {
+  const first = basis === "added" && (earliestDay ?? firstDay);
+  const named = {
+    all:
+      first && first >= earliest
+        ? i18next.t("All time")
+        : i18next.t("All time (up to {{count}} years)", { count: maxHistoryYears }),
+    lastmonth: i18next.t("Last month"),
+    lastyear: i18next.t("Last year"),
+    academic: i18next.t("This academic year"),
+    lastacademic: i18next.t("Last academic year"),
+  };
+  if (named[name]) return named[name];
   const { count, unit } = parsePreset(name);
   const labels = {
     day: [i18next.t("Today"), i18next.t("Last {{count}} days", { count })],
@@ -57,9 +74,24 @@ export function describeView({ config, view, chips }) {
   return [
     [i18next.t("Statistics of"), config.subject],
     [i18next.t("Showing"), view.variant?.label],
+    [
+      i18next.t("Creator"),
+      config.author && view.fixedFilters.creator && authorText(config.author),
+    ],
     [i18next.t("Period (UTC)"), formatRange(view)],
     [i18next.t("Date of a record"), view.tab.showsBasis && BASIS_LABELS[view.basis]],
     ...chips.map((chip) => [i18next.t("Filter"), chip.text]),
+    [i18next.t("Filter"), !chips.length && i18next.t("None")],
     [i18next.t("Note"), config.testData && i18next.t("Test data, not real statistics")],
   ].filter(([, text]) => text);
 }
+
+/** A table with the lines that let it stand alone. */
+export const described = (table, dashboard) => ({
+  ...table,
+  about: [
+    table.title,
+    ...describeView(dashboard).map(([name, text]) => chipText(name, text)),
+    ...(table.about ?? []),
+  ],
+});

@@ -8,18 +8,32 @@ const QUERY_FAULTS = [400, 401, 403, 500];
 
 /**
  * `ask(stat, params)` promises one query's answer. Queries asked in the same tick share
- * a request. Answers are kept in this object alone, never in the browser's storage, so
- * they end with the page and cannot reach the next user.
+ * a request. A `store` keeps the answers over a reload, and `forget(stat)` drops some.
  */
-export function createClient(transport) {
-  const answers = new Map();
+export function createClient(transport, store = undefined) {
+  const answers = new Map(
+    (store?.load() ?? []).map(([key, time, value]) => [
+      key,
+      { time, value, promise: Promise.resolve(value) },
+    ])
+  );
+  const keep = () =>
+    store?.save(
+      [...answers]
+        .filter(([, { value }]) => value)
+        .map(([key, { time, value }]) => [key, time, value])
+    );
   const waiting = [];
 
   async function send(batch) {
     const body = Object.fromEntries(batch.map(({ query }, i) => [`q${i}`, query]));
     try {
       const answer = await transport(body);
-      batch.forEach(({ resolve }, i) => resolve(answer[`q${i}`]));
+      batch.forEach(({ key, resolve }, i) => {
+        if (answers.has(key)) answers.get(key).value = answer[`q${i}`];
+        resolve(answer[`q${i}`]);
+      });
+      keep();
     } catch (error) {
       if (batch.length > 1 && QUERY_FAULTS.includes(error.status)) {
         batch.forEach((entry) => send([entry]));
@@ -50,5 +64,10 @@ export function createClient(transport) {
     return answers.get(key).promise;
   }
 
-  return { ask };
+  function forget(stat) {
+    answers.forEach((_, key) => JSON.parse(key)[0] === stat && answers.delete(key));
+    keep();
+  }
+
+  return { ask, forget };
 }

@@ -1,12 +1,18 @@
 // What each family of widgets needs, put together from the questions. The screen and the
 // downloads both draw on these.
 
-import { PALETTE } from "../charts/colors";
-import { measure } from "./metrics";
-import { previousScope, ranking, timeline, total, withHints } from "./questions";
-
-// Events without a value here are many, so the page says how many.
-const OFTEN_UNKNOWN = ["country"];
+import { i18next } from "@translations/invenio_stats_dashboard/i18next";
+import { MOST_COLORS } from "../charts/colors";
+import { USE, measure } from "./metrics";
+import {
+  hinted,
+  notes,
+  previousScope,
+  ranking,
+  timeline,
+  total,
+  withHints,
+} from "./questions";
 
 export async function loadFigure(scope, params) {
   const what = measure(params.metric, params.cumulative);
@@ -16,31 +22,51 @@ export async function loadFigure(scope, params) {
   });
   if (scope.inapplicable.includes(params.metric)) return { inapplicable: true };
   const earlier = previousScope(scope);
-  const [now, before] = await Promise.all([figure(scope), earlier && figure(earlier)]);
-  return { what, now, before, pending: now.pending };
+  const [now, before, works] = await Promise.all([
+    figure(scope),
+    earlier && figure(earlier),
+    what.explore === "records" && total(scope, { ...params, metric: "works" }),
+  ]);
+  return { what, now, before, works: works?.value, pending: now.pending };
 }
 
 async function splitLines(scope, params) {
-  const { rows, count } = await ranking(scope, params);
-  const lines = withHints(rows.slice(0, PALETTE.length)).map(
-    async ({ id, label, hint }) => {
-      const filters = { ...scope.filters, [params.by]: [id] };
-      return {
-        id,
-        label: hint ? `${label} (${hint})` : label,
-        ...(await timeline({ ...scope, filters }, params)),
-      };
-    }
-  );
+  const given = params.values && { rows: params.values };
+  const { rows, count } = given ?? (await ranking(scope, params));
+  const lines = withHints(rows.slice(0, MOST_COLORS)).map(async (row) => {
+    const filters = { ...scope.filters, [params.by]: [row.id] };
+    return {
+      id: row.id,
+      label: hinted(row),
+      ...(await timeline({ ...scope, filters }, params)),
+    };
+  });
   return { lines: await Promise.all(lines), count };
 }
 
-/** One line, or with `by` a line for each of that dimension's largest values. */
+/** What the lines leave of the whole, so that stacked bars reach the total. */
+function restOf(whole, lines) {
+  const points = whole.points.map((point, i) => ({
+    ...point,
+    value:
+      point.value &&
+      lines.reduce((left, own) => left - own.points[i].value, point.value),
+  }));
+  return points.some(({ value }) => value > 0)
+    ? [{ label: i18next.t("All the rest"), points }]
+    : [];
+}
+
+/**
+ * One line, or with `by` a line for each of that dimension's largest values, or for the
+ * given `values`. `stacks` says that the lines are parts of a whole.
+ */
 export async function loadChart(scope, params) {
   const what = measure(params.metric, params.cumulative);
   if (scope.inapplicable.includes(params.metric)) return { inapplicable: true };
   const earlier = !params.by && previousScope(scope);
-  const [whole, before, split] = await Promise.all([
+  const [written, whole, before, split] = await Promise.all([
+    notes(scope),
     timeline(scope, params),
     earlier && timeline(earlier, params),
     params.by && splitLines(scope, params),
@@ -48,14 +74,28 @@ export async function loadChart(scope, params) {
   // "All time" begins with the first interval that has anything in it.
   const first = scope.trims ? whole.points.findIndex((point) => point.value) : 0;
   const trim = (points) => points.slice(Math.max(first, 0));
-  const lines = split ? split.lines : [{ label: what.label, ...whole }];
+  const lines = split
+    ? [...split.lines, ...(params.stacks ? restOf(whole, split.lines) : [])]
+    : [{ label: what.heading, ...whole }];
+  const shown = trim(whole.points);
+  const inRange = written
+    .filter(({ date }) => date >= shown[0].start && date <= scope.end)
+    .map((note, i) => ({ ...note, number: i + 1 }));
+  const points = shown.map((point, i) => ({
+    ...point,
+    notes: inRange.filter(
+      ({ date }) => date >= point.start && !(date >= shown[i + 1]?.start)
+    ),
+  }));
   const drawn = [...lines, ...(before ? [before] : [])];
   return {
     what,
     unit: scope.granularity,
     split: params.by,
     count: split?.count,
-    points: trim(whole.points),
+    stacks: params.stacks,
+    addsUp: !params.cumulative && !what.distinct && !what.isStock,
+    points,
     lines: lines.map((line) => ({ ...line, points: trim(line.points) })),
     before: before ? before.points : null,
     pending: whole.pending,
@@ -66,13 +106,72 @@ export async function loadChart(scope, params) {
 export async function loadRanking(scope, params) {
   const what = measure(params.metric, params.cumulative);
   if (scope.inapplicable.includes(params.metric)) return { inapplicable: true };
-  const countsUnknown = OFTEN_UNKNOWN.includes(params.by);
-  const [{ rows, count, pending }, all] = await Promise.all([
-    ranking(scope, countsUnknown ? { ...params, atLeast: Infinity } : params),
-    countsUnknown && total({ ...scope, exploreOnly: true }, params),
+  const found = await ranking(scope, params);
+  return {
+    ...found,
+    what,
+    params,
+    empty: !found.count && !found.overall[params.metric],
+  };
+}
+
+const ORDERS = {
+  title: (a, b) =>
+    a.label.localeCompare(b.label, document.documentElement.lang || undefined),
+  year: (a, b) => a.year - b.year,
+  views: (a, b) => a.values.views - b.values.views,
+  downloads: (a, b) => a.values.downloads - b.values.downloads,
+};
+
+/** Works with their views and downloads. The server ranks; any other order needs all rows. */
+export async function loadWorks(scope, { order, search, zeros, atLeast }) {
+  const usable = USE.filter((metric) => !scope.inapplicable.includes(metric));
+  if (!usable.length) return { inapplicable: true };
+  const metric = usable.includes(order.key) ? order.key : usable[0];
+  const isRanked = USE.includes(order.key) && order.descending;
+  const found = await ranking(scope, {
+    by: "parent",
+    metric,
+    also: USE.filter((other) => other !== metric),
+    search,
+    zeros,
+    atLeast: isRanked ? atLeast : Infinity,
+  });
+  const sign = order.descending ? -1 : 1;
+  if (!isRanked) found.rows.sort((a, b) => sign * ORDERS[order.key](a, b));
+  return search ? { ...found, remainder: i18next.t("All other works") } : found;
+}
+
+/** Every community's figure `now` and `before`, as a ranking of those two. */
+export async function loadCommunities(scope, { metric, cumulative }) {
+  if (scope.inapplicable.includes(metric)) return { inapplicable: true };
+  const params = { by: "community", metric, cumulative, atLeast: Infinity };
+  const earlier = previousScope(scope);
+  const [now, before] = await Promise.all([
+    ranking(scope, params),
+    earlier && ranking(earlier, params),
   ]);
-  const unknown = all
-    ? rows.reduce((left, row) => left - row.value, all.value ?? 0)
-    : 0;
-  return { what, rows, count, unknown, pending, empty: !rows.length && !unknown };
+  const compared = Boolean(before) && !before.pending;
+  const byId = new Map();
+  Object.entries({ before: compared ? before.rows : [], now: now.rows }).forEach(
+    ([when, rows]) =>
+      rows.forEach(({ id, label, value }) => {
+        const values = { now: 0, before: 0, ...byId.get(id)?.values, [when]: value };
+        byId.set(id, { id, label, values });
+      })
+  );
+  const both = (part) => ({
+    now: now[part][metric],
+    before: compared ? before[part][metric] : null,
+  });
+  return {
+    what: measure(metric, cumulative),
+    rows: [...byId.values()],
+    count: byId.size,
+    overall: both("overall"),
+    unlisted: both("unlisted"),
+    compared,
+    pending: now.pending,
+    empty: !byId.size,
+  };
 }

@@ -15,6 +15,12 @@ const SHORT_NAMES = {
 };
 export const MAIN_METRICS = Object.keys(SHORT_NAMES);
 
+/** The two sides of the page's switch. */
+export const USE = ["views", "downloads"];
+
+export const followsPage = ({ metric, metrics }) =>
+  !metric && Array.isArray(metrics) && USE.every((name) => metrics.includes(name));
+
 export const VISITOR = i18next.t(
   "A visitor is a login, or else an IP address with a user agent, for one day."
 );
@@ -37,15 +43,24 @@ export function measure(metric, cumulative = false) {
   const own = catalog[short ? short[cumulative ? 1 : 0] : metric];
   const { label, description, columns } = own;
   const isToDate = cumulative && own.log !== "records";
+  const name = isToDate ? i18next.t("{{label}} to date", { label }) : label;
+  const ofVersions = ["uploads", "records"].includes(own.name);
+  const hasSeries = short || (own.is_stock && cumulative && columns.length > 0);
   return {
     explore: own.name,
     source: own.log,
     log: own.log === "records" ? "records" : "usage",
     icon: short?.[2],
     bytes: own.measure === "bytes",
-    distinct: ["owners", "citations"].includes(own.measure),
-    read: short && ((doc) => columns.reduce((sum, column) => sum + at(doc, column), 0)),
-    label: isToDate ? i18next.t("{{label}} to date", { label }) : label,
+    distinct: ["owners", "works", "citations"].includes(own.measure),
+    read:
+      hasSeries && ((doc) => columns.reduce((sum, column) => sum + at(doc, column), 0)),
+    label: name,
+    description,
+    ofVersions,
+    isStock: own.is_stock,
+    // For a column or a legend, which has no room for a note.
+    heading: ofVersions ? i18next.t("{{label}} (versions)", { label }) : name,
     help: [
       description,
       ["view", "download"].includes(own.log) && VISITOR,

@@ -18,6 +18,11 @@ const usesSeries = (scope, { read }) =>
 export const progress = (scope) =>
   scope.ask("community-stats-progress", { community_id: scope.community });
 
+export const NOTES = "community-stats-notes";
+
+/** The managers' notes, as { id, date, text }. */
+export const notes = (scope) => scope.ask(NOTES, { community_id: scope.community });
+
 function explore(scope, kind, { log, explore: metrics }, cumulative, params = {}) {
   const period =
     cumulative && log === "usage"
@@ -128,37 +133,80 @@ export async function total(scope, { metric, cumulative = false }) {
 export const labelOf = (by, { id, label }) =>
   by === "country" ? countryName(id) : localized(label) || String(id);
 
-/** Versions share a title, and their files a name: a `hint` tells such rows apart. */
-export const withHints = (rows) =>
-  rows.map((row) => {
-    const shared = rows.some((other) => other !== row && other.label === row.label);
-    return shared ? { ...row, hint: row.id?.split("/")[0] } : row;
+/** A `hint` names a record's version, and tells apart other rows that have one label. */
+export function withHints(rows) {
+  const uses = new Map();
+  rows.forEach(({ label }) => uses.set(label, (uses.get(label) ?? 0) + 1));
+  return rows.map((row) => {
+    const isShared = uses.get(row.label) > 1;
+    const other = row.id === row.label ? undefined : row.id;
+    const hint = isShared ? row.version ?? row.year ?? other : row.url && row.version;
+    return hint ? { ...row, hint: String(hint) } : row;
   });
+}
+
+export const hinted = ({ label, hint }) => (hint ? `${label} (${hint})` : label);
+
+const rowOf = (by, row) => ({ ...row, id: String(row.id), label: labelOf(by, row) });
 
 /**
- * The values of a dimension, largest first: { rows: [{ id, label, value }], count }.
- * `rows` holds at least `atLeast` of the `count` values; Infinity fetches them all.
+ * The values of a dimension, largest first: { rows, count, overall, unlisted }. `rows` holds
+ * at least `atLeast` of the `count` values; Infinity fetches them all. A row has its `value`,
+ * and `values` for the `metric` and those that are `also` wanted. `overall` has those of the
+ * whole selection, and `unlisted` those of what is in no row.
  */
-export async function ranking(scope, { by, metric, cumulative = false, atLeast = 1 }) {
+export async function ranking(
+  scope,
+  { by, metric, also = [], cumulative = false, atLeast = 1, search, zeros }
+) {
   const what = measure(metric, cumulative);
+  const names = [metric, ...also].map((own) => [own, measure(own, cumulative).explore]);
+  const valuesOf = (row) =>
+    Object.fromEntries(names.map(([own, name]) => [own, row?.[name] ?? null]));
   const pageSize = atLeast <= FIRST_PAGE ? FIRST_PAGE : MAX_PAGE;
   const fetchPage = (page) =>
-    explore(scope, "breakdown", what, cumulative, { by, page, pageSize });
+    explore(scope, "breakdown", what, cumulative, {
+      metrics: names.map(([, name]) => name).join(","),
+      by,
+      page,
+      pageSize,
+      ...(search && { search }),
+      ...(zeros && { zeros }),
+    });
   const [{ pending }, first] = await Promise.all([reach(scope, what), fetchPage(1)]);
   const found = [...first.results];
   const pages = Math.ceil(Math.min(atLeast, first.meta.total) / pageSize);
   for (let page = 2; page <= pages; page++) {
     found.push(...(await fetchPage(page)).results);
   }
-  const rows = found
-    .filter((row) => row[what.explore] > 0)
-    .map((row) => ({
-      id: String(row.id),
-      label: labelOf(by, row),
-      value: row[what.explore],
-    }));
-  const count = rows.length < found.length ? rows.length : first.meta.total;
-  return { rows, count, pending };
+  const rows = found.map((row) => ({
+    ...rowOf(by, row),
+    value: row[what.explore],
+    values: valuesOf(row),
+  }));
+  const { total: count, overall, unlisted } = first.meta;
+  return {
+    rows,
+    count,
+    pending,
+    overall: valuesOf(overall),
+    unlisted: valuesOf(unlisted),
+  };
+}
+
+/** A dimension's largest values that have a text, whatever the period: { rows, count }. */
+export async function suggestions(scope, { name: by, logs }, search, pageSize) {
+  const { results, meta } = await scope.ask("community-explore-breakdown", {
+    ...scope.filters,
+    community_id: scope.community,
+    ...(logs.includes("records")
+      ? { period: "day", metrics: "records" }
+      : { period: "all", metrics: "unique_views,unique_downloads" }),
+    by,
+    pageSize,
+    ...(search && { search }),
+  });
+  return { rows: withHints(results.map((row) => rowOf(by, row))), count: meta.total };
 }
 
 /** Why hits were left out: a row for each reason, with the API's `metrics`. */

@@ -79,7 +79,8 @@ test("the uploaders of a period are counted afresh, not added up", async () => {
 
 test("versions with one title are told apart", async () => {
   const results = ["Maps", "Other", "Maps"].map((label, i) => ({
-    id: `v${i}`,
+    id: `id-${i}`,
+    version: `v${i}`,
     label,
     unique_views: 1,
   }));

@@ -5,9 +5,10 @@ import { i18next } from "@translations/invenio_stats_dashboard/i18next";
 import { add, buckets, countBuckets, later } from "../state/periods";
 
 const COUNTRIES = ["US", "DE", "BR", "IN", "GB", "FR", "JP", "NG", "AU", "CA"];
-const SHARES = [0.3, 0.2, 0.14, 0.1, 0.08, 0.06, 0.05, 0.04, 0.02, 0.01];
+const SHARES = [0.28, 0.18, 0.14, 0.1, 0.08, 0.06, 0.05, 0.04, 0.02, 0.01];
 const A_DAY = {
   uploads: 4,
+  works: 3,
   uploaded_files: 9,
   uploaded_volume: 3e8,
   uploaders: 0.5,
@@ -22,6 +23,7 @@ const RUNNING = {
   files: "uploaded_files",
   volume: "uploaded_volume",
   depositors: "uploaders",
+  works: "works",
 };
 
 const REASON_SHARES = [0.6, 0.1, 0.02, 0.2, 0.05, 0.03];
@@ -59,15 +61,17 @@ export function syntheticTransport(today, dimensions = []) {
   }
 
   function answer({ stat, params }) {
+    if (stat === "community-stats-notes") return [];
     if (stat === "community-stats-progress") {
       const reach = { through: today, updated: null, first_day: first };
       return { records: reach, usage: { ...reach, strict_from: strictFrom } };
     }
     const { metrics, by, period, date, interval } = params;
-    const [start, end] = period === "all" ? [first, date] : date.split(",");
+    const [start, end] = period === "custom" ? date.split(",") : [first, date ?? today];
     const row = (range, filters) =>
       Object.fromEntries(metrics.split(",").map((m) => [m, count(m, range, filters)]));
-    let results = row({ start, end }, params);
+    const overall = row({ start, end }, params);
+    let results = overall;
     if (interval) {
       results = buckets({ start, end }, interval).map((range) => ({
         date: range.start,
@@ -79,6 +83,17 @@ export function syntheticTransport(today, dimensions = []) {
         label: choicesOf(by)?.[id] ?? i18next.t("Example {{id}}", { id }),
         ...row({ start, end }, { ...params, [by]: [id] }),
       }));
+      const wanted = (params.search ?? "").toLowerCase();
+      results = results.filter(({ label }) => label.toLowerCase().includes(wanted));
+      const left = ([name, all]) => [
+        name,
+        Math.max(
+          0,
+          results.reduce((rest, own) => rest - own[name], all)
+        ),
+      ];
+      const unlisted = Object.fromEntries(Object.entries(overall).map(left));
+      return { results, meta: { total: results.length, overall, unlisted } };
     }
     return { results, meta: { total: results.length ?? 1 } };
   }

@@ -43,3 +43,18 @@ export function httpTransport({ url, authenticated, csrfCookie, csrfHeader }) {
     return (await accepted(response)).json();
   };
 }
+
+/** Call one of the page's own routes, as the reader who is logged in. */
+export async function request(url, method, body) {
+  const response = await fetch(url, {
+    method,
+    credentials: "same-origin",
+    headers: {
+      "Accept": "application/json",
+      "Accept-Language": document.documentElement.lang,
+      ...(body && { "Content-Type": "application/json" }),
+    },
+    body: body && JSON.stringify(body),
+  });
+  return (await accepted(response)).json();
+}

@@ -1,4 +1,5 @@
-// A table is { title, columns, rows }, with strings, numbers and nulls in its cells.
+// A table is { title, columns, rows }, with strings, numbers and nulls in its cells. It
+// may have `about`, lines that say what it shows, and `hasTotal`, for its last row.
 
 const MAX_SHEET_NAME = 31;
 
@@ -9,8 +10,11 @@ function csvCell(value) {
   return /[",;\t\r\n]/.test(text) ? `"${text.replace(/"/g, '""')}"` : text;
 }
 
-export const toCsv = ({ columns, rows }) =>
-  [columns, ...rows].map((row) => `${row.map(csvCell).join(",")}\r\n`).join("");
+// The header stays on the first line, where programs look for it.
+export const toCsv = ({ columns, rows, about }) =>
+  [columns, ...rows, ...(about ? [[], ...about.map((line) => [line])] : [])]
+    .map((row) => `${row.map(csvCell).join(",")}\r\n`)
+    .join("");
 
 // The byte order mark makes Excel read the file as UTF-8.
 export const csvBlob = (table) =>
@@ -38,27 +42,42 @@ function xlsxCell(value) {
 }
 
 const columnWidth = (rows, i) =>
-  Math.min(60, Math.max(12, ...rows.map((row) => String(row[i] ?? "").length + 4)));
+  Math.min(60, Math.max(8, ...rows.map((row) => String(row[i] ?? "").length + 4)));
+
+const bold = (row) =>
+  row.map((cell) => (cell === null ? null : { ...xlsxCell(cell), fontWeight: "bold" }));
+
+function sheetOf({ columns, rows, about = [], hasTotal }) {
+  const [title, ...lines] = about;
+  const head = [
+    ...(title ? [bold([title]), ...lines.map((line) => [xlsxCell(line)]), [null]] : []),
+    bold(columns),
+  ];
+  const last = hasTotal ? rows.length - 1 : null;
+  const sample = [columns, ...rows.slice(0, 100), ...rows.slice(-2)];
+  return {
+    // A long heading would leave no room on the screen for the rows.
+    stickyRowsCount: head.length < 10 ? head.length : 0,
+    orientation: columns.length > 4 ? "landscape" : undefined,
+    columns: columns.map((_, i) => ({ width: columnWidth(sample, i) })),
+    data: [
+      ...head,
+      ...rows.map((row, i) => (i === last ? bold(row) : row.map(xlsxCell))),
+    ],
+  };
+}
 
 export async function xlsxBlob(tables) {
   const { default: writeExcelFile } = await import("write-excel-file/universal");
   const names = sheetNames(tables.map(({ title }) => title));
-  const sheets = tables.map(({ columns, rows }, n) => ({
-    sheet: names[n],
-    stickyRowsCount: 1,
-    columns: columns.map((_, i) => ({
-      width: columnWidth([columns, ...rows.slice(0, 100)], i),
-    })),
-    data: [
-      columns.map((name) => ({ ...xlsxCell(name), fontWeight: "bold" })),
-      ...rows.map((row) => row.map(xlsxCell)),
-    ],
-  }));
+  const sheets = tables.map((table, n) => ({ sheet: names[n], ...sheetOf(table) }));
   return writeExcelFile(sheets).toBlob();
 }
 
 export function save(blob, title, { start, end }, extension) {
-  const name = title.toLowerCase().replace(/[\s/\\:*?"<>|.,]+/g, "-");
+  const name = [...title.toLowerCase().replace(/[\s/\\:*?"<>|.,]+/g, "-")]
+    .slice(0, 100)
+    .join("");
   const link = document.createElement("a");
   link.href = URL.createObjectURL(blob);
   link.download = `${name}_${start}_${end}.${extension}`;

@@ -2,6 +2,9 @@
 
 import { i18next } from "@translations/invenio_stats_dashboard/i18next";
 import { strictLabel } from "../controls/labels";
+import { closingRows } from "../data/closing";
+import { USE, measure } from "../data/metrics";
+import { hinted, withHints } from "../data/questions";
 
 const heading = (label, { bytes }) =>
   bytes ? i18next.t("{{label}} (bytes)", { label }) : label;
@@ -12,17 +15,19 @@ const comparisonColumns = () => [
   i18next.t("Comparison value"),
 ];
 
-export function pointStatus({ pending, unfinished, strictFrom }) {
-  if (pending) return i18next.t("Not counted yet");
-  const notes = [
+export function pointStatus({ pending, unfinished, strictFrom, notes = [] }) {
+  const texts = [
+    pending && i18next.t("Not counted yet"),
     unfinished && i18next.t("Unfinished"),
-    strictFrom && strictLabel(strictFrom),
+    strictFrom && !pending && strictLabel(strictFrom),
+    ...notes.map(({ text }) => text),
   ];
-  return notes.filter(Boolean).join("; ") || null;
+  return texts.filter(Boolean).join("; ") || null;
 }
 
 /** Figures have the same columns, so a workbook joins them on one sheet. */
 export function figureTable(title, what, { now, before }) {
+  const name = title === what.label ? what.heading : title;
   const cells = (figure) => [figure.start, figure.end, figure.value];
   return {
     title: i18next.t("Figures"),
@@ -34,11 +39,19 @@ export function figureTable(title, what, { now, before }) {
       i18next.t("Value"),
       ...(before ? comparisonColumns() : []),
     ],
-    rows: [[heading(title, what), ...cells(now), ...(before ? cells(before) : [])]],
+    rows: [[heading(name, what), ...cells(now), ...(before ? cells(before) : [])]],
   };
 }
 
-export function timelineTable(title, { what, lines, before, points }) {
+export function timelineTable(title, { what, lines, before, points, addsUp }) {
+  const sum = (own) => own.reduce((all, point) => all + (point?.value ?? 0), 0);
+  const total = [
+    i18next.t("Total"),
+    null,
+    ...lines.map((line) => sum(line.points)),
+    ...(before ? [null, null, sum(points.map((_, i) => before[i]))] : []),
+    null,
+  ];
   const compared = (point) => [point?.start, point?.end, point?.value];
   return {
     title,
@@ -49,26 +62,84 @@ export function timelineTable(title, { what, lines, before, points }) {
       ...(before ? comparisonColumns() : []),
       i18next.t("Note"),
     ],
-    rows: points.map((point, i) => [
-      point.start,
-      point.end,
-      ...lines.map((line) => line.points[i].value),
-      ...(before ? compared(before[i]) : []),
-      pointStatus(point),
-    ]),
+    rows: points
+      .map((point, i) => [
+        point.start,
+        point.end,
+        ...lines.map((line) => line.points[i].value),
+        ...(before ? compared(before[i]) : []),
+        pointStatus(point),
+      ])
+      .concat(addsUp ? [total] : []),
+    hasTotal: addsUp,
   };
 }
 
-export function rankingTable(title, dimension, { what, rows, unknown }) {
+const detailColumns = () => [
+  i18next.t("Creators"),
+  i18next.t("Year"),
+  i18next.t("DOI"),
+  i18next.t("Link"),
+];
+
+// As a number, the year would get a thousands separator.
+const details = ({ creators, year, doi, url }) => [
+  creators?.join("; ") || null,
+  year ? String(year) : null,
+  doi ?? null,
+  url ?? null,
+];
+
+export function rankingTable(title, dimension, ranking) {
+  const { what, rows } = ranking;
+  const more = ["pid", "parent"].includes(dimension.name);
+  const cells = (row) => [
+    hinted(row),
+    row.id ?? null,
+    row.value,
+    ...(more ? details(row) : []),
+  ];
   return {
     title,
-    columns: [dimension.label, i18next.t("Identifier"), heading(what.label, what)],
-    rows: [
-      ...rows.map(({ label, id, value }) => [label, id, value]),
-      ...(unknown ? [[i18next.t("Unknown"), null, unknown]] : []),
+    columns: [
+      dimension.label,
+      i18next.t("Identifier"),
+      heading(what.heading, what),
+      ...(more ? detailColumns() : []),
     ],
+    rows: [...withHints(rows), ...closingRows(ranking, rows, dimension)].map(cells),
+    hasTotal: true,
   };
 }
+
+export const worksTable = (title, dimension, ranking) => ({
+  title,
+  columns: [
+    i18next.t("No."),
+    i18next.t("Title"),
+    ...detailColumns(),
+    ...USE.map((metric) => measure(metric).label),
+  ],
+  rows: [...ranking.rows, ...closingRows(ranking, ranking.rows, dimension)].map(
+    (row, i) => [
+      row.kind ? null : i + 1,
+      row.label,
+      ...details(row),
+      ...USE.map((metric) => row.values[metric]),
+    ]
+  ),
+  hasTotal: true,
+});
+
+/** `columns` have a `label`, and `read` a figure from a row's values. */
+export const communitiesTable = (title, dimension, ranking, columns) => ({
+  title: `${title}: ${ranking.what.heading}`,
+  columns: [dimension.label, ...columns.map(({ label }) => label)],
+  rows: [...ranking.rows, ...closingRows(ranking, ranking.rows, dimension)].map(
+    (row) => [row.label, ...columns.map(({ read }) => read(row.values))]
+  ),
+  hasTotal: true,
+});
 
 /** The tables of a whole tab, those that join put together. */
 export function workbookTables(tables) {

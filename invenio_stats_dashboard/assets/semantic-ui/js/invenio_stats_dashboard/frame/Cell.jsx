@@ -3,6 +3,7 @@ import PropTypes from "prop-types";
 import React, { useContext } from "react";
 import { OverridableContext } from "react-overridable";
 import { useDashboard } from "../state/context";
+import { PlaceContext } from "../state/useSetting";
 import { Failure } from "../widgets/states";
 
 /** Keeps an exception in one widget from taking the page with it. */
@@ -59,7 +60,11 @@ export function Cell({ cell, row }) {
         </div>
       ) : (
         <Boundary>
-          <Component {...props} dashboard={dashboard} />
+          <PlaceContext.Provider
+            value={`${dashboard.view.tab.name}.${row + 1}.${cell.key + 1}`}
+          >
+            <Component {...props} dashboard={dashboard} />
+          </PlaceContext.Provider>
         </Boundary>
       )}
     </div>

@@ -1,9 +1,11 @@
 import { i18next } from "@translations/invenio_stats_dashboard/i18next";
 import PropTypes from "prop-types";
-import React, { useRef } from "react";
+import React from "react";
 import Overridable from "react-overridable";
-import { Icon } from "../controls/inputs";
-import { BASIS_LABELS } from "../controls/labels";
+import { AuthorNames } from "../controls/AuthorNames";
+import { Chips } from "../controls/Filters";
+import { Icon, Select, Switch } from "../controls/inputs";
+import { BASIS_LABELS, COMPARISON_LABELS, optionsOf } from "../controls/labels";
 import { Toolbar } from "../controls/Toolbar";
 import { formatDay, formatRange } from "../format";
 import { useDashboard } from "../state/context";
@@ -35,19 +37,28 @@ function TabMenu() {
   );
 }
 
+/** Which records the page is about, where the reader can choose that. */
+function Subject() {
+  const { config, view, choose } = useDashboard();
+  return (
+    <div className="stats-subject">
+      <Switch
+        label={i18next.t("Showing")}
+        value={view.variant?.name ?? ""}
+        options={config.variants.map(({ name, label }) => ({ value: name, label }))}
+        onChange={(show) => choose({ show })}
+      />
+      <AuthorNames />
+    </div>
+  );
+}
+
 function Summary() {
-  const { view, chips, toggleFilter, choose, freshness, caution, strictness } =
-    useDashboard();
+  const { view, choose, freshness, caution, strictness } = useDashboard();
   const show = (range) =>
     view.tab.cumulative ? formatDay(range.end) : formatRange(range);
-  const summary = useRef();
-  // A removed chip would take the keyboard's focus back to the top of the page.
-  const remove = (change) => () => {
-    summary.current.focus({ preventScroll: true });
-    change();
-  };
   return (
-    <div className="stats-summary" ref={summary} tabIndex={-1}>
+    <div className="stats-summary">
       <p className="stats-period" role="status">
         {view.tab.phrase} <b>{show(view)}</b>{" "}
         {view.previous && i18next.t("vs. {{value}}", { value: show(view.previous) })}
@@ -55,6 +66,22 @@ function Summary() {
           {view.tab.showsBasis && ` · ${BASIS_LABELS[view.basis]}`}
         </span>
       </p>
+      {view.rangeName !== "all" && (
+        <Select
+          label={i18next.t("Comparison")}
+          value={view.compare}
+          options={optionsOf(COMPARISON_LABELS)}
+          onChange={(compare) => choose({ compare })}
+        />
+      )}
+      {view.tab.showsBasis && (
+        <Select
+          label={i18next.t("Date of a record")}
+          value={view.basis}
+          options={optionsOf(BASIS_LABELS)}
+          onChange={(basis) => choose({ basis })}
+        />
+      )}
       <p className="stats-note stats-freshness">{freshness.join(" ")}</p>
       {strictness && (
         <p className="stats-note stats-strictness">
@@ -68,37 +95,37 @@ function Summary() {
           {caution}
         </p>
       )}
-      {chips.length > 0 && (
-        <ul className="stats-chips" aria-label={i18next.t("Filters")}>
-          {chips.map((chip) => (
-            <li key={`${chip.by} ${chip.id}`}>
-              <button
-                type="button"
-                aria-label={i18next.t("Remove the filter {{filter}}", {
-                  filter: chip.text,
-                })}
-                onClick={remove(() => toggleFilter(chip.by, chip))}
-              >
-                <span>{chip.text}</span>
-                <Icon name="close" />
-              </button>
-            </li>
-          ))}
-          {chips.length > 1 && (
-            <li className="stats-clear">
-              <button type="button" onClick={remove(() => choose({ filters: {} }))}>
-                {i18next.t("Remove all filters")}
-              </button>
-            </li>
-          )}
-        </ul>
-      )}
+    </div>
+  );
+}
+
+/** What stands in place of the widgets while there is nothing to count. */
+function Guidance() {
+  const { config } = useDashboard();
+  const Heading = `h${config.headingLevel + 1}`;
+  return (
+    <div className="stats-guidance" role="status">
+      <Heading>{i18next.t("There is nothing to count yet")}</Heading>
+      <p>
+        {config.community === "global"
+          ? i18next.t("The statistics begin when the first record is published.")
+          : i18next.t(
+              "The statistics begin when this community accepts its first record. Submit a new upload to it, or add a published record from that record’s page."
+            )}
+      </p>
+      <p>
+        {i18next.t(
+          "The figures then appear within about an hour: what the records are, how often they are viewed and downloaded, and from where."
+        )}
+      </p>
     </div>
   );
 }
 
 function Grid() {
-  const { tab } = useDashboard().view;
+  const { view, isNew } = useDashboard();
+  const { tab } = view;
+  if (isNew) return <Guidance />;
   return tab.rows.map(({ key, cells }) => (
     <div className="stats-row" key={`${tab.name} ${key}`}>
       {cells.map((cell) => (
@@ -160,7 +187,15 @@ export function Frame() {
     <Layout
       dashboard={dashboard}
       menu={dashboard.config.tabs.length > 1 ? part("TabMenu", <TabMenu />) : null}
-      toolbar={part("Toolbar", <Toolbar />)}
+      toolbar={
+        <>
+          <Subject />
+          <div className="stats-bar-in-view">
+            {part("Toolbar", <Toolbar />)}
+            <Chips />
+          </div>
+        </>
+      }
       summary={
         <>
           {part("Summary", <Summary />)}

@@ -3,14 +3,14 @@
 
 import { i18next } from "@translations/invenio_stats_dashboard/i18next";
 import { findComponent } from "../components_map";
-import { measure, metricNames } from "../data/metrics";
+import { USE, followsPage, measure, metricNames } from "../data/metrics";
 import { localized } from "../format";
 import { appliesTo, findDimension } from "../state/dimensions";
 import { VIEWS } from "../widgets/MultiDisplay";
 
-const COLUMNS = 16;
+export const COLUMNS = 16;
 
-const isObject = (value) =>
+export const isObject = (value) =>
   Boolean(value) && typeof value === "object" && !Array.isArray(value);
 const isText = (value) => typeof value === "string";
 const isPositive = (value) => typeof value === "number" && value > 0;
@@ -47,6 +47,7 @@ function propRules(base, dimensions) {
     display_subcounts: [areDimensions, `[${dimension[1]}]`],
     cumulative: oneOf([true, false]),
     chart_type: oneOf(["bar", "line"]),
+    chart_types: listOf(oneOf(["bar", "line"])),
     available_views: listOf(oneOf(Object.keys(VIEWS))),
     default_view: oneOf(Object.keys(VIEWS)),
     pageSize: [(value) => Number.isInteger(value) && value > 0, "1, 2, 3, …"],
@@ -113,7 +114,7 @@ function readCell(entry, share, dimensions) {
 }
 
 /** The width of the cells that state none: an equal part of what the others leave. */
-function sharedWidth(entries) {
+export function sharedWidth(entries) {
   const stated = entries.map((entry) => entry?.width).filter(isPositive);
   const left = stated.reduce((rest, width) => rest - width, COLUMNS);
   const share = left / (entries.length - stated.length);
@@ -156,6 +157,10 @@ function readTab(tab, index, all, dimensions) {
     phrase: localized(tab?.date_range_phrase),
     showsBasis: Boolean(tab?.date_basis_selector),
     showsUsage: drawn.some(showsUsage),
+    // Where the page's switch stands at first, if any widget follows it.
+    use: drawn
+      .find((cell) => followsPage(cell.props))
+      ?.props.metrics.find((m) => USE.includes(m)),
     placesRange: drawn.length < cells.length,
     cumulative: drawn.length > 0 && drawn.every((cell) => cell.props.cumulative),
     rows: rows.map((row, key) => ({ key, cells: row })),

@@ -228,9 +228,9 @@ describe("the day from which counting is stricter", () => {
       [{ component: "TrafficStatsChart" }],
       server({ strictFrom: "2024-10-07" })
     );
-    const { data, label } = drawn.option.series[0].markLine;
+    const { data } = drawn.option.series[0].markLine;
     expect(drawn.option.xAxis.data[data[0].xAxis]).toBe("2024-10-01");
-    expect(label.formatter()).toBe("Stricter counting from \nOct 7, 2024");
+    expect(data[0].label.formatter()).toBe("Stricter counting from \nOct 7, 2024");
     expect(text(".stats-widget .stats-unseen")).toMatch(
       /^Counting is stricter from Oct 7/
     );

@@ -2,7 +2,7 @@
 
 import { i18next } from "@translations/invenio_stats_dashboard/i18next";
 import { strictSentence } from "../controls/labels";
-import { labelOf, suspiciousDays } from "../data/questions";
+import { hinted, labelOf, suspiciousDays, withHints } from "../data/questions";
 import { formatDay, formatMoment, formatValue } from "../format";
 
 /** The labels of the filters' values, which a pasted link does not carry. */
@@ -20,7 +20,8 @@ export async function loadFilterLabels(scope, { filters, dimensions }) {
         ? "uploads,unique_views"
         : "unique_views,unique_downloads",
     });
-    return results.map((row) => [`${by} ${row.id}`, labelOf(by, row)]);
+    const rows = withHints(results.map((row) => ({ ...row, label: labelOf(by, row) })));
+    return rows.map((row) => [`${by} ${row.id}`, hinted(row)]);
   });
   return Object.fromEntries((await Promise.all(labels)).flat());
 }
@@ -89,3 +90,10 @@ export function freshnessOf(progress, today) {
       i18next.t("Updated {{time}}", { time: formatMoment(updated) }),
   ].filter(Boolean);
 }
+
+/** Whether the runs have counted this scope, and found nothing at any time. */
+export const isNewScope = (progress) =>
+  Boolean(progress) &&
+  [progress.records, progress.usage].every(
+    (log) => log.through && !log.first_day && !log.setup
+  );

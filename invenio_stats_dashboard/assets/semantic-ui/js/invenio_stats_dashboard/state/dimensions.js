@@ -27,3 +27,19 @@ export function appliesTo({ logs, unfit }, metric) {
 /** Layouts may write "subjects", "by_subjects" or "top_subjects". */
 export const findDimension = (dimensions, name) =>
   Object.values(dimensions).find((d) => d.name === name || d.name === apiName(name));
+
+const ALWAYS_OFFERED = ["parent", "creator", "community", "channel"];
+
+/** What a reader can split by and filter by, on a page with these settings and fixed filters. */
+export function offeredDimensions({ dimensions, community }, { fixedFilters }) {
+  const isOfOneWork = Boolean(fixedFilters.parent || fixedFilters.pid);
+  const more = [...ALWAYS_OFFERED, ...(isOfOneWork ? ["file"] : [])];
+  const others = Object.values(dimensions).filter(({ offered }) => offered);
+  return [...more.map((name) => dimensions[name]), ...others].filter(
+    (own) =>
+      own &&
+      !fixedFilters[own.name] &&
+      !(own.name === "community" && community !== "global") &&
+      !(isOfOneWork && own.logs.includes("records"))
+  );
+}

@@ -43,9 +43,25 @@ export function parsePreset(name) {
   return match && { count: Number(match[1]), unit: match[2] };
 }
 
-/** The last `count` units up to `end`; the unit that holds `end` is one of them. */
-export function lastUnits({ count, unit }, end) {
-  return { start: add(startOf(end, unit), 1 - count, unit), end };
+/**
+ * The last `count` units up to `end`; the unit that holds `end` is one of them. A year may
+ * begin on another day than 1 January, `from`, which is "MM-DD".
+ */
+export function lastUnits({ count, unit, from }, end) {
+  const own = from ? `${end.slice(0, 4)}-${from}` : startOf(end, unit);
+  return { start: add(own, (own > end ? 0 : 1) - count, unit), end };
+}
+
+/** The last day of a preset's unit that holds `day`. */
+export const endOfUnit = (preset, day) =>
+  add(add(lastUnits({ ...preset, count: 1 }, day).start, 1, preset.unit), -1, "day");
+
+/** The granularity that suits a range whose reader has chosen none. */
+export function suitedTo(range, preset) {
+  if (preset?.count > 2) return preset.unit;
+  const days = countBuckets(range, "day");
+  const most = { day: 93, week: 200, month: 1500, quarter: 3000 };
+  return GRANULARITIES.find((unit) => days <= (most[unit] ?? Infinity));
 }
 
 function move({ start, end }, count, unit) {

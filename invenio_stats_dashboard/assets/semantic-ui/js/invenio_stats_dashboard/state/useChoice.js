@@ -1,7 +1,7 @@
 import { useCallback, useEffect, useState } from "react";
 import { readChoice, writeChoice } from "./view";
 
-/** The reader's choice, kept in the URL. Each change is a step in the history. */
+/** The reader's choice, kept in the URL. Each change is a step in the history, unless it says `replace`. */
 export function useChoice(prefix) {
   const [choice, setChoice] = useState(() =>
     readChoice(window.location.search, prefix)
@@ -16,17 +16,26 @@ export function useChoice(prefix) {
   const linkTo = useCallback(
     (change) => {
       const { pathname, search } = window.location;
-      const next = { ...readChoice(search, prefix), ...change };
+      const now = readChoice(search, prefix);
+      const next = {
+        ...now,
+        ...change,
+        widgets: { ...now.widgets, ...change.widgets },
+      };
       return pathname + writeChoice(search, next, prefix);
     },
     [prefix]
   );
 
   const choose = useCallback(
-    (change) => {
+    (change, { replace = false } = {}) => {
       const url = linkTo(change);
       if (url === window.location.pathname + window.location.search) return;
-      window.history.pushState(null, "", url);
+      window.history[replace ? "replaceState" : "pushState"](
+        window.history.state,
+        "",
+        url
+      );
       setChoice(readChoice(window.location.search, prefix));
     },
     [linkTo, prefix]

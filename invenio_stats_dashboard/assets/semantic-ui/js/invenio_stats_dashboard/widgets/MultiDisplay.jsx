@@ -1,17 +1,21 @@
 import { i18next } from "@translations/invenio_stats_dashboard/i18next";
 import PropTypes from "prop-types";
-import React, { useMemo, useState } from "react";
+import React, { useMemo } from "react";
 import { Chart } from "../charts/Chart";
-import { barOption, pieOption, slices } from "../charts/rankingOptions";
+import { EARLIER, MOST_COLORS, MUTED } from "../charts/colors";
+import { barOption, pieOption } from "../charts/rankingOptions";
 import { Switch } from "../controls/inputs";
+import { closingRows, isOverlapping } from "../data/closing";
 import { loadRanking } from "../data/loaders";
 import { measure, metricOptions } from "../data/metrics";
 import { useAnswer } from "../data/useAnswer";
 import { rankingTable } from "../export/tables";
-import { formatValue } from "../format";
 import { useDashboard } from "../state/context";
 import { findDimension } from "../state/dimensions";
-import { Pager, RankedList, UnknownNote } from "./RankedList";
+import { useMetric, usePage, useSetting } from "../state/useSetting";
+import { Pager } from "./Pager";
+import { RankedList } from "./RankedList";
+import { MOST_PRINTED, overlapNote } from "./rows";
 import { stateOf } from "./states";
 import { Widget, size } from "./Widget";
 
@@ -24,19 +28,14 @@ export const VIEWS = {
 const PIE_ROWS = 1000;
 const BAR_HEIGHT = 31;
 
-/** A page number that returns to the first page when the question changes. */
-function usePage(question) {
-  const key = JSON.stringify(question);
-  const [state, setState] = useState({});
-  return [state.key === key ? state.page : 0, (page) => setState({ key, page })];
-}
+const GREYS = { others: MUTED, remainder: EARLIER };
 
 async function loadPage(scope, { page, pageSize, atLeast, ...params }) {
   const data = await loadRanking(scope, {
     ...params,
     atLeast: Math.max(atLeast, (page + 1) * pageSize),
   });
-  return { ...data, page };
+  return { ...data, page, pageSize };
 }
 
 export function MultiDisplay({
@@ -51,41 +50,60 @@ export function MultiDisplay({
   icon,
   height,
 }) {
-  const { config, scope, accent, toggleFilter } = useDashboard();
+  const { config, scope, accent, colors, printing, toggleFilter } = useDashboard();
   const dimension = findDimension(config.dimensions, by);
-  const [metric, setMetric] = useState(firstMetric ?? metrics[0]);
+  const [metric, offered, setMetric] = useMetric(metrics, firstMetric);
   const views = listed.includes(defaultView) ? listed : [...listed, defaultView];
-  const [shownAs, showAs] = useState(defaultView);
+  const [chosenView, showAs] = useSetting("as", defaultView, views);
   const params = { by: dimension.name, metric, cumulative };
   const [page, setPage] = usePage([scope, params]);
+  const shownAs = printing?.everyRow ? "list" : chosenView;
   const isPie = shownAs === "pie";
   const answer = useAnswer(loadPage, {
     ...params,
-    page,
-    pageSize,
-    atLeast: isPie ? PIE_ROWS : 1,
+    ...(printing?.everyRow ? { page: 0, pageSize: MOST_PRINTED } : { page, pageSize }),
+    atLeast: isPie && dimension.overlaps ? PIE_ROWS : 1,
   });
   const data = stateOf(answer) === "ready" ? answer.data : null;
   const what = measure(metric, cumulative);
   const name = title ?? dimension.label;
   const label = `${name}: ${what.label}`;
 
-  const { rows, option } = useMemo(() => {
+  const { rows, closing, parts, option, overlaps } = useMemo(() => {
     if (!data) return {};
-    if (isPie) {
-      const parts = slices(data.rows, pageSize);
-      return { rows: parts, option: pieOption(parts, data.what) };
-    }
-    const part = data.rows.slice(data.page * pageSize, (data.page + 1) * pageSize);
-    return { rows: part, option: barOption(part, data.what, accent) };
-  }, [data, isPie, pageSize, accent]);
+    const first = isPie ? 0 : data.page * data.pageSize;
+    const most = isPie ? Math.min(data.pageSize, MOST_COLORS) : data.pageSize;
+    const shown = data.rows.slice(first, first + most);
+    const overlaps = isOverlapping(data, dimension, data.params.metric);
+    const closing = closingRows(data, shown, dimension).map((row) => ({
+      ...row,
+      hasNoShare: overlaps && row.kind === "others",
+      color: isPie && row.value ? GREYS[row.kind] : undefined,
+    }));
+    const own =
+      isPie &&
+      colors(
+        dimension.name,
+        shown.map(({ id }) => id)
+      );
+    const rows = shown.map((row, i) => ({ ...row, color: own[i] }));
+    const parts = [
+      ...rows,
+      ...closing.filter((row) => row.kind !== "total" && row.value),
+    ];
+    const whole = data.overall[data.params.metric];
+    const option = isPie
+      ? pieOption(parts, data.what, whole)
+      : barOption(parts, data.what, accent);
+    return { rows, closing, parts, option, overlaps };
+  }, [data, isPie, dimension, accent, colors]);
 
   const tools = (
     <>
       <Switch
         label={i18next.t("Metric")}
         value={metric}
-        options={metricOptions(metrics, cumulative)}
+        options={metricOptions(offered, cumulative)}
         onChange={setMetric}
       />
       <Switch
@@ -103,11 +121,11 @@ export function MultiDisplay({
       await loadRanking(scope, { ...params, atLeast: Infinity })
     );
   const pick = ({ dataIndex }) =>
-    rows[dataIndex].id && toggleFilter(dimension.name, rows[dataIndex]);
+    parts[dataIndex].id && toggleFilter(dimension.name, parts[dataIndex]);
   const overlap = i18next.t(
-    "A record with several values counts under each, and one with none is not listed. A restricted record counts only under its access status."
+    "A record with several values counts under each, and one with none is in the last row before the total. A restricted record counts only under its access status."
   );
-  const chartHeight = () => height ?? (isPie ? 170 : rows.length * BAR_HEIGHT + 16);
+  const chartHeight = () => height ?? (isPie ? 170 : parts.length * BAR_HEIGHT + 16);
 
   return (
     <Widget
@@ -139,26 +157,18 @@ export function MultiDisplay({
             <div className="stats-rows">
               <RankedList
                 dimension={dimension}
-                what={data.what}
+                data={data}
                 rows={rows}
-                largest={data.rows[0]?.value}
+                closing={closing}
               />
             </div>
           </div>
           <div className="stats-widget-footer">
-            <UnknownNote unknown={data.unknown} what={data.what} />
-            {isPie && data.count > data.rows.length && (
-              <p className="stats-note">
-                {i18next.t("The {{shown}} largest of {{all}} values", {
-                  shown: formatValue(data.rows.length),
-                  all: formatValue(data.count),
-                })}
-              </p>
-            )}
+            {overlaps && <p className="stats-note">{overlapNote()}</p>}
             {!isPie && (
               <Pager
                 page={data.page}
-                pageSize={pageSize}
+                pageSize={data.pageSize}
                 count={data.count}
                 onChange={setPage}
               />

@@ -11,8 +11,8 @@ import { Widget, size } from "./Widget";
 
 function Change({ now, before, what }) {
   if (now.value === null || before.value === null) return null;
-  const same = now.value === before.value ? 0 : null;
-  const change = before.value ? now.value / before.value - 1 : same;
+  if (!now.value && !before.value) return null;
+  const change = before.value ? now.value / before.value - 1 : null;
   const value = formatValue(before.value, what);
   const trend = ["down", "flat", "up"][Math.sign(now.value - before.value) + 1];
   return (
@@ -28,6 +28,21 @@ Change.propTypes = {
   before: PropTypes.object.isRequired,
   what: PropTypes.object.isRequired,
 };
+
+/** When the figure holds, and for records that each version counts. */
+function caption({ ofVersions }, end, works) {
+  const when = end
+    ? i18next.t("as of {{day}}", { day: formatDay(end) })
+    : i18next.t("in this period");
+  if (!ofVersions) return when;
+  if (!Number.isInteger(works)) return i18next.t("versions {{when}}", { when });
+  return works === 1
+    ? i18next.t("versions of one work, {{when}}", { when })
+    : i18next.t("versions of {{number}} works, {{when}}", {
+        when,
+        number: formatValue(works),
+      });
+}
 
 export function SingleStatBox({
   metric = "views",
@@ -51,14 +66,10 @@ export function SingleStatBox({
       answer={answer}
       table={async () => figureTable(name, what, await loadFigure(scope, params))}
     >
-      {({ now, before }) => (
+      {({ now, before, works }) => (
         <>
           <p className="stats-value">{formatValue(now.value, what)}</p>
-          <p className="stats-note">
-            {cumulative
-              ? i18next.t("as of {{day}}", { day: formatDay(now.end) })
-              : i18next.t("in this period")}
-          </p>
+          <p className="stats-note">{caption(what, cumulative && now.end, works)}</p>
           {before && <Change now={now} before={before} what={what} />}
         </>
       )}

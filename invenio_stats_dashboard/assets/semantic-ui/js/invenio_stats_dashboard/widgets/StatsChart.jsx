@@ -1,18 +1,21 @@
 import { i18next } from "@translations/invenio_stats_dashboard/i18next";
 import PropTypes from "prop-types";
-import React, { useMemo, useState } from "react";
+import React, { useMemo } from "react";
 import { Chart } from "../charts/Chart";
-import { EARLIER } from "../charts/colors";
-import { lineColor, timelineOption } from "../charts/timelineOption";
+import { EARLIER, MUTED } from "../charts/colors";
+import { timelineOption } from "../charts/timelineOption";
 import { Select, Switch } from "../controls/inputs";
 import { strictSentence } from "../controls/labels";
+import { AddNote, NoteList } from "../controls/Notes";
 import { loadChart } from "../data/loaders";
 import { MAIN_METRICS, measure, metricOptions } from "../data/metrics";
 import { useAnswer } from "../data/useAnswer";
 import { timelineTable } from "../export/tables";
 import { formatValue } from "../format";
 import { useDashboard } from "../state/context";
-import { appliesTo, findDimension } from "../state/dimensions";
+import { appliesTo, findDimension, offeredDimensions } from "../state/dimensions";
+import { zoomTo } from "../state/range";
+import { useMetric, useSetting } from "../state/useSetting";
 import { FilterButton } from "./FilterButton";
 import { stateOf } from "./states";
 import { TimelineTable } from "./TimelineTable";
@@ -24,17 +27,28 @@ const TYPES = [
   { value: "table", icon: "table", label: i18next.t("Data table") },
 ];
 
-function splitsFor(dimensions, wanted, metric) {
+function splitsFor(config, view, wanted, metric) {
   const names = wanted && (Array.isArray(wanted) ? wanted : Object.keys(wanted));
   const offered = names
-    ? names.map((name) => findDimension(dimensions, name))
-    : Object.values(dimensions).filter((dimension) => dimension.offered);
-  return offered.filter((dimension) => dimension && appliesTo(dimension, metric));
+    ? names.map((name) => findDimension(config.dimensions, name))
+    : offeredDimensions(config, view);
+  return offered.filter(
+    (own) => own && appliesTo(own, metric) && !view.fixedFilters[own.name]
+  );
+}
+
+function withColors(chart, accent, colors) {
+  const ids = chart.lines.map(({ id }) => id).filter(Boolean);
+  const own = chart.split ? colors(chart.split, ids) : [accent];
+  return {
+    ...chart,
+    lines: chart.lines.map((line, i) => ({ ...line, color: own[i] ?? MUTED })),
+  };
 }
 
 function Legend({ chart, type, beforeLabel }) {
-  const { accent } = useDashboard();
   const { lines, before, split, count, points } = chart;
+  const named = lines.filter(({ id }) => id).length;
   const swatch = (background) => (
     <span className="stats-swatch" style={{ background }} />
   );
@@ -42,9 +56,9 @@ function Legend({ chart, type, beforeLabel }) {
     type === "bar" ? i18next.t("Hatched: unfinished") : i18next.t("Dashed: unfinished");
   return (
     <ul className="stats-legend">
-      {lines.map((line, i) => (
+      {lines.map((line) => (
         <li key={String(line.id)}>
-          {swatch(lineColor(chart, i, accent))}
+          {swatch(line.color)}
           <FilterButton by={split} row={line} />
         </li>
       ))}
@@ -54,10 +68,10 @@ function Legend({ chart, type, beforeLabel }) {
           {beforeLabel}
         </li>
       )}
-      {count > lines.length && (
+      {count > named && (
         <li>
           {i18next.t("The {{shown}} largest of {{all}} values", {
-            shown: formatValue(lines.length),
+            shown: formatValue(named),
             all: formatValue(count),
           })}
         </li>
@@ -80,43 +94,63 @@ export function StatsChart({
   metrics = MAIN_METRICS,
   cumulative = false,
   display_subcounts: displaySubcounts,
-  chart_type: chartType = cumulative ? "line" : "bar",
+  chart_types: chartTypes = ["bar", "line"],
+  chart_type: chartType = cumulative && chartTypes.includes("line")
+    ? "line"
+    : chartTypes[0],
+  compared,
   title = i18next.t("Over time"),
   icon,
   height = 280,
 }) {
-  const { config, view, scope, accent } = useDashboard();
-  const [metric, setMetric] = useState(metrics[0]);
-  const [wantedSplit, setSplit] = useState("");
-  const [wantedType, setType] = useState();
+  const { config, view, scope, accent, colors, choose } = useDashboard();
+  const [metric, offered, setMetric] = useMetric(metrics);
   const what = measure(metric, cumulative);
-  const splits = splitsFor(config.dimensions, displaySubcounts, metric).filter(
-    ({ name }) => !view.fixedFilters[name]
+  const splits = compared ? [] : splitsFor(config, view, displaySubcounts, metric);
+  const [split, setSplit] = useSetting(
+    "split",
+    "",
+    splits.map(({ name }) => name)
   );
-  const by = splits.some(({ name }) => name === wantedSplit) ? wantedSplit : "";
-  const params = { metric, cumulative, by };
-  const answer = useAnswer(loadChart, params);
-  const chart = stateOf(answer) === "ready" ? answer.data : null;
+  const by = compared?.by ?? split;
   const stacks =
-    config.dimensions[chart?.split]?.overlaps === false && !chart.what.distinct;
-  const type = wantedType ?? (chart?.split && !stacks ? "line" : chartType);
+    !compared && config.dimensions[by]?.overlaps === false && !what.distinct;
+  const params = { metric, cumulative, by, stacks, values: compared?.values };
+  const answer = useAnswer(loadChart, params);
+  const data = stateOf(answer) === "ready" ? answer.data : null;
+  const chart = useMemo(
+    () => data && withColors(data, accent, colors),
+    [data, accent, colors]
+  );
+  const usual = by && !stacks && chartTypes.includes("line") ? "line" : chartType;
+  const types = TYPES.filter(({ value }) =>
+    [...chartTypes, usual, "table"].includes(value)
+  );
+  const [type, setType] = useSetting(
+    "as",
+    usual,
+    types.map(({ value }) => value)
+  );
   const beforeLabel =
     view.compare === "year" ? i18next.t("Year before") : i18next.t("Previous period");
   const option = useMemo(() => {
     if (!chart) return undefined;
-    return timelineOption(chart, { type, accent, stacks, beforeLabel });
-  }, [chart, type, accent, stacks, beforeLabel]);
+    return timelineOption(chart, { type, beforeLabel });
+  }, [chart, type, beforeLabel]);
+  const zoom = (point) => point && choose(zoomTo(point, chart.unit));
+  const pick = ({ seriesIndex, dataIndex }) =>
+    zoom((chart.before && seriesIndex === 0 ? chart.before : chart.points)[dataIndex]);
   const label = `${title}: ${what.label}`;
   const strictFrom = chart?.points.find((point) => point.strictFrom)?.strictFrom;
   const strictness = strictFrom && strictSentence(strictFrom);
 
   const tools = (
     <>
-      {metrics.length > 1 && (
+      {offered.length > 1 && (
         <Select
           label={i18next.t("Metric")}
           value={metric}
-          options={metricOptions(metrics, cumulative)}
+          options={metricOptions(offered, cumulative)}
           onChange={setMetric}
         />
       )}
@@ -134,9 +168,10 @@ export function StatsChart({
       <Switch
         label={i18next.t("Show as")}
         value={type}
-        options={TYPES}
+        options={types}
         onChange={setType}
       />
+      {chart && <AddNote points={chart.points} />}
     </>
   );
   return (
@@ -159,6 +194,7 @@ export function StatsChart({
               label={label}
               beforeLabel={beforeLabel}
               height={height}
+              onZoom={zoom}
             />
             {strictness && (
               <div className="stats-widget-footer">
@@ -168,9 +204,10 @@ export function StatsChart({
           </>
         ) : (
           <>
-            <Chart option={option} label={label} height={height} />
+            <Chart option={option} label={label} height={height} onPick={pick} />
             {strictness && <p className="stats-unseen">{strictness}</p>}
             <Legend chart={chart} type={type} beforeLabel={beforeLabel} />
+            <NoteList points={chart.points} />
           </>
         )
       }
@@ -183,6 +220,9 @@ StatsChart.propTypes = {
   cumulative: PropTypes.bool,
   display_subcounts: PropTypes.oneOfType([PropTypes.array, PropTypes.object]),
   chart_type: PropTypes.string,
+  chart_types: PropTypes.arrayOf(PropTypes.string),
+  /** Values of one dimension to draw side by side: { by, values: [{ id, label }] }. */
+  compared: PropTypes.object,
   title: PropTypes.string,
   icon: PropTypes.string,
   height: size,

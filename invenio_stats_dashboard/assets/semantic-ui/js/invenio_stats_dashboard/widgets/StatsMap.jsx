@@ -1,26 +1,28 @@
 import { i18next } from "@translations/invenio_stats_dashboard/i18next";
 import PropTypes from "prop-types";
-import React, { useMemo, useState } from "react";
+import React, { useMemo } from "react";
 import { Chart } from "../charts/Chart";
 import { mapClasses, mapOption } from "../charts/mapOption";
 import { Switch } from "../controls/inputs";
+import { closingRows } from "../data/closing";
 import { loadRanking } from "../data/loaders";
-import { measure, metricOptions } from "../data/metrics";
+import { USE, measure, metricOptions } from "../data/metrics";
 import { useAnswer } from "../data/useAnswer";
 import { rankingTable } from "../export/tables";
+import { formatShare, formatValue } from "../format";
 import { useDashboard } from "../state/context";
-import { RankedList, UnknownNote } from "./RankedList";
+import { useMetric, useSetting } from "../state/useSetting";
+import { RankedList } from "./RankedList";
 import { stateOf } from "./states";
 import { Widget, size } from "./Widget";
 
-const METRICS = ["views", "downloads"];
 const TYPES = [
   { value: "map", icon: "map outline", label: i18next.t("Map") },
   { value: "table", icon: "table", label: i18next.t("Data table") },
 ];
 
 export function StatsMap({
-  metric: firstMetric = "views",
+  metric: stated,
   cumulative = false,
   zoom = 1,
   center,
@@ -30,9 +32,9 @@ export function StatsMap({
   icon,
 }) {
   const { config, scope, accent, toggleFilter } = useDashboard();
-  const [metric, setMetric] = useState(firstMetric);
-  const [type, setType] = useState("map");
-  const params = { by: "country", metric, cumulative };
+  const [metric, offered, setMetric] = useMetric(USE, stated);
+  const [type, setType] = useSetting("as", "map", ["map", "table"]);
+  const params = { by: "country", metric, cumulative, atLeast: 1000 };
   const answer = useAnswer(loadRanking, params);
   const data = stateOf(answer) === "ready" ? answer.data : null;
   const what = measure(metric, cumulative);
@@ -48,6 +50,7 @@ export function StatsMap({
     return { classes: scale, option: mapOption(data, scale, { zoom, center }) };
   }, [data, accent, zoom, center]);
 
+  const unknown = data?.unlisted[data.params.metric];
   const pick = ({ name }) => {
     const row = data.rows.find(({ id }) => id === name);
     if (row) toggleFilter("country", row);
@@ -57,7 +60,7 @@ export function StatsMap({
       <Switch
         label={i18next.t("Metric")}
         value={metric}
-        options={metricOptions(METRICS, cumulative)}
+        options={metricOptions(offered, cumulative)}
         onChange={setMetric}
       />
       <Switch
@@ -95,9 +98,9 @@ export function StatsMap({
             <div className="stats-scroll" style={{ maxHeight: height ?? 400 }}>
               <RankedList
                 dimension={dimension}
-                what={data.what}
+                data={data}
                 rows={data.rows}
-                largest={data.rows[0]?.value}
+                closing={closingRows(data, data.rows, dimension)}
               />
             </div>
           )}
@@ -112,7 +115,15 @@ export function StatsMap({
                 ))}
               </ul>
             )}
-            <UnknownNote unknown={data.unknown} what={data.what} />
+            {type === "map" && unknown > 0 && (
+              <p className="stats-note">
+                {i18next.t("Country unknown: {{number}}", {
+                  number: `${formatValue(unknown)} (${formatShare(
+                    unknown / data.overall[data.params.metric]
+                  )})`,
+                })}
+              </p>
+            )}
           </div>
         </>
       )}

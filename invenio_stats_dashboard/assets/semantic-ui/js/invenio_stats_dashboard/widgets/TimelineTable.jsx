@@ -4,7 +4,7 @@ import React from "react";
 import { pointStatus } from "../export/tables";
 import { formatPoint, formatValue } from "../format";
 
-export function TimelineTable({ chart, label, beforeLabel, height }) {
+export function TimelineTable({ chart, label, beforeLabel, height, onZoom }) {
   const { what, unit, points, lines, before } = chart;
   const columns = [
     ...lines,
@@ -28,7 +28,14 @@ export function TimelineTable({ chart, label, beforeLabel, height }) {
           {points.map((point, i) => (
             <tr key={point.start}>
               <th scope="row">
-                {formatPoint(point, unit)}{" "}
+                <button
+                  type="button"
+                  className="stats-label"
+                  title={i18next.t("Zoom in")}
+                  onClick={() => onZoom(point)}
+                >
+                  {formatPoint(point, unit)}
+                </button>{" "}
                 <span className="stats-note">{pointStatus(point)}</span>
               </th>
               {columns.map((column) => (
@@ -49,4 +56,5 @@ TimelineTable.propTypes = {
   label: PropTypes.string.isRequired,
   beforeLabel: PropTypes.string.isRequired,
   height: PropTypes.oneOfType([PropTypes.number, PropTypes.string]).isRequired,
+  onZoom: PropTypes.func.isRequired,
 };

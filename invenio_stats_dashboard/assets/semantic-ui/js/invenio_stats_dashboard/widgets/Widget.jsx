@@ -4,8 +4,9 @@ import React, { useEffect, useRef } from "react";
 import Overridable from "react-overridable";
 import { DownloadMenu } from "../controls/DownloadMenu";
 import { Icon } from "../controls/inputs";
-import { describeView } from "../controls/labels";
+import { describeView, described } from "../controls/labels";
 import { Popover } from "../controls/Popover";
+import { useChange } from "../controls/useChange";
 import { csvBlob, save, xlsxBlob } from "../export/files";
 import { useDashboard } from "../state/context";
 import { useId } from "../state/useId";
@@ -14,7 +15,7 @@ import { Failure, Notice, stateOf } from "./states";
 /** The widget's own downloads. Its table also joins the workbook of the view. */
 function useDownloads(title, table, image, state) {
   const dashboard = useDashboard();
-  const { view, exporters } = dashboard;
+  const { config, view, exporters } = dashboard;
   const latest = useRef();
   latest.current = table;
   const exports = Boolean(table) && !["forbidden", "inapplicable"].includes(state);
@@ -32,20 +33,42 @@ function useDownloads(title, table, image, state) {
     const subtitle = describeView(dashboard).map(([, text]) => text);
     return chartImage(image, title, subtitle.join(" · "));
   };
+  const whole = async () => described(await table(), dashboard);
   const files = [
-    exports && [i18next.t("Data as CSV"), "csv", async () => csvBlob(await table())],
+    exports && [i18next.t("Data as CSV"), "csv", async () => csvBlob(await whole())],
     exports && [
       i18next.t("Data as XLSX"),
       "xlsx",
-      async () => xlsxBlob([await table()]),
+      async () => xlsxBlob([await whole()]),
     ],
     image && state === "ready" && [i18next.t("Image as PNG"), "png", png],
   ];
   return files.filter(Boolean).map(([label, extension, make]) => ({
     label,
-    run: async () => save(await make(), title, view, extension),
+    extension,
+    run: async () => save(await make(), `${config.subject} ${title}`, view, extension),
   }));
 }
+
+/** The one file that most readers want, without a menu. */
+function FileButton({ run }) {
+  const { busy, error, perform } = useChange();
+  return (
+    <>
+      <button type="button" className="stats-button" onClick={() => perform(run)}>
+        <Icon name="file excel outline" />
+        {busy ? i18next.t("Preparing the file…") : i18next.t("Save as XLSX")}
+      </button>
+      {error && (
+        <p role="alert" className="stats-error">
+          {i18next.t("The file could not be made: {{cause}}", { cause: error.message })}
+        </p>
+      )}
+    </>
+  );
+}
+
+FileButton.propTypes = { run: PropTypes.func.isRequired };
 
 function Card({
   title,
@@ -56,6 +79,7 @@ function Card({
   image,
   fullTitle,
   tools,
+  offersFile,
   className,
   height,
   children,
@@ -69,6 +93,7 @@ function Card({
     answer.loading ? null : image,
     state
   );
+  const file = offersFile && downloads.find(({ extension }) => extension === "xlsx");
   const Heading = `h${config.headingLevel + 1}`;
   let body;
   if (state === "ready") body = children(answer.data);
@@ -88,7 +113,12 @@ function Card({
             {icon && <Icon name={icon} />}
             {title}
           </Heading>
-          {tools && <div className="stats-widget-tools">{tools}</div>}
+          {tools && (
+            <div className="stats-widget-tools">
+              {tools}
+              {file && <FileButton run={file.run} />}
+            </div>
+          )}
         </div>
         <div className="stats-widget-actions">
           {help && (
@@ -133,6 +163,8 @@ Card.propTypes = {
   /** The name of the image and the files, where the title alone says too little. */
   fullTitle: PropTypes.string,
   tools: PropTypes.node,
+  /** Whether the tools end with a button that saves the table. */
+  offersFile: PropTypes.bool,
   className: PropTypes.string,
   height: size,
   /** Draws the answer's data. */

@@ -51,7 +51,7 @@ def parse_layout(text: str) -> Json | None:
     try:
         layout = json.loads(text)
         is_too_deep = _depth(layout) > _MAX_LAYOUT_DEPTH
-        text.encode()
+        json.dumps(layout, ensure_ascii=False).encode()
     except RecursionError:
         is_too_deep = True
     except ValueError as error:

@@ -5,8 +5,9 @@ Nothing here changes a figure. Each finding comes with the rule that would exclu
 
 import shlex
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
+from functools import cache
 from itertools import chain
 from operator import attrgetter
 from statistics import median_low
@@ -17,7 +18,7 @@ from flask import current_app
 from ..catalog.series import GLOBAL
 from ..counting.repeats import Hit
 from ..opensearch import state
-from ..utils import DAY, Json, as_day, today
+from ..utils import DAY, Json, as_day, days_between, today
 from .exclusions import COUNTRY, NO_REFERRER, RECORD, REFERRER, VISITOR
 
 _KIND = "spikes"
@@ -112,34 +113,39 @@ def save_action(day: date, document: Json | None) -> bytes:
 def stored_spikes() -> dict[str, list[Spike]]:
     """Give the spikes and the waves of each day that has any, by the day as text."""
     days = {as_day(own["day"]): own for own in state.read_kind(_KIND).values()}
-    first = min(days, default=date.max)
+    every = days_between(min(days), max(days)) if days else []
+    documents = [days.get(day, {}) for day in every]
+
+    @cache
+    def levels(origin: str) -> tuple[list[int], list[int]]:
+        """Give each day's visitors from an origin, and its hits from elsewhere."""
+        own = [d.get("origins", {}).get(origin, (0, 0)) for d in documents]
+        others = [d.get("hits", 0) - o[1] for d, o in zip(documents, own, strict=True)]
+        return [visitors for visitors, _ in own], others
+
     found = {
-        day.isoformat(): [*own["spikes"], *_waves(day, days, first)]
-        for day, own in days.items()
+        own["day"]: [*own["spikes"], *_waves(own, number, levels)]
+        for number, own in enumerate(documents)
+        if own
     }
     return {day: spikes for day, spikes in found.items() if spikes}
 
 
-def _waves(day: date, days: Mapping[date, Json], first: date) -> Iterator[Spike]:
+def _waves(
+    day: Json, number: int, levels: Callable[[str], tuple[list[int], list[int]]]
+) -> Iterator[Spike]:
+    """Hold a day, of which ``number`` came before, to the usual levels of those."""
     rule = current_app.config["COMMUNITY_STATS_SUSPICIOUS"].get("wave")
-    known = min((day - first).days, _USUAL_DAYS)
-    if not rule or known < _FEWEST_DAYS:
+    if not rule or number < _FEWEST_DAYS:
         return
-    origins = days[day].get("origins", {})
-    large = {name: own for name, own in origins.items() if own[0] >= rule["visitors"]}
-    before = [days.get(day - n * DAY, {}) for n in range(1, known + 1) if large]
-
-    def levels(document: Json, origin: str) -> tuple[int, int]:
-        """Give the origin's visitors, and the hits from elsewhere."""
-        visitors, hits = document.get("origins", {}).get(origin, (0, 0))
-        return visitors, document.get("hits", 0) - hits
-
-    for origin, (visitors, hits) in sorted(large.items()):
-        usual, elsewhere = map(
-            median_low, zip(*(levels(d, origin) for d in before), strict=True)
-        )
+    before = slice(max(number - _USUAL_DAYS, 0), number)
+    large = (
+        own for own in day.get("origins", {}).items() if own[1][0] >= rule["visitors"]
+    )
+    for origin, (visitors, hits) in sorted(large):
+        usual, elsewhere = (median_low(own[before]) for own in levels(origin))
         # On a day when the whole site is busy, each origin may be so too.
-        growth = max(1, (days[day]["hits"] - hits) / max(elsewhere, 1))
+        growth = max(1, (day["hits"] - hits) / max(elsewhere, 1))
         if visitors >= rule["factor"] * usual * growth:
             kind, _, id_ = origin.partition(":")
             yield {
@@ -147,7 +153,7 @@ def _waves(day: date, days: Mapping[date, Json], first: date) -> Iterator[Spike]
                 "id": id_,
                 "community_id": GLOBAL,
                 "hits": hits,
-                "day_hits": days[day]["hits"],
+                "day_hits": day["hits"],
                 "visitors": visitors,
             }
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from typing import Any
 
-from flask import current_app, g, request, url_for
+from flask import after_this_request, current_app, g, request, url_for
 from flask_login import current_user
 from invenio_i18n import get_locale, gettext
 from jinja2 import pass_context
@@ -116,8 +116,16 @@ def _state(community_id: str) -> tuple[str | None, str]:
     progress = progress_of(readable_scope(identity, community_id))
     days = [own["first_day"] for own in progress.values()]
     reader = [sorted(map(str, identity.provides)), str(get_locale())]
+    if current_user.is_authenticated:
+        after_this_request(_unstored)
     version = digest([reader, progress, public_values.stamp()])
     return min(filter(None, days), default=None), version
+
+
+def _unstored(response: Any) -> Any:
+    """After a log-out, the Back button must not bring this reader's page from a cache."""
+    response.cache_control.no_store = True
+    return response
 
 
 @pass_context

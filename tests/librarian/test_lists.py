@@ -91,6 +91,17 @@ def test_a_list_says_what_is_in_none_of_its_rows(
     assert labelled(live, by, metric, pageSize=1, **params)[1:] == (unlisted, overall)
 
 
+def test_nothing_unlisted_is_negative(live):
+    # On that day an old work joined a community, and nothing was new to the site.
+    joined = {"period": "day", "date": "2024-12-05"}
+    assert labelled(live, "community", "uploads", **joined) == ([("Archive", 1)], 0, 0)
+    assert labelled(live, "file_types", "files", file_types="csv") == (
+        [("csv", 1)],
+        0,
+        1,
+    )
+
+
 def test_a_hidden_communitys_records_and_views_are_unlisted(live):
     live.call("configure_community", "biology", "nobody", at=live.clock.now)
     try:

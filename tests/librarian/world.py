@@ -1,4 +1,4 @@
-"""Two communities and eight works, small enough to count by hand. It ends on 15 March 2025.
+"""Physics, Biology and eight works, small enough to count by hand. It ends on 15 March 2025.
 
 In the last academic year, Physics had 9 downloads: 2 of each version of the ice cores, 3 of
 the lava flows, and 2 of a work that was deleted since. In the last 12 months the site had
@@ -21,9 +21,8 @@ def build(site):
     site.index_events()
 
     def deposit(title, communities, at, **more):
-        return site.deposit(
-            communities, title=title, files={"a.pdf": 10}, at=at, **more
-        )
+        more.setdefault("files", {"a.pdf": 10})
+        return site.deposit(communities, title=title, at=at, **more)
 
     funded = {"funders": ["funder-1"]}
     ice = deposit(
@@ -54,7 +53,13 @@ def build(site):
     cells = deposit(
         "Cells", [biology], "2023-12-01", funders=["funder-2"], resource_type="software"
     )
-    tides = deposit("Tides", [physics], "2024-01-10", publication_date="2019-05")
+    tides = deposit(
+        "Tides",
+        [physics],
+        "2024-01-10",
+        publication_date="2019-05",
+        files={"a.pdf": 4, "b.csv": 6},
+    )
     revised = site.new_version(
         ice, title="Ice cores, revised", publication_date="2024-02-01", at="2024-02-01"
     )
@@ -71,6 +76,9 @@ def build(site):
     site.view(
         revised, country="DE", referrer="https://scholar.google.com/scholar?q=ice"
     )
+    archive = site.community("archive", at="2024-12-05")
+    site.add(cells, archive)
+    site.remove(cells, archive, at="2024-12-06")
     deposit("Moss", [biology], "2025-01-10")
     site.view(cells, times=3, country="BR", at="2025-01-20")
     site.view(loose)

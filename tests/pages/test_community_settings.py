@@ -143,6 +143,7 @@ def test_a_mistake_is_named_and_what_was_typed_stays_in_the_form(site):
             "“components” is null",
         ),
         (holding("SingleStatVeiws"), '“component” is "SingleStatVeiws"'),
+        (holding("\ud800"), "not valid JSON"),
         (holding("StatsMap", width=17), "“width” is 17"),
         (holding("StatsMap", props={"center": [1]}), "“center” is [1]"),
         (holding("StatsMap", metric="records"), "Expected: views, downloads"),

@@ -63,7 +63,11 @@ class Answer:
         if by is None:
             self._totals, self._values = self._counts.count(self._grid), [""]
             return
-        only = row_search.candidates(by, words, self._viewer) if words else None
+        only = (
+            row_search.candidates(by, words, self.scope, self._viewer)
+            if words
+            else None
+        )
         is_none = only is not None and not only
         self._totals = (
             {} if is_none else self._counts.count(Grid(self.span), sorted(only or ()))

@@ -7,6 +7,9 @@ from flask import current_app
 from invenio_db import db
 from invenio_pidstore.models import PersistentIdentifier
 from invenio_rdm_records.records.models import RDMParentMetadata, RDMRecordMetadata
+from invenio_rdm_records.records.systemfields.deletion_status import (
+    RecordDeletionStatusEnum,
+)
 from sqlalchemy import select
 
 from ...records.membership_log import records_with
@@ -32,6 +35,7 @@ class _Version(NamedTuple):
     doi: str | None
     work: str
     work_doi: str | None
+    is_published: bool
 
     def row(self) -> Json:
         people = (creator.get("person_or_org", {}) for creator in self.creators or ())
@@ -62,6 +66,7 @@ def _versions(record_ids: Collection[str]) -> Iterator[_Version]:
             record.json[doi].as_string(),
             parent.json["id"].as_string(),
             parent.json[doi].as_string(),
+            record.deletion_status == RecordDeletionStatusEnum.PUBLISHED,
         )
         .join(record, record.id == pid.object_uuid)
         .join(parent, parent.id == record.parent_id)
@@ -93,7 +98,10 @@ def works(ids: Sequence[str], viewer: Viewer) -> dict[str, Json]:
     """
     found, record_ids = _bare(ids, "parent"), records_with("parent_id", ids)
     viewer.check(record_ids)
-    for own in sorted(_versions(record_ids), key=lambda own: own.number or 0):
+    # A superuser sees deleted versions too.
+    for own in sorted(
+        _versions(record_ids), key=lambda v: (v.is_published, v.number or 0)
+    ):
         if own.work in found and viewer.sees(own.id, own.uuid):
             found[own.work] = own.row() | {
                 "pid": own.work_doi or own.work,

@@ -11,12 +11,13 @@ from ...catalog.breakdowns import CREATOR
 from ...catalog.dimensions import Dimension
 from ...errors import InvalidInputError
 from ...opensearch import labels
-from ...opensearch.client import search
-from ...opensearch.dsl import where
+from ...opensearch.client import count, search
+from ...opensearch.dsl import any_of, where
 from ...records import membership_log
 from ...settings import breakdowns
 from ...utils import batches, spelling
 from . import searches
+from .grouping import values_of
 from .headings import headings
 from .named_records import records_named
 from .viewer import Viewer
@@ -25,11 +26,13 @@ from .viewer import Viewer
 _MOST_VALUES = 10_000
 
 
-def candidates(by: Dimension, words: Sequence[str], viewer: Viewer) -> set[str] | None:
+def candidates(
+    by: Dimension, words: Sequence[str], scope: str, viewer: Viewer
+) -> set[str] | None:
     """Name the values that may match, so that no others are counted; None means any."""
     if by.name in ("pid", "parent"):
         (named,) = records_named([" ".join(words)]).values()
-        found = {own.id for own in named} or searches.records_with_words(viewer, words)
+        found = {own.id for own in named} or _records_with(words, scope, viewer)
         viewer.check(found)
         found -= viewer.hidden_records
         works = membership_log.values_by_record(str(by.log_field), found)
@@ -43,6 +46,19 @@ def candidates(by: Dimension, words: Sequence[str], viewer: Viewer) -> set[str] 
     if by.labelled_as in (CREATOR, *(b.name for b in breakdowns() if b.may_be_typed)):
         return _labelled(str(by.labelled_as), words)
     return None
+
+
+def _records_with(words: Sequence[str], scope: str, viewer: Viewer) -> set[str]:
+    """Find the records whose title and creators have words that begin with all of these."""
+    options = {"type": "bool_prefix", "operator": "and", "zero_terms_query": "all"}
+    fields = ["metadata.title", "metadata.creators.person_or_org.name"]
+    wanted = [{"multi_match": {"query": w, "fields": fields, **options}} for w in words]
+    # A small community's search should not depend on all that the site holds.
+    in_scope = where({"term": {"community_id": scope}})
+    if count(membership_log.alias(), in_scope) <= _MOST_VALUES:
+        ever = values_of(membership_log.alias(), in_scope, "record_id")
+        wanted.append(any_of("id", list(ever)))
+    return searches.found_records(viewer, where(*wanted), "search", _MOST_VALUES)
 
 
 def _labelled(name: str, words: Sequence[str]) -> set[str]:

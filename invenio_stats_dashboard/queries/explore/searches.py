@@ -1,7 +1,6 @@
 """The filter ``q``: a search of the records, which must not get round a hidden community."""
 
 import re
-from collections.abc import Sequence
 from contextlib import suppress
 from itertools import islice
 
@@ -73,19 +72,12 @@ def _unescaped(escape: re.Match[str]) -> str:
 
 def records_matching(viewer: Viewer, searches: list[str]) -> set[str]:
     """Search every version as InvenioRDM would for this reader."""
-    return _found(viewer, either(*(_parsed(viewer, text) for text in searches)), "q")
+    wanted = either(*(_parsed(viewer, text) for text in searches))
+    return found_records(viewer, wanted, "q", explore_limit("query_matches"))
 
 
-def records_with_words(viewer: Viewer, words: Sequence[str]) -> set[str]:
-    """Find the records whose title and creators have words that begin with all of these."""
-    options = {"type": "bool_prefix", "operator": "and", "zero_terms_query": "all"}
-    fields = ["metadata.title", "metadata.creators.person_or_org.name"]
-    each = ({"multi_match": {"query": w, "fields": fields, **options}} for w in words)
-    return _found(viewer, where(*each), "search")
-
-
-def _found(viewer: Viewer, wanted: Json, parameter: str) -> set[str]:
-    most, query = explore_limit("query_matches"), where(viewer.permitted(), wanted)
+def found_records(viewer: Viewer, wanted: Json, parameter: str, most: int) -> set[str]:
+    query = where(viewer.permitted(), wanted)
     try:
         found = set(islice(values_of(records_index(), query, "id"), most + 1))
     except TransportError as error:

@@ -158,7 +158,9 @@ def read_stays(selection: Selection, owner: str) -> Iterator[Stay]:
     is_by_type = selection.by and selection.by.name == FILE_TYPES
     for event, value, spells in read_spells(selection, fields):
         files = [event["file_count"], event["data_volume"]]
-        types = {value} if is_by_type else selection.file_types
+        types = selection.file_types
+        if is_by_type:
+            types = {value} if types is None else types & {value}
         if types is not None:
             own = [
                 pair for t, pair in event.get("files_by_type", {}).items() if t in types

@@ -8,6 +8,7 @@ from ...catalog.breakdowns import FILE_TYPES
 from ...catalog.dimensions import FIXED, Dimension
 from ...catalog.metrics import RECORDS, Figures, Metric
 from ...catalog.series import GLOBAL
+from ...events import usage_log
 from ...opensearch.dsl import any_of, either, where
 from ...records import membership_log
 from ...runtime.cache import cached
@@ -49,15 +50,18 @@ class Listing:
         in_rows: int = sum(n for (value, _), n in by_value if value in self.values)
         # A record has several file types, but a file has one.
         is_of_files = self.by.name == FILE_TYPES and metric.measure != "count"
-        if is_of_files or not (self.by.overlaps and total and in_rows):
+        if is_of_files or not self.by.overlaps:
             return total - in_rows
+        if not (total and in_rows):
+            return total
         if metric.log != RECORDS and self.by.follows_record:
             return self._remembered(metric, self._use_of_other_records)
         if metric.log != RECORDS:
-            return self._count(metric, [self._lacks(self.by.event_fields[0])], [])
+            lacks = self._lacks(usage_log.alias(metric.log), self.by.event_fields[0])
+            return self._count(metric, [lacks], [])
         if self.by.name != "community":
             hidden = any_of("record_id", self.counts.selection.hidden)
-            lacks = self._lacks(str(self.by.log_field))
+            lacks = self._lacks(membership_log.alias(), str(self.by.log_field))
             return self._count(metric, [], [either(lacks, hidden)])
         if self.whole.scope in self.values or self.values >= {
             *(self.whole.communities or [GLOBAL])
@@ -70,12 +74,17 @@ class Listing:
         found = self.counts.count(self.grid, selection=selection, wanted=[metric])
         return int(found[metric.name].get(_ALL, 0))
 
-    def _lacks(self, field: str) -> Json:
-        """Name the values only if some have no row, since they may be very many."""
+    def _lacks(self, index: str, field: str) -> Json:
+        """Match what has no listed value, and name few: a site may have a million."""
+        if self.counts.question.words:
+            return where(unless=[any_of(field, self.values)])
         found = {value for own in self.figures.values() for value, _ in own}
-        is_all = found <= self.values and not self.counts.question.words
-        has = {"exists": {"field": field}} if is_all else any_of(field, self.values)
-        return where(unless=[has])
+        has_none = where(unless=[{"exists": {"field": field}}])
+        if not (dropped := found - self.values):
+            return has_none
+        has_dropped = any_of(field, dropped)
+        beside = self.values & set(values_of(index, has_dropped, field))
+        return either(has_none, where(has_dropped, unless=[any_of(field, beside)]))
 
     def _remembered(
         self, metric: Metric, compute: Callable[[Metric], int | None]

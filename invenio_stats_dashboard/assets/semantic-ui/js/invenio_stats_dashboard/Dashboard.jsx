@@ -26,11 +26,12 @@ import { usePrinting } from "./state/usePrinting";
 import { resolveView } from "./state/view";
 
 /** Everything that an answer depends on, and the means to ask. */
-function scopeOf(view, config, ask) {
+function scopeOf(view, config, ask, askForAll) {
   const { start, end, granularity, basis, previous } = view;
   const filters = { ...view.filters, ...view.fixedFilters };
   return {
     ask,
+    askForAll,
     start,
     end,
     granularity,
@@ -125,7 +126,7 @@ export function Dashboard({ settings, transport, accent, ordinal = 1 }) {
   const dashboard = {
     config,
     view,
-    scope: scopeOf(view, config, ask),
+    scope: scopeOf(view, config, ask, transport.all),
     choose,
     linkTo,
     accent,

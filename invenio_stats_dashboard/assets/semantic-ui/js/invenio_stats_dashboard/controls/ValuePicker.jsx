@@ -6,7 +6,7 @@ import { useAnswer } from "../data/useAnswer";
 import { formatValue } from "../format";
 import { SearchField } from "./inputs";
 
-const LEAST_LETTERS = 2;
+const LEAST_LETTERS = 3;
 
 /** One dimension's refusal, say of too short a text, leaves the others their values. */
 async function loadGroups(scope, { dimensions, filters, search }) {

@@ -10,7 +10,7 @@ export function historyStore(name, version) {
     let room = version ? MOST_CHARACTERS : 0;
     const newest = entries
       .reverse()
-      .filter((own) => (room -= JSON.stringify(own).length) > 0);
+      .filter((own) => room > 0 && (room -= JSON.stringify(own).length) > 0);
     const kept = { version, entries: newest.reverse() };
     try {
       window.history.replaceState({ ...window.history.state, [name]: kept }, "");

@@ -115,6 +115,9 @@ export async function loadRanking(scope, params) {
   };
 }
 
+/** Any order but the server's ranking needs every row, so a longer list stays ranked. */
+export const MOST_SORTED = 10000;
+
 const ORDERS = {
   title: (a, b) =>
     a.label.localeCompare(b.label, document.documentElement.lang || undefined),
@@ -123,23 +126,25 @@ const ORDERS = {
   downloads: (a, b) => a.values.downloads - b.values.downloads,
 };
 
-/** Works with their views and downloads. The server ranks; any other order needs all rows. */
+/** Works with their views and downloads. */
 export async function loadWorks(scope, { order, search, zeros, atLeast }) {
   const usable = USE.filter((metric) => !scope.inapplicable.includes(metric));
   if (!usable.length) return { inapplicable: true };
   const metric = usable.includes(order.key) ? order.key : usable[0];
   const isRanked = USE.includes(order.key) && order.descending;
-  const found = await ranking(scope, {
-    by: "parent",
-    metric,
-    also: USE.filter((other) => other !== metric),
-    search,
-    zeros,
-    atLeast: isRanked ? atLeast : Infinity,
-  });
+  const also = USE.filter((other) => other !== metric);
+  const params = { by: "parent", metric, also, search, zeros };
+  const remainder = search ? i18next.t("All other works") : undefined;
+  const all =
+    !isRanked &&
+    (await ranking(scope, { ...params, atLeast: Infinity, onlyUpTo: MOST_SORTED }));
+  if (!all || all.count > MOST_SORTED) {
+    const found = await ranking(scope, { ...params, atLeast });
+    return { ...found, remainder, order: { key: metric, descending: true } };
+  }
   const sign = order.descending ? -1 : 1;
-  if (!isRanked) found.rows.sort((a, b) => sign * ORDERS[order.key](a, b));
-  return search ? { ...found, remainder: i18next.t("All other works") } : found;
+  all.rows.sort((a, b) => sign * ORDERS[order.key](a, b));
+  return { ...all, remainder, order };
 }
 
 /** Every community's figure `now` and `before`, as a ranking of those two. */

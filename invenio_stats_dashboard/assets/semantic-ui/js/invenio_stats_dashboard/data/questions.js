@@ -9,6 +9,8 @@ import { measure } from "./metrics";
 
 const MAX_PAGE = 1000;
 const FIRST_PAGE = 50;
+// The server ranks all values for each page, so a longer list is fetched as one file.
+const MOST_PAGES = 3;
 
 const sum = (values) => values.reduce((a, b) => a + b, 0);
 
@@ -153,31 +155,48 @@ const rowOf = (by, row) => ({ ...row, id: String(row.id), label: labelOf(by, row
  * The values of a dimension, largest first: { rows, count, overall, unlisted }. `rows` holds
  * at least `atLeast` of the `count` values; Infinity fetches them all. A row has its `value`,
  * and `values` for the `metric` and those that are `also` wanted. `overall` has those of the
- * whole selection, and `unlisted` those of what is in no row.
+ * whole selection, and `unlisted` those of what is in no row. A list that is longer than
+ * `onlyUpTo` gets just its first page.
  */
 export async function ranking(
   scope,
-  { by, metric, also = [], cumulative = false, atLeast = 1, search, zeros }
+  {
+    by,
+    metric,
+    also = [],
+    cumulative = false,
+    atLeast = 1,
+    onlyUpTo = Infinity,
+    search,
+    zeros,
+  }
 ) {
   const what = measure(metric, cumulative);
   const names = [metric, ...also].map((own) => [own, measure(own, cumulative).explore]);
   const valuesOf = (row) =>
     Object.fromEntries(names.map(([own, name]) => [own, row?.[name] ?? null]));
   const pageSize = atLeast <= FIRST_PAGE ? FIRST_PAGE : MAX_PAGE;
+  const params = {
+    metrics: names.map(([, name]) => name).join(","),
+    by,
+    ...(search && { search }),
+    ...(zeros && { zeros }),
+  };
   const fetchPage = (page) =>
-    explore(scope, "breakdown", what, cumulative, {
-      metrics: names.map(([, name]) => name).join(","),
-      by,
-      page,
-      pageSize,
-      ...(search && { search }),
-      ...(zeros && { zeros }),
-    });
+    explore(scope, "breakdown", what, cumulative, { ...params, page, pageSize });
   const [{ pending }, first] = await Promise.all([reach(scope, what), fetchPage(1)]);
-  const found = [...first.results];
-  const pages = Math.ceil(Math.min(atLeast, first.meta.total) / pageSize);
-  for (let page = 2; page <= pages; page++) {
-    found.push(...(await fetchPage(page)).results);
+  const wanted = first.meta.total > onlyUpTo ? 0 : Math.min(atLeast, first.meta.total);
+  let found = first.results;
+  if (wanted > MOST_PAGES * MAX_PAGE && atLeast === Infinity && scope.askForAll) {
+    const asFile = { ...scope, ask: (_, all) => scope.askForAll(all) };
+    found = (await explore(asFile, "breakdown", what, cumulative, params)).results;
+  }
+  for (
+    let page = 2;
+    found.length < wanted && page <= Math.ceil(wanted / pageSize);
+    page++
+  ) {
+    found = found.concat((await fetchPage(page)).results);
   }
   const rows = found.map((row) => ({
     ...rowOf(by, row),

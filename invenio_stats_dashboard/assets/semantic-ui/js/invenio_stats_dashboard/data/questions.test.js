@@ -1,6 +1,7 @@
 import catalog from "@catalog";
 import { setMetrics } from "./metrics";
 import { ranking, timeline, total, withHints } from "./questions";
+import { httpTransport } from "./transport";
 
 setMetrics(catalog.metrics);
 
@@ -108,4 +109,28 @@ test("a full ranking has all of 12,000 rows", async () => {
     atLeast: Infinity,
   });
   expect(rows.reduce((sum, row) => sum + row.value, 0)).toBe((12000 * 12001) / 2);
+});
+
+test("a long ranking comes as one file, not as many pages", async () => {
+  const all = Array.from({ length: 4000 }, (_, id) => ({ id, unique_views: 1 }));
+  const fetch = vi.fn(async () => Response.json({ results: all }));
+  vi.stubGlobal("fetch", fetch);
+  const firstPage = vi.fn(() => ({
+    results: all.slice(0, 1000),
+    meta: { total: 4000 },
+  }));
+  const scope = scopeWith(
+    { "community-explore-breakdown": firstPage },
+    {
+      community: "ice",
+      filters: { country: ["DE", "FR"] },
+      askForAll: httpTransport({ url: "/api/stats" }).all,
+    }
+  );
+  const { rows } = await ranking(scope, { ...VIEWS, by: "pid", atLeast: Infinity });
+  vi.unstubAllGlobals();
+  expect([rows.length, firstPage.mock.calls.length]).toEqual([4000, 1]);
+  expect(fetch.mock.calls[0][0]).toBe(
+    "/api/stats/breakdown?country=DE&country=FR&community_id=ice&period=custom&date=2025-01-01%2C2025-03-15&metrics=unique_views&by=pid&format=json"
+  );
 });

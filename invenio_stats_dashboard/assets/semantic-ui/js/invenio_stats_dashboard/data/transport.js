@@ -33,7 +33,7 @@ export function httpTransport({ url, authenticated, csrfCookie, csrfHeader }) {
       body: JSON.stringify(body),
     });
 
-  return async (body) => {
+  const transport = async (body) => {
     const token = cookie(csrfCookie);
     let response = await post(body, token);
     // InvenioRDM hands out a missing or expired token with its refusal.
@@ -42,6 +42,19 @@ export function httpTransport({ url, authenticated, csrfCookie, csrfHeader }) {
     }
     return (await accepted(response)).json();
   };
+
+  /** Every row of a breakdown, unpaged. */
+  transport.all = async (params) => {
+    const pairs = Object.entries({ ...params, format: "json" }).flatMap(([name, own]) =>
+      [own].flat().map((value) => [name, value])
+    );
+    const response = await fetch(`${url}/breakdown?${new URLSearchParams(pairs)}`, {
+      credentials: authenticated ? "same-origin" : "omit",
+      headers: { "Accept-Language": document.documentElement.lang },
+    });
+    return (await accepted(response)).json();
+  };
+  return transport;
 }
 
 /** Call one of the page's own routes, as the reader who is logged in. */

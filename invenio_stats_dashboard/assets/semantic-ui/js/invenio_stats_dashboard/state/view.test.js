@@ -83,21 +83,33 @@ test.each([
   ["lastacademic", "2023-09-01", "2024-08-31", "2023-08-31", "month"],
   ["30days", "2025-02-14", TODAY, "2025-02-13", "day"],
 ])("%s is %s to %s", (range, start, end, before, granularity) => {
-  expect(viewOf(`?range=${range}`)).toMatchObject({ start, end, previous: { end: before }, granularity });
+  expect(viewOf(`?range=${range}`)).toMatchObject({
+    start,
+    end,
+    previous: { end: before },
+    granularity,
+  });
   expect(viewOf(`?range=${range}&per=quarter`)).toMatchObject({ start, end });
 });
 
 test("steps go through whole academic years", () => {
-  const stepped = (view, way) => viewOf(writeChoice("", { ...step(view, way, TODAY), filters: {} }));
+  const stepped = (view, way) =>
+    viewOf(writeChoice("", { ...step(view, way, TODAY), filters: {} }));
   const back = stepped(viewOf("?range=lastacademic"), -1);
   expect(back).toMatchObject({ start: "2022-09-01", end: "2023-08-31" });
   expect(stepped(back, 1)).toMatchObject({ start: "2023-09-01", end: "2024-08-31" });
-  expect(stepped(stepped(back, 1), 1)).toMatchObject({ rangeName: "academic", end: TODAY });
+  expect(stepped(stepped(back, 1), 1)).toMatchObject({
+    rangeName: "academic",
+    end: TODAY,
+  });
 });
 
 test("nothing is shown of, or compared with, a time before the data", () => {
   const young = { firstDay: "2025-01-20" };
-  expect(viewOf("?range=all", young)).toMatchObject({ start: "2025-01-20", granularity: "day" });
+  expect(viewOf("?range=all", young)).toMatchObject({
+    start: "2025-01-20",
+    granularity: "day",
+  });
   expect(viewOf("", young).previous).toBeNull();
   expect(viewOf("?range=all&tab=two&basis=published", young).start).toBe("2011-01-01");
   const record = { earliestDay: "2025-01-20", defaultRange: "all" };

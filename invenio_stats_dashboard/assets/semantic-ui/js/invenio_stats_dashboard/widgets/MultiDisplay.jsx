@@ -87,11 +87,14 @@ export function MultiDisplay({
         shown.map(({ id }) => id)
       );
     const rows = shown.map((row, i) => ({ ...row, color: own[i] }));
+    const whole = data.overall[data.params.metric];
     const parts = [
       ...rows,
       ...closing.filter((row) => row.kind !== "total" && row.value),
     ];
-    const whole = data.overall[data.params.metric];
+    // Where the other values cannot be summed, the slices must still not fill the circle.
+    const gap = parts.reduce((left, part) => left - part.value, whole);
+    if (isPie && gap > 0) parts.push({ ...closing[0], value: gap, color: MUTED });
     const option = isPie
       ? pieOption(parts, data.what, whole)
       : barOption(parts, data.what, accent);

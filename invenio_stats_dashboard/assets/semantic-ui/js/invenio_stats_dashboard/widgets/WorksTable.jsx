@@ -4,7 +4,7 @@ import React from "react";
 import { SearchField } from "../controls/inputs";
 import { chipText } from "../controls/labels";
 import { closingRows } from "../data/closing";
-import { loadWorks } from "../data/loaders";
+import { MOST_SORTED, loadWorks } from "../data/loaders";
 import { USE, measure } from "../data/metrics";
 import { useAnswer } from "../data/useAnswer";
 import { worksTable } from "../export/tables";
@@ -28,8 +28,6 @@ const ORDERS = {
   views: "descending",
   downloads: "descending",
 };
-// Any order but the server's ranking needs every row.
-const MOST_SORTED = 10000;
 const CREATORS_SHOWN = 3;
 
 const figures = ({ values }) =>
@@ -171,14 +169,14 @@ export function WorksTable({
     const rows = data.rows.slice(first, first + data.pageSize);
     const heading = (name, label, className) => {
       const sorts =
-        data.count <= MOST_SORTED || (USE.includes(name) && name !== order.key);
+        data.count <= MOST_SORTED || (USE.includes(name) && name !== data.order.key);
       return (
         <SortHeading
           key={name}
           name={name}
           label={label}
           className={className}
-          order={order}
+          order={data.order}
           onSort={sorts ? sortBy : undefined}
         />
       );

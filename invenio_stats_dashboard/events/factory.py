@@ -38,7 +38,7 @@ _REFERRERS = [
     "https://en.wikipedia.org/",
     "https://www.bing.com/",
     "https://github.com/",
-    "https://duckduckgo.com/",
+    "https://chatgpt.com/",
     "https://orcid.org/",
     "https://bsky.app/",
 ]

@@ -35,7 +35,7 @@ def test_a_widgets_files_hold_every_row_as_inert_text(live, visit):
         [],
         ["Most viewed works"],
         [f"Statistics of: {live.app.config['THEME_SITENAME']}"],
-        ["Period (UTC): Apr 1, 2024\u2009–\u2009Mar 15, 2025"],
+        ["Period (UTC): Apr 1, 2024 – Mar 15, 2025"],
         ["Filter: None"],
     ]
     sheet = workbook(dashboard.download(RECORDS, "XLSX")).active

@@ -11,7 +11,7 @@ from .world import AUTHOR, ORCID, log_in_by_orcid
 
 PHYSICS = "/communities/physics/stats"
 RECENT = {"date": "2024-04-01,2025-03-15"}
-PERIOD = "Period (UTC): Sep 1, 2023\u2009–\u2009Aug 31, 2024"
+PERIOD = "Period (UTC): Sep 1, 2023 – Aug 31, 2024"
 
 
 def numbers(rows, column=-1):

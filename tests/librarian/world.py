@@ -34,7 +34,6 @@ def build(site):
         subjects=["subject-1", "Climate"],
         **funded,
     )
-    give_doi(site, ice, "10.1234/ice", to_parent=True)
     lava = deposit(
         "Lava flows",
         [physics],
@@ -61,8 +60,9 @@ def build(site):
         files={"a.pdf": 4, "b.csv": 6},
     )
     revised = site.new_version(
-        ice, title="Ice cores, revised", publication_date="2024-02-01", at="2024-02-01"
+        ice, ice.files, title="Ice cores, revised", at="2024-02-01"
     )
+    give_doi(site, ice, "10.1234/ice", to_parent=True)
     site.download(revised, times=2, at="2024-03-10")
     site.delete(gone, at="2024-06-01")
     frogs = deposit("Frogs", [biology, physics], "2024-10-01")

@@ -14,10 +14,12 @@ from jinja2 import pass_context
 from jinja2.runtime import Context
 
 from ..catalog.metrics import DOWNLOADS, METADATA, METRICS, RECORDS, SIZE, VIEWS
+from ..catalog.series import SERIES
 from ..communities.layouts import layout_for
 from ..communities.scopes import REFUSALS, anonymous_identity, readable_scope
 from ..errors import InvalidInputError
 from ..opensearch.client import waiting_at_most
+from ..opensearch.state import read_progress
 from ..queries import public_values
 from ..queries.progress import progress_of
 from ..settings import academic_year_start, breakdowns, dimensions
@@ -115,10 +117,11 @@ def _state(community_id: str) -> tuple[str | None, str]:
     identity = g.get("identity") or anonymous_identity()
     progress = progress_of(readable_scope(identity, community_id))
     days = [own["first_day"] for own in progress.values()]
+    runs = [own.stamp for own in read_progress(SERIES.values()).values()]
     reader = [sorted(map(str, identity.provides)), str(get_locale())]
     if current_user.is_authenticated:
         after_this_request(_unstored)
-    version = digest([reader, progress, public_values.stamp()])
+    version = digest([reader, runs, public_values.stamp()])
     return min(filter(None, days), default=None), version
 
 

@@ -24,7 +24,7 @@ def test_works_have_their_details_and_the_unused_come_on_request(live):
     assert ask(live, "breakdown", **asked)["results"][0] == {
         "id": ice.parent,
         "label": "Ice cores, revised",
-        "pid": "10.1234/ice",
+        "pid": ice.parent,
         "doi": "10.1234/ice",
         "creators": ["Doe, Jo", "Novák, Ana"],
         "year": 2024,

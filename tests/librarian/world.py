@@ -62,7 +62,7 @@ def build(site):
     revised = site.new_version(
         ice, ice.files, title="Ice cores, revised", at="2024-02-01"
     )
-    give_doi(site, ice, "10.1234/ice", to_parent=True)
+    give_doi(site, revised, "10.1234/ice")
     site.download(revised, times=2, at="2024-03-10")
     site.delete(gone, at="2024-06-01")
     frogs = deposit("Frogs", [biology, physics], "2024-10-01")

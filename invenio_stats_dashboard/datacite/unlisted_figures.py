@@ -8,12 +8,10 @@ from collections.abc import Iterator
 from datetime import date, datetime
 
 from invenio_db import db
-from invenio_pidstore.models import PersistentIdentifier
 from invenio_rdm_records.records.models import RDMParentMetadata, RDMRecordMetadata
 from invenio_rdm_records.records.systemfields.deletion_status import (
     RecordDeletionStatusEnum,
 )
-from sqlalchemy import select
 
 from ..catalog.marks import EXCLUDED
 from ..counter.months import month_end
@@ -21,6 +19,7 @@ from ..counter.report_types import METHODS, METRICS, RD1
 from ..events import tool_hits, usage_log
 from ..opensearch.client import counts_by
 from ..opensearch.dsl import either, where
+from ..records.database import select_by_pid
 from ..records.identifiers import doi_of
 from ..utils import DAY, Json, as_moment, batches, midnight
 from .options import parse_month
@@ -61,21 +60,16 @@ def _events(kind: str, month: date) -> Iterator[tuple[str, str, Json]]:
 
 def _dois(record_ids: list[str], first_sent: datetime) -> Iterator[str]:
     """A record that has been hidden since before the first sending stays unnamed."""
-    pid, parent, record = PersistentIdentifier, RDMParentMetadata, RDMRecordMetadata
-    rows = db.session.execute(
-        select(
-            record.json["pids"].label("pids"),
-            parent.json["pids"].label("parent_pids"),
-            record.json["access"].label("access"),
-            record.deletion_status,
-            record.updated,
-        )
-        .select_from(pid)
-        .join(record, record.id == pid.object_uuid)
-        .join(parent, parent.id == record.parent_id)
-        .where(pid.pid_type == "recid", pid.pid_value.in_(record_ids))
+    parent, record = RDMParentMetadata, RDMRecordMetadata
+    query = select_by_pid(
+        record_ids,
+        record.json["pids"].label("pids"),
+        parent.json["pids"].label("parent_pids"),
+        record.json["access"].label("access"),
+        record.deletion_status,
+        record.updated,
     )
-    for row in rows:
+    for row in db.session.execute(query.join(parent, parent.id == record.parent_id)):
         is_public = (row.access or {}).get("record") == "public"
         is_live = row.deletion_status == RecordDeletionStatusEnum.PUBLISHED
         if (is_public and is_live) or as_moment(row.updated) >= first_sent:

@@ -25,7 +25,7 @@ from ..records.describer import Describer
 from ..records.description import NO_RECORD, Description
 from ..records.history import Span, event_id, spans_of
 from ..records.selection import Selection
-from ..records.sync import current_events
+from ..records.sync import Syncer
 from ..utils import Json, as_moment, batches
 from .fields import EventFields, is_invenio_time, value_of
 
@@ -52,6 +52,10 @@ class _Known(NamedTuple):
 def _second(value: datetime | str) -> datetime:
     moment = as_moment(value)
     return moment.replace(microsecond=0) if moment.microsecond else moment
+
+
+def _lacking(event: UsageEvent, fields: Json) -> Json:
+    return {name: value for name, value in fields.items() if name not in event}
 
 
 def is_of_format_1(event: Mapping[str, Any]) -> bool:
@@ -98,7 +102,8 @@ class Enricher:
             if not (self._reconciled_at and id_ in logged)
             or parent in self._changed_parents
         }
-        fresh = current_events(sorted(stale), self._reconciled_at, self._describer)
+        syncer = Syncer(self._reconciled_at, self._describer)
+        fresh = syncer.current_events(sorted(stale))
         return list((events | {event_id(event): event for event in fresh}).values())
 
     def _look_up(self, record_ids: list[str]) -> None:
@@ -127,9 +132,7 @@ class Enricher:
             is_draft = event["recid"] in self._drafts and self._may_be_a_drafts(event)
             wanted = self.fields.describing({}, NO_RECORD)
             wanted |= self.fields.placing(event, (), is_draft)
-            return upgraded | {
-                n: value for n, value in wanted.items() if n not in event
-            }
+            return upgraded | _lacking(event, wanted)
         time, file_key = event["timestamp"], event.get("file_key")
         if not (
             is_invenio_time(time)
@@ -176,9 +179,7 @@ class Enricher:
     def _changes(self, event: UsageEvent, known: _Known) -> Json:
         wanted = self.fields.describing(event, known.description)
         if event.get("is_restricted") == known.description.is_restricted:
-            wanted = {
-                name: value for name, value in wanted.items() if name not in event
-            }
+            wanted = _lacking(event, wanted)
         moment = _second(event["timestamp"])
         is_early = moment < known.created
         is_draft = is_early and self._may_be_a_drafts(event)
@@ -195,11 +196,7 @@ class Enricher:
         if "is_draft" not in event:
             placed |= self._by_bucket(event, known)
         is_misjudged = is_early and not is_draft and event.get("is_draft")
-        return wanted | {
-            name: value
-            for name, value in placed.items()
-            if is_misjudged or name not in event
-        }
+        return wanted | (placed if is_misjudged else _lacking(event, placed))
 
     def _may_be_a_drafts(self, event: UsageEvent) -> bool:
         """Only a download can be, and none from before its file was uploaded."""

@@ -12,7 +12,7 @@ from ..search_indices import names
 from ..search_indices.names import prefixed
 from ..utils import Json, digest, spelling
 from .bulk import action, replacing
-from .client import fetch_all, get_hits, get_many
+from .client import fetch_all, get_many
 from .dsl import any_of, where
 
 IS_VOCABULARY = {"term": {"is_vocabulary": True}}
@@ -58,10 +58,6 @@ def known(values: Iterable[Value]) -> dict[Value, Known]:
     keys = {value: (digest(value), text_key(value)) for value in values}
     found = get_many(index(), list({key for pair in keys.values() for key in pair}))
     return {value: Known(*map(found.get, pair)) for value, pair in keys.items()}
-
-
-def text_hits(texts: Iterable[Value]) -> dict[str, Json]:
-    return get_hits(index(), list(set(map(text_key, texts))))
 
 
 def ids_spelled(name: str, spellings: list[str]) -> set[str]:

@@ -18,22 +18,20 @@ from ..settings import counting_fingerprint
 from ..utils import Json, as_moment, now
 from .describer import Describer
 from .selection import Selection
-from .sync import sync
+from .sync import Syncer
 from .vocabulary_changes import follow_vocabularies
 
 STATE = "backfill"
 _RECONCILED = "log-reconciled"
-_TITLE = "Membership log"
 
 
 @shareable
 def work_syncer(watched_since: str | None) -> Work:
     """Sync a share of works, and count the events written."""
-    since, describer = as_moment(watched_since) if watched_since else None, Describer()
+    syncer = Syncer(as_moment(watched_since) if watched_since else None, Describer())
 
     def work(parents: list[tuple[str, list[str]]]) -> int:
-        versions = {UUID(parent): [*map(UUID, own)] for parent, own in parents}
-        return sync(versions, since, describer)
+        return syncer.sync({UUID(parent): [*map(UUID, own)] for parent, own in parents})
 
     return work
 
@@ -48,13 +46,11 @@ def _synced(
     batches = selection.parents(position["after"] and UUID(position["after"]))
     batches = islice(batches, max_batches)
     sharing = Sharing(work_syncer, watched_since=watched_since)
-    with progress_bar(_TITLE, position["total"], "works") as advance:
+    with progress_bar("Membership log", position["total"], "works") as advance:
         advance(position["done"])
         for batch, written in sharing.results([*own.items()] for own in batches):
-            position |= {
-                "after": str(batch[-1][0]),
-                "done": position["done"] + len(batch),
-            }
+            position["after"] = str(batch[-1][0])
+            position["done"] += len(batch)
             advance(len(batch))
             yield written
 
@@ -99,7 +95,7 @@ def reconciled_action(moment: datetime) -> bytes:
 def reconciled_at() -> datetime | None:
     """Give the moment up to which the log is known to agree with the database."""
     found = state.read(STATE, _RECONCILED)
-    if found.get(STATE, {}).get("completed") != counting_fingerprint():
+    if not is_complete(found):
         return None
     return as_moment(found.get(_RECONCILED, {}).get("at") or found[STATE]["began"])
 

@@ -14,8 +14,10 @@ from invenio_records_resources.services.uow import Operation
 
 from ..opensearch.client import waiting_at_most
 from ..runtime.transactions import short_transactions
+from ..utils import batches
 from .database import parents_of
-from .sync import sync
+from .describer import Describer
+from .sync import BATCH, Syncer
 
 #: A depositor is waiting; what takes longer is left to the next run.
 HOOK_SECONDS: float = 10
@@ -35,7 +37,9 @@ def sync_now(parent_uuids: Iterable[UUID], record_ids: Collection[str] = ()) -> 
             waiting_at_most(HOOK_SECONDS),
         ):
             named = parents_of(record_ids).values() if record_ids else ()
-            sync(sorted({*parent_uuids, *named}))
+            syncer = Syncer(None, Describer())
+            for batch in batches(sorted({*parent_uuids, *named}), BATCH):
+                syncer.sync(batch)
     except Exception:
         current_app.logger.exception(_LEFT_TO_THE_RUN)
 
@@ -77,11 +81,6 @@ class _SyncComponent(ServiceComponent):
     def _look_at_work(self, identity: Any, record: Any = None, **kwargs: Any) -> None:
         self._look_at(lambda sync: sync.parent_uuids.add(record.parent.id), False)
 
-    def _look_at_records(
-        self, record_ids: Callable[[], Iterable[str]], can_wait: bool = False
-    ) -> None:
-        self._look_at(lambda sync: sync.record_ids.update(record_ids()), can_wait)
-
 
 class RecordCommunityEventComponent(_SyncComponent):
     """For the record service."""
@@ -119,18 +118,19 @@ class RecordCommunityEventTrackingComponent(_SyncComponent):
     def bulk_add(self, identity: Any, record_ids: Any = (), **kwargs: Any) -> None:
         # An iterator is InvenioRDM's to use up; the hourly run will find those records.
         if isinstance(record_ids, list | tuple | set):
-            self._look_at_records(lambda: map(str, record_ids))
+            ids = map(str, record_ids)
+            self._look_at(lambda sync: sync.record_ids.update(ids), False)
 
 
 class CommunityAcceptedEventComponent(_SyncComponent):
     """For the request-events service: an accepted submission or inclusion."""
 
     def create(self, identity: Any, event: Any = None, **kwargs: Any) -> None:
-        def accepted_records() -> list[str]:
+        def look(operation: SyncOperation) -> None:
             # The request itself still says "submitted" at this moment.
-            if (event.get("payload") or {}).get("event") != "accepted":
-                return []
-            topic = event.model.request.json.get("topic") or {}
-            return [topic["record"]] if "record" in topic else []
+            if (event.get("payload") or {}).get("event") == "accepted":
+                topic = event.model.request.json.get("topic") or {}
+                if "record" in topic:
+                    operation.record_ids.add(topic["record"])
 
-        self._look_at_records(accepted_records, can_wait=True)
+        self._look_at(look, can_wait=True)

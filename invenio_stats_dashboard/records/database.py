@@ -23,7 +23,7 @@ from invenio_rdm_records.records.models import (
     RDMRecordMetadata,
 )
 from invenio_requests.records.models import RequestEventModel
-from sqlalchemy import select
+from sqlalchemy import Select, select
 
 from ..settings import own_hosts
 from ..utils import as_moment
@@ -190,14 +190,17 @@ def parent_pids(parent_uuids: Collection[UUID]) -> list[str]:
     return [pid for pid in db.session.scalars(query) if pid]
 
 
+def select_by_pid(record_ids: Iterable[str], *columns: Any) -> Select[Any]:
+    """Select the PID and these columns, for each of the PIDs that is a published record's."""
+    pid, record = PersistentIdentifier, RDMRecordMetadata
+    query = select(pid.pid_value, *columns).select_from(pid)
+    query = query.join(record, record.id == pid.object_uuid)
+    return query.where(pid.pid_type == "recid", pid.pid_value.in_(list(record_ids)))
+
+
 def parents_of(record_ids: Iterable[str]) -> dict[str, UUID]:
     """Give the parent's UUID for each of the PIDs that is a published record's."""
-    pid, record = PersistentIdentifier, RDMRecordMetadata
-    rows = db.session.execute(
-        select(pid.pid_value, record.parent_id)
-        .join(record, record.id == pid.object_uuid)
-        .where(pid.pid_type == "recid", pid.pid_value.in_(list(record_ids)))
-    )
+    rows = db.session.execute(select_by_pid(record_ids, RDMRecordMetadata.parent_id))
     return dict(rows.tuples().all())
 
 
@@ -220,12 +223,8 @@ class Buckets(NamedTuple):
 
 
 def buckets_of(record_ids: Iterable[str]) -> dict[str, Buckets]:
-    pid, record = PersistentIdentifier, RDMRecordMetadata
-    rows = db.session.execute(
-        select(pid.pid_value, record.bucket_id, record.media_bucket_id)
-        .join(record, record.id == pid.object_uuid)
-        .where(pid.pid_type == "recid", pid.pid_value.in_(list(record_ids)))
-    )
+    columns = RDMRecordMetadata.bucket_id, RDMRecordMetadata.media_bucket_id
+    rows = db.session.execute(select_by_pid(record_ids, *columns))
     return {id_: Buckets(*(b and str(b) for b in own)) for id_, *own in rows}
 
 

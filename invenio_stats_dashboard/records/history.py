@@ -58,13 +58,9 @@ def expected_events(
         is_member = scope == GLOBAL or scope in work.communities
         lasts = [own[-1] for (_, s), own in spans.items() if s == scope]
         joined = min((start for start, end in lasts if end is None), default=None)
-        if joined is None:
-            joined = work.communities.get(scope) or (
-                born if scope == GLOBAL or is_backfill else seen
-            )
-            is_open = False
-        else:
-            is_open = True
+        is_open = joined is not None
+        joined = joined or work.communities.get(scope)
+        joined = joined or (born if scope == GLOBAL or is_backfill else seen)
         for version in work.versions:
             own = list(spans.get((version.id, scope), ()))
             is_unlogged = (version.id, GLOBAL) not in spans

@@ -29,93 +29,73 @@ from .texts import settle
 #: Parents to compare at a time.
 BATCH = 250
 _ATTEMPTS = 4
+#: Logged events as a search gives them, by id.
+Hits = Mapping[str, Json]
 
 
-def sync(
-    parent_uuids: Collection[UUID],
-    watched_since: datetime | None = None,
-    describer: Describer | None = None,
-) -> int:
-    """Bring these parents' events up to date, and count the events written."""
-    describer = describer or Describer()
-    parts = (
-        batches(parent_uuids, BATCH) if len(parent_uuids) > BATCH else [parent_uuids]
-    )
-    return sum(
-        _sync_with_retries(part, watched_since, describer) for part in parts if part
-    )
+class Syncer:
+    """``watched_since`` is when the log was last known to be complete, if ever."""
 
+    def __init__(self, watched_since: datetime | None, describer: Describer) -> None:
+        self._watched_since, self._describer = watched_since, describer
 
-def _sync_with_retries(
-    parent_uuids: Collection[UUID], watched_since: datetime | None, describer: Describer
-) -> int:
-    for _ in range(_ATTEMPTS - 1):
-        try:
-            return _sync(parent_uuids, watched_since, describer)
-        except ConflictError:
-            refresh(membership_log.alias())
-    return _sync(parent_uuids, watched_since, describer)
+    def sync(self, parent_uuids: Collection[UUID]) -> int:
+        """Bring a batch of parents' events up to date, and count the events written."""
+        for _ in range(_ATTEMPTS - 1):
+            try:
+                return self._sync(parent_uuids)
+            except ConflictError:
+                refresh(membership_log.alias())
+        return self._sync(parent_uuids)
 
+    def current_events(self, parent_uuids: list[UUID]) -> Iterator[MembershipEvent]:
+        """Yield the events that ``sync`` would leave these parents with, and write nothing."""
+        for batch in batches(parent_uuids, BATCH):
+            stored, moment, works = self._loaded(batch)
+            works, _ = settle(works, self._describer.entry_named)
+            yield from self._expected(works, stored, moment)
 
-def current_events(
-    parent_uuids: Collection[UUID], watched_since: datetime | None, describer: Describer
-) -> Iterator[MembershipEvent]:
-    """Yield the events that ``sync`` would leave these parents with, and write nothing."""
-    for batch in batches(parent_uuids, BATCH):
-        stored, moment, works = _loaded(batch, describer)
-        works, _ = settle(works, describer.entry_named)
-        yield from _expected(works, stored, moment, watched_since)
+    def _loaded(self, parents: Collection[UUID]) -> tuple[Hits, datetime, list[Work]]:
+        # The log is read before the database, so it is never the newer of the two: a stay
+        # that another process has just logged cannot be mistaken for a removal.
+        hits = membership_log.events_of("parent_id", parent_pids(parents))
+        stored = {hit["_id"]: hit for hit in hits}
+        return stored, now(), load_works(parents, self._describer)
 
+    def _expected(
+        self, works: Sequence[Work], stored: Hits, moment: datetime
+    ) -> Iterator[MembershipEvent]:
+        logged = defaultdict(list)
+        for hit in stored.values():
+            logged[hit["_source"]["parent_id"]].append(hit["_source"])
+        for work in works:
+            yield from expected_events(
+                work, logged[work.id], moment, self._watched_since, daily_from_year()
+            )
 
-def _loaded(
-    parent_uuids: Collection[UUID], describer: Describer
-) -> tuple[dict[str, Json], datetime, Sequence[Work]]:
-    # The log is read before the database, so it is never the newer of the two: a stay
-    # that another process has just logged cannot be mistaken for a removal.
-    hits = membership_log.events_of("parent_id", parent_pids(parent_uuids))
-    return {hit["_id"]: hit for hit in hits}, now(), load_works(parent_uuids, describer)
-
-
-def _expected(
-    works: Sequence[Work],
-    stored: dict[str, Json],
-    moment: datetime,
-    watched_since: datetime | None,
-) -> Iterator[MembershipEvent]:
-    logged = defaultdict(list)
-    for hit in stored.values():
-        logged[hit["_source"]["parent_id"]].append(hit["_source"])
-    for work in works:
-        yield from expected_events(
-            work, logged[work.id], moment, watched_since, daily_from_year()
-        )
-
-
-def _sync(
-    parent_uuids: Collection[UUID], watched_since: datetime | None, describer: Describer
-) -> int:
-    began, prepare = now(), cache(_require_the_whole_log)
-    stored, moment, works = _loaded(parent_uuids, describer)
-    # A text counts under the spelling that is met first, however many workers there are.
-    with in_turn():
-        works = _settled(works, describer, prepare)
-    writes: list[bytes] = []
-    last_writes: list[bytes] = []
-    changed = {}
-    for event in _expected(works, stored, moment, watched_since):
-        before = stored.get(event_id(event))
-        if encoded := _index_action(event, before, began):
-            is_first = before is None and event["community_id"] == GLOBAL
-            (last_writes if is_first else writes).append(encoded)
-            changed[event_id(event)] = event
-    if changed:
-        prepare()
-        with noting_changes(stored, changed):
-            # A bulk request may succeed in part. With its event for the site, a record
-            # counts as logged, and what it then lacks would be taken for a new addition.
-            write(writes)
-            write(last_writes)
-    return len(changed)
+    def _sync(self, parent_uuids: Collection[UUID]) -> int:
+        began, prepare = now(), cache(_require_the_whole_log)
+        stored, moment, works = self._loaded(parent_uuids)
+        # A text counts under the spelling that is met first, however many workers there are.
+        with in_turn():
+            works = _settled(works, self._describer, prepare)
+        writes: list[bytes] = []
+        last_writes: list[bytes] = []
+        changed = {}
+        for event in self._expected(works, stored, moment):
+            before = stored.get(event_id(event))
+            if encoded := _index_action(event, before, began):
+                is_first = before is None and event["community_id"] == GLOBAL
+                (last_writes if is_first else writes).append(encoded)
+                changed[event_id(event)] = event
+        if changed:
+            prepare()
+            with _noting(stored, changed):
+                # A bulk request may succeed in part. With its event for the site, a record
+                # counts as logged, and what it then lacks would be taken for a new addition.
+                write(writes)
+                write(last_writes)
+        return len(changed)
 
 
 def _settled(
@@ -135,9 +115,7 @@ def _require_the_whole_log() -> None:
 
 
 @contextmanager
-def noting_changes(
-    stored: Mapping[str, Json], changed: Mapping[str, MembershipEvent]
-) -> Iterator[None]:
+def _noting(stored: Hits, changed: Mapping[str, MembershipEvent]) -> Iterator[None]:
     """Have the next run count what changes when the block writes these events over hits."""
     before = {id_: hit["_source"] for id_, hit in stored.items()}
     days = changed_days(before, changed)

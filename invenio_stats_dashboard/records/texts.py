@@ -12,6 +12,7 @@ from dataclasses import replace
 from ..catalog.breakdowns import CREATOR, Label, Value
 from ..catalog.documents import LabelDocument
 from ..opensearch import labels
+from ..opensearch.client import get_hits
 from ..settings import breakdowns
 from .database import Version, Work
 from .vocabularies import EntriesByName
@@ -26,7 +27,7 @@ def settle(
     """Give the works with their texts' ids, and the writes for the index of labels."""
     descriptions = [version.description for work in works for version in work.versions]
     keys = {text: labels.text_key(text) for own in descriptions for text in own.texts}
-    stored = labels.text_hits(keys)
+    stored = get_hits(labels.index(), list(set(keys.values())))
     documents = {key: deepcopy(hit["_source"]) for key, hit in stored.items()}
     entries = {
         value: label for own in descriptions for value, label in own.labels.items()
@@ -41,22 +42,14 @@ def settle(
 
     def settled(version: Version) -> Version:
         own = version.description
+        id_of = {text: documents[keys[text]]["id"] for text in own.texts}
 
         def counted(name: str, ids: list[str]) -> list[str]:
-            return sorted(
-                {
-                    documents[keys[name, id_]]["id"]
-                    if (name, id_) in own.texts
-                    else id_
-                    for id_ in ids
-                }
-            )
+            return sorted({id_of.get((name, id_), id_) for id_ in ids})
 
         values = {name: counted(name, ids) for name, ids in own.values.items()}
-        creators = counted(CREATOR, own.creators)
-        return replace(
-            version, description=replace(own, values=values, creators=creators)
-        )
+        changed = replace(own, values=values, creators=counted(CREATOR, own.creators))
+        return replace(version, description=changed)
 
     writes = [
         labels.text_action(key, document, stored.get(key))

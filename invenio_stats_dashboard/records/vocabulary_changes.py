@@ -5,13 +5,13 @@ from datetime import datetime
 
 from ..opensearch import labels
 from ..opensearch.bulk import write
-from ..opensearch.client import counts_by, fetch_all, hits
+from ..opensearch.client import fetch_all, hits
 from ..opensearch.dsl import any_of, where
 from ..utils import batches, spelling
 from . import membership_log
 from .database import parents_of
 from .describer import Describer
-from .sync import BATCH, note_recount, sync
+from .sync import BATCH, Syncer, note_recount
 from .vocabularies import Entry, Vocabulary, vocabularies
 
 
@@ -27,17 +27,11 @@ def follow_vocabularies(since: datetime | None, watched_since: datetime | None) 
                 write(labels.vocabulary_actions(vocabulary.labels(used)))
         if since and changed and vocabulary.is_named:
             wordings.update(_rematched(vocabulary, changed, describer))
-    records = {
-        record
-        for some in batches(wordings, 10_000)
-        for record in counts_by(
-            membership_log.alias(), any_of("wordings", some), "record_id"
-        )
-    }
+    records, syncer = set[str](), Syncer(watched_since, describer)
+    for some in batches(wordings, 10_000):
+        records |= membership_log.records_with("wordings", some)
     for some in batches(sorted(records), BATCH):
-        if count := sync(
-            sorted(set(parents_of(some).values())), watched_since, describer
-        ):
+        if count := syncer.sync(sorted(set(parents_of(some).values()))):
             note_recount(some)
             written += count
     return written

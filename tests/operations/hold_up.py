@@ -13,7 +13,7 @@ from invenio_stats_dashboard.records import backfill, selection
 from invenio_stats_dashboard.runtime import locks
 
 _folder = Path(os.environ["INVENIO_INSTANCE_PATH"])
-_sync, _calls = backfill.sync, count(1)
+_sync, _calls = backfill.Syncer.sync, count(1)
 
 
 def _slow_sync(*args):
@@ -24,4 +24,4 @@ def _slow_sync(*args):
     return _sync(*args)
 
 
-selection.BATCH, backfill.sync = 1, _slow_sync
+selection.BATCH, backfill.Syncer.sync = 1, _slow_sync

@@ -6,8 +6,8 @@ from datetime import date, datetime
 from invenio_stats.bookmark import BookmarkAPI
 
 from ..opensearch.bulk import action
-from ..opensearch.client import aggregate, client, delete_matching
-from ..opensearch.dsl import any_of, on_days, where
+from ..opensearch.client import client, delete_matching, groups
+from ..opensearch.dsl import any_of, by_field, on_days, where
 from ..opensearch.state import OVERLAP
 from ..search_indices import names
 from ..search_indices.names import prefixed
@@ -19,20 +19,16 @@ def read(aggregations: Iterable[str], now: datetime) -> dict[str, datetime]:
 
     A bookmark from the future, left by a wrong clock, would hide changes; it is ignored.
     """
-    wanted, index = list(aggregations), prefixed(names.BOOKMARKS)
+    index, latest = prefixed(names.BOOKMARKS), {"latest": {"max": {"field": "date"}}}
     until_now = {"range": {"date": {"lte": (now + OVERLAP).isoformat()}}}
-    by_name = {
-        "terms": {"field": "aggregation_type", "size": len(wanted)},
-        "aggs": {"latest": {"max": {"field": "date"}}},
-    }
-    query = where(any_of("aggregation_type", wanted), until_now)
-    found = aggregate(index, query, names=by_name)["names"]
+    query = where(any_of("aggregation_type", list(aggregations)), until_now)
+    found = list(groups(index, query, by_field("aggregation_type"), inner=latest))
     if not found:
         # InvenioRDM's index is strict, and has no template to be made from.
         client().indices.create(index=index, body=BookmarkAPI.MAPPINGS, ignore=400)
     return {
-        bucket["key"]: as_moment(bucket["latest"]["value_as_string"]) - OVERLAP
-        for bucket in found.get("buckets", ())
+        name: as_moment(bucket["latest"]["value_as_string"]) - OVERLAP
+        for (name,), bucket in found
     }
 
 

@@ -14,7 +14,7 @@ from ..opensearch.client import fields_of_all
 from ..opensearch.dsl import any_of, where
 from ..search_indices import names
 from ..search_indices.names import prefixed
-from ..utils import Json, as_day
+from ..utils import DAY, Json, as_day
 
 _FIELDS = ("community_id", "day", "parts", "bytes", "replayed")
 #: A checkpoint is kept for good once the deltas since the last such one have this many
@@ -46,19 +46,18 @@ class Checkpoints:
         self.latest: dict[str, list[Json]] = {scope: [] for scope in firsts}
         for parts in sorted(by_name.values(), key=lambda own: own[0]["day"]):
             scope = parts[0]["community_id"]
-            if (
-                as_day(parts[0]["day"]) < firsts[scope]
-                and len(parts) == parts[0]["parts"]
-            ):
+            is_whole = len(parts) == parts[0]["parts"]
+            if is_whole and as_day(parts[0]["day"]) < firsts[scope]:
                 self._drop_passing(scope)
                 self.latest[scope] = parts
             else:
                 self._delete(parts)
 
-    def start_of(self, scope: str) -> tuple[date | None, int]:
-        """Give the day and the ``replayed`` of the checkpoint to go on from, if any."""
-        parts = self.latest[scope]
-        return (as_day(parts[0]["day"]), parts[0]["replayed"]) if parts else (None, 0)
+    def start_of(self, scope: str) -> tuple[date, int]:
+        """Give the first day after the checkpoint to go on from, and its ``replayed``."""
+        if not (parts := self.latest[scope]):
+            return date.min, 0
+        return as_day(parts[0]["day"]) + DAY, parts[0]["replayed"]
 
     def save(self, scope: str, day: date, totals: RunningTotals, replayed: int) -> None:
         name, parts = uuid.uuid4().hex, list(map(encode, totals.dump()))

@@ -1,16 +1,21 @@
 """What one series has to count in a run, and the record of what is done."""
 
+import time
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any
 
 from ..catalog.series import Series
+from ..errors import InterruptedRunError
 from ..events.recounts import Notes, read_notes
 from ..opensearch import state
 from ..opensearch.bulk import write
+from ..opensearch.client import refresh
+from ..runtime import short_tasks
 from ..runtime.locks import check_leases
 from ..runtime.short_tasks import carried
+from ..search_indices.names import prefixed
 from ..settings import counting_fingerprint, rules_fingerprint
 from ..utils import DAY, Json, as_day, optional_day
 from . import bookmarks
@@ -121,8 +126,32 @@ def read_plans(
     }
 
 
-def commit(plans: Collection[Plan]) -> None:
+def aliases(plans: Iterable[Plan]) -> str:
+    return ",".join(prefixed(plan.series.alias) for plan in plans)
+
+
+def with_commits(plans: Collection[Plan], shares: Iterator[None]) -> None:
+    """Do work that yields after each share; store its progress now and then, and at the end."""
+    saved, has_news = time.monotonic(), False
+    try:
+        for _ in shares:
+            has_news = True
+            if time.monotonic() - saved > short_tasks.SHARE_SECONDS:
+                _commit(plans, has_news)
+                saved, has_news = time.monotonic(), False
+    except InterruptedRunError:
+        if has_news:
+            _commit(plans, has_news)
+        raise
+    _commit(plans, has_news)
+
+
+def _commit(plans: Collection[Plan], has_news: bool) -> None:
     """Store the plans' progress, in an order in which a crash loses no day."""
+    if has_news:
+        refresh(aliases(plans))
+    for plan in plans:
+        plan.advance()
     check_leases()
     # A delta's notes speak for every scope. A snapshot's name theirs.
     noting = [p for p in plans if p.job.moves_bookmark or not p.series.is_delta]

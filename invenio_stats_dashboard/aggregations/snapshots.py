@@ -77,14 +77,9 @@ class SnapshotWriter:
 
     def _deltas_to_add(self, series: Series, last: date) -> dict[str, list[Json]]:
         """List each scope's deltas after its checkpoint, in order."""
-        starts = {scope: self._checkpoints.start_of(scope)[0] for scope in self._firsts}
-        firsts = {
-            scope: day + DAY if day else date.min for scope, day in starts.items()
-        }
-        index, query = (
-            prefixed(series.deltas.alias),
-            _from_days(series.deltas, firsts, last),
-        )
+        firsts = {scope: self._checkpoints.start_of(scope)[0] for scope in self._firsts}
+        index = prefixed(series.deltas.alias)
+        query = _from_days(series.deltas, firsts, last)
         listed: dict[str, list[Json]] = {scope: [] for scope in firsts}
         for hit in sorted(fields_of_all(index, query, "bytes"), key=lambda h: h["_id"]):
             hit["day"] = date.fromisoformat(hit["_id"][-10:])
@@ -102,7 +97,7 @@ class SnapshotWriter:
         first = next(deltas)
         for part in islice(self._parts, len(checkpoints.latest[scope])):
             totals.load(part, None if closed else first)
-        if self._opening and not start:
+        if self._opening and start == date.min:
             totals.add_firsts(self._opening().firsts(scope))
         for hit, delta in zip(listed, chain([first], deltas), strict=True):
             totals.add(delta)

@@ -1,23 +1,18 @@
 """The two stages of an aggregation: deltas by windows of days, and then snapshots by scopes."""
 
-import time
 from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import contextmanager
 from datetime import date
 from typing import NamedTuple
 
 from ..catalog.series import SERIES, Series
-from ..errors import InterruptedRunError
 from ..events.recounts import outdated_from, read_notes
 from ..opensearch.client import counts_by, refresh
 from ..opensearch.dsl import where
-from ..runtime import short_tasks
 from ..runtime.progress_bars import progress_bar
 from ..runtime.sharing import Sharing, Work
-from ..search_indices.names import prefixed
 from ..settings import workers
 from ..utils import DAY, Json, as_day, batches
-from .plan import Plan, commit
+from .plan import Plan, aliases, with_commits
 from .snapshots import SnapshotWriter
 
 #: The most days in a window, and scopes in a share of snapshots. Each may take a few clauses.
@@ -51,7 +46,7 @@ def aggregate(
     if not all("snapshots_until" in plan.run for plan in deltas):
         plan_deltas()
         if any(plan.days for plan in deltas):
-            _write_deltas(deltas, source)
+            with_commits(deltas, _write_deltas(deltas, source))
             for series, notes in read_notes(own.series for own in snapshots).items():
                 notes.days |= plans[series].notes.days
                 plans[series].notes = notes
@@ -66,68 +61,33 @@ def aggregate(
             plan.run["snapshots_until"] = str(min(plan.last_day, until))
     for plan in snapshots:
         _plan_snapshots(plan, plans[plan.series.deltas])
-    with _committing([*unsaved, *snapshots]) as now_and_then:
-        _write_snapshots(snapshots, plans, now_and_then)
+    with_commits([*unsaved, *snapshots], _write_snapshots(snapshots, plans))
     return {plan.name: plan.written for plan in plans.values()}
 
 
-def _aliases(plans: list[Plan]) -> str:
-    return ",".join(prefixed(plan.series.alias) for plan in plans)
-
-
-@contextmanager
-def _committing(plans: list[Plan]) -> Iterator[Callable[[], None]]:
-    """Store the progress after the block, and now and then when it calls what it gets."""
-    saved, has_news = time.monotonic(), False
-
-    def save() -> None:
-        nonlocal saved, has_news
-        if has_news:
-            refresh(_aliases(plans))
-        for plan in plans:
-            plan.advance()
-        commit(plans)
-        saved, has_news = time.monotonic(), False
-
-    def now_and_then() -> None:
-        nonlocal has_news
-        has_news = True
-        if time.monotonic() - saved > short_tasks.SHARE_SECONDS:
-            save()
-
-    try:
-        yield now_and_then
-    except InterruptedRunError:
-        if has_news:
-            save()
-        raise
-    save()
-
-
-def _write_deltas(plans: list[Plan], source: Source) -> None:
-    job, first = plans[0].job, plans[0]
-    opening = first.progress.opening
+def _write_deltas(plans: list[Plan], source: Source) -> Iterator[None]:
+    """Count the plans' days, and any that those lead to. Yield after each window."""
+    job, opening = plans[0].job, plans[0].progress.opening
     sharing = Sharing(
         source.counter, began=job.began, scopes=job.scopes, opening=opening
     )
-    with _committing(plans) as now_and_then:
-        while days := sorted(set().union(*(plan.days for plan in plans))):
-            sizes = source.sizes(plans) if days[1:] else {}
-            total = sum(sizes.get(day, 0) for day in days)
-            most = min(source.most, max(total / workers() * 1.1, source.most / 8))
-            weights = {d: max(sizes.get(d, 0), most / _WINDOW_DAYS) for d in days}
-            shares = (
-                {p.series.key: sorted(p.notes.days.intersection(own)) for p in plans}
-                for own in batches(days, most, weights.__getitem__)
-            )
-            title = f"{first.series.family.removesuffix('s').title()} series"
-            with progress_bar(title, len(days), "days") as advance:
-                for share, counted in sharing.results(shares):
-                    for plan in plans:
-                        _take_in(plan, share[plan.series.key], counted)
-                    advance(len(set().union(*share.values())))
-                    now_and_then()
-            refresh(_aliases(plans))
+    while days := sorted(set().union(*(plan.days for plan in plans))):
+        sizes = source.sizes(plans) if days[1:] else {}
+        total = sum(sizes.get(day, 0) for day in days)
+        most = min(source.most, max(total / workers() * 1.1, source.most / 8))
+        weights = {d: max(sizes.get(d, 0), most / _WINDOW_DAYS) for d in days}
+        shares = (
+            {p.series.key: sorted(p.notes.days.intersection(own)) for p in plans}
+            for own in batches(days, most, weights.__getitem__)
+        )
+        title = f"{plans[0].series.family.removesuffix('s').title()} series"
+        with progress_bar(title, len(days), "days") as advance:
+            for share, counted in sharing.results(shares):
+                for plan in plans:
+                    _take_in(plan, share[plan.series.key], counted)
+                advance(len(set().union(*share.values())))
+                yield
+        refresh(aliases(plans))
 
 
 def _take_in(plan: Plan, days: list[date], counted: Counted) -> None:
@@ -149,15 +109,15 @@ def _plan_snapshots(plan: Plan, deltas: Plan) -> None:
         scopes = None if firsts else plan.job.scopes
         firsts.add(date.min if plan.is_full else plan.start or date.min)
     if firsts:
-        every = scopes or counts_by(_aliases([plan, deltas]), where(), "community_id")
+        every = scopes or counts_by(aliases([plan, deltas]), where(), "community_id")
         plan.notes.add_scopes(dict.fromkeys(every, min(firsts)))
 
 
 def _write_snapshots(
-    snapshots: list[Plan],
-    plans: Mapping[Series, Plan],
-    now_and_then: Callable[[], None],
-) -> None:
+    snapshots: list[Plan], plans: Mapping[Series, Plan]
+) -> Iterator[None]:
+    """Write the scopes that are due. Yield after each share."""
+
     def shares_of(plan: Plan) -> Iterator[Json]:
         def weight(item: tuple[str, date]) -> int:
             return 100 + min((plan.last_day - item[1]).days, 400)
@@ -179,4 +139,4 @@ def _write_snapshots(
                     if plan.notes.scopes[scope] > plan.job.began.date():
                         del plan.notes.scopes[scope]
                 advance(len(share["firsts"]))
-                now_and_then()
+                yield

@@ -6,11 +6,9 @@ from typing import Any
 
 from ..catalog.series import SeriesDocument
 from ..counting.firsts import FirstFinder
-from ..counting.hit_table import HitTable
-from ..counting.numbering import NameTable
 from ..counting.usage_deltas import DELTAS, delta_documents
 from ..events import usage_log
-from ..events.flagging import EventFlagger
+from ..events.flagging import flagged_hits
 from ..opensearch.bulk import BulkWriter
 from ..opensearch.capacity import require_capacity
 from ..opensearch.client import refresh
@@ -27,11 +25,6 @@ from .writer import write_deltas
 WINDOW_PAGES = 60
 
 
-def _read(days: list[date], stored_by: datetime, bulk: BulkWriter | None) -> HitTable:
-    flagger = EventFlagger(NameTable(), stored_by)
-    return HitTable(flagger.name_table, flagger.flagged_days(days, bulk))
-
-
 @shareable
 def usage_counter(
     began: str, scopes: Sequence[str] | None, opening: str | None
@@ -42,7 +35,7 @@ def usage_counter(
         require_capacity()
         days = [*map(as_day, share[DELTAS.key])]
         with recounting_if_lost(), BulkWriter() as bulk:
-            table = _read(days, as_moment(began), bulk)
+            table = flagged_hits(days, as_moment(began), bulk)
             with in_turn():
                 again = firsts.replace(table, days, known)
             written = write_deltas(
@@ -64,7 +57,7 @@ def unstored_deltas(
     )
     met: dict[str, Any] = {}
     for days in batches(sorted(sizes), WINDOW_PAGES * page_size(), sizes.__getitem__):
-        table = _read(days, stored_by, None)
+        table = flagged_hits(days, stored_by)
         finder, names = FirstFinder(table, days), table.names.works.names
         for works, hits in finder.groups():
             before = firsts.read(table, works) if first else {}

@@ -5,18 +5,11 @@ from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from ..catalog.series import (
-    HOLDINGS,
-    Series,
-    SeriesDocument,
-    Subcount,
-    document,
-)
+from ..catalog.breakdowns import Value
+from ..catalog.series import HOLDINGS, Series, SeriesDocument, Subcount, document
 from .distinct import fingerprints, pack
+from .numbering import EVERYTHING
 
-#: A breakdown's name and an id; ``_ALL`` stands for the scope's totals.
-Value = tuple[str, str]
-_ALL = ("", "")
 #: Owners are counted like a breakdown, and no breakdown may have this name.
 OWNER = "owner"
 _Rows = dict[Value, list[int]]
@@ -39,11 +32,6 @@ class Stay(NamedTuple):
     values: Mapping[Value, tuple[int, int]]
 
 
-class _Change(NamedTuple):
-    added: list[Stay]
-    removed: list[Stay]
-
-
 class RecordDeltas:
     """Adds works up in any order, for one series."""
 
@@ -55,17 +43,17 @@ class RecordDeltas:
 
     def add(self, scope: str, stays: Iterable[Stay]) -> None:
         """Take in all the stays that some works have had in a scope."""
-        changes: dict[date, _Change] = defaultdict(lambda: _Change([], []))
+        #: By day and offset in a row, so that a day's additions come before its removals.
+        moves: dict[tuple[date, int], list[Stay]] = defaultdict(list)
         for stay in stays:
             if start := stay.starts.get(str(self.series.basis)):
-                changes[start].added.append(stay)
+                moves[start, 0].append(stay)
                 if stay.end:
-                    changes[stay.end].removed.append(stay)
+                    moves[stay.end, _REMOVED].append(stay)
         present: dict[str, list[Stay]] = defaultdict(list)
-        for day in sorted(changes):
+        for day, offset in sorted(moves):
             rows = self._rows[day, scope] if day in self._days else None
-            for stays, offset in zip(changes[day], (0, _REMOVED), strict=True):
-                _move(stays, offset, present, rows)
+            _move(moves[day, offset], offset, present, rows)
 
     def documents(self) -> Iterator[tuple[date, SeriesDocument]]:
         for day, scope in sorted(self._rows):
@@ -93,7 +81,7 @@ def _move(
         return
     for stay in stays:
         column = offset + (stay.file_count > 0)
-        whole = (_ALL, (stay.file_count, stay.volume))
+        whole = (EVERYTHING, (stay.file_count, stay.volume))
         for value, (file_count, volume) in (whole, *stay.values.items()):
             row = rows[value]
             row[column] += 1
@@ -113,7 +101,7 @@ def _move(
 def _parent_state(versions: Sequence[Stay]) -> tuple[bool, set[Value]]:
     if not versions:
         return False, set()
-    values = {_ALL}.union(*(stay.values for stay in versions))
+    values = {EVERYTHING}.union(*(stay.values for stay in versions))
     return any(stay.file_count for stay in versions), values
 
 

@@ -8,7 +8,7 @@ from datetime import date, datetime
 from functools import cache
 
 from ..catalog.marks import DUPLICATE
-from ..counting.hit_table import DayHits
+from ..counting.hit_table import DayHits, HitTable
 from ..counting.numbering import NameTable
 from ..counting.repeats import Hit, judged
 from ..opensearch.bulk import BulkWriter, action
@@ -19,39 +19,34 @@ from . import spikes
 from .reader import Correct, UsageReader
 
 
-class EventFlagger:
-    """Gives the hits that count, among the events stored by some moment."""
+def flagged_hits(
+    days: Sequence[date], stored_by: datetime, writer: BulkWriter | None = None
+) -> HitTable:
+    """Give the hits that count, of those stored by a moment. Only a writer stores anything."""
+    names, ensure_fields = NameTable(), cache(ensure_event_fields)
+    reader = UsageReader(names, stored_by)
+    before = spikes.stored_days(days) if writer else {}
 
-    def __init__(self, name_table: NameTable, stored_by: datetime) -> None:
-        self.name_table = name_table
-        self._reader = UsageReader(name_table, stored_by)
-        self._ensure_fields = cache(ensure_event_fields)
+    def correct(index: str, id_: str, fields: Json) -> None:
+        """Set our fields only: ``updated_timestamp`` and InvenioRDM's stay as they are."""
+        if writer:
+            ensure_fields(index)
+            body = {"doc": fields}
+            writer.add(action("update", index, id_, body, retry_on_conflict=3))
 
-    def flagged_days(
-        self, days: Sequence[date], writer: BulkWriter | None = None
-    ) -> Iterator[DayHits]:
-        """Yield those of these days that have hits. Without a writer, nothing is stored."""
-
-        def correct(index: str, id_: str, fields: Json) -> None:
-            """Set our fields only: ``updated_timestamp`` and InvenioRDM's stay as they are."""
-            if writer:
-                self._ensure_fields(index)
-                writer.add(
-                    action("update", index, id_, {"doc": fields}, retry_on_conflict=3)
-                )
-
-        before = spikes.stored_days(days) if writer else {}
-        for day, by_kind in self._reader.read(days, correct):
+    def by_day() -> Iterator[DayHits]:
+        for day, by_kind in reader.read(days, correct):
             views, downloads, _ = (
                 list(_counted(own, correct)) for own in judged(by_kind, excess_limits())
             )
             if writer:
-                scopes = self.name_table.scopes.names
-                found = spikes.day_document(day, views + downloads, scopes)
+                found = spikes.day_document(day, views + downloads, names.scopes.names)
                 if found != before.get(day):
                     writer.add(spikes.save_action(day, found))
             if views or downloads:
                 yield day, views, downloads
+
+    return HitTable(names, by_day())
 
 
 def _counted(

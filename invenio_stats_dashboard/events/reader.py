@@ -94,9 +94,7 @@ class UsageReader:
         """Yield each day's hits of each kind; ``tell`` gets the fields that an event lacks."""
         found: dict[int, dict[str, list[Hit]]] = defaultdict(lambda: defaultdict(list))
         for kind, page, whole_days in ahead(self._pages(days)):
-            for hit in (
-                self._hits(self._enriched(kind, page, tell), tell) if page else ()
-            ):
+            for hit in self._hits(self._enriched(kind, page, tell), tell):
                 found[hit.second // 86400][kind].append(hit)
             for day in whole_days:
                 by_kind = found.pop((day - _EPOCH.date()).days, {})

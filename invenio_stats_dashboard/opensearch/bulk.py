@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any, Self
+from contextlib import AbstractContextManager
+from typing import Any
 
 import orjson
 from opensearchpy import OpenSearch
@@ -90,7 +91,7 @@ def write(actions: Iterable[bytes], **params: Any) -> None:
         _require_success(send(listed, client(), **{"refresh": True, **params}))
 
 
-class BulkWriter:
+class BulkWriter(AbstractContextManager["BulkWriter"]):
     """Sends actions in the background, while the caller makes more.
 
     They arrive in order only with a single sender. Nothing is sent once the run has
@@ -124,9 +125,6 @@ class BulkWriter:
             self._chunk, self._size = [], 0
         while len(self._sending) > backlog:
             _require_success(self._sending.pop(0).result())
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, error_type: object, *error: object) -> None:
         try:

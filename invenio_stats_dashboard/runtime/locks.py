@@ -96,13 +96,11 @@ def held(
         lease.release()
 
 
-@contextmanager
-def aggregation_lock() -> Iterator[None]:
+def aggregation_lock() -> AbstractContextManager[None]:
     """Hold the lock of ``STATS_DASHBOARD_LOCK_CONFIG``, where that is enabled."""
     config = current_app.config["STATS_DASHBOARD_LOCK_CONFIG"]
     lock = held(config["lock_name"], max_seconds=config["lock_timeout"])
-    with lock if config["enabled"] else short_transactions():
-        yield
+    return lock if config["enabled"] else short_transactions()
 
 
 def owners() -> dict[str, str]:

@@ -62,15 +62,12 @@ class Sharing:
                 require_time()
             self._has_begun, plain = True, orjson.loads(orjson.dumps(batch))
             locks.check_leases()
-            if len(batch) == 1:
-                yield batch[0], _do(self._work, plain[0])
-            else:
-                yield from zip(
-                    batch, _together(self._work, self._made, plain), strict=True
-                )
+            yield from zip(batch, _together(self._work, self._made, plain), strict=True)
 
 
 def _together(work: Work, made: list[Any], shares: list[Any]) -> list[Any]:
+    if len(shares) == 1:
+        return [_do(work, shares[0])]
     run_id = uuid.uuid4().hex
     try:
         with locks.held(_name(run_id, "all")):

@@ -1,19 +1,16 @@
 """Which months can be reported, and what is known to be missing from them."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 
 from ..aggregations.last_run import first_unindexed_day
 from ..catalog.series import GLOBAL, series_of
 from ..events import tool_hits, usage_log
-from ..opensearch.client import groups
-from ..opensearch.dsl import by_time, on_days, where
+from ..events.completeness import deleted_kinds
 from ..opensearch.state import read_progress
 from ..queries.stored import first_day
-from ..search_indices.names import prefixed
 from ..settings import earliest_event_day
-from ..utils import DAY, Json, as_day, in_utc, midnight, optional_day, today
+from ..utils import DAY, as_day, in_utc, midnight, optional_day, today
 from .months import label, month_end, month_of, months_between, span_label
 from .notices import Code, Notice
 from .request import Request
@@ -62,7 +59,9 @@ class Availability:
     def deleted_events(self, request: Request) -> DeletedEvents:
         """Give the kinds of deleted events that the request's metrics need, by month."""
         has_views = any(position < 2 for position, _ in request.metrics)
-        found = find_deleted_events(self._scope, self.ready_months(request))
+        if not (ready := self.ready_months(request)):
+            return {}
+        found = deleted_kinds(self._scope, ready[0], month_end(ready[-1]))
         return {
             m: kinds for m, kinds in found.items() if has_views or "download" in kinds
         }
@@ -122,41 +121,3 @@ def _deletions(deleted: DeletedEvents) -> Iterator[Notice]:
             f"{' and '.join(kinds).capitalize()} events of {', '.join(months)} have "
             "been deleted, and are missing from the figures.",
         )
-
-
-def _by_month(index: str, query: Json, field: str, **inner: Json) -> dict[date, Json]:
-    months = by_time(field, "month", format="strict_date")
-    found = groups(index, query, months, inner=inner)
-    return {as_day(day): bucket for (day,), bucket in found}
-
-
-def _aggregated(scope: str, first: date, last: date) -> dict[date, Json]:
-    field = _USAGE.date_field
-    query = where({"term": {"community_id": scope}}, on_days(field, first, last))
-    sums = {
-        kind: {"sum": {"field": f"totals.{kind}.total_events"}}
-        for kind in usage_log.KINDS
-    }
-    return _by_month(prefixed(_USAGE.alias), query, field, **sums)
-
-
-def find_deleted_events(scope: str, months: list[date]) -> DeletedEvents:
-    """Give the kinds of a scope's use of which the log holds less than was aggregated.
-
-    ``events.completeness.gaps`` compares single days of the whole site. A report compares
-    whole months, and only the kinds of event that its own scope had.
-    """
-    if not months:
-        return {}
-    first, last = months[0], month_end(months[-1])
-    of_site = _aggregated(GLOBAL, first, last)
-    own = of_site if scope == GLOBAL else _aggregated(scope, first, last)
-    deleted = defaultdict(list)
-    for kind in usage_log.KINDS:
-        during = where(usage_log.between(first, last))
-        kept = _by_month(usage_log.alias(kind), during, "timestamp")
-        for month in own.keys() & of_site.keys():
-            stored = kept.get(month, {}).get("doc_count", 0)
-            if own[month][kind]["value"] and stored < of_site[month][kind]["value"]:
-                deleted[month].append(kind)
-    return dict(sorted(deleted.items()))

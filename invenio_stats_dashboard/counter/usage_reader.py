@@ -12,7 +12,7 @@ from ..catalog.marks import DOUBLE_CLICK
 from ..catalog.series import GLOBAL
 from ..counting.repeats import marks_of
 from ..events import tool_hits, usage_log
-from ..events.exclusions import rules_in_force
+from ..events.exclusions import RulesInForce
 from ..events.reader import bare_hit
 from ..opensearch.client import counts_by, hits
 from ..opensearch.dsl import any_of, where
@@ -50,7 +50,7 @@ class WorksReader:
     ) -> None:
         self._scope, self._progress, self._months = scope, progress, months
         self._only = [] if only is None else [any_of("parent_recid", only)]
-        self._exclusions = rules_in_force()
+        self._exclusions = RulesInForce()
         self._most_events = _MOST_PAGES * page_size()
 
     def by_works(self) -> Iterator[tuple[list[str], Iterator[list[CountedEvent]]]]:

@@ -11,10 +11,11 @@ from flask import current_app
 from invenio_db import db
 
 from ..catalog.series import GLOBAL
-from ..counter.availability import find_deleted_events
+from ..counter.months import month_end
 from ..counter.rd1 import bare_dataset
 from ..counter.report import Report
 from ..errors import InterruptedRunError, StatsError
+from ..events.completeness import deleted_kinds
 from ..utils import Json, as_moment, in_utc, now
 from . import hub, options, upload
 from .checks import check_header
@@ -94,7 +95,8 @@ class Submitter:
                 f"It holds {usage.synthetic:,} synthetic events, and only DataCite's "
                 "staff can delete a report. --force sends it nevertheless."
             )
-        if not is_whole_at_hub and (deleted := find_deleted_events(GLOBAL, [month])):
+        end = month_end(month)
+        if not is_whole_at_hub and (deleted := deleted_kinds(GLOBAL, month, end)):
             raise StatsError(
                 f"Its {' and '.join(deleted[month])} events have been deleted, in whole or "
                 "in part, so its figures would be too low. --force sends it nevertheless."

@@ -4,8 +4,8 @@ Runs find new events by their ``updated_timestamp``. That misses what a script o
 restore has written, and says nothing of events that are gone. Counting them does.
 """
 
-from collections import Counter
-from collections.abc import Mapping
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from functools import cache
 from itertools import pairwise
@@ -17,7 +17,7 @@ from ..catalog.marks import DUPLICATE, MALFORMED, marked
 from ..catalog.series import GLOBAL, USAGE_SERIES, Series, series_of
 from ..opensearch import state
 from ..opensearch.client import aggregate, buckets_by_day
-from ..opensearch.dsl import where
+from ..opensearch.dsl import on_days, where
 from ..search_indices import names
 from ..search_indices.names import prefixed
 from ..settings import earliest_event_day
@@ -56,19 +56,21 @@ class Gap(NamedTuple):
         )
 
 
-def _in_series() -> dict[Series, dict[str, Counter[date]]]:
-    """Give each day's number of events, by kind, as each of the two series has it."""
+def _in_series(
+    wanted: Sequence[Series], scope: str = GLOBAL, *filters: Json
+) -> dict[Series, dict[str, Counter[date]]]:
+    """Give each day's number of events, by kind, as each of these series has it."""
     sums = {k: {"sum": {"field": f"totals.{k}.total_events"}} for k in usage_log.KINDS}
     by_day = {"calendar_interval": "day", "format": "strict_date", "min_doc_count": 1}
     found = aggregate(
-        ",".join(prefixed(series.alias) for series in USAGE_SERIES),
-        where({"term": {"community_id": GLOBAL}}),
+        ",".join(prefixed(series.alias) for series in wanted),
+        where({"term": {"community_id": scope}}, *filters),
         **{
             s.key: {"date_histogram": {"field": s.date_field, **by_day}, "aggs": sums}
-            for s in USAGE_SERIES
+            for s in wanted
         },
     )
-    return {s: _daily(s, found[s.key].get("buckets", [])) for s in USAGE_SERIES}
+    return {s: _daily(s, found[s.key].get("buckets", [])) for s in wanted}
 
 
 def _daily(series: Series, buckets: list[Json]) -> dict[str, Counter[date]]:
@@ -87,7 +89,7 @@ def uncounted_days(
     all_progress: Mapping[Series, state.Progress], notes: Mapping[Series, Notes]
 ) -> dict[Series, set[date]]:
     """Give the days that count as done, and have events which a series lacks."""
-    in_series, events = _in_series(), cache(_events)
+    in_series, events = _in_series(USAGE_SERIES), cache(_events)
     found: dict[Series, set[date]] = {series: set() for series in all_progress}
     for series, progress in all_progress.items():
         if not (progress.through and progress.updated) or notes[series].scopes:
@@ -109,9 +111,26 @@ def short_days() -> set[date]:
     """Give the days that have fewer events than their deltas count."""
     return {
         day
-        for kind, counted in _in_series()[_DELTAS].items()
+        for kind, counted in _in_series([_DELTAS])[_DELTAS].items()
         for day in counted - _stored(kind)
     }
+
+
+def deleted_kinds(scope: str, first: date, last: date) -> dict[date, list[str]]:
+    """Give by month the kinds of a scope's use of which the log holds less than was counted.
+
+    ``gaps`` compares single days of the whole site. A report compares whole months, and only
+    the kinds of event that its own scope had.
+    """
+    days = on_days(_DELTAS.date_field, first, last)
+    counted = {s: _in_series([_DELTAS], s, days)[_DELTAS] for s in {GLOBAL, scope}}
+    deleted = defaultdict(list)
+    for kind in usage_log.KINDS:
+        stored = Counter(usage_log.events_by_day(usage_log.between(first, last), kind))
+        short = _by_month(counted[GLOBAL][kind]) - _by_month(stored)
+        for month in short & _by_month(counted[scope][kind]):
+            deleted[month].append(kind)
+    return dict(sorted(deleted.items()))
 
 
 def _stored(kind: str) -> Counter[date]:
@@ -131,7 +150,7 @@ def _events(kind: str, stored_by: datetime) -> dict[date, Json]:
 def gaps() -> list[Gap]:
     """List the months that have lost events, oldest first."""
     # The figures are read before the events, whose number only grows.
-    in_series, found = _in_series()[_DELTAS], []
+    in_series, found = _in_series([_DELTAS])[_DELTAS], []
     for kind in usage_log.KINDS:
         in_invenio, is_daily = _in_invenio_figures(kind)
         counts = [_stored(kind), in_invenio, in_series[kind]]

@@ -6,7 +6,7 @@ for events that arrive later, and a rule that is undone leaves no trace in the f
 
 import uuid
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from datetime import date
 from typing import Any, TypedDict
 
@@ -60,13 +60,13 @@ def standing_rules() -> list[Rule]:
     return [rule for rule in all_rules() if not rule["undone_at"]]
 
 
-class Rules:
-    """Some rules, in a form that is quick to ask."""
+class RulesInForce:
+    """The standing rules, in a form that is quick to ask."""
 
-    def __init__(self, rules: Iterable[Rule]) -> None:
+    def __init__(self) -> None:
         #: By an event's field and its value there: the days on which it is excluded.
         self._spans: dict[str, dict[str, list[tuple[date, date]]]] = {}
-        for rule in rules:
+        for rule in standing_rules():
             for name in _EVENT_FIELDS[rule["field"]]:
                 by_value = self._spans.setdefault(name, defaultdict(list))
                 by_value[rule["value"]].append(_days(rule))
@@ -80,10 +80,6 @@ class Rules:
                 if first <= as_day(event["timestamp"]) <= last:
                     return True
         return False
-
-
-def rules_in_force() -> Rules:
-    return Rules(standing_rules())
 
 
 def new_rule(

@@ -8,7 +8,7 @@ import json
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import date, timedelta
+from datetime import date
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
@@ -30,7 +30,7 @@ from ..search_indices import names
 from ..search_indices.mappings import event_fields
 from ..search_indices.names import prefixed
 from ..settings import earliest_event_day
-from ..utils import Json, as_day, digest, midnight, now
+from ..utils import DAY, Json, as_day, digest, midnight, now, today
 from . import metadata_downloads, tool_hits
 from .classifying import visitor_fields
 from .metadata_downloads import EXPORT
@@ -101,15 +101,6 @@ def preprocess(indexer: EventsIndexer, kind: str | None, messages: list[Any]) ->
         except Exception as error:
             batch.unusable[message] = f"{type(error).__name__}: {error}"
     return batch
-
-
-def _readable_part(indexer: EventsIndexer, message: Any) -> Json:
-    """Give as much of an unusable message's event as can be had."""
-    event: Json = {}
-    with suppress(Exception):
-        event = dict(message.payload)
-        event = _preprocessed(message.payload, indexer.preprocessors) or event
-    return event
 
 
 def _make_salts(messages: list[Any]) -> None:
@@ -189,7 +180,7 @@ def _metadata_download(indexer: EventsIndexer, queued: Json) -> bytes | None:
 
 def _ready(indexer: EventsIndexer, event: Json) -> ReadyEvent:
     day = as_day(event["timestamp"])
-    if not _earliest_day() <= day <= (now() + timedelta(days=1)).date():
+    if not _earliest_day() <= day <= today() + DAY:
         raise _UnusableError(f"its date, {day}, cannot be right")
     # InvenioRDM's own method gives the index, the id and the time stamps.
     inner = copy.copy(indexer)
@@ -215,7 +206,11 @@ def _as_json(event: Mapping[str, Any]) -> bytes:
 
 def park_action(indexer: EventsIndexer, message: Any, reason: str) -> bytes:
     """Make the write. Its id comes from its content, so a second delivery adds nothing."""
-    event = _readable_part(indexer, message)
+    event: Json = {}
+    # As much of it is kept as can be read.
+    with suppress(Exception):
+        event = dict(message.payload)
+        event = _preprocessed(message.payload, indexer.preprocessors) or event
     kept = {name: value for name, value in event.items() if name not in _PERSONAL}
     parked = {
         "event_type": indexer.queue.routing_key.removeprefix("stats-"),

@@ -21,7 +21,7 @@ from ..settings import leaves_hosting_out, page_size
 from ..utils import Json, batches
 from . import usage_log
 from .enrichment import Enricher, is_of_format_1
-from .exclusions import rules_in_force
+from .exclusions import RulesInForce
 from .fields import as_stored
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -78,7 +78,7 @@ class UsageReader:
         self._too_new = usage_log.stored("gt", stored_by)
         self._enricher, self._ids = Enricher(), CountingIds()
         self._restricted = records_with("is_restricted", [True])
-        self._exclusions = rules_in_force()
+        self._exclusions = RulesInForce()
         self._with_hosting = leaves_hosting_out()
         fields = self._enricher.fields
         self._of_visit = [(b.name, b.event_field) for b in fields.of_visit]

@@ -43,12 +43,6 @@ _STARTING = (
 
 
 _patience: ContextVar[float | None] = ContextVar("patience", default=None)
-_overlooks_closed: ContextVar[bool] = ContextVar("overlooks_closed", default=False)
-
-
-def overlooking_closed() -> AbstractContextManager[None]:
-    """Let a closed index look empty in the block, which must give nobody a figure."""
-    return set_within(_overlooks_closed, True)
 
 
 def waiting_at_most(seconds: float) -> AbstractContextManager[None]:
@@ -133,8 +127,6 @@ def search(index: str, body: Json, timeout: float = SLOW, **params: Any) -> Json
         request_timeout=timeout,
         **params,
     )
-    if _overlooks_closed.get():
-        return whole(_once_started(partial(request, index=index, **IF_ANY)))
     # IF_ANY would pass over a closed index too, so the missing are dropped one by one.
     left = index.split(",")
     while left:

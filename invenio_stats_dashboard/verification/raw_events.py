@@ -9,7 +9,7 @@ from typing import Any
 from ..catalog.breakdowns import ACCESS_STATUSES
 from ..catalog.series import GLOBAL
 from ..events import usage_log
-from ..events.exclusions import rules_in_force
+from ..events.exclusions import RulesInForce
 from ..events.fields import EventFields, as_stored
 from ..opensearch.client import pages
 from ..opensearch.dsl import where
@@ -32,7 +32,7 @@ class EventReader:
         self._records = repository.records
         #: The stored fields of these records' events cannot be judged yet.
         self._doubtful = repository.changed | repository.misreported
-        self._exclusions = rules_in_force()
+        self._exclusions = RulesInForce()
         self._drafted_at = lru_cache(50_000)(drafted_at)
         self._buckets = lru_cache(50_000)(lambda id_: buckets_of([id_]).get(id_, ()))
         self._ids, self._with_hosting = CountingIds(), leaves_hosting_out()

@@ -99,13 +99,11 @@ def read(month: Month) -> Bookmark:
     return _parsed(hit) if hit.get("found") else Bookmark(month)
 
 
-def read_all() -> list[Bookmark]:
-    return [_parsed(hit) for hit in fetch_all(_index(), where())]
+def read_all(*filters: Json) -> list[Bookmark]:
+    return [_parsed(hit) for hit in fetch_all(_index(), where(*filters))]
 
 
 def unsettled(*kinds: str) -> list[Bookmark]:
     """List the months whose indices were being swapped when a process stopped."""
-    query = where(
-        {"terms": {"event_type": kinds}}, {"terms": {"phase": [SWITCHING, RESTORING]}}
-    )
-    return [_parsed(hit) for hit in fetch_all(_index(), query)]
+    swapping = {"terms": {"phase": [SWITCHING, RESTORING]}}
+    return read_all({"terms": {"event_type": kinds}}, swapping)

@@ -160,8 +160,8 @@ class Copier:
                         begun = partial
                     start, total = begun["written"], len(day.bodies)
                     stop = int(min(total, start + left))
-                    for copy in islice(day.copies(), start, stop):
-                        bulk.add(action("index", month.copy, copy.id, copy.body))
+                    for id_, body in islice(day.copies(), start, stop):
+                        bulk.add(action("index", month.copy, id_, body))
                     left -= max(stop - start, 0)
                     partial = {**begun, "written": stop} if stop < total else None
                     if not partial:

@@ -4,7 +4,8 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
 
-from ...opensearch.client import IF_ANY, SLOW, client
+from ...opensearch.client import IF_ANY, SLOW, client, search
+from ...opensearch.dsl import MOST_TERMS
 from ...search_indices import names
 from ...search_indices.names import prefixed
 from ...search_indices.templates import STAMP, configured_kinds
@@ -86,6 +87,15 @@ def readable_months(*kinds: str) -> dict[Month, bool]:
         if kind in configured_kinds()
         and usage_log.alias(kind) in (index, *own.get("aliases", ()))
     }
+
+
+def event_counts() -> dict[str, int]:
+    """Count each index's events. This overlooks a closed one, so it must feed no figure."""
+    aggs = {"indices": {"terms": {"field": "_index", "size": MOST_TERMS}}}
+    index = usage_log.alias(*usage_log.KINDS)
+    found = search(index, {"size": 0, "aggs": aggs}, **IF_ANY)
+    buckets = found.get("aggregations", {}).get("indices", {}).get("buckets", ())
+    return {bucket["key"]: bucket["doc_count"] for bucket in buckets}
 
 
 def old_months() -> list[Month]:

@@ -2,44 +2,39 @@
 
 from opensearchpy import AuthorizationException
 
-from ...opensearch.client import IF_ANY, client, counts_by, overlooking_closed
-from ...opensearch.dsl import where
+from ...opensearch.client import IF_ANY, client
 from ...search_indices import names
 from ...search_indices.names import prefixed
 from ...utils import Json
 from .. import usage_log
 from . import bookmarks
 from .bookmarks import RESTORING, SWITCHING, Bookmark
-from .months import Month, readable_months
+from .months import Month, event_counts, readable_months
 
 
 def overview() -> list[Json]:
     """Describe each month, oldest first. ``current`` ones never needed a migration."""
     stored = {bookmark.month: bookmark for bookmark in bookmarks.read_all()}
-    with overlooking_closed():
-        events = counts_by(usage_log.alias(*usage_log.KINDS), where(), "_index")
-    sizes = _bytes(usage_log.alias(*usage_log.KINDS)) | _bytes(
-        prefixed("backup-events-stats-*")
-    )
+    events, sizes = event_counts(), _bytes(usage_log.alias(*usage_log.KINDS))
+    sizes |= _bytes(prefixed("backup-events-stats-*"))
     rows = []
     for kind in usage_log.KINDS:
         for named, is_ours in readable_months(kind).items():
             index = named.name
             month = Month.of(kind, index) if is_ours else named
-            bookmark, count = stored.get(month), events.get(index, 0)
-            state = _state(index, is_ours, bookmark)
+            bookmark, count = stored.get(month, Bookmark(month)), events.get(index, 0)
             rows.append(
                 {
                     "event_type": kind,
                     "period": month.period,
                     "index": month.name,
-                    "state": state,
+                    "state": _state(index, is_ours, bookmark),
                     "events": count,
-                    "copied": count if is_ours else min(_copied(bookmark), count),
+                    "copied": count if is_ours else min(bookmark.copied, count),
                     "bytes": sizes.get(index, 0),
                     "backup": month.backup if month.backup in sizes else None,
-                    "error": bookmark.error if bookmark and not is_ours else None,
-                    "bookmark": bookmark and _position(bookmark),
+                    "error": None if is_ours else bookmark.error,
+                    "bookmark": _position(bookmark) if month in stored else None,
                 }
             )
     return sorted(rows, key=lambda row: (row["period"], row["event_type"]))
@@ -59,18 +54,14 @@ def _bytes(indices: str) -> dict[str, int]:
     }
 
 
-def _state(index: str, is_ours: bool, bookmark: Bookmark | None) -> str:
-    if bookmark and bookmark.phase in (SWITCHING, RESTORING):
+def _state(index: str, is_ours: bool, bookmark: Bookmark) -> str:
+    if bookmark.phase in (SWITCHING, RESTORING):
         return "switching"
     if is_ours:
         return "migrated" if index.endswith(names.MIGRATED) else "current"
-    if bookmark and bookmark.error:
+    if bookmark.error:
         return "failed"
-    return "copying" if _copied(bookmark) else "pending"
-
-
-def _copied(bookmark: Bookmark | None) -> int:
-    return bookmark.copied if bookmark else 0
+    return "copying" if bookmark.copied else "pending"
 
 
 def _position(bookmark: Bookmark) -> Json:

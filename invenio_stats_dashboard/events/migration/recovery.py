@@ -19,7 +19,7 @@ from . import bookmarks, indices
 from .bookmarks import COPYING, RESTORING, SWITCHING
 from .indices import UNDATED
 from .months import Month, list_indices
-from .switch import is_read, settle_all
+from .switch import is_read, settle
 
 #: So many of an index's events show whether another index has replaced it.
 _SAMPLE = 500
@@ -77,7 +77,8 @@ def _is_replaced(month: Month, index: str) -> bool:
 
 def put_in_order(kind: str) -> None:
     """Settle switches, and add the missing aliases. The indexer's lock must be held."""
-    settle_all(kind)
+    for bookmark in bookmarks.unsettled(kind):
+        settle(bookmark)
     if missing := missing_aliases(kind):
         indices.change_aliases(*({"add": each} for each in missing))
 

@@ -4,7 +4,7 @@ import hashlib
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import orjson
 
@@ -37,11 +37,6 @@ class Digest:
         return f"{self._sum:x}"
 
 
-class Copy(NamedTuple):
-    id: str
-    body: bytes
-
-
 @dataclass
 class Day:
     """One day's events. Those that count get their marks once all have been read."""
@@ -50,15 +45,15 @@ class Day:
     counted: list[Hit] = field(default_factory=list)
     bodies: dict[str, bytes] = field(default_factory=dict)
 
-    def copies(self) -> Iterator[Copy]:
-        """Yield the events, in the same order every time."""
+    def copies(self) -> Iterator[tuple[str, bytes]]:
+        """Yield each event's id and body, in the same order every time."""
         self.counted.sort()
         for hit, marks in zip(self.counted, marks_of(self.counted), strict=True):
             body = self.bodies.pop(hit.id)
             if marks:
                 body = b'%b,"marks":%b}' % (body[:-1], orjson.dumps(marks))
-            yield Copy(hit.id, body)
-        yield from map(Copy._make, sorted(self.bodies.items()))
+            yield hit.id, body
+        yield from sorted(self.bodies.items())
 
 
 class Rewriter:

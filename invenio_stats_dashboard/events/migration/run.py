@@ -1,7 +1,7 @@
 """Takes months in turn. Each has its own lock, so several workers can share them."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
 from functools import partial
 from math import inf
@@ -52,12 +52,10 @@ def configured_batch_size() -> int:
     return max(1, min(size, 10_000))
 
 
-@contextmanager
-def _without_indexer(kind: str) -> Iterator[None]:
+def _without_indexer(kind: str) -> AbstractContextManager[None]:
     """Events wait in their queue meanwhile."""
     queue = f"stats-{names.EVENT_TYPES[kind]}"
-    with held(lock_name(queue), wait=INDEXER_PATIENCE_SECONDS):
-        yield
+    return held(lock_name(queue), wait=INDEXER_PATIENCE_SECONDS)
 
 
 def settle_interrupted(*kinds: str) -> None:

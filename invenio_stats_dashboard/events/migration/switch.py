@@ -15,7 +15,7 @@ from ...opensearch.dsl import where
 from ...runtime.locks import check_leases
 from ...utils import Json, as_day
 from ..recounts import note_days
-from . import bookmarks, indices
+from . import indices
 from .bookmarks import COPYING, MIGRATED, RESTORING, SWITCHING, Bookmark
 from .copying import Copier
 from .indices import UNDATED, MigrationError
@@ -61,11 +61,6 @@ def settling(bookmark: Bookmark) -> Iterator[None]:
             settle(bookmark)
         raise
     settle(bookmark)
-
-
-def settle_all(kind: str) -> None:
-    for bookmark in bookmarks.unsettled(kind):
-        settle(bookmark)
 
 
 def settle(bookmark: Bookmark) -> None:

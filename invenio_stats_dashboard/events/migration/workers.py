@@ -4,17 +4,14 @@ from collections.abc import Iterator
 from math import ceil
 
 from ...errors import InterruptedRunError, StatsError
-from ...opensearch.client import counts_by, overlooking_closed
-from ...opensearch.dsl import where
 from ...opensearch.install import ensure_templates
 from ...runtime.progress_bars import progress_bar
 from ...runtime.sharing import Sharing
 from ...runtime.short_tasks import carried, require_time
 from ...settings import workers
 from ...utils import Json
-from .. import usage_log
 from . import bookmarks
-from .months import Choice, Month
+from .months import Choice, Month, event_counts
 from .run import (
     Limits,
     Migration,
@@ -41,8 +38,7 @@ def migrate_pending(max_batches: int | None = None) -> int:
 def migrate(months: list[Month], limits: Limits, keeps_backups: bool = True) -> Json:
     """Report on the ``months`` taken up, and why the run ``stopped`` if it did."""
     ensure_templates()
-    with overlooking_closed():
-        sizes = counts_by(usage_log.alias(*usage_log.KINDS), where(), "_index")
+    sizes = event_counts()
     if "shares" not in (run := carried("migration")):
         run["shares"] = list(_shares(months, sizes, limits))
     todo, outcomes, stopped = run["shares"], run.setdefault("outcomes", {}), None

@@ -5,7 +5,7 @@ from flask import current_app
 from invenio_i18n import lazy_gettext as _
 from invenio_jobs.jobs import JobType
 
-from .errors import StatsError
+from .aggregations.last_run import require_success
 from .tasks import aggregate_community_record_stats
 
 
@@ -13,17 +13,11 @@ from .tasks import aggregate_community_record_stats
 def run_statistics_job(**options: object) -> None:
     """Do the hourly task's work, and fail if a step did: a job's run shows nothing else."""
     report = aggregate_community_record_stats(**options)
-    if report["skipped"]:
-        raise StatsError(f"Nothing was aggregated. {report['reason']}")
-    errors = []
     for name, step in report["steps"].items():
-        if step["error"]:
-            errors.append(f"{name}: {step['error']}")
-        else:
+        if not step["error"]:
             outcome = step.get("pending") or f"{step['written'] or 0} written"
             current_app.logger.info("%s: %s", name, outcome)
-    if errors:
-        raise StatsError("\n".join(["Some steps failed.", *errors]))
+    require_success(report)
 
 
 class AggregateStatisticsJob(JobType):

@@ -10,9 +10,10 @@ from invenio_cache import current_cache
 from redis import RedisError
 
 from ..catalog.series import series_of
+from ..errors import StatsError
 from ..opensearch import state
 from ..runtime.cache import cache_key
-from ..utils import as_day
+from ..utils import Json, as_day
 from .job import Job
 
 INDEXING = "index-queued-events"
@@ -43,6 +44,15 @@ class RunReport(TypedDict):
 
 def read() -> RunReport | None:
     return cast(RunReport | None, state.read_one(_STATE) or None)
+
+
+def require_success(report: Json, heading: str = "Some steps failed.") -> None:
+    """Raise ``StatsError`` if a run was skipped, or with each error of its steps."""
+    if report["skipped"]:
+        raise StatsError(f"Nothing was aggregated. {report['reason']}")
+    steps = report["steps"].items()
+    if errors := [f"{name}: {step['error']}" for name, step in steps if step["error"]]:
+        raise StatsError("\n".join([heading, *errors]))
 
 
 def _succeeded(report: RunReport, name: str) -> bool:

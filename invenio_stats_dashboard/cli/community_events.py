@@ -7,13 +7,13 @@ from invenio_access.permissions import system_identity
 
 from ..proxies import current_community_stats_service as service
 from . import options
-from .options import ListsCommand, flag, repeated, stats_command
+from .options import command, flag, repeated
 from .processes import in_background
 
 records_option = repeated("--record-ids", help="Use only the record with this id.")
 
 
-@click.command(cls=ListsCommand)
+@command()
 @options.communities
 @records_option
 @options.created_from
@@ -23,7 +23,6 @@ records_option = repeated("--record-ids", help="Use only the record with this id
     default=True,
     help="Show a progress bar. This is the default.",
 )
-@stats_command
 def generate(**selection: Any) -> None:
     """Add the missing events to the log of when records joined and left communities.
 
@@ -43,13 +42,12 @@ generate_background = in_background(
 )
 
 
-@click.command(cls=ListsCommand)
+@command()
 @options.communities
 @records_option
 @options.created_from
 @options.created_until
 @flag("--community-details", help="Also count for each community.")
-@stats_command
 def status(community_details: bool, **selection: Any) -> None:
     """Count the records whose events are missing from the log."""
     result = service.record_community_events_status(system_identity, **selection)

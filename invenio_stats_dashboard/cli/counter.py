@@ -13,7 +13,7 @@ from ..proxies import current_counter_service
 from ..services.datacite import DataCiteService
 from ..utils import Json
 from . import options
-from .options import flag, repeated, stats_command
+from .options import command, flag, repeated
 from .output import deliver
 
 _COLOURS = {"sent": "green", "waiting": "yellow", "kept": "yellow", "failed": "red"}
@@ -29,7 +29,7 @@ def _pairs(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -
     return found
 
 
-@click.command()
+@command(cls=click.Command)
 @click.option(
     "--report",
     "report_id",
@@ -64,7 +64,6 @@ def _pairs(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -
     help="The file format.  [default: tsv if --output ends in .tsv, otherwise json]",
 )
 @options.output
-@stats_command
 def report(
     report_id: str,
     community_id: str,
@@ -96,7 +95,7 @@ def _print_outcome(result: Json) -> None:
     )
 
 
-@click.command()
+@command()
 @click.option(
     "--month",
     metavar="YYYY-MM",
@@ -104,7 +103,6 @@ def _print_outcome(result: Json) -> None:
 )
 @flag("--dry-run", help="Show what would be sent. This needs no token.")
 @flag("--force", help="Send the --month even if it is unchanged or was held back.")
-@stats_command
 def submit(**params: Any) -> None:
     """Send the site's monthly dataset reports to DataCite.
 

@@ -11,11 +11,11 @@ from invenio_access.permissions import system_identity
 from ..events.exclusions import REFERRER
 from ..proxies import current_community_stats_service, current_exclusion_service
 from ..utils import Json
-from .options import ListsCommand, day, flag, repeated, stats_command
+from .options import command, day, flag, repeated
 from .series import print_report
 
 
-@click.command(cls=ListsCommand)
+@command()
 @repeated(
     "--visitor-id",
     "visitor_ids",
@@ -40,7 +40,6 @@ from .series import print_report
 @flag("--dry-run", help="Say how the site's figures would change, and change nothing.")
 @flag("--undo", help="Count the excluded events again.")
 @flag("--list", "show", help="List all exclusions, even undone ones.")
-@stats_command
 def exclude(dry_run: bool, undo: bool, show: bool, **params: Any) -> None:
     """Leave a visitor, record, referrer or country out of all figures. No event is deleted."""
     service = current_exclusion_service

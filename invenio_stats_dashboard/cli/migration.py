@@ -11,7 +11,7 @@ from ..proxies import current_event_reindexing_service as service
 from ..search_indices.names import EVENT_TYPES
 from ..utils import Json
 from . import options
-from .options import ListsCommand, flag, repeated, stats_command
+from .options import command, flag, repeated
 from .output import print_table
 from .processes import in_background
 from .series import print_report
@@ -74,7 +74,7 @@ def _print_plan(plan: Json) -> None:
         click.echo("There is nothing to migrate.")
 
 
-@click.command(cls=ListsCommand)
+@command()
 @event_types_option
 @months_option
 @click.option(
@@ -99,7 +99,6 @@ def _print_plan(plan: Json) -> None:
 )
 @options.dry_run
 @flag("--async", "in_celery", help="Let a Celery worker do the work.")
-@stats_command
 def migrate(dry_run: bool, in_celery: bool, **params: Any) -> None:
     """Add communities and record metadata to old views and downloads.
 
@@ -129,9 +128,8 @@ migrate_background = in_background(
 )
 
 
-@click.command()
+@command()
 @flag("--show-bookmarks", help="Show the saved position of each copy.")
-@stats_command
 def status(show_bookmarks: bool) -> None:
     """Show the progress of each month's migration.
 
@@ -161,24 +159,22 @@ def _row(month: Json, show_bookmark: bool) -> list[str | int | None]:
     return [*first, copied, month["backup"], " ".join(notes)]
 
 
-@click.command("clear-bookmarks", cls=ListsCommand)
+@command("clear-bookmarks")
 @event_types_option
 @months_option
 @flag(
     "--fresh-start",
     help="Also delete the copies that have not yet replaced their old index.",
 )
-@stats_command
 def clear_bookmarks(**params: Any) -> None:
     """Make the migration start its unfinished months again. No event is lost."""
     months = service.clear_bookmarks(system_identity, **params)
     _print_months(months, "There are no such bookmarks.")
 
 
-@click.command(cls=ListsCommand)
+@command()
 @event_types_option
 @months_option
-@stats_command
 def restore(**params: Any) -> None:
     """Undo the migration, by putting the old indices back from their backups.
 
@@ -189,9 +185,8 @@ def restore(**params: Any) -> None:
     _print_months(months, "None of these months has been migrated.")
 
 
-@click.command()
+@command()
 @options.dry_run
-@stats_command
 def setup(dry_run: bool) -> None:
     """Prepare the statistics now, instead of waiting for the hourly runs.
 

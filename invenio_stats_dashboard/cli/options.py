@@ -124,3 +124,9 @@ def stats_command(function: Callable[..., Any]) -> Callable[..., Any]:
             raise click.ClickException(f"A request to Redis failed: {error}") from error
 
     return run
+
+
+def command(name: str | None = None, **more: Any) -> Callable[[Any], click.Command]:
+    """Declare a ``stats_command``, by default as a ``ListsCommand``."""
+    declare = click.command(name, **{"cls": ListsCommand, **more})
+    return lambda function: declare(stats_command(function))

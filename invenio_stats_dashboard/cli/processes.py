@@ -9,7 +9,7 @@ import click
 from .background import control
 from .background.control import NAMES, Process, in_words
 from .background.files import ProcessError
-from .options import flag, stats_command
+from .options import command, flag
 from .output import print_table
 
 pid_dir_option = click.option(
@@ -23,7 +23,7 @@ _NAMES_HELP = "\b\nNAME is one of:\n  " + ",\n  ".join(NAMES)
 
 
 def in_background(
-    command: click.Command,
+    original: click.Command,
     name: str,
     *,
     without: tuple[str, ...],
@@ -34,20 +34,18 @@ def in_background(
 
     ``prepare`` may change the options' values, while there is still a terminal to ask at.
     """
-    options = [option for option in command.params if option.name not in without]
+    options = [option for option in original.params if option.name not in without]
 
-    @click.command(
-        f"{command.name}-background",
-        cls=type(command),
+    @command(
+        f"{original.name}-background",
         params=[*options],
-        help=f"Run '{command.name}' in the background.\n\nThe process is called {name}. "
+        help=f"Run '{original.name}' in the background.\n\nThe process is called {name}. "
         f"If you stop it and start it again, {on_restart}.",
     )
     @pid_dir_option
-    @stats_command
     def run(pid_dir: Path | None, **values: Any) -> None:
         group = click.get_current_context().command_path.split()[-2]
-        words = [group, str(command.name), *_as_words(options, prepare(values))]
+        words = [group, str(original.name), *_as_words(options, prepare(values))]
         control.start(name, pid_dir, words)
         process = _found(name, pid_dir)
         if process.state not in ("running", "finished"):
@@ -80,7 +78,7 @@ def _found(name: str, pid_dir: Path | None) -> Process:
     return process
 
 
-@click.command(epilog=_NAMES_HELP)
+@command(epilog=_NAMES_HELP)
 @name_argument
 @flag("--show-log", help="Also print the end of its log.")
 @click.option(
@@ -91,7 +89,6 @@ def _found(name: str, pid_dir: Path | None) -> Process:
     help="The number of lines that --show-log prints.",
 )
 @pid_dir_option
-@stats_command
 def status(name: str, show_log: bool, log_lines: int, pid_dir: Path | None) -> None:
     """Show the progress of a process. The exit code is 1 if it failed or died."""
     process = _found(name, pid_dir)
@@ -113,7 +110,7 @@ def status(name: str, show_log: bool, log_lines: int, pid_dir: Path | None) -> N
         raise SystemExit(1)
 
 
-@click.command(epilog=_NAMES_HELP)
+@command(epilog=_NAMES_HELP)
 @name_argument
 @click.option(
     "--timeout",
@@ -123,7 +120,6 @@ def status(name: str, show_log: bool, log_lines: int, pid_dir: Path | None) -> N
     help="Kill the process if it has not stopped after this many seconds.",
 )
 @pid_dir_option
-@stats_command
 def cancel(name: str, timeout: int, pid_dir: Path | None) -> None:
     """Stop a process when it has finished its current batch."""
     process = _found(name, pid_dir)
@@ -134,10 +130,9 @@ def cancel(name: str, timeout: int, pid_dir: Path | None) -> None:
     click.echo(f"{name}: {_found(name, pid_dir).state}")
 
 
-@click.command("list")
+@command("list")
 @pid_dir_option
 @flag("--package-only", help="Do not list other programs' pid files.")
-@stats_command
 def list_processes(pid_dir: Path | None, package_only: bool) -> None:
     """List the processes that have files in the --pid-dir folder."""
     rows = []

@@ -7,14 +7,15 @@ from typing import Any
 import click
 from invenio_access.permissions import system_identity
 
+from ..aggregations.last_run import require_success
 from ..proxies import current_community_stats_service as service
 from ..utils import DAY, Json, today
 from . import options
-from .options import ListsCommand, day, flag, stats_command
+from .options import command, day, flag
 from .output import print_table
 
 
-@click.command(cls=ListsCommand)
+@command()
 @options.communities
 @day("--start-date", help="Count again, starting from this day.")
 @day("--end-date", help="Do not count the days after this one.")
@@ -26,7 +27,6 @@ from .output import print_table
 )
 @flag("--ignore-bookmark", help="Count all days again.")
 @flag("--verbose", help="Show how long each step took.")
-@stats_command
 def aggregate(verbose: bool, **params: Any) -> None:
     """Bring the daily figures up to date, however many days are missing.
 
@@ -42,18 +42,12 @@ def aggregate(verbose: bool, **params: Any) -> None:
 
 def print_report(report: Json, verbose: bool) -> None:
     """Say how a run went, and fail if it did."""
-    if report["skipped"]:
-        raise click.ClickException(f"Nothing was aggregated. {report['reason']}")
     if verbose:
         print_table(
             ("Step", "Written", "Seconds", "Note"),
             (_row(name, step) for name, step in report["steps"].items()),
         )
-    errors = [
-        f"{n}: {step['error']}" for n, step in report["steps"].items() if step["error"]
-    ]
-    if errors:
-        raise click.ClickException("\n".join(["Some steps failed.", *errors]))
+    require_success(report)
     if pending := {step.get("pending") for step in report["steps"].values()} - {None}:
         click.secho(
             " ".join(["Only a part was aggregated.", *sorted(pending)]), fg="yellow"
@@ -69,11 +63,10 @@ def _row(name: str, step: Json) -> tuple[str | float, ...]:
     return name, written, round(step["seconds"], 1), note
 
 
-@click.command()
+@command()
 @options.community
 @day("--start-date", help="The first day.  [default: yesterday]")
 @day("--end-date", help="The last day.  [default: today]")
-@stats_command
 def read(community_id: str, start_date: date | None, end_date: date | None) -> None:
     """Print the eight daily series of figures as JSON.
 

@@ -7,13 +7,12 @@ from invenio_access.permissions import system_identity
 
 from ..proxies import current_community_stats_service as service
 from ..runs import titles
-from .options import flag, stats_command
+from .options import command, flag
 from .output import print_table
 
 
-@click.command()
+@command()
 @flag("--json", "as_json", help="Print JSON, for a monitoring tool.")
-@stats_command
 def status(as_json: bool) -> None:
     """Show how far the figures have been counted, and what has failed.
 

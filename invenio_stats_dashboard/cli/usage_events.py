@@ -7,7 +7,7 @@ from invenio_access.permissions import system_identity
 
 from ..proxies import current_community_stats_service as service
 from . import options
-from .options import day, flag, stats_command
+from .options import command, day, flag
 from .processes import in_background
 
 _WARNING = (
@@ -15,7 +15,7 @@ _WARNING = (
 )
 
 
-@click.command()
+@command()
 @options.created_from
 @options.created_until
 @day("--event-start-date", help="The first day with events.  [default: --start-date]")
@@ -45,7 +45,6 @@ _WARNING = (
     "--use-migrated-indices",
     help="If a month has no index yet, create one whose name ends in -v2.0.0.",
 )
-@stats_command
 def generate(yes_i_know: bool, dry_run: bool, **params: Any) -> None:
     """Make up views and downloads, for a demonstration or a test site.
 

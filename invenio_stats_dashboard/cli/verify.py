@@ -10,7 +10,7 @@ from tqdm import tqdm
 from ..proxies import current_community_stats_service as service
 from ..verification import Difference
 from . import options
-from .options import ListsCommand, day, flag, stats_command
+from .options import command, day, flag
 
 
 def _print(difference: Difference) -> None:
@@ -24,12 +24,11 @@ def _print(difference: Difference) -> None:
         )
 
 
-@click.command(cls=ListsCommand)
+@command()
 @options.communities
 @day("--start-date", help="The first day to compare.")
 @day("--end-date", help="The last day to compare.")
 @flag("--repair", help="Correct the differences, then compare again.")
-@stats_command
 def verify(**params: Any) -> None:
     """Check the figures by counting again from the database and the stored events.
 

@@ -7,7 +7,7 @@ from itertools import product
 from invenio_db import db
 
 from ..aggregations.job import Job
-from ..aggregations.last_run import RunReport
+from ..aggregations.last_run import RunReport, require_success
 from ..catalog.series import GLOBAL, RECORD_SERIES, SERIES
 from ..errors import StatsError
 from ..events.completeness import gaps
@@ -49,9 +49,7 @@ def verify(
                 told.add(key)
 
     def count_again(job: Job) -> None:
-        steps = run_pipeline(job)["steps"].items()
-        if errors := [f"{name}: {s['error']}" for name, s in steps if s["error"]]:
-            raise StatsError("\n".join(["The repair could not count again.", *errors]))
+        require_success(dict(run_pipeline(job)), "The repair could not count again.")
 
     report: Json = {"found": 0}
     with aggregation_lock():

@@ -16,7 +16,7 @@ from ..counting.numbering import NameTable
 from ..errors import StatsError
 from ..events import usage_log
 from ..events.completeness import short_days
-from ..events.migration.months import readable_months
+from ..events.migration.months import old_months
 from ..opensearch import state
 from ..opensearch.bulk import write
 from ..opensearch.client import IF_ANY, buckets_by_day, client, delete_matching, hits
@@ -66,9 +66,7 @@ def _read_only_days() -> list[date]:
         flat_settings=True,
         **IF_ANY,
     )
-    unmigrated = {
-        month.name for month, is_ours in readable_months().items() if not is_ours
-    }
+    unmigrated = {month.name for month in old_months()}
     blocked = [
         index
         for index, own in found.items()

@@ -51,10 +51,6 @@ def _print_months(months: list[Json], if_none: str) -> None:
         raise click.ClickException(f"{failed} of {len(months)} indices failed.")
 
 
-def _size(count: int) -> str:
-    return str(tqdm.format_sizeof(count, "B"))
-
-
 def _print_plan(plan: Json) -> None:
     if plan["backfill"]:
         done, total = plan["backfill"]
@@ -66,10 +62,8 @@ def _print_plan(plan: Json) -> None:
         click.echo(f"Would migrate {month['index']}: {left:,} events to copy.")
     if plan["months"]:
         old = sum(month["bytes"] for month in plan["months"])
-        click.echo(
-            f"The old indices take {_size(old)}. "
-            f"Their copies need about {_size(old * 3 // 2)} more."
-        )
+        has, needs = (tqdm.format_sizeof(size, "B") for size in (old, old * 3 // 2))
+        click.echo(f"The old indices take {has}. Their copies need about {needs} more.")
     else:
         click.echo("There is nothing to migrate.")
 

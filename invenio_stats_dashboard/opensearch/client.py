@@ -203,11 +203,8 @@ def buckets_by_day(
 
 def ahead(items: Generator[T, None, None]) -> Iterator[T]:
     """Fetch the next item in another thread while the caller works. It may only search."""
-    context, end = without_transactions(), object()
-
-    def fetch() -> object:
-        return context.run(lambda: next(items, end))
-
+    end = object()
+    fetch = partial(without_transactions().run, lambda: next(items, end))
     with closing(items), ThreadPoolExecutor(1) as thread:
         coming = thread.submit(fetch)
         while True:

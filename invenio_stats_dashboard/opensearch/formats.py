@@ -78,8 +78,3 @@ def _refuse_newer(kind: str, metas: Mapping[str, Json]) -> None:
                     f"invenio-stats-dashboard knows formats up to {FORMAT}. It writes "
                     "nothing until the later version is installed again."
                 )
-
-
-def with_fields_stamp(meta: Json) -> Json:
-    """Give the ``_meta`` for an index that takes fields of ours."""
-    return meta if STAMP in meta else {FIELDS_STAMP: FORMAT, **meta}

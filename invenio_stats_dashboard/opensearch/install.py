@@ -13,21 +13,16 @@ from ..runtime.cache import cache_key
 from ..search_indices import names
 from ..search_indices.mappings import DATE, event_fields
 from ..search_indices.names import prefixed
-from ..search_indices.templates import (
-    FORMAT,
-    STAMP,
-    event_template_name,
-    templates,
-)
+from ..search_indices.templates import FORMAT, STAMP, event_template_name, templates
 from ..utils import Json, digest
 from . import replicas, state
 from .bulk import write
 from .client import IF_ANY, SLOW, client
 from .formats import (
+    FIELDS_STAMP,
     check_indices,
     installed_templates,
     require_known_format,
-    with_fields_stamp,
 )
 
 #: The installed templates, and all that shapes ours, when the two last agreed.
@@ -118,7 +113,8 @@ def add_fields(indices: str, fields: Json) -> None:
     for index, found in client().indices.get_mapping(index=indices, **IF_ANY).items():
         mapped = found["mappings"].get("properties", {})
         if missing := {name: f for name, f in fields.items() if name not in mapped}:
-            meta = with_fields_stamp(found["mappings"].get("_meta", {}))
+            meta = found["mappings"].get("_meta", {})
+            meta = meta if STAMP in meta else {FIELDS_STAMP: FORMAT, **meta}
             body = {"_meta": meta, "properties": missing}
             client().indices.put_mapping(index=index, body=body, request_timeout=SLOW)
 

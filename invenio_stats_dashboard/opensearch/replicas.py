@@ -60,16 +60,14 @@ def _given(pattern: str, templates: Json) -> Json:
         ]
         for kind in ("composable", "legacy")
     )
-    return _merged(composable[-1:] or legacy)
+    return {n: value for own in composable[-1:] or legacy for n, value in own.items()}
 
 
-def _merged(settings: list[Json]) -> Json:
-    return {name: value for each in settings for name, value in each.items()}
-
-
-def _replicas(template: Json) -> Json:
-    settings = template.get("settings", {}).get("index", {})
-    return {name: settings[name] for name in (*SETTINGS, SHARDS) if name in settings}
+def _entry(template: Json, *parts: Json) -> Json:
+    """Give a template's patterns, and what these parts of it set. The last one prevails."""
+    given = [part.get("settings", {}).get("index", {}) for part in parts]
+    found = {n: own[n] for own in given for n in (*SETTINGS, SHARDS) if n in own}
+    return {"patterns": template["index_patterns"], "replicas": found}
 
 
 def _if_allowed(request: Callable[..., Any], *paths: str) -> Json:
@@ -84,16 +82,10 @@ def _read_site_templates() -> Json:
     legacy = _if_allowed(
         client().indices.get_template, "*.order", "*.index_patterns", "*.settings"
     )
-    return {
-        "composable": _read_composable(),
-        "legacy": [
-            {"patterns": template["index_patterns"], "replicas": replicas}
-            for _, template in sorted(
-                legacy.items(), key=lambda item: (item[1]["order"], item[0])
-            )
-            if (replicas := _replicas(template))
-        ],
-    }
+    ordered = sorted(legacy, key=lambda name: (legacy[name]["order"], name))
+    entries = (_entry(legacy[name], legacy[name]) for name in ordered)
+    given = [entry for entry in entries if entry["replicas"]]
+    return {"composable": _read_composable(), "legacy": given}
 
 
 def _read_composable() -> list[Json]:
@@ -112,8 +104,7 @@ def _read_composable() -> list[Json]:
     found = []
     for template in sorted(theirs, key=lambda t: t.get("priority", 0)):
         parts = [components.get(name, {}) for name in template.get("composed_of", ())]
-        replicas = _merged([*parts, _replicas(template.get("template", {}))])
-        found.append({"patterns": template["index_patterns"], "replicas": replicas})
+        found.append(_entry(template, *parts, template.get("template", {})))
     return found
 
 
@@ -124,8 +115,6 @@ def _read_components() -> dict[str, Json]:
         "component_templates.component_template.template.settings",
     ).get("component_templates", ())
     return {
-        entry["name"]: _replicas(
-            entry.get("component_template", {}).get("template", {})
-        )
+        entry["name"]: entry.get("component_template", {}).get("template", {})
         for entry in entries
     }

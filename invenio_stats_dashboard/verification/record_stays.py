@@ -5,15 +5,13 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from ..catalog.breakdowns import FILE_TYPES
 from ..records import membership_log
 from ..records.database import Version, Work
 from ..settings import daily_from_year
-from ..utils import Json, as_moment, midnight
-
-T = TypeVar("T")
+from ..utils import Json, T, as_moment, midnight
 
 
 class Stay(NamedTuple):

@@ -18,25 +18,24 @@ def overview() -> list[Json]:
     events, sizes = event_counts(), _bytes(usage_log.alias(*usage_log.KINDS))
     sizes |= _bytes(prefixed("backup-events-stats-*"))
     rows = []
-    for kind in usage_log.KINDS:
-        for named, is_ours in readable_months(kind).items():
-            index = named.name
-            month = Month.of(kind, index) if is_ours else named
-            bookmark, count = stored.get(month, Bookmark(month)), events.get(index, 0)
-            rows.append(
-                {
-                    "event_type": kind,
-                    "period": month.period,
-                    "index": month.name,
-                    "state": _state(index, is_ours, bookmark),
-                    "events": count,
-                    "copied": count if is_ours else min(bookmark.copied, count),
-                    "bytes": sizes.get(index, 0),
-                    "backup": month.backup if month.backup in sizes else None,
-                    "error": None if is_ours else bookmark.error,
-                    "bookmark": _position(bookmark) if month in stored else None,
-                }
-            )
+    for named, is_ours in readable_months().items():
+        kind, index = named.kind, named.name
+        month = Month.of(kind, index) if is_ours else named
+        bookmark, count = stored.get(month, Bookmark(month)), events.get(index, 0)
+        rows.append(
+            {
+                "event_type": kind,
+                "period": month.period,
+                "index": month.name,
+                "state": _state(index, is_ours, bookmark),
+                "events": count,
+                "copied": count if is_ours else min(bookmark.copied, count),
+                "bytes": sizes.get(index, 0),
+                "backup": month.backup if month.backup in sizes else None,
+                "error": None if is_ours else bookmark.error,
+                "bookmark": _position(bookmark) if month in stored else None,
+            }
+        )
     return sorted(rows, key=lambda row: (row["period"], row["event_type"]))
 
 

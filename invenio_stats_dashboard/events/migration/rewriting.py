@@ -4,7 +4,6 @@ import hashlib
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
 
 import orjson
 
@@ -93,17 +92,15 @@ class Rewriter:
             self._renew()
         found: dict[str, Day] = defaultdict(Day)
         for page in self.pages(index, days):
-            usable = [is_well_formed(hit["_source"]) for _, hit in page]
-            self._enricher.prepare(
-                hit["_source"]["recid"]
-                for (_, hit), is_usable in zip(page, usable, strict=True)
-                if is_usable
-            )
-            for (day, hit), is_usable in zip(page, usable, strict=True):
-                self._add(found[day], kind, hit["_id"], hit["_source"], is_usable)
+            events = {hit["_id"]: hit["_source"] for _, hit in page}
+            usable = {id_ for id_, event in events.items() if is_well_formed(event)}
+            self._enricher.prepare(events[id_]["recid"] for id_ in usable)
+            for day, hit in page:
+                self._add(found[day], kind, hit, hit["_id"] in usable)
         return found
 
-    def _add(self, day: Day, kind: str, id_: str, event: Any, is_usable: bool) -> None:
+    def _add(self, day: Day, kind: str, hit: Json, is_usable: bool) -> None:
+        id_, event = hit["_id"], hit["_source"]
         day.digest.add(id_, self.original(event))
         if not is_usable:
             event["marks"] = [MALFORMED]

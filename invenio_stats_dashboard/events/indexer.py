@@ -34,12 +34,7 @@ from ..utils import Json, now
 from . import tool_hits, usage_log
 from .invenio_figures import LateDays
 from .migration.recovery import put_in_order
-from .preprocessing import (
-    ReadyEvent,
-    impersonal,
-    park_action,
-    preprocess,
-)
+from .preprocessing import ReadyEvent, impersonal, park_action, preprocess
 from .queues import opened
 from .recounts import note_days
 

@@ -4,14 +4,7 @@ from collections.abc import Iterable
 from datetime import date, datetime
 
 from ..catalog.documents import UsageEvent
-from ..catalog.marks import (
-    DRAFT,
-    DUPLICATE,
-    HOSTING,
-    MALFORMED,
-    REASONS,
-    ROBOT,
-)
+from ..catalog.marks import DRAFT, DUPLICATE, HOSTING, MALFORMED, REASONS, ROBOT
 from ..catalog.metrics import METADATA
 from ..catalog.series import GLOBAL
 from ..opensearch.client import buckets_by_day, earliest_day

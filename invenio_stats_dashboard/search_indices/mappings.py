@@ -2,14 +2,7 @@
 
 from functools import cache
 from types import NoneType
-from typing import (
-    Annotated,
-    Any,
-    Literal,
-    get_args,
-    get_origin,
-    get_type_hints,
-)
+from typing import Annotated, Any, Literal, get_args, get_origin, get_type_hints
 
 from ..catalog.dimensions import FIXED
 from ..catalog.documents import UNMAPPED, AddedFields

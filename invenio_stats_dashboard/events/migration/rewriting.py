@@ -4,7 +4,6 @@ import hashlib
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
 
 import orjson
 
@@ -37,11 +36,6 @@ class Digest:
         return f"{self._sum:x}"
 
 
-class Copy(NamedTuple):
-    id: str
-    body: bytes
-
-
 @dataclass
 class Day:
     """One day's events. Those that count get their marks once all have been read."""
@@ -50,15 +44,15 @@ class Day:
     counted: list[Hit] = field(default_factory=list)
     bodies: dict[str, bytes] = field(default_factory=dict)
 
-    def copies(self) -> Iterator[Copy]:
-        """Yield the events, in the same order every time."""
+    def copies(self) -> Iterator[tuple[str, bytes]]:
+        """Yield each event's id and body, in the same order every time."""
         self.counted.sort()
         for hit, marks in zip(self.counted, marks_of(self.counted), strict=True):
             body = self.bodies.pop(hit.id)
             if marks:
                 body = b'%b,"marks":%b}' % (body[:-1], orjson.dumps(marks))
-            yield Copy(hit.id, body)
-        yield from map(Copy._make, sorted(self.bodies.items()))
+            yield hit.id, body
+        yield from sorted(self.bodies.items())
 
 
 class Rewriter:
@@ -98,17 +92,15 @@ class Rewriter:
             self._renew()
         found: dict[str, Day] = defaultdict(Day)
         for page in self.pages(index, days):
-            usable = [is_well_formed(hit["_source"]) for _, hit in page]
-            self._enricher.prepare(
-                hit["_source"]["recid"]
-                for (_, hit), is_usable in zip(page, usable, strict=True)
-                if is_usable
-            )
-            for (day, hit), is_usable in zip(page, usable, strict=True):
-                self._add(found[day], kind, hit["_id"], hit["_source"], is_usable)
+            events = {hit["_id"]: hit["_source"] for _, hit in page}
+            usable = {id_ for id_, event in events.items() if is_well_formed(event)}
+            self._enricher.prepare(events[id_]["recid"] for id_ in usable)
+            for day, hit in page:
+                self._add(found[day], kind, hit, hit["_id"] in usable)
         return found
 
-    def _add(self, day: Day, kind: str, id_: str, event: Any, is_usable: bool) -> None:
+    def _add(self, day: Day, kind: str, hit: Json, is_usable: bool) -> None:
+        id_, event = hit["_id"], hit["_source"]
         day.digest.add(id_, self.original(event))
         if not is_usable:
             event["marks"] = [MALFORMED]

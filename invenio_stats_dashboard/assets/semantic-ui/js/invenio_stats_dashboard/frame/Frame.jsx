@@ -61,8 +61,8 @@ function Summary() {
     <div className="stats-summary">
       <p className="stats-period" role="status">
         {view.tab.phrase} <b>{show(view)}</b>{" "}
-        {view.previous && i18next.t("vs. {{value}}", { value: show(view.previous) })}
         <span className="stats-print-only">
+          {view.previous && i18next.t("vs. {{value}}", { value: show(view.previous) })}
           {view.tab.showsBasis && ` · ${BASIS_LABELS[view.basis]}`}
         </span>
       </p>
@@ -73,6 +73,9 @@ function Summary() {
           options={optionsOf(COMPARISON_LABELS)}
           onChange={(compare) => choose({ compare })}
         />
+      )}
+      {view.previous && (
+        <p className="stats-note stats-screen-only">{show(view.previous)}</p>
       )}
       {view.tab.showsBasis && (
         <Select

@@ -115,7 +115,7 @@ export function CommunityRanking({
     const rows = data.rows.slice(page * pageSize, (page + 1) * pageSize);
     const cells = ({ values }) =>
       columns.map(({ key, read, show }) => (
-        <td key={key} className={`stats-${key}`}>
+        <td key={key} className={`stats-column-${key}`}>
           {show(read(values))}
         </td>
       ));
@@ -129,7 +129,7 @@ export function CommunityRanking({
                 <SortHeading
                   key={key}
                   name={key}
-                  className={`stats-${key}`}
+                  className={`stats-column-${key}`}
                   label={label}
                   order={order}
                   onSort={sortBy}

@@ -30,18 +30,18 @@ Change.propTypes = {
 };
 
 /** When the figure holds, and for records that each version counts. */
-function caption({ ofVersions }, end, works) {
+function caption({ ofVersions }, end, works, today) {
   const when = end
     ? i18next.t("as of {{day}}", { day: formatDay(end) })
     : i18next.t("in this period");
   if (!ofVersions) return when;
   if (!Number.isInteger(works)) return i18next.t("versions {{when}}", { when });
-  return works === 1
-    ? i18next.t("versions of one work, {{when}}", { when })
-    : i18next.t("versions of {{number}} works, {{when}}", {
-        when,
-        number: formatValue(works),
-      });
+  const versions =
+    works === 1
+      ? i18next.t("versions of one work")
+      : i18next.t("versions of {{number}} works", { number: formatValue(works) });
+  // The line has room for the day only where it is news.
+  return end === today ? versions : `${versions}, ${when}`;
 }
 
 export function SingleStatBox({
@@ -69,7 +69,9 @@ export function SingleStatBox({
       {({ now, before, works }) => (
         <>
           <p className="stats-value">{formatValue(now.value, what)}</p>
-          <p className="stats-note">{caption(what, cumulative && now.end, works)}</p>
+          <p className="stats-note">
+            {caption(what, cumulative && now.end, works, scope.today)}
+          </p>
           {before && <Change now={now} before={before} what={what} />}
         </>
       )}

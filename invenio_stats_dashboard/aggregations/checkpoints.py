@@ -20,7 +20,7 @@ _FIELDS = ("community_id", "day", "parts", "bytes", "replayed")
 #: A checkpoint is kept for good once the deltas since the last such one have this many
 #: bytes in all, and this many for each value. Checkpoints then cost a fraction of the deltas,
 #: and so does the replay up to any day.
-LEAST_BYTES, _BYTES_A_VALUE = 1 << 20, 200
+LEAST_BYTES, _BYTES_A_VALUE = 1 << 20, 600
 
 
 def is_worth_keeping(replayed: int, totals: RunningTotals) -> bool:

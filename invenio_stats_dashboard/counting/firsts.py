@@ -19,8 +19,8 @@ from .hit_table import HitTable
 FIRST = np.dtype([("key", "<i8"), ("day", "<i4")])
 COLUMN_HASHES = fingerprints(f"column:{column}" for column in USAGE_DISTINCT)
 
-#: Places to merge at a time; a work weighs at least as much as the second number.
-_PLACES, _LEAST = 300_000, 200
+#: Places to merge at a time. A work weighs at least as much as the firsts that it may have.
+_PLACES, _LEAST = 150_000, 1500
 _NEVER = date.max.toordinal()
 
 

@@ -31,6 +31,8 @@ from .fields import EventFields, is_invenio_time, value_of
 
 #: Records remembered at a time.
 _MEMORY = 50_000
+#: Most records have the same few types, languages and licences.
+_shared_list = lru_cache(10_000)(list[str])
 _OF_DOWNLOADS = {"file_id", "file_key", "bucket_id"}
 _END_OF_TIME = datetime.max.replace(tzinfo=UTC)
 _INVENIO_TIME = "%Y-%m-%dT%H:%M:%S"
@@ -119,7 +121,8 @@ class Enricher:
             created = _second(event["record_created_date"])
             changes = chain.from_iterable(chain.from_iterable(spans[record].values()))
             last = max([created, *filter(None, changes)]).strftime(_INVENIO_TIME)
-            facts = Description(event["is_restricted"], event["values"])
+            values = {n: _shared_list(tuple(ids)) for n, ids in event["values"].items()}
+            facts = Description(event["is_restricted"], values)
             own = buckets.get(record, Buckets())
             self._known[record] = _Known(facts, own, created, spans[record], last, {})
         self._drafts |= drafts_among(set(record_ids).difference(parents))

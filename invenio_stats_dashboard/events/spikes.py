@@ -143,6 +143,9 @@ def _waves(
         own for own in day.get("origins", {}).items() if own[1][0] >= rule["visitors"]
     )
     for origin, (visitors, hits) in sorted(large):
+        # Nearly always this settles it, and no median is needed.
+        if visitors < rule["factor"] * min(levels(origin)[0][before]):
+            continue
         usual, elsewhere = (median_low(own[before]) for own in levels(origin))
         # On a day when the whole site is busy, each origin may be so too.
         growth = max(1, (day["hits"] - hits) / max(elsewhere, 1))

@@ -57,7 +57,7 @@ def dashboard_settings(
     state = if_available(lambda: _state(scope)) if is_real else None
     first_day, version = state or (None, None)
     may_annotate = (
-        is_whole and version and annotations.service.may_write(g.identity, scope)
+        is_whole and version and annotations.service.may_write(_identity(), scope)
     )
     has_record_pages = config["STATS_DASHBOARD_PAGES"]["record"]
     settings = {
@@ -109,12 +109,16 @@ def if_available(read: Callable[[], T]) -> T | None:
     return None
 
 
+def _identity() -> Any:
+    return g.get("identity") or anonymous_identity()
+
+
 def _state(community_id: str) -> tuple[str | None, str]:
     """Give a scope's first day, and a text that is the same while this reader's answers are.
 
     The script shows answers from before a reload only if they were kept under that text.
     """
-    identity = g.get("identity") or anonymous_identity()
+    identity = _identity()
     progress = progress_of(readable_scope(identity, community_id))
     days = [own["first_day"] for own in progress.values()]
     runs = [own.stamp for own in read_progress(SERIES.values()).values()]

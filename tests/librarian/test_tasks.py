@@ -53,22 +53,19 @@ def test_the_most_downloaded_works_of_the_last_academic_year_as_a_file(live, vis
         name: f"{live.url}/records/{live.records[name].id}"
         for name in ("revised", "lava", "tides")
     }
-    assert rows[6:] == [
-        ("No.", "Title", "Creators", "Year", "DOI", "Link", "Views", "Downloads"),
-        (
-            1,
-            "Ice cores, revised",
-            "Doe, Jo; Novák, Ana",
-            "2024",
-            "10.1234/ice",
-            link["revised"],
-            1,
-            4,
-        ),
-        (2, "Lava flows", "Novák, Ana; Doe, Jo", "2023", None, link["lava"], 0, 3),
-        (3, "Tides", "Example Laboratory", "2019", None, link["tides"], 0, 0),
-        (None, "Removed or restricted", None, None, None, None, 0, 2),
-        (None, "Total", None, None, None, None, 1, 9),
+    assert [row[:6] for row in rows[6:]] == [
+        ("No.", "Title", "Creators", "Year", "Views", "Downloads"),
+        (1, "Ice cores, revised", "Doe, Jo; Novák, Ana", "2024", 1, 4),
+        (2, "Lava flows", "Novák, Ana; Doe, Jo", "2023", 0, 3),
+        (3, "Tides", "Example Laboratory", "2019", 0, 0),
+        (None, "Removed or restricted", None, None, 0, 2),
+        (None, "Total", None, None, 1, 9),
+    ]
+    assert [row[6:] for row in rows[6:10]] == [
+        ("DOI", "Link"),
+        ("10.1234/ice", link["revised"]),
+        (None, link["lava"]),
+        (None, link["tides"]),
     ]
     asked = {"community_id": "physics", "date": "2023-09,2024-08"}
     works = ranking(live, "parent", "unique_downloads", zeros="true", **asked)

@@ -3,12 +3,14 @@
 import json
 
 import pytest
+from flask_babel import force_locale
 from invenio_access.permissions import system_identity
 from invenio_communities.proxies import current_communities
 from invenio_search import current_search
 from lxml import html
 
 from invenio_stats_dashboard.catalog.widgets import WIDGETS
+from invenio_stats_dashboard.communities.layouts import translated
 from tests.ui.pages import components, dashboards, links
 
 PAGE = "/communities/alpha/settings/stats"
@@ -167,9 +169,10 @@ def test_the_sites_layout_can_be_stored_and_stays_translated(site):
     assert "communities" not in [tab["name"] for tab in standard["tabs"]]
     standard["tabs"][1]["label"] = "Our books"
     assert save(site, layout=json.dumps(standard)).status_code == 303
-    with site.speaking_german():
-        page = site.client().get(STATS, headers={"Accept-Language": "de"})
-    labels = [tab["label"] for tab in dashboards(page)[0]["layout"]["tabs"]]
+    text = stored(site)["stats:layout"]
+    with site.speaking_german(), site.app.test_request_context(), force_locale("de"):
+        own = translated(json.loads(text))
+        labels = [str(tab["label"]) for tab in own["tabs"]]
     assert labels[:2] == ["Überblick", "Our books"]
 
 

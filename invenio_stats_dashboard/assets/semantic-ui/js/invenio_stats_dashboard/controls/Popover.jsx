@@ -30,13 +30,15 @@ export function Popover({ className, label = undefined, content, children }) {
       listeners.forEach((listener) => document.removeEventListener(...listener));
   }, [open]);
 
+  // After every render, since the button may move while its panel is open.
   useLayoutEffect(() => {
     if (!open) return;
+    panel.current.style.transform = "";
     const { left, right } = panel.current.getBoundingClientRect();
     const room = document.documentElement.clientWidth - MARGIN - right;
     const shift = left < MARGIN ? MARGIN - left : Math.min(0, room);
     panel.current.style.transform = `translateX(${shift}px)`;
-  }, [open]);
+  });
 
   return (
     <div className="stats-popover" ref={root}>

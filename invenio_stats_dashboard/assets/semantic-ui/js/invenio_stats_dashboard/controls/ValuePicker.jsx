@@ -13,7 +13,7 @@ async function loadGroups(scope, { dimensions, filters, search }) {
   const isOne = dimensions.length === 1;
   if (!isOne && search.length < LEAST_LETTERS) return null;
   const groups = dimensions.map((dimension) =>
-    suggestions({ ...scope, filters }, dimension, search, isOne ? 20 : 5).then(
+    suggestions({ ...scope, filters }, dimension, search, isOne ? 20 : 3).then(
       (found) => ({ dimension, ...found }),
       (error) => ({ dimension, rows: [], error })
     )

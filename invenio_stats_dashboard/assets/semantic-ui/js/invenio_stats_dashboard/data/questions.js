@@ -138,11 +138,16 @@ export const labelOf = (by, { id, label }) =>
 /** A `hint` names a record's version, and tells apart other rows that have one label. */
 export function withHints(rows) {
   const uses = new Map();
-  rows.forEach(({ label }) => uses.set(label, (uses.get(label) ?? 0) + 1));
+  const keys = ({ label, version, year }) => [
+    label,
+    JSON.stringify([label, version ?? year]),
+  ];
+  rows.flatMap(keys).forEach((key) => uses.set(key, (uses.get(key) ?? 0) + 1));
   return rows.map((row) => {
-    const isShared = uses.get(row.label) > 1;
-    const other = row.id === row.label ? undefined : row.id;
-    const hint = isShared ? row.version ?? row.year ?? other : row.url && row.version;
+    const [isShared, isStillShared] = keys(row).map((key) => uses.get(key) > 1);
+    const id = row.id === row.label ? undefined : row.id?.split("/")[0];
+    const other = isStillShared ? id : row.version ?? row.year;
+    const hint = isShared ? other : row.url && row.version;
     return hint ? { ...row, hint: String(hint) } : row;
   });
 }

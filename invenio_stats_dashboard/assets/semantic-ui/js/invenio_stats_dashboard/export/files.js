@@ -11,10 +11,17 @@ function csvCell(value) {
 }
 
 // The header stays on the first line, where programs look for it.
-export const toCsv = ({ columns, rows, about }) =>
-  [columns, ...rows, ...(about ? [[], ...about.map((line) => [line])] : [])]
+export function toCsv({ columns, rows, about }) {
+  // A long line would widen a column of numbers.
+  const indent = typeof rows[0]?.[0] === "number" ? [null] : [];
+  return [
+    columns,
+    ...rows,
+    ...(about ? [[], ...about.map((line) => [...indent, line])] : []),
+  ]
     .map((row) => `${row.map(csvCell).join(",")}\r\n`)
     .join("");
+}
 
 // The byte order mark makes Excel read the file as UTF-8.
 export const csvBlob = (table) =>
@@ -42,10 +49,24 @@ function xlsxCell(value) {
 }
 
 const columnWidth = (rows, i) =>
-  Math.min(60, Math.max(8, ...rows.map((row) => String(row[i] ?? "").length + 4)));
+  Math.min(36, Math.max(6, ...rows.map((row) => String(row[i] ?? "").length + 4)));
 
 const bold = (row) =>
   row.map((cell) => (cell === null ? null : { ...xlsxCell(cell), fontWeight: "bold" }));
+
+const LINE_POINTS = 15;
+const MOST_LINES = 12;
+
+/** Not every spreadsheet makes a row as high as its wrapped text. */
+function wrapped(cells, widths) {
+  const lines = cells.map((cell, i) =>
+    Math.ceil(String(cell?.value ?? "").length / (widths[i] - 4))
+  );
+  const height = LINE_POINTS * Math.min(MOST_LINES, Math.max(1, ...lines));
+  return cells.map(
+    (cell) => cell && { ...cell, wrap: true, alignVertical: "top", height }
+  );
+}
 
 function sheetOf({ columns, rows, about = [], hasTotal }) {
   const [title, ...lines] = about;
@@ -55,14 +76,17 @@ function sheetOf({ columns, rows, about = [], hasTotal }) {
   ];
   const last = hasTotal ? rows.length - 1 : null;
   const sample = [columns, ...rows.slice(0, 100), ...rows.slice(-2)];
+  const widths = columns.map((_, i) => columnWidth(sample, i));
   return {
     // A long heading would leave no room on the screen for the rows.
     stickyRowsCount: head.length < 10 ? head.length : 0,
     orientation: columns.length > 4 ? "landscape" : undefined,
-    columns: columns.map((_, i) => ({ width: columnWidth(sample, i) })),
+    columns: widths.map((width) => ({ width })),
     data: [
       ...head,
-      ...rows.map((row, i) => (i === last ? bold(row) : row.map(xlsxCell))),
+      ...rows.map((row, i) =>
+        wrapped(i === last ? bold(row) : row.map(xlsxCell), widths)
+      ),
     ],
   };
 }
@@ -71,7 +95,7 @@ export async function xlsxBlob(tables) {
   const { default: writeExcelFile } = await import("write-excel-file/universal");
   const names = sheetNames(tables.map(({ title }) => title));
   const sheets = tables.map((table, n) => ({ sheet: names[n], ...sheetOf(table) }));
-  return writeExcelFile(sheets).toBlob();
+  return writeExcelFile(sheets, { fontFamily: "Calibri", fontSize: 11 }).toBlob();
 }
 
 export function save(blob, title, { start, end }, extension) {

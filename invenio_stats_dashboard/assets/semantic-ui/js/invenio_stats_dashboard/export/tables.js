@@ -112,20 +112,32 @@ export function rankingTable(title, dimension, ranking) {
   };
 }
 
+// The long addresses come last, so that the figures fit on a sheet's first page.
+const aroundFigures = ([creators, year, ...addresses], figures) => [
+  creators,
+  year,
+  ...figures,
+  ...addresses,
+];
+
 export const worksTable = (title, dimension, ranking) => ({
   title,
   columns: [
     i18next.t("No."),
     i18next.t("Title"),
-    ...detailColumns(),
-    ...USE.map((metric) => measure(metric).label),
+    ...aroundFigures(
+      detailColumns(),
+      USE.map((metric) => measure(metric).label)
+    ),
   ],
   rows: [...ranking.rows, ...closingRows(ranking, ranking.rows, dimension)].map(
     (row, i) => [
       row.kind ? null : i + 1,
       row.label,
-      ...details(row),
-      ...USE.map((metric) => row.values[metric]),
+      ...aroundFigures(
+        details(row),
+        USE.map((metric) => row.values[metric])
+      ),
     ]
   ),
   hasTotal: true,

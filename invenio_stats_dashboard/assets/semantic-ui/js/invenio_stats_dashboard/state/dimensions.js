@@ -28,7 +28,7 @@ export function appliesTo({ logs, unfit }, metric) {
 export const findDimension = (dimensions, name) =>
   Object.values(dimensions).find((d) => d.name === name || d.name === apiName(name));
 
-const ALWAYS_OFFERED = ["parent", "creator", "community", "channel"];
+const ALWAYS_OFFERED = ["creator", "community", "parent", "channel"];
 
 /** What a reader can split by and filter by, on a page with these settings and fixed filters. */
 export function offeredDimensions({ dimensions, community }, { fixedFilters }) {

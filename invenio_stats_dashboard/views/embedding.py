@@ -2,30 +2,22 @@
 
 import json
 import math
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
 from typing import Any
 
-from flask import after_this_request, current_app, g, request, url_for
+from flask import current_app, request, url_for
 from flask_login import current_user
-from invenio_i18n import get_locale, gettext
+from invenio_i18n import gettext
 from jinja2 import pass_context
 from jinja2.runtime import Context
 
 from ..catalog.metrics import DOWNLOADS, METADATA, METRICS, RECORDS, SIZE, VIEWS
-from ..catalog.series import SERIES
 from ..communities.layouts import layout_for
-from ..communities.scopes import REFUSALS, anonymous_identity, readable_scope
-from ..errors import InvalidInputError
-from ..opensearch.client import waiting_at_most
-from ..opensearch.state import read_progress
-from ..queries import public_values
-from ..queries.progress import progress_of
 from ..settings import academic_year_start, breakdowns, dimensions
-from ..utils import Json, T, digest
+from ..utils import Json
 from . import annotations
-from .json_routes import UNAVAILABLE
+from .page_state import current_identity, if_available, scope_state
 from .subscriptions import ENDPOINT as SUBSCRIPTION
 
 
@@ -54,10 +46,12 @@ def dashboard_settings(
     # Reports and summaries are about a whole scope, which a narrowed dashboard is not.
     is_whole = is_real and not fixed and not choices
     is_own = is_real and not community and not choices and fixed == {"owner": ["me"]}
-    state = if_available(lambda: _state(scope)) if is_real else None
+    state = if_available(lambda: scope_state(scope)) if is_real else None
     first_day, version = state or (None, None)
     may_annotate = (
-        is_whole and version and annotations.service.may_write(_identity(), scope)
+        is_whole
+        and version
+        and annotations.service.may_write(current_identity(), scope)
     )
     has_record_pages = config["STATS_DASHBOARD_PAGES"]["record"]
     settings = {
@@ -100,39 +94,6 @@ def dashboard_settings(
         },
     }
     return json.dumps(_plain(settings), separators=(",", ":"))
-
-
-def if_available(read: Callable[[], T]) -> T | None:
-    """A page is drawn without whatever OpenSearch does not give at once."""
-    with suppress(*UNAVAILABLE, *REFUSALS, InvalidInputError), waiting_at_most(2):
-        return read()
-    return None
-
-
-def _identity() -> Any:
-    return g.get("identity") or anonymous_identity()
-
-
-def _state(community_id: str) -> tuple[str | None, str]:
-    """Give a scope's first day, and a text that is the same while this reader's answers are.
-
-    The script shows answers from before a reload only if they were kept under that text.
-    """
-    identity = _identity()
-    progress = progress_of(readable_scope(identity, community_id))
-    days = [own["first_day"] for own in progress.values()]
-    runs = [own.stamp for own in read_progress(SERIES.values()).values()]
-    reader = [sorted(map(str, identity.provides)), str(get_locale())]
-    if current_user.is_authenticated:
-        after_this_request(_unstored)
-    version = digest([reader, runs, public_values.stamp()])
-    return min(filter(None, days), default=None), version
-
-
-def _unstored(response: Any) -> Any:
-    """After a log-out, the Back button must not bring this reader's page from a cache."""
-    response.cache_control.no_store = True
-    return response
 
 
 @pass_context

@@ -27,8 +27,8 @@ from ..events import usage_log
 from ..proxies import current_community_stats_service as service
 from ..records import membership_log
 from ..utils import Json, as_day, today
-from .embedding import if_available
 from .menus import may_read_the_site
+from .page_state import if_available
 
 _SIDE_BAR = "APP_RDM_DETAIL_SIDE_BAR_TEMPLATES"
 _INVENIO_FIGURES = "invenio_app_rdm/records/details/side_bar/metrics.html"

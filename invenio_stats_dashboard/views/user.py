@@ -10,8 +10,8 @@ from invenio_users_resources.proxies import current_user_resources
 from ..services.authors import AuthorService
 from ..utils import Json
 from . import json_routes
-from .embedding import if_available
 from .menus import may_read_the_site
+from .page_state import if_available
 
 ENDPOINT = "invenio_stats_dashboard_user.stats"
 

@@ -63,9 +63,9 @@ class Listing:
             hidden = any_of("record_id", self.counts.selection.hidden)
             lacks = self._lacks(membership_log.alias(), str(self.by.log_field))
             return self._count(metric, [], [either(lacks, hidden)])
-        if self.whole.scope in self.values or self.values >= {
-            *(self.whole.communities or [GLOBAL])
-        }:
+        # All that a question selects is in the rows of the communities that it names.
+        named = self.whole.communities or [GLOBAL]
+        if self.whole.scope in self.values or self.values >= set(named):
             return 0
         return self._remembered(metric, self._records_elsewhere)
 
@@ -89,10 +89,8 @@ class Listing:
     def _remembered(
         self, metric: Metric, compute: Callable[[Metric], int | None]
     ) -> int | None:
-        own, stamps = (
-            self.counts.selection,
-            [self.counts.usage.stamp, public_values.stamp()],
-        )
+        own = self.counts.selection
+        stamps = [self.counts.usage.stamp, public_values.stamp()]
         asked = [own.scope, own.basis, own.of_events, own.of_stays, own.communities]
         key = ["unlisted", self.by.name, metric.name, *self.grid.span, asked, stamps]
         found: int | None = cached([*key, sorted(self.values)], lambda: compute(metric))

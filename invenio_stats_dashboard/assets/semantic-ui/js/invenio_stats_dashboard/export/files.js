@@ -49,7 +49,7 @@ function xlsxCell(value) {
 }
 
 const columnWidth = (rows, i) =>
-  Math.min(36, Math.max(6, ...rows.map((row) => String(row[i] ?? "").length + 4)));
+  Math.min(32, Math.max(6, ...rows.map((row) => String(row[i] ?? "").length + 4)));
 
 const bold = (row) =>
   row.map((cell) => (cell === null ? null : { ...xlsxCell(cell), fontWeight: "bold" }));

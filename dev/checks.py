@@ -40,7 +40,6 @@ FIRST_LANE = [
     "tests/pages",
     "tests/production/test_managed_search.py",
     "tests/subscriptions",
-    "tests/test_outage.py",
     "tests/values",
 ]
 

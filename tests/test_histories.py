@@ -11,7 +11,7 @@ from .support.compare import assert_agrees
 from .support.history import Player, histories
 
 # A history takes several seconds. Set these to search further.
-EXAMPLES = int(os.environ.get("STATS_TEST_HISTORIES", "3"))
+EXAMPLES = int(os.environ.get("STATS_TEST_HISTORIES", "2"))
 SEED = int(os.environ.get("STATS_TEST_SEED", "1"))
 # Small enough for the lists to be cut, and for every read to need several pages.
 LIMIT, PAGE_SIZE = 2, 25

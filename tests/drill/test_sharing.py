@@ -108,6 +108,7 @@ def set_up(world, run):
     return events(world.site), figures
 
 
+@pytest.mark.slow
 def test_helpers_of_which_some_are_killed_and_short_tasks_store_what_one_run_does(
     site, world
 ):

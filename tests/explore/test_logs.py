@@ -187,7 +187,9 @@ def test_a_file_holds_all_of_12000_rows(site):
         [row[2] for row in asking.sheet_rows(file("xlsx").data)[1:]],
         [
             int(e.text)
-            for e in ElementTree.fromstring(file("xml").data).iter("unique_views")
+            for e in ElementTree.fromstring(file("xml").data).iterfind(
+                "results/row/unique_views"
+            )
         ],
     ):
         assert (len(counts), sum(counts), shown) == (12_000, 12_100, 12_100)

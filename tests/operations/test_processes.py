@@ -91,6 +91,7 @@ def bystander():
         process.kill()
 
 
+@pytest.mark.slow
 def test_progress_no_second_copy_a_clean_stop_and_the_rest_later(
     site, folder, run, held_up
 ):

@@ -133,7 +133,9 @@ def test_new_limits_and_breakdowns_reach_the_history_at_the_next_run(site):
 
 def test_switched_off_the_package_leaves_the_site_as_it_would_be_without(site):
     alpha = site.community("alpha")
-    site.call("configure_community", alpha, "members", {"tabs": [{"name": "own"}]})
+    site.call(
+        "configure_community", alpha, "members", {"tabs": [{"name": "own", "rows": []}]}
+    )
     celery = site.app.extensions["invenio-celery"].celery
     flask_app = getattr(celery, "flask_app", None)
     off = Site(

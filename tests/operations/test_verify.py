@@ -95,6 +95,8 @@ def names_and_mends(site, before, *lines):
 
 def test_sound_statistics_pass_and_are_left_alone(site):
     def versions():
+        # A run leaves the firsts to be refreshed by whatever searches them next.
+        site.search.indices.refresh(f"{site.prefix}*stats*")
         found = scan(site.search, {"version": True}, index=f"{site.prefix}*stats*")
         return {(hit["_index"], hit["_id"]): hit["_version"] for hit in found}
 

@@ -15,6 +15,7 @@ from .counts import Counts
 from .filters import select
 from .grouping import too_many_rows
 from .headings import headings, listable
+from .named_records import versions_of
 from .periods import Grid, Span
 from .record_metrics import held
 from .schema import Question
@@ -113,6 +114,8 @@ class Answer:
         shown = self._paged(self._values)
         if by.name == "pid" or self._viewer.sees_everything:
             return shown
+        if by.name == "parent":
+            return versions_of(shown)
         return records_with(str(by.log_field), shown)
 
     def _check_size(self) -> None:

@@ -8,6 +8,9 @@ from invenio_pidstore.models import PersistentIdentifier, PIDStatus
 from invenio_rdm_records.records.models import RDMRecordMetadata
 from sqlalchemy import func, or_, select
 
+from ...opensearch.client import groups
+from ...opensearch.dsl import any_of, by_field, where
+from ...records import membership_log
 from ...records.identifiers import canonical
 from ...settings import own_hosts
 from ...utils import batches
@@ -68,4 +71,15 @@ def published_among(ids: Collection[str]) -> set[str]:
     )
     for some in batches(ids, 10_000):
         found.update(db.session.scalars(query.where(pid.pid_value.in_(some))))
+    return found
+
+
+def versions_of(work_ids: Collection[str]) -> set[str]:
+    """Name some works' records. The database has no index for that, so the log comes first."""
+    query = where(membership_log.IS_GLOBAL, any_of("parent_id", work_ids))
+    sources = by_field("parent_id"), by_field("record_id")
+    pairs = [keys for keys, _ in groups(membership_log.alias(), query, *sources)]
+    found = {record for _, record in pairs}
+    if unlogged := set(work_ids).difference(work for work, _ in pairs):
+        found.update(v.id for own in records_named(unlogged).values() for v in own)
     return found

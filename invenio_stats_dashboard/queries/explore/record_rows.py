@@ -12,8 +12,8 @@ from invenio_rdm_records.records.systemfields.deletion_status import (
 )
 from sqlalchemy import select
 
-from ...records.membership_log import records_with
 from ...utils import Json, batches
+from .named_records import versions_of
 from .viewer import Viewer
 
 #: What the rows have after their ``id``, ``label`` and ``pid``, by the name of the grouping.
@@ -92,11 +92,8 @@ def records(ids: Sequence[str]) -> dict[str, Json]:
 
 
 def works(ids: Sequence[str], viewer: Viewer) -> dict[str, Json]:
-    """A work is described by its latest version that the reader may see.
-
-    The membership log names the versions, since the database has no index for that.
-    """
-    found, record_ids = _bare(ids, "parent"), records_with("parent_id", ids)
+    """A work is described by its latest version that the reader may see."""
+    found, record_ids = _bare(ids, "parent"), versions_of(ids)
     viewer.check(record_ids)
     # A superuser sees deleted versions too.
     for own in sorted(

@@ -46,7 +46,7 @@ def stats_of(site):
 def test_the_document_is_valid_and_knows_the_sites_own_breakdown(api, site):
     api.validate()
     stats = stats_of(site)
-    assert len(stats) == 14
+    assert len(stats) == 15
     assert "formats" in stats["community-explore-breakdown"]["properties"]["by"]["enum"]
     assert "community_id" not in stats["global-stats"]["properties"]
 

@@ -76,6 +76,11 @@ def test_records_are_listed_with_title_and_doi(site, world):
         "id": world.v1.id,
         "label": "Ice cores",
         "pid": "10.1234/Ice.V1",
+        "doi": "10.1234/Ice.V1",
+        "creators": ["Author 0"],
+        "year": 2025,
+        "version": "v1",
+        "url": f"{site.app.config['SITE_UI_URL']}/records/{world.v1.id}",
         "total_downloads": 8,
         "total_views": 2,
     }

@@ -20,6 +20,8 @@ T = TypeVar("T")
 DAY = timedelta(days=1)
 GRANULARITIES = ("day", "week", "month", "quarter", "year")
 
+#: Neither PostgreSQL nor JSON can carry these.
+NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 _CALENDAR = re.compile(r"([0-9]{4})(?:[-/.]([0-9]{1,2})(?:[-/.]([0-9]{1,2}))?)?")
 _TIMESTAMP = re.compile(
     r"(\d{4}-\d\d-\d\d)[T ](\d\d[\d:.]*) ?(Z|[-+ ]?\d\d:?(?:\d\d)?)?"

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
-from flask import Flask, current_app
+from flask import current_app
 from invenio_i18n import lazy_gettext as _
 
 from ..errors import ConfigurationError
@@ -49,9 +49,9 @@ _SITES = {
 _ENDING = re.compile(r"(\.(com?|org|net))?\.[a-z]{2}$|\.com$")
 
 
-def table(app: Flask | None = None) -> Mapping[str, str]:
+def table() -> Mapping[str, str]:
     """Give each known site's channel, or raise ``ConfigurationError``."""
-    added: Any = (app or current_app).config["COMMUNITY_STATS_CHANNELS"]
+    added: Any = current_app.config["COMMUNITY_STATS_CHANNELS"]
     try:
         return _table(
             tuple(

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
-from flask import current_app, has_request_context, request
+from flask import current_app, g, has_request_context, request
 from flask_principal import AnonymousIdentity
 from invenio_access.permissions import any_user
 from invenio_base.utils import obj_or_import_string
@@ -42,6 +42,10 @@ def anonymous_identity() -> AnonymousIdentity:
     identity = AnonymousIdentity()
     identity.provides.add(any_user)
     return identity
+
+
+def current_identity() -> Any:
+    return g.get("identity") or anonymous_identity()
 
 
 def is_allowed(identity: Any, action: str, **over: Any) -> bool:

@@ -155,6 +155,5 @@ def _matching(rule: Rule) -> Json:
         *({"term": {f: rule["value"]}} for f in _EVENT_FIELDS[rule["field"]])
     )
     if (rule["field"], rule["value"]) == (REFERRER, NO_REFERRER):
-        is_absent = where(unless=[{"exists": {"field": "referrer"}}])
-        named = either(is_absent, {"term": {"referrer": ""}})
+        named = usage_log.HAS_NO_REFERRER
     return where(named, _on_its_days(rule))

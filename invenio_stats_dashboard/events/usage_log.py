@@ -8,7 +8,7 @@ from ..catalog.marks import DRAFT, DUPLICATE, HOSTING, MALFORMED, REASONS, ROBOT
 from ..catalog.metrics import METADATA
 from ..catalog.series import GLOBAL
 from ..opensearch.client import buckets_by_day, earliest_day
-from ..opensearch.dsl import on_any_day, on_days, where
+from ..opensearch.dsl import either, on_any_day, on_days, where
 from ..search_indices import names
 from ..search_indices.names import prefixed
 from ..settings import earliest_event_day
@@ -19,6 +19,9 @@ KINDS = tuple(names.EVENT_TYPES)
 ALL_KINDS = (*KINDS, METADATA)
 #: A later date is absurd, even for a server whose clock is wrong.
 LAST_DAY = date(8999, 12, 31)
+HAS_NO_REFERRER = either(
+    where(unless=[{"exists": {"field": "referrer"}}]), {"term": {"referrer": ""}}
+)
 
 
 def alias(*kinds: str) -> str:

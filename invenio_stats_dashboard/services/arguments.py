@@ -1,6 +1,5 @@
 """What the services check and resolve before any work: who asks, and about what."""
 
-import re
 from collections.abc import Iterable
 from datetime import date
 from typing import Any
@@ -11,7 +10,7 @@ from invenio_pidstore.errors import PIDDeletedError, PIDDoesNotExistError
 from ..communities import scopes
 from ..errors import InvalidInputError, shown
 from ..settings import require_enabled
-from ..utils import parse_day
+from ..utils import NOT_TEXT, parse_day
 
 DayLike = date | str | None
 
@@ -53,6 +52,6 @@ def one_line(text: Any, most: int) -> str:
         raise InvalidInputError(
             gettext("Give a text of 1 to %(most)s characters.", most=most)
         )
-    if re.search("[\0\ud800-\udfff]", line):
+    if NOT_TEXT.search(line):
         raise InvalidInputError(gettext("The text holds a character that is not text."))
     return line

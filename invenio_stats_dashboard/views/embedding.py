@@ -14,10 +14,11 @@ from jinja2.runtime import Context
 
 from ..catalog.metrics import DOWNLOADS, METADATA, METRICS, RECORDS, SIZE, VIEWS
 from ..communities.layouts import layout_for
+from ..communities.scopes import current_identity
 from ..settings import academic_year_start, breakdowns, dimensions
 from ..utils import Json
 from . import annotations
-from .page_state import current_identity, if_available, scope_state
+from .page_state import if_available, scope_state
 from .subscriptions import ENDPOINT as SUBSCRIPTION
 
 

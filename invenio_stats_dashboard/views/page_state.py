@@ -4,12 +4,16 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from flask import after_this_request, g
+from flask import after_this_request
 from flask_login import current_user
 from invenio_i18n import get_locale
 
 from ..catalog.series import SERIES
-from ..communities.scopes import REFUSALS, anonymous_identity, readable_scope
+from ..communities.scopes import (
+    REFUSALS,
+    current_identity,
+    readable_scope,
+)
 from ..errors import InvalidInputError
 from ..opensearch.client import waiting_at_most
 from ..opensearch.state import read_progress
@@ -24,10 +28,6 @@ def if_available(read: Callable[[], T]) -> T | None:
     with suppress(*UNAVAILABLE, *REFUSALS, InvalidInputError), waiting_at_most(2):
         return read()
     return None
-
-
-def current_identity() -> Any:
-    return g.get("identity") or anonymous_identity()
 
 
 def scope_state(community_id: str) -> tuple[str | None, str]:

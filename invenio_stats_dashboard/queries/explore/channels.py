@@ -13,16 +13,13 @@ from .grouping import values_of
 
 _HOST = "referrer_host"
 _HAS_HOST = {"exists": {"field": _HOST}}
-_IS_DIRECT = either(
-    where(unless=[{"exists": {"field": "referrer"}}]), {"term": {"referrer": ""}}
-)
 #: A hit that came from one of this site's pages, or from a bare address, has none.
-HAS_CHANNEL = either(_HAS_HOST, _IS_DIRECT)
+HAS_CHANNEL = either(_HAS_HOST, usage_log.HAS_NO_REFERRER)
 
 
 def clause(channels: Collection[str]) -> Json:
     """Match the hits that came by any of these channels."""
-    parts = [_IS_DIRECT] if DIRECT in channels else []
+    parts = [usage_log.HAS_NO_REFERRER] if DIRECT in channels else []
     if set(channels) - {DIRECT}:
         known = {h: own for h in _hosts() if (own := channel_of(h)) != OTHER}
         parts.append(any_of(_HOST, [h for h, own in known.items() if own in channels]))

@@ -41,6 +41,11 @@ class Selection:
     picks_records: bool = False
     warnings: list[str] = field(default_factory=list)
 
+    def needed_scopes(self) -> list[list[str]]:
+        """A record must be in one scope of each of these lists. The whole site needs none."""
+        needed = [[self.scope]] if self.scope != GLOBAL else []
+        return needed + ([self.communities] if self.communities else [])
+
     def narrowed(
         self, events: Sequence[Json] = (), stays: Sequence[Json] = ()
     ) -> "Selection":

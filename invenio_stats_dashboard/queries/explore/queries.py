@@ -3,20 +3,15 @@
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
-from flask import g
 from marshmallow import Schema
 
-from ...communities.scopes import anonymous_identity, scope_of
+from ...communities.scopes import current_identity, scope_of
 from ...proxies import current_explore_service
 from ...utils import Json
 from ..base import Query
 from .filters import guarded_values
 from .schema import parse_question, schema_of
 from .viewer import viewer_of
-
-
-def _identity() -> Any:
-    return g.get("identity") or anonymous_identity()
 
 
 class ExploreQuery(Query):
@@ -31,11 +26,11 @@ class ExploreQuery(Query):
 
     def authorise(self, params: Json) -> None:
         scope = scope_of(params["community_id"])
-        guarded_values(params["question"], scope, viewer_of(_identity()))
+        guarded_values(params["question"], scope, viewer_of(current_identity()))
 
     def answer(self, scope: str, params: Json) -> Json:
         return current_explore_service.answer(
-            _identity(), params["question"], scope
+            current_identity(), params["question"], scope
         ).as_json()
 
 

@@ -126,9 +126,7 @@ def held(selection: Selection, span: Span, only: Collection[str] | None) -> set[
             raise too_many_rows()
         return found
 
-    needed = [[selection.scope]] if selection.scope != GLOBAL else []
-    needed += [selection.communities] if selection.communities else []
-    return set.intersection(*map(within, needed or [[GLOBAL]]))
+    return set.intersection(*map(within, selection.needed_scopes() or [[GLOBAL]]))
 
 
 def _named(metrics: Sequence[Metric], by_measure: Figures) -> Figures:

@@ -1,6 +1,5 @@
 """The parameters of the three questions. The OpenAPI document is made from these too."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -14,7 +13,7 @@ from ...catalog.metrics import DEFAULT_METRICS, LEFT_OUT_METRICS, METRICS, Metri
 from ...catalog.series import BASES, GLOBAL
 from ...errors import InvalidInputError, shown
 from ...settings import dimensions, explore_limit, own_hosts
-from ...utils import Json, today
+from ...utils import NOT_TEXT, Json, today
 from ..parameters import Choice, CommunityId, Names, load
 from . import periods
 from .periods import Span
@@ -23,9 +22,6 @@ KINDS = ("aggregate", "timeseries", "breakdown")
 PAGE_SIZE, MAX_PAGE_SIZE = 100, 1000
 MAX_TEXT_LENGTH = 2000
 _MOST_WORDS, _MOST_LETTERS = 50, 500
-
-#: Neither PostgreSQL nor JSON can carry these.
-_UNUSABLE = re.compile("[\0\ud800-\udfff]")
 
 
 class Texts(fields.Field):
@@ -36,7 +32,7 @@ class Texts(fields.Field):
         for item in value if isinstance(value, list | tuple) else [value]:
             if isinstance(item, bool) or not isinstance(item, str | int):
                 raise ValidationError("must be a text or a list of texts")
-            if _UNUSABLE.search(text := str(item).strip()):
+            if NOT_TEXT.search(text := str(item).strip()):
                 raise ValidationError(
                     f"{shown(item)} holds a character that is not text"
                 )

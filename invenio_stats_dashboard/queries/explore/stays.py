@@ -123,9 +123,7 @@ def read_spells(
     """
     field = selection.by and selection.by.log_field
     by_community = field == "community_id"
-    #: The record must be in one scope of each of these lists.
-    needed = [[selection.scope]] if selection.scope != GLOBAL else []
-    needed += [selection.communities] if selection.communities else []
+    needed = selection.needed_scopes()
     filters = [*selection.of_stays, *more]
     if not by_community:
         needed = needed or [[GLOBAL]]

@@ -5,6 +5,7 @@ from datetime import date
 from invenio_stats_dashboard.utils import DAY, midnight
 
 from . import baselines, changes, events, growth, hooks, reading, work
+from .importing import importing
 from .site import PREFIX
 from .table import shown
 from .trial import HOUR, Bench, Trial
@@ -204,5 +205,16 @@ def idle(bench: Bench) -> None:
 
 PARTS = {
     part.__name__: part
-    for part in (reference, peak, workers, visits, large, small, ages, idle, wide)
+    for part in (
+        reference,
+        peak,
+        workers,
+        visits,
+        large,
+        small,
+        ages,
+        idle,
+        wide,
+        importing,
+    )
 }

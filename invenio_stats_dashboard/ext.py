@@ -10,6 +10,7 @@ from .services import CommunityStatsService, EventReindexingService
 from .services.counter import CounterService
 from .services.exclusions import ExclusionService
 from .services.explore import ExploreService
+from .services.imports import ImportService
 from .settings import breakdowns, excess_limits, load_defaults
 
 
@@ -21,6 +22,7 @@ class InvenioStatsDashboard:
         self.reindexing_service = EventReindexingService()
         self.explore_service = ExploreService()
         self.exclusion_service = ExclusionService()
+        self.import_service = ImportService()
         self.counter_service = CounterService()
         #: What is odd about the site's settings, though the package works with them.
         self.warnings: list[str] = []

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from .services.counter import CounterService
     from .services.exclusions import ExclusionService
     from .services.explore import ExploreService
+    from .services.imports import ImportService
 
 
 def _proxy(name: str | None = None) -> Any:
@@ -25,3 +26,4 @@ current_event_reindexing_service: "EventReindexingService" = _proxy(
 current_explore_service: "ExploreService" = _proxy("explore_service")
 current_exclusion_service: "ExclusionService" = _proxy("exclusion_service")
 current_counter_service: "CounterService" = _proxy("counter_service")
+current_import_service: "ImportService" = _proxy("import_service")

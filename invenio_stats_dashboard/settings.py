@@ -11,20 +11,20 @@ from flask import Flask, current_app
 from . import config
 from .catalog.breakdowns import Breakdown
 from .catalog.dimensions import FIXED, Dimension, dimension_of
-from .catalog.documents import QueuedEvent, UsageEvent
+from .catalog.documents import ImportedEvent, QueuedEvent
 from .errors import ConfigurationError, DisabledError
 from .utils import as_day, digest
 
 #: Besides these, a breakdown cannot take the name of a dimension or of an event's field.
 _PARAMETERS = """basis by community_id compare date format interval labels metrics page
     page_size pagesize parent_id period periodical q record_id repo_id search sort zeros"""
-_EVENT_FIELDS = get_type_hints(UsageEvent) | get_type_hints(QueuedEvent)
+_EVENT_FIELDS = get_type_hints(ImportedEvent) | get_type_hints(QueuedEvent)
 _RESERVED = {*_PARAMETERS.split(), *FIXED, *_EVENT_FIELDS}
 
 #: Raise this when the membership log gains a field: the next run then fills it in.
 _LOG_FIELDS_VERSION = 2
 #: Raise this when a rule changes what a stored event counts as, or a usage delta gains a field.
-_RULES_VERSION = 3
+_RULES_VERSION = 4
 
 #: How many levels of these are merged. Below, a site means exactly what it gives: a
 #: layout, or the parameters of its own class.

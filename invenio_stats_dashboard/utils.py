@@ -129,6 +129,15 @@ def days_between(first: date, last: date) -> list[date]:
     return [first + DAY * n for n in range((last - first).days + 1)]
 
 
+def runs_of(days: Iterable[date]) -> list[tuple[date, date]]:
+    """Give the first and the last day of each run of consecutive days."""
+    runs: list[tuple[date, date]] = []
+    for day in sorted(days):
+        first = runs.pop()[0] if runs and runs[-1][1] + DAY == day else day
+        runs.append((first, day))
+    return runs
+
+
 def bucket_end(day: date, granularity: str) -> date:
     """Give the last day of the ISO week, month, quarter or year that holds a day."""
     if granularity == "day":

@@ -61,7 +61,7 @@ def drop_old_checkpoints(but: str | None = None) -> None:
 def _read_only_days() -> list[date]:
     """A lifecycle policy may block old months. One that awaits migration gets a free copy."""
     found = client().indices.get_settings(
-        index=usage_log.alias(),
+        index=usage_log.indices(),
         name="index.blocks.write,index.blocks.read_only",
         flat_settings=True,
         **IF_ANY,

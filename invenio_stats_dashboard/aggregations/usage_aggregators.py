@@ -27,7 +27,7 @@ class UsageAggregator(SeriesAggregator):
 
     @classmethod
     def run_together(cls, aggregators: Sequence[Any], job: Job) -> dict[str, int]:
-        refresh(usage_log.alias())
+        refresh(usage_log.indices())
         stored = state.read(backfill.STATE, *map(state.progress_id, USAGE_SERIES))
         plans = read_plans(aggregators, job, stored)
         most = usage_windows.WINDOW_PAGES * page_size()

@@ -41,7 +41,7 @@ def usage_counter(
             written = write_deltas(
                 DELTAS, days, scopes, delta_documents(table), bulk, began
             )
-        refresh(usage_log.alias())
+        refresh(usage_log.indices())
         return Counted({DELTAS.key: written}, *again)
 
     return work
@@ -51,7 +51,7 @@ def unstored_deltas(
     first: date | None, last: date, stored_by: datetime
 ) -> Iterator[tuple[date, SeriesDocument]]:
     """Count a range and write nothing. The firsts before it are those that are stored."""
-    refresh(usage_log.alias())
+    refresh(usage_log.indices())
     sizes = usage_log.events_by_day(
         usage_log.between(first or earliest_event_day(), last)
     )

@@ -76,7 +76,9 @@ class Dimension:
 BREAKDOWN_HELP = "A value's id or label."
 _A_USER = "A user id, or `me`."
 _CODE_OR_NAME = "A two-letter code or an English name."
-CHANNEL = "channel"
+CHANNEL, SOURCE = "channel", "source"
+#: The source of all usage that was not imported.
+SITE = "site"
 #: The one dimension that only the metrics of left-out hits have.
 REASON = "reason"
 _REASONS = {
@@ -149,6 +151,10 @@ _DIMENSIONS = (
         "access_method", _("Access method"), "`regular` or `machine`.", ("is_machine",),
         choices={"regular": "regular", "machine": "machine"},
         ids={True: "machine", False: "regular", None: "regular"},
+    ),
+    Dimension(
+        SOURCE, _("Source"), "The name of an import, or `site` for the site's own usage.",
+        ("imported_from",), classify=lambda name: name or SITE,
     ),
     Dimension(
         REASON, _("Reason for leaving out"),

@@ -67,6 +67,19 @@ class UsageEvent(_Hit, AddedFields, total=False):
     is_machine: bool
 
 
+class ImportedEvent(UsageEvent, total=False):
+    """A hit in another system, or a count of such hits."""
+
+    imported_from: str
+    #: Of a count: ``day``, ``month``, ``year`` or ``total``.
+    imported_period: str
+    #: Of a count: OpenSearch's aggregations take the document for so many.
+    _doc_count: Annotated[int, UNMAPPED]
+    #: Of a count that was taken from InvenioRDM's own figures: its bytes.
+    imported_volume: int
+    is_invenio_total: bool
+
+
 class ToolHit(TypedDict):
     """A view or a download by a tool such as curl. It gets the last three when placed."""
 

@@ -75,6 +75,11 @@ def networks_named(text: str) -> list[str]:
     return [text, *(name for _, name in networks() if spelling(name) == spelling(text))]
 
 
+def is_country(value: object) -> bool:
+    """Some sites' importers have written a word, such as "imported", for the country."""
+    return isinstance(value, str) and len(value) == 2 and value.isalpha()
+
+
 def countries_named(text: str) -> list[str]:
     if len(text) == 2 and text.isascii() and text.isalpha():
         return [text.upper()]

@@ -9,6 +9,7 @@ from . import (
     counter,
     exclude,
     explore,
+    imports,
     migration,
     processes,
     series,
@@ -35,6 +36,7 @@ community_stats = Group(
         status.status,
         verify.verify,
         exclude.exclude,
+        imports.import_,
         Group(
             "community-events",
             help="Manage the log of when records joined and left communities.",

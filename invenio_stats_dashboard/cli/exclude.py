@@ -5,14 +5,13 @@ import os
 from typing import Any
 
 import click
-from flask import current_app
 from invenio_access.permissions import system_identity
 
 from ..events.exclusions import REFERRER
-from ..proxies import current_community_stats_service, current_exclusion_service
+from ..proxies import current_exclusion_service
 from ..utils import Json
 from .options import command, day, flag, repeated
-from .series import print_report
+from .series import update_figures
 
 
 @command()
@@ -65,15 +64,7 @@ def exclude(dry_run: bool, undo: bool, show: bool, **params: Any) -> None:
         click.echo(
             f"{_described(rule)}\n  This applies to {rule['events']:,} stored events."
         )
-    report = current_community_stats_service.aggregate_stats(
-        system_identity,
-        eager=True,
-        catch_up_days=current_app.config["COMMUNITY_STATS_CATCHUP_INTERVAL"],
-    )
-    if report["skipped"]:
-        click.echo(f"The figures will change with the next run. {report['reason']}")
-    else:
-        print_report(report, verbose=False)
+    update_figures()
 
 
 def _operator() -> str:

@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any
 
 import click
+from flask import current_app
 from invenio_access.permissions import system_identity
 
 from ..aggregations.last_run import require_success
@@ -54,6 +55,19 @@ def print_report(report: Json, verbose: bool) -> None:
         )
     else:
         click.secho("The aggregation is complete.", fg="green")
+
+
+def update_figures() -> None:
+    """Take a run now, as the schedule would, after a command has changed what counts."""
+    report = service.aggregate_stats(
+        system_identity,
+        eager=True,
+        catch_up_days=current_app.config["COMMUNITY_STATS_CATCHUP_INTERVAL"],
+    )
+    if report["skipped"]:
+        click.echo(f"The figures will change with the next run. {report['reason']}")
+    else:
+        print_report(report, verbose=False)
 
 
 def _row(name: str, step: Json) -> tuple[str | float, ...]:

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from datetime import date
 
 from ..aggregations.last_run import first_unindexed_day
-from ..catalog.series import GLOBAL, series_of
+from ..catalog.series import series_of
 from ..events import tool_hits, usage_log
-from ..events.completeness import deleted_kinds
+from ..events.completeness import deleted_kinds, first_logged_day
 from ..opensearch.state import read_progress
 from ..queries.stored import first_day
 from ..settings import earliest_event_day
@@ -29,7 +29,7 @@ class Availability:
         self.progress = read_progress([_USAGE])[_USAGE]
         self._tools_since = tool_hits.kept_since()
         tools_day = optional_day(self._tools_since)
-        known = filter(None, (first_day(_USAGE, GLOBAL), tools_day))
+        known = filter(None, (first_logged_day(), tools_day))
         #: From this day on, the site is known to have logged its use.
         self._logged_from = min(known, default=today())
         self._open_from = month_of(self._first_open_day(scope))

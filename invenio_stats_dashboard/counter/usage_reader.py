@@ -13,7 +13,7 @@ from ..catalog.series import GLOBAL
 from ..counting.repeats import marks_of
 from ..events import tool_hits, usage_log
 from ..events.exclusions import RulesInForce
-from ..events.reader import bare_hit
+from ..events.reader import bare_hit, stand_ins
 from ..opensearch.client import counts_by, hits
 from ..opensearch.dsl import any_of, where
 from ..opensearch.state import Progress
@@ -31,6 +31,7 @@ _DOC_VALUES = [
     {"field": "timestamp", "format": "strict_date_hour_minute_second"},
     "recid",
     "parent_recid",
+    "visitor_id",
     "unique_session_id",
     "is_machine",
     "country",
@@ -90,8 +91,10 @@ class WorksReader:
                 "stored_fields": "_none_",
                 "docvalue_fields": _DOC_VALUES,
             }
-            for hit in hits(usage_log.alias(kind), body, page_size()):
+            for n, hit in enumerate(hits(usage_log.alias(kind), body, page_size())):
                 event = {name: values[0] for name, values in hit["fields"].items()}
+                if not event["unique_session_id"]:
+                    _, event["unique_session_id"] = stand_ins(f"{kind} {n}", event)
                 yield _usage_event(kind, event, bool(event.get("is_machine")))
 
     def _tool_hits(self, filters: list[Json]) -> Iterator[CountedEvent]:

@@ -18,7 +18,7 @@ DayHits = tuple[date, list[Hit], list[Hit]]
 _ROW = np.dtype(
     [
         *((name, np.int64) for name in ("item", "record", "size")),
-        *((name, np.int32) for name in ("day", "work", "visitor")),
+        *((name, np.int32) for name in ("day", "work", "visitor", "weight")),
         *((name, bool) for name in ("is_download", "is_unique")),
         *((name, np.int32) for name in ("scopes", "values")),
     ]
@@ -57,6 +57,7 @@ class HitTable:
         rows["record"] = fingerprints([h.record for h in hits])
         rows["work"] = [self.names.works[h.parent] for h in hits]
         rows["visitor"] = [visitors[h.visitor] for h in hits]
+        rows["weight"] = [h.weight for h in hits]
         rows["scopes"] = [len(h.scopes) for h in hits]
         rows["values"] = [len(h.values) for h in hits]
         if is_download:

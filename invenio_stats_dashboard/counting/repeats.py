@@ -46,6 +46,9 @@ class Hit(NamedTuple):
     is_stranger: bool = False
     country: str | None = None
     has_referrer: bool = False
+    #: An imported count stands for so many hits, each by another visitor.
+    weight: int = 1
+    is_imported: bool = False
 
 
 def marks_of(hits: Sequence[Hit]) -> list[tuple[str, ...]]:

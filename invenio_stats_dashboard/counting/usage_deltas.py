@@ -72,6 +72,13 @@ def _of_day(
             if column in USAGE_DISTINCT:
                 pairs = pairs[ranks[pairs >> _SHIFT] == 0]
                 sets[column] = pairs >> _SHIFT, met[pairs & _LOWER]
+        if (heavy := hits["weight"] > 1).any():
+            # An imported count has so far been taken for one hit.
+            cell, hit = cell[heavy[hit]], hit[heavy[hit]]
+            more, is_unique = hits["weight"][hit] - 1, hits["is_unique"][hit]
+            np.add.at(figures[f"{kind}.total_events"], cell, more)
+            for name in ("unique_count", "unique_visitors"):
+                np.add.at(figures[f"{kind}.{name}"], cell, more * is_unique)
     rows = np.stack([figures[column] for column in USAGE], axis=1)
     cell_of, flags = cell_of[flags > 0], flags[flags > 0]
     bits = range(len(USAGE_DISTINCT))

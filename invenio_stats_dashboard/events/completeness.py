@@ -8,7 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from functools import cache
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 from flask import current_app
@@ -16,7 +16,7 @@ from flask import current_app
 from ..catalog.marks import DUPLICATE, MALFORMED, marked
 from ..catalog.series import GLOBAL, USAGE_SERIES, Series, series_of
 from ..opensearch import state
-from ..opensearch.client import aggregate, buckets_by_day
+from ..opensearch.client import aggregate, buckets_by_day, counts_by_day
 from ..opensearch.dsl import on_days, where
 from ..search_indices import names
 from ..search_indices.names import prefixed
@@ -123,14 +123,35 @@ def deleted_kinds(scope: str, first: date, last: date) -> dict[date, list[str]]:
     the kinds of event that its own scope had.
     """
     days = on_days(_DELTAS.date_field, first, last)
-    counted = {s: _in_series([_DELTAS], s, days)[_DELTAS] for s in {GLOBAL, scope}}
+    counted = {s: _logged_here(s, days) for s in {GLOBAL, scope}}
     deleted = defaultdict(list)
     for kind in usage_log.KINDS:
-        stored = Counter(usage_log.events_by_day(usage_log.between(first, last), kind))
+        during = usage_log.between(first, last)
+        stored = Counter(counts_by_day(usage_log.alias(kind), during))
         short = _by_month(counted[GLOBAL][kind]) - _by_month(stored)
         for month in short & _by_month(counted[scope][kind]):
             deleted[month].append(kind)
     return dict(sorted(deleted.items()))
+
+
+def first_logged_day(scope: str = GLOBAL) -> date | None:
+    """Give the first day on which the series have usage that this site has logged itself."""
+    return min(chain(*_logged_here(scope).values()), default=None)
+
+
+def _logged_here(scope: str, *filters: Json) -> dict[str, Counter[date]]:
+    """Give each day's events by kind, as the deltas have them, less other systems' usage."""
+    found = _in_series([_DELTAS], scope, *filters)[_DELTAS]
+    for kind in found:
+        counts = where(*usage_log.in_scope(scope), unless=usage_log.never_counted(kind))
+        found[kind] -= _from_elsewhere(kind, counts)
+    return found
+
+
+def _from_elsewhere(kind: str, query: Json) -> Counter[date]:
+    """Count the imported usage that InvenioRDM's daily figures never had."""
+    query = where(query, unless=[{"term": {"is_invenio_total": True}}])
+    return Counter(counts_by_day(usage_log.imported(kind), query))
 
 
 def _stored(kind: str) -> Counter[date]:
@@ -139,7 +160,7 @@ def _stored(kind: str) -> Counter[date]:
 
 def _events(kind: str, stored_by: datetime) -> dict[date, Json]:
     return buckets_by_day(
-        usage_log.alias(kind),
+        usage_log.indices(kind),
         where(usage_log.plausibly_dated(), unless=[usage_log.stored("gt", stored_by)]),
         counting={"filter": where(unless=usage_log.never_counted(kind))},
         unread={"filter": _UNREAD},
@@ -152,24 +173,26 @@ def gaps() -> list[Gap]:
     # The figures are read before the events, whose number only grows.
     in_series, found = _in_series([_DELTAS])[_DELTAS], []
     for kind in usage_log.KINDS:
-        in_invenio, is_daily = _in_invenio_figures(kind)
+        in_invenio = _in_invenio_figures(kind)
+        # Other systems' usage must not make up for events that are gone.
+        in_invenio += _from_elsewhere(kind, usage_log.plausibly_dated())
         counts = [_stored(kind), in_invenio, in_series[kind]]
-        if not is_daily:
+        if not invenio_figures_are_daily(kind):
             counts = [_by_month(own) for own in counts]
         found += _gaps_of(kind, *counts)
     return sorted(found)
 
 
-def _in_invenio_figures(kind: str) -> tuple[Counter[date], bool]:
-    """Give the number of events in InvenioRDM's figures, and whether those are daily."""
-    event_type = names.EVENT_TYPES[kind]
+def invenio_figures_are_daily(kind: str) -> bool:
+    aggregators = invenio_aggregators(names.EVENT_TYPES[kind])
+    return all(own.interval in ("hour", "day") for own in aggregators)
+
+
+def _in_invenio_figures(kind: str) -> Counter[date]:
     query = where(usage_log.plausibly_dated(), {"exists": {"field": "unique_id"}})
     events = {"sum": {"field": "count"}}
-    found = buckets_by_day(prefixed(f"stats-{event_type}"), query, events=events)
-    return (
-        Counter({day: int(own["events"]["value"]) for day, own in found.items()}),
-        all(own.interval in ("hour", "day") for own in invenio_aggregators(event_type)),
-    )
+    found = buckets_by_day(prefixed(names.figures_alias(kind)), query, events=events)
+    return Counter({day: int(own["events"]["value"]) for day, own in found.items()})
 
 
 def _by_month(counts: Counter[date]) -> Counter[date]:

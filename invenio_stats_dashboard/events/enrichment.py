@@ -143,6 +143,7 @@ class Enricher:
             and isinstance(file_key, str | None)
             and event.get("bucket_id") in (None, known.buckets.files)
             and self.fields.names.isdisjoint(event)
+            and "imported_from" not in event
         ):
             return upgraded | self._changes(event, known)
         if file_key not in known.steady:
@@ -203,7 +204,8 @@ class Enricher:
 
     def _may_be_a_drafts(self, event: UsageEvent) -> bool:
         """Only a download can be, and none from before its file was uploaded."""
-        if not (event.get("kind") == "download" or event.keys() & _OF_DOWNLOADS):
+        is_download = event.get("kind") == "download" or event.keys() & _OF_DOWNLOADS
+        if not is_download or "imported_from" in event:
             return False
         began = self._drafted_at(event["recid"], str(event.get("file_id")))
         return began is not None and _second(began) <= _second(event["timestamp"])

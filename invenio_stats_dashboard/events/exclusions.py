@@ -13,7 +13,7 @@ from typing import Any, TypedDict
 from ..catalog.marks import REPEAT, marked
 from ..opensearch import state
 from ..opensearch.bulk import write
-from ..opensearch.client import count, refresh
+from ..opensearch.client import refresh
 from ..opensearch.dsl import either, where
 from ..opensearch.install import ensure_templates
 from ..settings import earliest_event_day
@@ -118,7 +118,7 @@ def save(rules: list[Rule]) -> list[int]:
 
 
 def _note(rules: list[Rule]) -> list[int]:
-    refresh(usage_log.alias())
+    refresh(usage_log.indices())
     found = [usage_log.events_by_day(_matching(rule)) for rule in rules]
     note_days({day for by_day in found for day in by_day})
     return [sum(by_day.values()) for by_day in found]
@@ -134,9 +134,8 @@ def effect(rule: Rule) -> dict[str, int]:
     for kind in usage_log.KINDS:
         unless = [*usage_log.never_counted(kind), marked(REPEAT)]
         for name, query in ((f"{kind}s", _matching), (f"all_{kind}s", _on_its_days)):
-            found[name] = count(
-                usage_log.alias(kind), where(query(rule), unless=unless)
-            )
+            by_day = usage_log.events_by_day(where(query(rule), unless=unless), kind)
+            found[name] = sum(by_day.values())
     return found
 
 

@@ -27,9 +27,10 @@ def value_of(
     if (
         breakdown.name == FILE_TYPES
         and not record.is_restricted
-        and event.get("file_key")
+        # An imported download may not say which file it was of.
+        and (event.get("file_key") or ("imported_from" in event and "file_id" in event))
     ):
-        ids = [own] if (own := file_type(str(event["file_key"]))) else []
+        ids = [own] if (own := file_type(str(event.get("file_key") or ""))) else []
     return as_stored(breakdown.event_field, ids)
 
 

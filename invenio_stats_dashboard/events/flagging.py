@@ -40,7 +40,8 @@ def flagged_hits(
                 list(_counted(own, correct)) for own in judged(by_kind, excess_limits())
             )
             if writer:
-                found = spikes.day_document(day, views + downloads, names.scopes.names)
+                seen_here = [hit for hit in views + downloads if not hit.is_imported]
+                found = spikes.day_document(day, seen_here, names.scopes.names)
                 if found != before.get(day):
                     writer.add(spikes.save_action(day, found))
             if views or downloads:

@@ -1,7 +1,7 @@
 """Reads days of stored events as hits for counting. It writes nothing."""
 
 from collections import defaultdict
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from datetime import UTC, date, datetime
 from operator import itemgetter
 from typing import Any, NamedTuple
@@ -11,6 +11,7 @@ import orjson
 from ..catalog.documents import UsageEvent
 from ..catalog.marks import EXCLUDED, MALFORMED
 from ..catalog.series import GLOBAL
+from ..catalog.visitors import is_country
 from ..counting.numbering import EVERYTHING, NameTable
 from ..counting.repeats import Hit
 from ..opensearch.client import ahead, scroll
@@ -43,7 +44,8 @@ def is_well_formed(event: UsageEvent) -> bool:
     try:
         datetime.fromisoformat(event["timestamp"])
         size = int(float(event.get("size") or 0))
-        return all(map(str.__len__, _ids_of(event))) and 0 <= size < 2**53
+        lengths = [*map(str.__len__, _ids_of(event))]
+        return all(lengths[:3]) and 0 <= size < 2**53
     except (AttributeError, KeyError, OverflowError, TypeError, ValueError):
         return False
 
@@ -55,9 +57,22 @@ def second_of(timestamp: str) -> int:
     return since.days * 86400 + since.seconds
 
 
+def stand_ins(id_: str, event: Mapping[str, Any]) -> tuple[str, str]:
+    """Give a visitor and a session where an importer has left one of them empty.
+
+    Hits that have neither are not one visitor's: each is taken for somebody else's.
+    """
+    visitor, session = event.get("visitor_id"), event["unique_session_id"]
+    if visitor and not session:
+        return visitor, f"{visitor}|{second_of(event['timestamp']) // 3600}"
+    return visitor or session or id_, session or id_
+
+
 def bare_hit(id_: str, event: UsageEvent, reason: str = "") -> Hit:
     """Give as much of a hit as its marks depend on."""
     item, record, parent, visitor, session = _ids_of(event)
+    if not (visitor and session):
+        visitor, session = stand_ins(id_, event)
     visitor = event.get("daily_visitor_id") or visitor
     second = second_of(event["timestamp"])
     return Hit(second, id_, item, record, parent, visitor, session, reason)
@@ -108,7 +123,9 @@ class UsageReader:
         for some in batches(days, _PAGES * page_size(), lambda day: sizes.get(day, 0)):
             body = {"query": where(usage_log.among(some), unless=[self._too_new])}
             for kind in usage_log.ALL_KINDS:
-                for page in scroll(usage_log.alias(kind), body, min(page_size(), 2000)):
+                for page in scroll(
+                    usage_log.indices(kind), body, min(page_size(), 2000)
+                ):
                     yield kind, page, []
             yield "", [], some
 
@@ -162,6 +179,8 @@ class UsageReader:
     ) -> Hit:
         event: UsageEvent = stored["_source"]
         get = stored["_source"].get
+        if not is_country(get("country")):
+            event["country"] = None
         for name, field in self._of_visit:
             if isinstance(value := get(field), str) and value:
                 values += (self.name_table.values[name, value],)
@@ -169,6 +188,8 @@ class UsageReader:
                 values += tuple(self.name_table.values[name, v] for v in _listed(value))
         reason = usage_log.reason_of(event, self._with_hosting)
         item, record, parent, hourly, session = _ids_of(event)
+        if not (hourly and session):
+            hourly, session = stand_ins(stored["_id"], event)
         # InvenioRDM gives someone who is not logged in one id as visitor and as session.
         is_anonymous = (daily := get("daily_visitor_id")) or hourly == session
         # fmt: off
@@ -176,10 +197,11 @@ class UsageReader:
             second_of(event["timestamp"]), stored["_id"], item, record, parent,
             daily or hourly, session,
             reason or (EXCLUDED if self._exclusions.covers(event) else ""),
-            int(float(get("size") or 0)), scopes, values,
+            int(float(get("size") or get("imported_volume") or 0)), scopes, values,
             stored["_index"], tuple(get("marks") or ()), bool(get("is_ranged")),
             bool(is_anonymous) and not (get("is_machine") or get("network")),
             get("country"), bool(get("referrer")),
+            get("_doc_count", 1), "imported_from" in event,
         ))
         # fmt: on
 

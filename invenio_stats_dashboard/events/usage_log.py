@@ -7,7 +7,7 @@ from ..catalog.documents import UsageEvent
 from ..catalog.marks import DRAFT, DUPLICATE, HOSTING, MALFORMED, REASONS, ROBOT
 from ..catalog.metrics import METADATA
 from ..catalog.series import GLOBAL
-from ..opensearch.client import buckets_by_day, earliest_day
+from ..opensearch.client import counts_by_day, earliest_day
 from ..opensearch.dsl import either, on_any_day, on_days, where
 from ..search_indices import names
 from ..search_indices.names import prefixed
@@ -25,7 +25,7 @@ HAS_NO_REFERRER = either(
 
 
 def alias(*kinds: str) -> str:
-    """Name what readers search for some kinds of event; by default, for all."""
+    """Name the indices of the site's own events of some kinds; by default, of all."""
     return ",".join(
         prefixed(
             f"{names.METADATA_DOWNLOADS}-*"
@@ -34,6 +34,16 @@ def alias(*kinds: str) -> str:
         )
         for kind in kinds or ALL_KINDS
     )
+
+
+def imported(*kinds: str) -> str:
+    """Name the indices of the usage that was imported."""
+    return ",".join(prefixed(f"{names.IMPORTED}-{k}-*") for k in kinds or ALL_KINDS)
+
+
+def indices(*kinds: str) -> str:
+    """Name all that the figures are counted from. Imported usage joins the site's here."""
+    return f"{alias(*kinds)},{imported(*kinds)}"
 
 
 def between(first: date | None, last: date | None) -> Json:
@@ -87,7 +97,7 @@ def reason_of(event: UsageEvent, with_hosting: bool) -> str:
 def first_day(today: date, *filters: Json) -> date | None:
     """Give the first day that has an event; one with an absurd date is overlooked."""
     query = where(between(earliest_event_day(), today), *filters)
-    return earliest_day(alias(), query, "timestamp")
+    return earliest_day(indices(), query, "timestamp")
 
 
 def strict_from() -> date | None:
@@ -98,5 +108,4 @@ def strict_from() -> date | None:
 
 def events_by_day(query: Json, *kinds: str) -> dict[date, int]:
     """Count the matching events of each day that has any."""
-    found = buckets_by_day(alias(*kinds), query)
-    return {day: bucket["doc_count"] for day, bucket in found.items()}
+    return counts_by_day(indices(*kinds), query)

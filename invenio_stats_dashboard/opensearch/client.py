@@ -201,6 +201,10 @@ def buckets_by_day(
     return {date.fromisoformat(day): bucket for (day,), bucket in found}
 
 
+def counts_by_day(index: str, query: Json) -> dict[date, int]:
+    return {day: own["doc_count"] for day, own in buckets_by_day(index, query).items()}
+
+
 def ahead(items: Generator[T, None, None]) -> Iterator[T]:
     """Fetch the next item in another thread while the caller works. It may only search."""
     end = object()

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 from datetime import date
 from typing import Any
 
-from ..utils import DAY, Json, batches
+from ..utils import DAY, Json, batches, runs_of
 
 #: Below OpenSearch's own limits on a ``terms`` query, and on an answer's buckets.
 MOST_TERMS = 50_000
@@ -36,13 +36,7 @@ def on_days(field: str, first: date | None, last: date | None) -> Json:
 
 def on_any_day(field: str, days: Iterable[date]) -> Json:
     """Each run of days is a clause, and OpenSearch takes 1,024 in a query."""
-    runs: list[list[date]] = []
-    for day in sorted(days):
-        if runs and runs[-1][1] + DAY == day:
-            runs[-1][1] = day
-        else:
-            runs.append([day, day])
-    return either(*(on_days(field, *run) for run in runs))
+    return either(*(on_days(field, *run) for run in runs_of(days)))
 
 
 def by_field(field: str, with_missing: bool = False) -> Json:

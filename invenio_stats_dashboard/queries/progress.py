@@ -6,7 +6,8 @@ from datetime import date
 from ..catalog.marks import REASONS
 from ..catalog.metrics import METADATA
 from ..catalog.series import SERIES, Series, series_of
-from ..events import usage_log
+from ..events import sources, usage_log
+from ..events.completeness import first_logged_day
 from ..events.migration.months import old_months
 from ..events.migration.overview import overview
 from ..opensearch.dsl import any_of, either, where
@@ -47,6 +48,8 @@ def progress_of(scope: str) -> dict[str, Json]:
         days = filter(None, (usage["first_day"], _text(_first_in_no_series(scope))))
         usage["first_day"] = min(days, default=None)
         is_later = strict and strict > (usage["first_day"] or strict)
+        if is_later and sources.spans(scope):
+            is_later = str(strict) > str(first_logged_day(scope) or strict)
         usage["strict_from"] = strict if is_later else None
         return answer
 
@@ -59,8 +62,9 @@ def progress_of(scope: str) -> dict[str, Json]:
 
 def _first_in_no_series(scope: str) -> date | None:
     """Give the first day with a hit that was left out, or with a metadata download."""
+    of_exports = usage_log.indices(METADATA).split(",")
     apart = either(
-        any_of("marks", REASONS), {"wildcard": {"_index": usage_log.alias(METADATA)}}
+        any_of("marks", REASONS), *({"wildcard": {"_index": own}} for own in of_exports)
     )
     return usage_log.first_day(today(), apart, *usage_log.in_scope(scope))
 

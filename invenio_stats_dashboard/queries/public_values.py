@@ -15,7 +15,7 @@ from invenio_i18n import gettext as _
 from invenio_i18n.ext import current_i18n
 
 from ..catalog.breakdowns import ACCESS_STATUSES, CREATOR, FILE_TYPES, Label, Value
-from ..catalog.visitors import as_address_bars_show
+from ..catalog.visitors import as_address_bars_show, is_country
 from ..events.fields import EventFields
 from ..opensearch import labels
 from ..opensearch.client import aggregate, change_stamp
@@ -85,12 +85,14 @@ def taken_down(values: Collection[Value]) -> set[Value]:
     }
     also_gone = taken_down(set(others.values())) if others else set()
     kept = {value for value, other in others.items() if other not in also_gone}
-    # An earlier format took addresses for referrers, and not all its days may be recounted.
+    # An earlier format took addresses for referrers and any word for a country, and not
+    # all its days may be recounted.
     tidy = EventFields().referrer_host
     return (gone.keys() - kept) | {
         value
         for value in values
-        if value[0] == _REFERRERS and not tidy(f"//{value[1]}")
+        if (value[0] == _REFERRERS and not tidy(f"//{value[1]}"))
+        or (value[0] == "countries" and not is_country(value[1]))
     }
 
 

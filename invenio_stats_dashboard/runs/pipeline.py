@@ -7,6 +7,7 @@ from ..aggregations.last_run import INDEXING, RunReport
 from ..aggregations.lost_lock import recounting_if_lost
 from ..errors import LockHeldError
 from ..events.tool_hits import place_plain_hits
+from ..importing import landing_pages
 from ..runtime.locks import aggregation_lock
 from . import steps
 from .runner import Runner
@@ -31,6 +32,9 @@ def run_pipeline(job: Job) -> RunReport:
                 run.step("migrate-usage-events", lambda: steps.migrate_old_events(job))
             # Flag the changed days' events, and count the two usage series from them.
             run.aggregate(aggregators.usage)
+            # Give the landing pages the imported usage that has now been counted.
+            if aggregators.usage:
+                run.step("update-landing-pages", landing_pages.update)
             # Run the aggregators that the site has added.
             run.aggregate(aggregators.added)
 

@@ -140,7 +140,10 @@ def _incomplete(found: list[Gap]) -> dict[str, str]:
         )
     if unknown := [str(gap) for gap in found if not gap.is_known]:
         more = [f"So it is for {len(unknown) - 6:,} more."] if len(unknown) > 6 else []
-        advice = "Restore the events, or list the months in COMMUNITY_STATS_KNOWN_GAPS."
+        advice = (
+            "Restore the events, take InvenioRDM's figures in with import "
+            "--from-host-totals, or list the months in COMMUNITY_STATS_KNOWN_GAPS."
+        )
         errors["missing"] = " ".join([*unknown[:6], *more, advice])
     return errors
 

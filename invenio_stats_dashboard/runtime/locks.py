@@ -96,10 +96,10 @@ def held(
         lease.release()
 
 
-def aggregation_lock() -> AbstractContextManager[None]:
+def aggregation_lock(wait: float = 0) -> AbstractContextManager[None]:
     """Hold the lock of ``STATS_DASHBOARD_LOCK_CONFIG``, where that is enabled."""
     config = current_app.config["STATS_DASHBOARD_LOCK_CONFIG"]
-    lock = held(config["lock_name"], max_seconds=config["lock_timeout"])
+    lock = held(config["lock_name"], wait, config["lock_timeout"])
     return lock if config["enabled"] else short_transactions()
 
 

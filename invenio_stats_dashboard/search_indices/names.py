@@ -10,6 +10,7 @@ FIRSTS = "stats-community-firsts"
 PARKED = "stats-community-parked-events"
 TOOL_HITS = "stats-community-tool-hits"
 METADATA_DOWNLOADS = "stats-community-metadata-downloads"
+IMPORTED = "stats-community-imported"
 SUBSCRIPTIONS = "stats-community-subscriptions"
 BOOKMARKS = "stats-bookmarks"
 REINDEXING = "stats-community-events-reindexing"
@@ -23,6 +24,11 @@ EVENT_TYPES = {"view": "record-view", "download": "file-download"}
 
 def events_alias(kind: str) -> str:
     return f"events-stats-{EVENT_TYPES[kind]}"
+
+
+def figures_alias(kind: str) -> str:
+    """Name InvenioRDM's own daily figures, which its landing pages add up."""
+    return f"stats-{EVENT_TYPES[kind]}"
 
 
 def prefixed(name: str) -> str:

@@ -6,7 +6,13 @@ from pathlib import Path
 from invenio_search import current_search
 from invenio_stats.proxies import current_stats
 
-from ..catalog.documents import LabelDocument, MembershipEvent, ToolHit, UsageEvent
+from ..catalog.documents import (
+    ImportedEvent,
+    LabelDocument,
+    MembershipEvent,
+    ToolHit,
+    UsageEvent,
+)
 from ..catalog.series import SERIES
 from ..errors import ConfigurationError
 from ..utils import Json
@@ -114,6 +120,9 @@ def templates() -> dict[str, Json]:
         names.TOOL_HITS: _yearly(names.TOOL_HITS, fields_of(ToolHit)),
         names.METADATA_DOWNLOADS: _single(
             f"{names.METADATA_DOWNLOADS}-*", **fields_of(UsageEvent) | event_fields()
+        ),
+        names.IMPORTED: _single(
+            f"{names.IMPORTED}-*", **fields_of(ImportedEvent) | event_fields()
         ),
         names.STATE: _single(names.STATE, kind=KEYWORD, series=KEYWORD),
         names.LABELS: _single(names.LABELS, **fields_of(LabelDocument)),

@@ -149,8 +149,8 @@ def _targets(*given: Iterable[str]) -> list[tuple[str, str]]:
 
 
 def _known_from_events(record_id: str) -> str:
-    refresh(usage_log.alias())
-    if not count(usage_log.alias(), {"term": {"recid": record_id}}):
+    refresh(usage_log.indices())
+    if not count(usage_log.indices(), {"term": {"recid": record_id}}):
         raise InvalidInputError(f"There is no published record {shown(record_id)}.")
     return record_id
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from ..catalog.breakdowns import ACCESS_STATUSES
 from ..catalog.series import GLOBAL
+from ..catalog.visitors import is_country
 from ..events import usage_log
 from ..events.exclusions import RulesInForce
 from ..events.fields import EventFields, as_stored
@@ -57,7 +58,7 @@ class EventReader:
         }
         by_day: dict[date, Any] = defaultdict(lambda: defaultdict(list))
         for kind in usage_log.ALL_KINDS:
-            for page in pages(usage_log.alias(kind), body, page_size()):
+            for page in pages(usage_log.indices(kind), body, page_size()):
                 self._ids.prepare(
                     (b.name, id_)
                     for hit in page
@@ -78,12 +79,20 @@ class EventReader:
             event.moment = as_moment(source["timestamp"]).replace(microsecond=0)
             event.size = int(float(source.get("size") or 0))
             ids = [source[name] for name in _IDS]
-            if not (all(i and type(i) is str for i in ids) and 0 <= event.size < 2**53):
+            are_ids = all(ids[:3]) and all(type(id_) is str for id_ in ids)
+            if not (are_ids and 0 <= event.size < 2**53):
                 raise ValueError
         except (AttributeError, KeyError, OverflowError, TypeError, ValueError):
             event.marks.append("malformed")
             return event
         event.item, event.record, event.parent, event.visitor, event.session = ids
+        if not event.session:
+            event.session = f"{event.visitor or event.id}|{event.moment.hour}"
+        event.visitor = event.visitor or event.session
+        event.weight = source.get("_doc_count", 1)
+        event.size += source.get("imported_volume", 0)
+        if not is_country(source.get("country")):
+            source["country"] = None
         record = self._records.get(event.record)
         if record and event.record not in self._doubtful:
             for name, right in self._right_fields(kind, source, event.moment, record):
@@ -135,7 +144,7 @@ class EventReader:
         """Yield what can be known now. An open record's values stand as they were."""
         is_early = moment < record.created.replace(microsecond=0)
         is_draft = False
-        if is_early and kind == "download":
+        if is_early and kind == "download" and "imported_from" not in source:
             began = self._drafted_at(source["recid"], str(source.get("file_id")))
             is_draft = began is not None and began.replace(microsecond=0) <= moment
         elif kind == "download" and source.get("is_draft"):

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import compress
 from operator import add
 
 from ..catalog.series import series_of
@@ -9,8 +10,8 @@ from ..events.usage_log import KINDS
 from .stored_documents import TOTAL, Recount, TopLists, Value, by_breakdown
 from .usage_rules import Event
 
-#: Whether it is its session's first; its visitor, record, parent and file; its bytes.
-Use = tuple[bool, str, str, str, str, int]
+#: Whether it is its session's first; its visitor, record, parent and file; bytes; weight.
+Use = tuple[bool, str, str, str, str, int, int]
 
 _COLUMNS = series_of("usage", "delta").items
 #: For each kind: where each of its figures stands in a row, by the figure's name.
@@ -38,7 +39,15 @@ class DailyUsage:
             lists = self.uses[kind] = defaultdict(list)
             for e in events.get(kind, ()):
                 is_first = "repeat" not in e.marks
-                use = (is_first, e.visitor, e.record, e.parent, e.item, e.size)
+                use = (
+                    is_first,
+                    e.visitor,
+                    e.record,
+                    e.parent,
+                    e.item,
+                    e.size,
+                    e.weight,
+                )
                 lists[TOTAL].append(use)
                 for value in e.values:
                     lists[value].append(use)
@@ -59,10 +68,12 @@ class DailyUsage:
 
 
 def _figures(uses: list[Use]) -> Sequence[int]:
-    if len(uses) == 1:
+    if len(uses) == 1 and uses[0][6] == 1:
         return 1, int(uses[0][0]), 1, 1, 1, 1, uses[0][5]
-    firsts, *things, sizes = zip(*uses, strict=True)
-    return len(uses), sum(firsts), *(len(set(own)) for own in things), sum(sizes)
+    firsts, visitors, *things, sizes, weights = zip(*uses, strict=True)
+    unique = sum(compress(weights, firsts))
+    people = len(set(visitors)) + unique - sum(firsts)
+    return sum(weights), unique, people, *(len(set(own)) for own in things), sum(sizes)
 
 
 class UsageToDate:

@@ -36,6 +36,8 @@ class Event:
     visitor: str = ""
     session: str = ""
     size: int = 0
+    #: The number of hits that an imported count stands for.
+    weight: int = 1
     values: Sequence[tuple[str, str]] = ()
 
     @property

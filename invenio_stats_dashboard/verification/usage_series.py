@@ -51,7 +51,7 @@ class UsageCheck:
             return
         last = min(check.last, max(filter(None, reaches)))
         aliases = [prefixed(series.alias) for series in self._progress]
-        refresh(",".join([usage_log.alias(), *aliases]))
+        refresh(",".join([usage_log.indices(), *aliases]))
         logged = usage_log.between(earliest_event_day(), last)
         sizes = Counter(usage_log.events_by_day(logged))
         days = set(sizes)

@@ -18,7 +18,7 @@ from ..communities.scopes import current_identity
 from ..settings import academic_year_start, breakdowns, dimensions
 from ..utils import Json
 from . import annotations
-from .page_state import if_available, scope_state
+from .page_state import ScopeState, if_available, scope_state
 from .subscriptions import ENDPOINT as SUBSCRIPTION
 
 
@@ -48,7 +48,7 @@ def dashboard_settings(
     is_whole = is_real and not fixed and not choices
     is_own = is_real and not community and not choices and fixed == {"owner": ["me"]}
     state = if_available(lambda: scope_state(scope)) if is_real else None
-    first_day, version = state or (None, None)
+    first_day, version, imported = state or ScopeState()
     may_annotate = (
         is_whole
         and version
@@ -69,6 +69,7 @@ def dashboard_settings(
         "defaultRange": ui.get("default_range"),
         "academicYearStart": academic_year_start(),
         "firstDay": first_day,
+        "imported": imported,
         "earliestDay": ui.get("earliest_day"),
         "author": ui.get("author"),
         "layout": layout_for(kind, dashboard_config),

@@ -1,8 +1,8 @@
 """What a page asks of OpenSearch while it is drawn. It can do without any of it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 from flask import after_this_request
 from flask_login import current_user
@@ -15,6 +15,7 @@ from ..communities.scopes import (
     readable_scope,
 )
 from ..errors import InvalidInputError
+from ..events import sources
 from ..opensearch.client import waiting_at_most
 from ..opensearch.state import read_progress
 from ..queries import public_values
@@ -30,20 +31,29 @@ def if_available(read: Callable[[], T]) -> T | None:
     return None
 
 
-def scope_state(community_id: str) -> tuple[str | None, str]:
-    """Give a scope's first day, and a text that is the same while this reader's answers are.
+class ScopeState(NamedTuple):
+    first_day: str | None = None
+    #: A text that is the same while this reader's answers are.
+    version: str | None = None
+    imported: Sequence[sources.Span] = ()
 
-    The script shows answers from before a reload only if they were kept under that text.
+
+def scope_state(community_id: str) -> ScopeState:
+    """Say what the script needs to know before it asks anything.
+
+    The script shows answers from before a reload only if they were kept under this version.
     """
     identity = current_identity()
-    progress = progress_of(readable_scope(identity, community_id))
+    progress = progress_of(scope := readable_scope(identity, community_id))
     days = [own["first_day"] for own in progress.values()]
     runs = [own.stamp for own in read_progress(SERIES.values()).values()]
     reader = [sorted(map(str, identity.provides)), str(get_locale())]
     if current_user.is_authenticated:
         after_this_request(_unstored)
     version = digest([reader, runs, public_values.stamp()])
-    return min(filter(None, days), default=None), version
+    return ScopeState(
+        min(filter(None, days), default=None), version, sources.spans(scope)
+    )
 
 
 def _unstored(response: Any) -> Any:

@@ -41,6 +41,7 @@ def record_data(
     journal=None,
     orcid=None,
     authors=(),
+    identifiers=(),
     restricted=False,
     embargo=None,
 ):
@@ -79,6 +80,7 @@ def record_data(
         "funding": [{"funder": f} for f in _entries(funders, FUNDERS, "name")],
         "formats": list(formats),
         "publisher": publisher,
+        "identifiers": [{"scheme": s, "identifier": name} for s, name in identifiers],
     }
     access = {
         "record": "restricted" if restricted else "public",

@@ -33,6 +33,6 @@ def _hosts() -> list[str]:
     return list(
         cached(
             ["referring sites", progress.stamp],
-            lambda: list(values_of(usage_log.alias(), where(), _HOST)),
+            lambda: list(values_of(usage_log.indices(), where(), _HOST)),
         )
     )

@@ -20,6 +20,7 @@ from ...runtime.cache import cached
 from ...settings import dimensions, earliest_event_day
 from ...utils import DAY, Json, as_moment, midnight, optional_day, today
 from ..progress import progress_of
+from . import precision
 from .filters import Selection
 from .periods import Grid, Span
 from .record_metrics import count_records
@@ -136,6 +137,7 @@ def _warnings(counts: Counts, span: Span) -> Iterator[str]:
             yield "Usage is not yet aggregated."
         elif reach < min(span.last_day, today()):
             yield f"Usage is aggregated only through {reach}."
+        yield from precision.warnings(counts.question, counts.selection.scope, span)
     for dimension in counts.dimensions:
         if dimension.needs and not current_app.config[dimension.needs[0]]:
             yield "{1} ({0}).".format(*dimension.needs)

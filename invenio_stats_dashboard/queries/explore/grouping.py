@@ -8,7 +8,7 @@ from opensearchpy import TransportError
 
 from ...errors import InvalidInputError
 from ...opensearch.client import groups, search
-from ...opensearch.dsl import MOST_TERMS, by_field
+from ...opensearch.dsl import MOST_TERMS, by_field, where
 from ...opensearch.refusals import TOO_LARGE
 from ...settings import explore_limit, page_size
 from ...utils import Json
@@ -30,9 +30,10 @@ def grouped(
     """Yield each group's keys, one for each source, and its bucket."""
     try:
         if not sources:
-            found = _ask(index, query, inner, track_total_hits=True)
-            if count := found["hits"]["total"]["value"]:
-                yield [], {"doc_count": count, **found.get("aggregations", {})}
+            # The number of hits would take an imported count for one.
+            found = _ask(index, query, {"all": {"filter": where(), "aggs": inner}})
+            if (whole := found.get("aggregations", {}).get("all", {})).get("doc_count"):
+                yield [], whole
         elif (buckets := _at_once(index, query, sources, inner)) is not None:
             yield from (([bucket["key"]], bucket) for bucket in buckets)
         else:
@@ -54,9 +55,9 @@ def grouped(
         raise
 
 
-def _ask(index: str, query: Json, aggs: Json, track_total_hits: bool = False) -> Json:
+def _ask(index: str, query: Json, aggs: Json) -> Json:
     body = {"size": 0, "query": query, "aggs": aggs}
-    return search(index, body | {"track_total_hits": track_total_hits}, _PATIENCE)
+    return search(index, body | {"track_total_hits": False}, _PATIENCE)
 
 
 def _at_once(

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 from invenio_accounts.models import User
 from invenio_db import db
+from invenio_i18n import gettext
 from sqlalchemy import select
 
-from ...catalog.dimensions import Dimension
+from ...catalog.dimensions import SITE, SOURCE, Dimension
 from ...utils import Json
 from .. import public_values
 from . import files, record_rows
@@ -53,6 +54,8 @@ def headings(by: Dimension, ids: Sequence[str], viewer: Viewer) -> list[Json]:
             found[id_] = {"label": community["metadata"]["title"]}
     elif by.name in ("owner", "accessor"):
         found = _users(ids, viewer)
+    elif by.name == SOURCE:
+        found = {SITE: {"label": gettext("This site")}}
     elif by.choices:
         found = {id_: {"label": str(by.choices.get(id_, id_))} for id_ in ids}
     elif by.labelled_as:

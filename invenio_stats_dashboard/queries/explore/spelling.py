@@ -1,15 +1,17 @@
 """From filter values as people type them to the ids that the logs hold."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from itertools import starmap
 from typing import Any
 
 from flask_babel import force_locale
 
 from ...catalog.breakdowns import ACCESS_STATUSES, CREATOR, FILE_TYPES
-from ...catalog.dimensions import CHANNEL, Dimension
+from ...catalog.dimensions import CHANNEL, SITE, SOURCE, Dimension
+from ...catalog.series import GLOBAL
 from ...errors import InvalidInputError, shown
+from ...events import sources
 from ...opensearch import labels
 from ...opensearch.dsl import any_of, either, where
 from ...records.description import file_type
@@ -59,6 +61,7 @@ def _family_name_first(name: str) -> str:
 def visitor_clause(dimension: Dimension, typed: list[str]) -> Json:
     """Match the events of visitors with one of these values."""
     (field,) = dimension.event_fields
+    values: Collection[Any]
     try:
         if dimension.choices:
             values = {_chosen(text, dimension.choices) for text in typed}
@@ -68,6 +71,10 @@ def visitor_clause(dimension: Dimension, typed: list[str]) -> Json:
         raise InvalidInputError(f"{dimension.name}: {error}") from None
     if dimension.name == CHANNEL:
         return channels.clause(values)
+    if dimension.name == SOURCE:
+        stored = {None, *(own["source"] for own in sources.spans(GLOBAL))}
+        wanted = set(map(spelling, typed))
+        values = {name for name in stored if spelling(name or SITE) in wanted}
     if dimension.ids:
         values = {stored for stored, id_ in dimension.ids.items() if id_ in values}
     clause = any_of(field, [value for value in values if value is not None])

@@ -57,7 +57,7 @@ class Listing:
         if metric.log != RECORDS and self.by.follows_record:
             return self._remembered(metric, self._use_of_other_records)
         if metric.log != RECORDS:
-            lacks = self._lacks(usage_log.alias(metric.log), self.by.event_fields[0])
+            lacks = self._lacks(usage_log.indices(metric.log), self.by.event_fields[0])
             return self._count(metric, [lacks], [])
         if self.by.name != "community":
             hidden = any_of("record_id", self.counts.selection.hidden)

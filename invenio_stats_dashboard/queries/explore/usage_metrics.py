@@ -22,6 +22,7 @@ from .periods import Grid, Span
 
 #: What a mean and a deviation are made from, and can be merged in.
 _MOMENTS = ("min", "max", "sum", "count", "sum_of_squares")
+_BYTES = ("size", "imported_volume")
 
 
 def uncounted(kind: str, progress: Progress, is_left_out: bool = False) -> list[Json]:
@@ -67,7 +68,7 @@ def count_usage(
     def read_rows() -> list[list[Any]]:
         """Add up the groups that have one id, as the countries of a continent do."""
         rows: dict[tuple[str, int], list[Any]] = {}
-        found = grouped(usage_log.alias(kind), query, sources, inner)
+        found = grouped(usage_log.indices(kind), query, sources, inner)
         for some in batches(found, 10_000):
             positions = [
                 grid.position(k.pop()) if grid.interval else 0 for k, _ in some
@@ -127,17 +128,18 @@ def _aggregation(metric: Metric) -> Json:
     if metric.measure == "count":
         # The events that are passed over are the few, so it is they that get counted.
         return {"filter": either(*metric.unless)}
-    kind = "sum" if metric.measure == "bytes" else "extended_stats"
     kept = where(unless=list(metric.unless))
-    return {"filter": kept, "aggs": {"size": {kind: {"field": "size"}}}}
+    if metric.measure == "bytes":
+        return {"filter": kept, "aggs": {f: {"sum": {"field": f}} for f in _BYTES}}
+    return {"filter": kept, "aggs": {"size": {"extended_stats": {"field": "size"}}}}
 
 
 def _read(metric: Metric, bucket: Json) -> Any:
     if metric.measure == "count":
         return bucket["doc_count"] - bucket.get(metric.name, {}).get("doc_count", 0)
-    own = bucket[metric.name]["size"]
     if metric.measure == "bytes":
-        return int(own["value"])
+        return sum(int(bucket[metric.name][field]["value"]) for field in _BYTES)
+    own = bucket[metric.name]["size"]
     return [own[name] for name in _MOMENTS] if own["count"] else None
 
 

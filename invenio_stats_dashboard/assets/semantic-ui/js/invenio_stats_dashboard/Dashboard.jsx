@@ -4,11 +4,13 @@ import { createColors } from "./charts/colors";
 import { chipText } from "./controls/labels";
 import { createClient } from "./data/client";
 import { historyStore } from "./data/historyStore";
+import { loadImported } from "./data/imported";
 import { leftOutParams, loadLeftOut } from "./data/leftOut";
-import { metricNames, setMetrics } from "./data/metrics";
-import { hinted, labelOf, progress } from "./data/questions";
+import { measure, metricNames, setMetrics } from "./data/metrics";
+import { filtersOf, hinted, labelOf, progress } from "./data/questions";
 import { useAnswer } from "./data/useAnswer";
 import { Frame } from "./frame/Frame";
+import { importedText } from "./frame/Imported";
 import { readLayout } from "./frame/layout";
 import {
   cautionOf,
@@ -40,10 +42,11 @@ function scopeOf(view, config, ask, askForAll) {
     community: config.community,
     today: config.today,
     filters,
+    imported: config.imported,
     trims: view.rangeName === "all",
     exploreOnly: config.testData,
     inapplicable: metricNames().filter((metric) =>
-      Object.keys(filters).some(
+      Object.keys(filtersOf({ filters }, measure(metric).log)).some(
         (by) => config.dimensions[by] && !appliesTo(config.dimensions[by], metric)
       )
     ),
@@ -60,6 +63,8 @@ function LoadedFrame() {
   const reach = useAnswer(progress);
   const unusual = useAnswer(loadCaution, { needed: view.tab.showsUsage });
   const leftOut = useAnswer(loadLeftOut, leftOutParams(view));
+  const { showsUsage: needed, cumulative } = view.tab;
+  const imported = useAnswer(loadImported, { needed, cumulative });
 
   const chips = Object.entries(view.filters).flatMap(([by, ids]) =>
     ids.map((id) => {
@@ -89,6 +94,7 @@ function LoadedFrame() {
         isNew: isNewScope(reach.data),
         caution: cautionOf(unusual),
         strictness: strictnessOf(reach.data, view),
+        imported: importedText(imported.data),
         leftOut,
       }}
     >

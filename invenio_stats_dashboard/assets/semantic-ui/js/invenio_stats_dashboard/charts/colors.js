@@ -14,6 +14,8 @@ export const SYMBOLS = [
   "emptyCircle",
   "emptyRect",
 ];
+/** These stay apart from a site's own colour, which is most often a blue. */
+export const IMPORTED = ["#e69f00", "#cc79a7", "#999933", "#d55e00", "#882255"];
 export const EARLIER = "#b9c0c8";
 export const MUTED = "#8a929b";
 export const TEXT = "#4a5159";

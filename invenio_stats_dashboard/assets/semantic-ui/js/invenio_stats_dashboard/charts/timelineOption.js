@@ -25,7 +25,7 @@ function bars({ label, points }, color, stack) {
 }
 
 // A line is two series: solid while its intervals are finished, then dashed.
-function curve({ label, points }, color, symbol, filled) {
+function curve({ label, points }, color, symbol, filled, stack) {
   const base = { type: "line", name: label, color, symbol, symbolSize: 7 };
   const area = (share) =>
     filled && { areaStyle: { color: tint(color, share), opacity: 0.6 } };
@@ -37,10 +37,11 @@ function curve({ label, points }, color, symbol, filled) {
     {
       ...base,
       ...area(0.2),
+      stack,
       showSymbol: points.length <= FEW_POINTS,
       data: points.map((point) => (point.unfinished ? null : point.value)),
     },
-    { ...base, ...area(0.1), lineStyle: { type: "dashed" }, data: points.map(tail) },
+    { ...base, ...area(0.1), stack: stack && "unfinished", lineStyle: { type: "dashed" }, data: points.map(tail) },
   ];
 }
 
@@ -81,12 +82,12 @@ const noteLines = (points) =>
 
 /** Each of the chart's lines has its `color`. */
 export function timelineOption(chart, { type, beforeLabel }) {
-  const { what, lines, before, points, unit, split, stacks } = chart;
+  const { what, lines, before, points, unit, split, stacks, whole } = chart;
   const color = (i) => lines[i].color;
   const series = lines.flatMap((line, i) =>
     type === "bar"
       ? bars(line, color(i), stacks ? "all" : undefined)
-      : curve(line, color(i), SYMBOLS[i % SYMBOLS.length], !split)
+      : curve(line, color(i), SYMBOLS[i % SYMBOLS.length], !split || whole, whole ? "all" : undefined)
   );
   const strict = strictLine(points);
   const data = [...(strict ? [strict] : []), ...noteLines(points)];
@@ -107,6 +108,9 @@ export function timelineOption(chart, { type, beforeLabel }) {
       label: line.label,
       value: formatValue(line.points[at].value, what),
     }));
+    if (whole) {
+      rows.push({ label: whole.label, value: formatValue(whole.points[at].value, what) });
+    }
     if (before?.[at]) {
       const value = formatValue(before[at].value, what);
       rows.push({ color: EARLIER, label: formatPoint(before[at], unit), value });

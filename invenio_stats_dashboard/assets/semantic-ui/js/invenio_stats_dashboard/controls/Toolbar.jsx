@@ -26,7 +26,7 @@ async function saveWorkbook(dashboard) {
     columns: [config.title, view.tab.label],
     rows: [
       ...describeView(dashboard),
-      ...[...freshness, strictness, caution]
+      ...[...freshness, strictness, caution, dashboard.imported]
         .filter(Boolean)
         .map((text) => [i18next.t("Note"), text]),
       [i18next.t("Address"), window.location.href],

@@ -3,8 +3,10 @@
 
 import { i18next } from "@translations/invenio_stats_dashboard/i18next";
 import { MOST_COLORS } from "../charts/colors";
+import { SITE, importedLines } from "./imported";
 import { USE, measure } from "./metrics";
 import {
+  SOURCE,
   hinted,
   notes,
   previousScope,
@@ -45,37 +47,43 @@ async function splitLines(scope, params) {
 }
 
 /** What the lines leave of the whole, so that stacked bars reach the total. */
-function restOf(whole, lines) {
+function restOf(whole, lines, name) {
   const points = whole.points.map((point, i) => ({
     ...point,
     value:
       point.value &&
       lines.reduce((left, own) => left - own.points[i].value, point.value),
   }));
-  return points.some(({ value }) => value > 0)
-    ? [{ label: i18next.t("All the rest"), points }]
-    : [];
+  return points.some(({ value }) => value > 0) ? [{ ...name, points }] : [];
 }
 
 /**
  * One line, or with `by` a line for each of that dimension's largest values, or for the
- * given `values`. `stacks` says that the lines are parts of a whole.
+ * given `values`. `stacks` says that the lines are parts of a whole. A single line
+ * that includes imported usage is given in parts, by source.
  */
 export async function loadChart(scope, params) {
   const what = measure(params.metric, params.cumulative);
   if (scope.inapplicable.includes(params.metric)) return { inapplicable: true };
   const earlier = !params.by && previousScope(scope);
-  const [written, whole, before, split] = await Promise.all([
+  const [written, whole, before, split, imported] = await Promise.all([
     notes(scope),
     timeline(scope, params),
     earlier && timeline(earlier, params),
     params.by && splitLines(scope, params),
+    !params.by && what.log === "usage" ? importedLines(scope, params) : [],
   ]);
   // "All time" begins with the first interval that has anything in it.
   const first = scope.trims ? whole.points.findIndex((point) => point.value) : 0;
   const trim = (points) => points.slice(Math.max(first, 0));
-  const lines = split
-    ? [...split.lines, ...(params.stacks ? restOf(whole, split.lines) : [])]
+  const isBySource = imported.length > 0;
+  const stacks = isBySource || params.stacks;
+  const parts = isBySource ? imported : split?.lines;
+  const rest = isBySource
+    ? { id: SITE, label: i18next.t("This site") }
+    : { label: i18next.t("All the rest") };
+  const lines = parts
+    ? [...parts, ...(stacks ? restOf(whole, parts, rest) : [])]
     : [{ label: what.heading, ...whole }];
   const shown = trim(whole.points);
   const inRange = written
@@ -91,9 +99,10 @@ export async function loadChart(scope, params) {
   return {
     what,
     unit: scope.granularity,
-    split: params.by,
+    split: isBySource ? SOURCE : params.by,
     count: split?.count,
-    stacks: params.stacks,
+    stacks,
+    whole: isBySource ? { label: what.heading, points: shown } : null,
     addsUp: !params.cumulative && !what.distinct && !what.isStock,
     points,
     lines: lines.map((line) => ({ ...line, points: trim(line.points) })),

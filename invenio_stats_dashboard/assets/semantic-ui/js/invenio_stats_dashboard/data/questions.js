@@ -14,8 +14,16 @@ const MOST_PAGES = 3;
 
 const sum = (values) => values.reduce((a, b) => a + b, 0);
 
-const usesSeries = (scope, { read }) =>
-  read && !scope.exploreOnly && !Object.keys(scope.filters).length;
+export const SOURCE = "source";
+
+/** Only usage is imported, so choosing a source leaves the figures of records as they are. */
+export const filtersOf = ({ filters }, log) =>
+  Object.fromEntries(
+    Object.entries(filters).filter(([by]) => log !== "records" || by !== SOURCE)
+  );
+
+const usesSeries = (scope, { read, log }) =>
+  read && !scope.exploreOnly && !Object.keys(filtersOf(scope, log)).length;
 
 export const progress = (scope) =>
   scope.ask("community-stats-progress", { community_id: scope.community });
@@ -31,7 +39,7 @@ function explore(scope, kind, { log, explore: metrics }, cumulative, params = {}
       ? { period: "all", date: scope.end }
       : { period: "custom", date: `${scope.start},${scope.end}` };
   return scope.ask(`community-explore-${kind}`, {
-    ...scope.filters,
+    ...filtersOf(scope, log),
     community_id: scope.community,
     ...period,
     ...(log === "records" && { basis: scope.basis }),

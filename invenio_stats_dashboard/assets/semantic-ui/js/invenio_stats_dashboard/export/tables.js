@@ -43,7 +43,12 @@ export function figureTable(title, what, { now, before }) {
   };
 }
 
-export function timelineTable(title, { what, lines, before, points, addsUp }) {
+/** A chart that nobody asked to split keeps its whole figure beside the parts. */
+export const columnsOf = ({ whole, lines }) => (whole ? [whole, ...lines] : lines);
+
+export function timelineTable(title, chart) {
+  const { what, before, points, addsUp } = chart;
+  const lines = columnsOf(chart);
   const sum = (own) => own.reduce((all, point) => all + (point?.value ?? 0), 0);
   const total = [
     i18next.t("Total"),

@@ -10,6 +10,7 @@ import { Toolbar } from "../controls/Toolbar";
 import { formatDay, formatRange } from "../format";
 import { useDashboard } from "../state/context";
 import { Cell } from "./Cell";
+import { Imported } from "./Imported";
 import { LeftOut } from "./LeftOut";
 
 function TabMenu() {
@@ -98,6 +99,7 @@ function Summary() {
           {caution}
         </p>
       )}
+      <Imported />
     </div>
   );
 }

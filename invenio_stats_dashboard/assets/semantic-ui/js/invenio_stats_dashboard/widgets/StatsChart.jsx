@@ -2,11 +2,12 @@ import { i18next } from "@translations/invenio_stats_dashboard/i18next";
 import PropTypes from "prop-types";
 import React, { useMemo } from "react";
 import { Chart } from "../charts/Chart";
-import { EARLIER, MUTED } from "../charts/colors";
+import { EARLIER, IMPORTED, MUTED } from "../charts/colors";
 import { timelineOption } from "../charts/timelineOption";
 import { Select, Switch } from "../controls/inputs";
 import { strictSentence } from "../controls/labels";
 import { AddNote, NoteList } from "../controls/Notes";
+import { SITE } from "../data/imported";
 import { loadChart } from "../data/loaders";
 import { MAIN_METRICS, measure, metricOptions } from "../data/metrics";
 import { useAnswer } from "../data/useAnswer";
@@ -39,7 +40,10 @@ function splitsFor(config, view, wanted, metric) {
 
 function withColors(chart, accent, colors) {
   const ids = chart.lines.map(({ id }) => id).filter(Boolean);
-  const own = chart.split ? colors(chart.split, ids) : [accent];
+  let own = chart.split ? colors(chart.split, ids) : [accent];
+  if (chart.whole) {
+    own = ids.map((id, i) => (id === SITE ? accent : IMPORTED[i % IMPORTED.length]));
+  }
   return {
     ...chart,
     lines: chart.lines.map((line, i) => ({ ...line, color: own[i] ?? MUTED })),

@@ -1,13 +1,13 @@
 import { i18next } from "@translations/invenio_stats_dashboard/i18next";
 import PropTypes from "prop-types";
 import React from "react";
-import { pointStatus } from "../export/tables";
+import { columnsOf, pointStatus } from "../export/tables";
 import { formatPoint, formatValue } from "../format";
 
 export function TimelineTable({ chart, label, beforeLabel, height, onZoom }) {
-  const { what, unit, points, lines, before } = chart;
+  const { what, unit, points, before } = chart;
   const columns = [
-    ...lines,
+    ...columnsOf(chart),
     ...(before ? [{ id: "", label: beforeLabel, points: before }] : []),
   ];
   return (

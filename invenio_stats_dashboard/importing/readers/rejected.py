@@ -1,0 +1,102 @@
+"""The file of rejected rows: how a row stands in it, and how it is read once mended."""
+
+import re
+from collections.abc import Iterator
+from datetime import UTC, datetime
+
+from ...catalog.metrics import DOWNLOADS, METADATA, VIEWS
+from ..dates import Dates
+from ..numbers import Counts
+from ..rows import TOTAL, Outcome, Row, day_of
+from ..sheets import Sheet, heading, tidy
+
+COLUMNS = (
+    *("in_file", "line", "outcome", "reason", "identifier", "date", "metric", "count"),
+    *(
+        "file",
+        "country",
+        "file_id",
+        "size",
+        "referrer",
+        "visitor",
+        "visitor_kind",
+        "network",
+    ),
+)
+_METRICS = {VIEWS: "views", DOWNLOADS: "downloads", METADATA: "metadata downloads"}
+_KINDS = {metric: kind for kind, metric in _METRICS.items()}
+_LENGTHS = {"day": 10, "month": 7, "year": 4}
+#: The referrer of a hit that had none. An empty cell means that it is not known.
+_DIRECT = "none"
+#: A row with one of these stays out until someone empties the cell.
+_SETTLED = {own.label: own for own in (Outcome.NO_USAGE, Outcome.ROBOT, Outcome.REPEAT)}
+
+
+def cells_of(origin: str, row: Row, outcome: Outcome, reason: str) -> list[str | int]:
+    head: list[str | int] = [origin, row.line, outcome.label, reason]
+    if not (row.kind or row.given):
+        return head
+    day, hits = row.given or (_date(row), row.hits)
+    referrer = _DIRECT if row.referrer == "" else row.referrer or ""
+    return [
+        *(*head, row.identifier, day, _METRICS.get(row.kind, ""), hits, row.file),
+        *(row.country, row.file_id, "" if row.size is None else row.size, referrer),
+        *(row.visitor, row.visitor_kind, row.network),
+    ]
+
+
+def _date(row: Row) -> str:
+    if row.second is None or row.period == TOTAL:
+        return ""
+    if row.period:
+        return day_of(row.second).isoformat()[: _LENGTHS[row.period]]
+    return f"{datetime.fromtimestamp(row.second, UTC):%Y-%m-%dT%H:%M:%SZ}"
+
+
+def is_header_line(line: str) -> bool:
+    return bool(re.search(r"in_file\W+line\W+outcome\W", line))
+
+
+def is_header(header: list[str]) -> bool:
+    return set(map(heading, header)) >= set(map(heading, COLUMNS[:8]))
+
+
+def read(sheet: Sheet) -> Iterator[Row]:
+    columns = {name: sheet.column(heading(name)) for name in COLUMNS}
+    dates = Dates(sheet, lambda: sheet.cells_in([columns["date"] or 0]))
+    counts = Counts(sheet, [columns["count"] or 0])
+    for line, cells in sheet.rows():
+        own = {name: "" if n is None else tidy(cells[n]) for name, n in columns.items()}
+        has_origin = own["in_file"] and re.fullmatch("[0-9]{1,8}", own["line"])
+        row = Row(
+            int(own["line"]) if has_origin else line,
+            own["identifier"],
+            _KINDS.get(own["metric"].lower(), ""),
+            size=int(own["size"]) if re.fullmatch("[0-9]{1,15}", own["size"]) else None,
+            referrer="" if own["referrer"] == _DIRECT else own["referrer"] or None,
+            origin=own["in_file"] if has_origin else "",
+            outcome=_SETTLED.get(own["outcome"].lower()),
+            reason=own["reason"],
+        )
+        texts = ("file", "file_id", "country", "visitor", "visitor_kind", "network")
+        row = row._replace(**{name: own[name] for name in texts})  # type: ignore[arg-type]
+        given = (own["date"], own["count"]) if any(cells[4:]) else None
+        try:
+            if not row.outcome:
+                yield _mended(
+                    row, line, own["date"], counts.read(line, own["count"]), dates
+                )
+                continue
+        except ValueError as error:
+            reason = str(error) if given else row.reason
+            row = row._replace(outcome=Outcome.UNREADABLE, reason=reason)
+        yield row._replace(given=given)
+
+
+def _mended(row: Row, line: int, day: str, hits: int, dates: Dates) -> Row:
+    if not (row.identifier and row.kind and hits):
+        raise ValueError("It needs an identifier, a metric and a count.")
+    if row.visitor:
+        return row._replace(second=dates.of_hit(line, day))
+    second, period = dates.of_count(line, day) if day else (None, TOTAL)
+    return row._replace(second=second, period=period, hits=hits)

@@ -2,14 +2,14 @@
 
 import gzip
 import random
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import orjson
 from invenio_access.permissions import system_identity
 from invenio_search import current_search_client as search
+from invenio_stats.processors import hash_id
 
 from invenio_stats_dashboard.events import sources, usage_log
 from invenio_stats_dashboard.importing.rows import Outcome
@@ -21,9 +21,10 @@ from invenio_stats_dashboard.utils import midnight
 from tests.support.visits import BROWSER
 
 from . import events, work
+from .site import PREFIX
 from .table import shown
 from .trial import HOUR, Bench
-from .workload import REFERRERS, REPEAT_SHARE, Size, Workload
+from .workload import REFERRERS, REPEAT_SHARE, Size, Workload, enriched
 
 _SOURCE, _YEARS = "Old site", 10
 #: A visitor makes so many hits on average, and has one of so many user agents.
@@ -72,22 +73,30 @@ def import_files(folder: Path, name: str, source: str) -> int:
     return report.hits.total()
 
 
-def _save_events(path: Path) -> None:
-    """Keep the imported events as finished bulk actions, so the baseline has only to send."""
+def _save_actions(path: Path, found: Iterable[tuple[str, str, dict]]) -> None:
+    """Keep events as finished bulk actions, so that a baseline has only to send them."""
     with path.open("wb") as file:
-        for kind in usage_log.KINDS:
-            index = sources.index("baseline", kind)
-            for hit in hits(sources.index(_SOURCE, kind), {}):
-                file.write(
-                    action("index", index, hit["_id"], orjson.dumps(hit["_source"]))
-                )
+        file.writelines(action("index", *own) for own in found)
 
 
-def write_in_bulk(path: Path) -> int:
+def _imported_events() -> Iterator[tuple[str, str, dict]]:
+    for kind in usage_log.KINDS:
+        for hit in hits(sources.index(_SOURCE, kind), {}):
+            yield sources.index("baseline", kind), hit["_id"], hit["_source"]
+
+
+def _own_events(workload: Workload) -> Iterator[tuple[str, str, dict]]:
+    for kind, record, event in workload.events():
+        moment = event["timestamp"]
+        body = enriched(record, event) | {"updated_timestamp": moment}
+        yield f"{usage_log.alias(kind)}-{moment[:7]}", hash_id(moment, event), body
+
+
+def write_in_bulk(path: Path, indices: str) -> int:
     with path.open("rb") as file, BulkWriter(senders=2) as bulk:
         for head in file:
             bulk.add(head + next(file))
-    refresh(indices := sources.indices("baseline"))
+    refresh(indices)
     return count(indices, where())
 
 
@@ -103,11 +112,24 @@ def importing(bench: Bench) -> None:
         trial.run()
         ours = trial.time(import_files, folder, "access.log.gz", _SOURCE)
         size = events.bytes_on_disk(usage_log.imported())
-        _save_events(folder / "events")
-        bare = trial.baseline(write_in_bulk, ours.result, folder / "events")
+        title, saved = f"Import of {ours.result:,} hits", folder / "events"
+        _save_actions(saved, _own_events(trial.workload))
+        own = trial.baseline(
+            write_in_bulk, trial.workload.size.events, saved, usage_log.alias()
+        )
+        table.ratio(
+            f"{title} / as many of the site's events in bulk",
+            ours.seconds,
+            own.seconds,
+            2,
+        )
+        search.indices.delete(f"{PREFIX}events-stats-*")
+        _save_actions(saved, _imported_events())
+        same = trial.baseline(
+            write_in_bulk, ours.result, saved, sources.indices("baseline")
+        )
+        table.other("Sending the import's own events, ready made", shown(same.seconds))
         search.indices.delete(sources.indices("baseline"), ignore_unavailable=True)
-        title = f"Import of {ours.result:,} hits"
-        table.ratio(f"{title} / writing them in bulk", ours.seconds, bare.seconds, 2)
         table.target(f"{title}, peak memory in MB", "", ours.peak_megabytes, 1000)
         table.other(f"{title}, bytes on disk for each", f"{size / ours.result:.0f}")
         trial.now += 2 * HOUR

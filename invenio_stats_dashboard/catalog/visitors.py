@@ -54,7 +54,9 @@ def accessor_of(event: QueuedEvent) -> str | None:
     return str(event["user_id"]) if is_tracked and event.get("user_id") else None
 
 
+@lru_cache(maxsize=1)
 def parsed_address(text: str) -> IPv4Address | IPv6Address | None:
+    """Each hit's address is asked about several times in a row."""
     try:
         address = ip_address(text)
     except ValueError:

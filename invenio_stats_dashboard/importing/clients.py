@@ -34,15 +34,16 @@ class Anonymiser:
         secret = current_app.config["SECRET_KEY"]
         secret = secret if isinstance(secret, bytes) else str(secret).encode()
         self._key = hmac.digest(secret, f"import|{spelling(source)}".encode(), "sha256")
-        self.secret_check = self._hash("")
         self._old_hosts = set(map(host_of, old_hosts))
         self._fields = EventFields()
         self._kind = lru_cache(_MEMORY)(self._kind_of)
         self._place = lru_cache(_MEMORY)(self._place_of)
         self._country = lru_cache(_MEMORY)(self._country_of)
+        self._hash = lru_cache(1000)(self._hash_of)
+        self.secret_check = self._hash("")
         self._referrer = lru_cache(_MEMORY)(self._referrer_of)
 
-    def _hash(self, text: str) -> str:
+    def _hash_of(self, text: str) -> str:
         hashed = hashlib.blake2b(text.encode(), key=self._key, digest_size=12)
         # The letter keeps a spreadsheet from taking it for a number.
         return f"v{hashed.hexdigest()}"
@@ -62,13 +63,20 @@ class Anonymiser:
             if kind == BROWSER and is_hosting and not (client.login or network):
                 kind = HOSTING
         visitor = self._hash(f"{(row.second or 0) // 86400}|{self._who(row, client)}")
-        # fmt: off
-        row = Row(
-            *row[:9], country, referrer, visitor,
-            LOGIN if kind == BROWSER and client.login else kind, network, row.hit_id,
-            outcome=row.outcome, reason=row.reason,
+        kind = LOGIN if kind == BROWSER and client.login else kind
+        row = Row._make(
+            (
+                *row[:9],
+                country,
+                referrer,
+                visitor,
+                kind,
+                network,
+                *row[14:16],
+                None,
+                *row[17:],
+            )
         )
-        # fmt: on
         if kind == ROBOT:
             reason = (
                 "It is a crawler's, or that of a tool which InvenioRDM does not count."

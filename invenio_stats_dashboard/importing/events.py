@@ -4,14 +4,16 @@ import hashlib
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import groupby
 from typing import Any, cast
 from uuid import UUID
 
 from ..catalog.documents import UsageEvent
 from ..catalog.marks import HOSTING
-from ..catalog.metrics import DOWNLOADS, METADATA
+from ..catalog.metrics import DOWNLOADS, VIEWS
 from ..events.enrichment import Enricher
+from ..opensearch.bulk import encode
 from ..records.database import File, load_files
 from ..utils import Json, batches, now, spelling
 from .clients import BROWSER, MACHINE, NO_OTHER_SITE
@@ -35,13 +37,10 @@ class Entry:
     target: Target
     origin: int
     rows: list[Row]
+    hits: int
     #: InvenioRDM's ``unique_id``, and the record's file if the row names one of them.
     item: str
     file: File | None
-
-    @property
-    def hits(self) -> int:
-        return sum(row.hits for row in self.rows)
 
 
 def entries(
@@ -54,7 +53,7 @@ def entries(
     ``guessed`` has the code page of each origin whose encoding was guessed.
     """
     files: dict[UUID, list[File]] = {}
-    groups = groupby(rows, lambda own: (own[0], (own[2].second or 0) // _WINDOW))
+    groups = groupby(rows, lambda own: (own[0].id, (own[2].second or 0) // _WINDOW))
     for some in batches((list(group) for _, group in groups), _BATCH, len):
         named = {t.uuid for group in some for t, _, row in group if row.file}
         if not named <= files.keys():
@@ -76,29 +75,31 @@ def _entry(
     files: Mapping[UUID, list[File]],
     code_page: str | None,
 ) -> Entry:
-    file, item = None, f"ui_{target.id}"
-    if row.kind == DOWNLOADS and row.file:
-        file = _file_named(row.file, files[target.uuid], code_page)
-    if file:
-        item = f"{file.bucket_id}_{file.file_id}"
-    elif row.kind in (DOWNLOADS, METADATA):
-        item = f"{target.id}_{_digest(row.file_id or spelling(row.file))}"
-    # The id goes by the file's name, which stays when the file is replaced.
-    name = spelling(file.key) if file else row.file_id or spelling(row.file)
-    what = f"{row.kind}|{target.id}|{name}"
+    file, name, item = None, "", f"ui_{target.id}"
+    if row.kind != VIEWS:
+        if row.file and (file := _file_named(row.file, files[target.uuid], code_page)):
+            # The event's id goes by the file's name, which stays when the file is replaced.
+            name, item = _names_of(file)
+        else:
+            name = row.file_id or spelling(row.file)
+            item = f"{target.id}_{_digest(name)}"
     if row.period:
         when = TOTAL if row.period == TOTAL else row.second
-        old_name = name_of(row.identifier, ())
-        key = f"{what}|{when}|{old_name}|{row.country}|{row.visitor_kind}"
+        key = f"{when}|{name_of(row.identifier, ())}|{row.country}|{row.visitor_kind}"
     else:
-        key = f"{what}|{(row.second or 0) // _WINDOW}|{row.visitor}"
-    return Entry(
-        _digest(key) + "r" * row.is_in_session, target, origin, [row], item, file
-    )
+        key = f"{(row.second or 0) // _WINDOW}|{row.visitor}"
+    # OpenSearch takes ids in faster if those that come together begin alike.
+    id_ = f"{target.id}-{_digest(f'{row.kind}|{name}|{key}')}{'r' * row.is_in_session}"
+    return Entry(id_, target, origin, [row], row.hits, item, file)
+
+
+@lru_cache(maxsize=1000)
+def _names_of(file: File) -> tuple[str, str]:
+    return spelling(file.key), f"{file.bucket_id}_{file.file_id}"
 
 
 def _digest(text: str) -> str:
-    return hashlib.blake2b(text.encode(), digest_size=15).hexdigest()
+    return hashlib.blake2b(text.encode(), digest_size=10).hexdigest()
 
 
 def _file_named(name: str, files: Sequence[File], code_page: str | None) -> File | None:
@@ -120,6 +121,7 @@ def _without_repeats(group: list[Entry], outcomes: Outcomes) -> Iterable[Entry]:
         key = (entry.id, entry.origin) if entry.rows[0].period else number
         if (first := within_files.setdefault(key, entry)) is not entry:
             first.rows += entry.rows
+            first.hits += entry.hits
     kept: dict[str, Entry] = {}
     by_hit_id: dict[str, str] = {}
     for entry in within_files.values():
@@ -145,41 +147,47 @@ class EventMaker:
 
     def __init__(self, source: str, are_invenio_totals: bool) -> None:
         self._enricher = Enricher()
-        self._of_all: Json = {
-            "imported_from": source,
-            "via_api": False,
-            "is_robot": False,
-        }
+        self._of_all: Json = {"imported_from": source}
         if are_invenio_totals:
             self._of_all["is_invenio_total"] = True
 
-    def events(self, batch: Sequence[Entry]) -> Iterator[tuple[Entry, Json]]:
+    def events(self, batch: Sequence[Entry]) -> Iterator[tuple[Entry, bytes]]:
+        """Yield each event as JSON."""
         self._enricher.prepare(entry.target.id for entry in batch)
         of_all = self._of_all | {"updated_timestamp": now().isoformat()}
-        early: dict[tuple[str, str], Json] = {}
+        early: dict[tuple[str, str], bytes] = {}
         for entry in batch:
-            event = of_all | _of_the_hit(entry)
-            # All the usage from before a record's creation is described alike.
-            is_early = (
-                entry.rows[0].second or 0
-            ) + 86400 < entry.target.created.timestamp()
-            key = entry.rows[0].kind, entry.item
-            if not (is_early and (fields := early.get(key))):
-                fields = self._enricher.changes(cast(UsageEvent, event))
+            row, own = entry.rows[0], _of_the_hit(entry)
+            # All the usage of a page or file from before its record's creation shares the rest.
+            is_early = (row.second or 0) + 1 < entry.target.created.timestamp()
+            if not (is_early and (rest := early.get((row.kind, entry.item)))):
+                shared = of_all | _of_the_item(entry)
+                shared |= self._enricher.changes(cast(UsageEvent, shared | own))
+                rest = encode(shared)[1:]
                 if is_early:
-                    early[key] = fields
-            yield entry, fields | event
+                    early[row.kind, entry.item] = rest
+            yield entry, b"%b,%b" % (encode(own)[:-1], rest)
+
+
+def _of_the_item(entry: Entry) -> Json:
+    row, target, file = entry.rows[0], entry.target, entry.file
+    found: Json = {
+        "recid": target.id,
+        "parent_recid": target.parent_id,
+        "unique_id": entry.item,
+    }
+    if row.kind == DOWNLOADS:
+        found["file_id"] = file and str(file.file_id)
+        found["file_key"] = file.key if file else row.file or None
+    return found
 
 
 def _of_the_hit(entry: Entry) -> Json:
-    row, target = entry.rows[0], entry.target
+    row = entry.rows[0]
     second = (row.second or 0) + _LATER_IN_SESSION * row.is_in_session
     host = None if row.referrer in (None, "", NO_OTHER_SITE) else row.referrer
     event: Json = {
         "timestamp": time.strftime("%Y-%m-%dT%H:%M:%S", time.gmtime(second)),
-        "recid": target.id,
-        "parent_recid": target.parent_id,
-        "unique_id": entry.item,
         "country": row.country or None,
         # A hit counts as direct only if it is known to have had no referrer.
         "referrer": f"https://{host}/"
@@ -188,11 +196,9 @@ def _of_the_hit(entry: Entry) -> Json:
         if row.referrer is None
         else row.referrer,
         "referrer_host": host,
-        "is_machine": row.visitor_kind == MACHINE,
     }
-    if row.kind == DOWNLOADS:
-        event["file_id"] = entry.file and str(entry.file.file_id)
-        event["file_key"] = entry.file.key if entry.file else row.file or None
+    if row.visitor_kind == MACHINE:
+        event["is_machine"] = True
     if row.network:
         event["network"] = row.network
     if row.period:

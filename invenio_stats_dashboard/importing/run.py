@@ -15,6 +15,7 @@ from ..opensearch.capacity import require_capacity
 from ..opensearch.client import IF_ANY, SLOW, client, counts_by_day, get_many, refresh
 from ..opensearch.dsl import where
 from ..opensearch.install import ensure_templates
+from ..runtime.gc_threshold import rare_collections
 from ..runtime.locks import aggregation_lock
 from ..runtime.progress_bars import Advance, progress_bar
 from ..settings import earliest_event_day
@@ -208,7 +209,11 @@ def run_import(
     listed = {
         p: own for p, own in listed.items() if not (map_path and p.samefile(map_path))
     }
-    with keeping_account(rejected) as outcomes, closing(Spool()) as spool:
+    with (
+        keeping_account(rejected) as outcomes,
+        closing(Spool()) as spool,
+        rare_collections(),
+    ):
         job = _Import(source, reading, outcomes, spool)
         if paths is None:
             list(job.take(host_totals.NAME, host_totals.read()))

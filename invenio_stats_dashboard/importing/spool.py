@@ -10,6 +10,7 @@ from .rows import KEPT_FIELDS, TOTAL, Row, day_of, first_second
 
 _COLUMNS = ", ".join(KEPT_FIELDS)
 _KEPT = len(KEPT_FIELDS)
+_NOT_KEPT = Row(0)[_KEPT:]
 _KNOWN_ROWS = "rows JOIN known USING (identifier)"
 _YEAR = 365 * 86400
 
@@ -84,4 +85,7 @@ class Spool:
             f"SELECT target, origin, {_COLUMNS} FROM {_KNOWN_ROWS} "
             f"ORDER BY second / {_YEAR}, target, second, rows.rowid"
         )
-        return ((self.targets[own[0]], own[1], Row(*own[2:])) for own in found)
+        return (
+            (self.targets[own[0]], own[1], Row._make(own[2:] + _NOT_KEPT))
+            for own in found
+        )

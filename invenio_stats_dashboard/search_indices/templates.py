@@ -27,6 +27,8 @@ FORMAT = 2
 PRIORITY = 500
 #: Holds ``FORMAT`` in the ``_meta`` of our templates, and of the indices made from them.
 STAMP = "community_stats_format"
+#: No question goes by these fields of imported usage, and indexing them would slow an import.
+_ONLY_READ = ("daily_visitor_id", "unique_session_id", "unique_id", "file_id")
 
 
 def configured_kinds() -> list[str]:
@@ -107,6 +109,7 @@ def event_template_name(kind: str) -> str:
 
 def templates() -> dict[str, Json]:
     """Give every template by its name; all begin with ``<prefix>stats-community-``."""
+    imported = fields_of(ImportedEvent) | event_fields()
     own = {
         names.MEMBERSHIP: _yearly(
             names.MEMBERSHIP,
@@ -122,7 +125,8 @@ def templates() -> dict[str, Json]:
             f"{names.METADATA_DOWNLOADS}-*", **fields_of(UsageEvent) | event_fields()
         ),
         names.IMPORTED: _single(
-            f"{names.IMPORTED}-*", **fields_of(ImportedEvent) | event_fields()
+            f"{names.IMPORTED}-*",
+            **{n: f for n, f in imported.items() if n not in _ONLY_READ},
         ),
         names.STATE: _single(names.STATE, kind=KEYWORD, series=KEYWORD),
         names.LABELS: _single(names.LABELS, **fields_of(LabelDocument)),

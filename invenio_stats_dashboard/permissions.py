@@ -3,7 +3,11 @@
 from typing import Any
 
 from invenio_administration.generators import Administration
-from invenio_communities.generators import CommunityManagers, CommunityMembers
+from invenio_communities.generators import (
+    CommunityCurators,
+    CommunityManagers,
+    CommunityMembers,
+)
 from invenio_communities.proxies import current_communities
 from invenio_records_permissions import BasePermissionPolicy
 from invenio_records_permissions.generators import AnyUser, Generator, SystemProcess
@@ -45,7 +49,11 @@ class CommunityStatsPermissionPolicy(BasePermissionPolicy):
     can_read_users = [Administration(), SystemProcess()]
     #: The figures by ``owner`` within one community.
     can_read_community_owners = [CommunityManagers()]
-    #: Choose who sees a community's statistics, and their layout.
+    #: The figures on a community's reviews.
+    can_read_community_reviews = [CommunityCurators()]
+    #: The same for any community, and for all together.
+    can_read_reviews = [Administration(), SystemProcess()]
+    #: Choose who sees a community's statistics, guests included, and their layout.
     can_configure_community = [CommunityManagers(), SystemProcess()]
     #: Run the aggregators, write to the logs, and see how they fare.
     can_manage = [Administration(), SystemProcess()]

@@ -12,6 +12,7 @@ from invenio_stats.config import STATS_MQ_EXCHANGE
 from invenio_stats.processors import EventsIndexer
 
 from .communities.custom_fields import FIELDS, NAMESPACE
+from .communities.reviews import ReviewSubmissionComponent
 from .communities.storage import CommunitySettingsComponent
 from .events.builders import enrich_event
 from .events.indexer import made_safe
@@ -104,6 +105,7 @@ def _register_components(app: Flask) -> None:
     requests = app.extensions["invenio-requests"]
     for prefix, service, component in (
         ("RDM_RECORDS", records.records_service, RecordCommunityEventComponent),
+        ("RDM_RECORDS", records.records_service, ReviewSubmissionComponent),
         (
             "RDM_RECORD_COMMUNITIES",
             records.record_communities_service,

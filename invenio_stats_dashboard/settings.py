@@ -17,7 +17,8 @@ from .utils import as_day, digest
 
 #: Besides these, a breakdown cannot take the name of a dimension or of an event's field.
 _PARAMETERS = """basis by community_id compare date format interval labels metrics page
-    page_size pagesize parent_id period periodical q record_id repo_id search sort zeros"""
+    page_size pagesize parent_id period periodical q record_id repo_id search sort token
+    zeros"""
 _EVENT_FIELDS = get_type_hints(ImportedEvent) | get_type_hints(QueuedEvent)
 _RESERVED = {*_PARAMETERS.split(), *FIXED, *_EVENT_FIELDS}
 

@@ -6,10 +6,12 @@ from uuid import UUID
 from celery import shared_task
 from flask import current_app
 from invenio_access.permissions import system_identity
+from opensearchpy import OpenSearchException
 
+from .communities import reviews
 from .config.statistics import CommunityStatsAggregationTask  # noqa: F401
 from .datacite.options import has_token
-from .errors import InterruptedRunError, LockHeldError
+from .errors import InterruptedRunError, LockHeldError, SearchEngineError
 from .opensearch.formats import check_format
 from .proxies import current_community_stats_service, current_event_reindexing_service
 from .records.components import sync_now
@@ -86,6 +88,20 @@ def sync_membership_log(parent_uuids: list[str], record_ids: list[str]) -> None:
     """Log works that have just been published."""
     if current_app.config["COMMUNITY_STATS_ENABLED"]:
         sync_now(map(UUID, parent_uuids), record_ids)
+
+
+# No run can find the moment out later, so this outlasts an outage of some hours.
+@shared_task(
+    ignore_result=True,
+    autoretry_for=(OpenSearchException, SearchEngineError),
+    retry_backoff=60,
+    retry_backoff_max=1200,
+    max_retries=40,
+)
+def note_submission(request_id: str, moment: str) -> None:
+    """Keep the moment at which a draft was submitted for review."""
+    if current_app.config["COMMUNITY_STATS_ENABLED"]:
+        reviews.note_submission(request_id, moment)
 
 
 @shared_task(ignore_result=True)

@@ -35,6 +35,8 @@ class Repository:
         self.users: dict[str, Identity] = {}
         self.communities: dict[str, str] = {}
         self.curators: dict[str, Identity] = {}
+        #: The community and the request of each draft that waits.
+        self.reviews: dict[str, tuple[str, str]] = {}
         self.user("admin")
         current_datastore.add_role_to_user(ADMIN_EMAIL, ADMIN_ROLE)
         current_datastore.commit()
@@ -77,7 +79,10 @@ class Repository:
         submit_to: str | None = None,
         after: str | None = None,
     ) -> str:
-        """Publish a record with stand-in files, as the version `after` one if given."""
+        """Publish a record with stand-in files, as the version `after` one if given.
+
+        A record that is submitted to a community stays a draft until `decide`.
+        """
         identity, data = self.user(owner), deepcopy(data)
         self.vocabularies.ensure_all(data["metadata"])
         data["files"] = {"enabled": bool(files)}
@@ -110,7 +115,11 @@ class Repository:
         review = {"type": "community-submission", "receiver": receiver}
         records.review.update(identity, pid, review)
         request = records.review.submit(identity, pid, require_review=True)
-        requests.execute_action(self.curators[slug], request.id, "accept")
+        self.reviews[pid] = slug, request.id
+
+    def decide(self, pid: str, action: str) -> None:
+        slug, request = self.reviews.pop(pid)
+        requests.execute_action(self.curators[slug], request, action)
 
     def include(self, owner: str, pid: str, slug: str) -> None:
         """The owner asks to join a community, and its curator accepts."""

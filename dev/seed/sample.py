@@ -76,6 +76,19 @@ class History:
                     owner = pick(self.random, DEPOSITORS, 0.7)
                     self.plan_work(area, age, FATES[dealt % len(FATES)], owner)
                     dealt += 1
+            if count and "slug" in area and "visibility" not in area:
+                self.plan_unaccepted(area)
+
+    def plan_unaccepted(self, area: dict) -> None:
+        """Two submissions are declined, and two still wait."""
+        for age, wait in ((230, 12), (95, 5), (24, None), (3, None)):
+            record = draw_record(
+                self.random, area, (self.today - timedelta(age)).date()
+            )
+            work = Work(DEPOSITORS[0], record, {}, area["slug"], next(self.numbers))
+            self.at(age, self.deposit, work)
+            if wait:
+                self.at(age - wait, self.decide, work, "decline")
 
     def plan_community(self, area: dict) -> None:
         visibility = area.get("visibility", "public")
@@ -96,7 +109,12 @@ class History:
         record = draw_record(self.random, area, (self.today - timedelta(age)).date())
         files = {} if fate == "metadata only" else draw_files(self.random, record)
         work = Work(owner, record, files, area.get("slug"), next(self.numbers))
-        self.at(age, self.deposit, work)
+        if work.community:
+            wait = 1 + int(self.random.expovariate(1 / 4))
+            self.at(min(age + wait, area["opens"] - 1), self.deposit, work)
+            self.at(age := min(age, area["opens"] - 2), self.decide, work, "accept")
+        else:
+            self.at(age, self.deposit, work)
         later = age - self.random.randint(10, 150)
         site = self.repository
 
@@ -136,6 +154,9 @@ class History:
         record = work.next_version()
         deposit = partial(self.repository.deposit, work.owner, record, work.files)
         work.pids.append(deposit(submit_to=work.community))
+
+    def decide(self, work: Work, action: str) -> None:
+        self.repository.decide(work.pids[-1], action)
 
     def new_version(self, work: Work) -> None:
         work.record["metadata"] |= {

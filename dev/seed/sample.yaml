@@ -108,8 +108,8 @@ software_licences: [mit, apache-2.0, bsd-3-clause]
 publishers: [Example Research Repository, Example University Press, Placeholder Publishing]
 teams: [Field Survey Team, Data Curation Unit, Modelling Group, Archive Working Group, Methods Laboratory, Graduate Seminar]
 affiliations:
-  - {id: example-university, name: Example University}
-  - {id: sample-institute, name: Sample Institute of Technology}
+  - {id: example-university, name: Example University, identifiers: [{scheme: ror, identifier: 00exmp001}]}
+  - {id: sample-institute, name: Sample Institute of Technology, identifiers: [{scheme: ror, identifier: 00exmp002}]}
   - {id: fictional-marine-station, name: Fictional Marine Station}
   - {id: beispiel-hochschule, name: Beispiel-Hochschule}
   - {id: universite-exemple, name: Université de l'Exemple}

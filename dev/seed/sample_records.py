@@ -43,6 +43,7 @@ def draw_record(random: Random, field: dict, day: date) -> dict:
     if random.random() < 0.25:
         team = _team(random, random.choice(SAMPLE["teams"]))
         metadata["contributors"] = [{**team, "role": {"id": "datacurator"}}]
+    _leave_gaps(Random(f"{topic} {day}"), metadata, (date.today() - day).days)
     record = {"metadata": metadata, "access": {"record": "public", "files": "public"}}
     if kind == "publication-article":
         journal = {
@@ -51,6 +52,25 @@ def draw_record(random: Random, field: dict, day: date) -> dict:
         }
         record["custom_fields"] = {"journal:journal": journal}
     return record
+
+
+def _leave_gaps(random: Random, metadata: dict, age: int) -> None:
+    """Older deposits are less well described."""
+    care = 0.95 - 0.45 * min(age / 1100, 1)
+    for name in ("rights", "description"):
+        if random.random() > care + 0.1:
+            del metadata[name]
+    if random.random() < care - 0.25:
+        # ORCID publishes this id for examples.
+        orcid = {"scheme": "orcid", "identifier": "0000-0002-1825-0097"}
+        name = {"family_name": "Author", "given_name": "Example"}
+        person = {"type": "personal", **name, "identifiers": [orcid]}
+        metadata["creators"].append({"person_or_org": person})
+    if random.random() < care - 0.45:
+        link = {"scheme": "url", "identifier": "https://example.org/project"}
+        metadata["related_identifiers"] = [
+            {**link, "relation_type": {"id": "ispartof"}}
+        ]
 
 
 def draw_files(random: Random, record: dict) -> dict[str, int]:

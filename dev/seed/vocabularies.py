@@ -47,7 +47,7 @@ WHOLE = [
 ]
 # Vocabularies with a service of their own, and the fields that their entries take.
 OWN_SERVICE = {
-    "affiliations": ["name"],
+    "affiliations": ["name", "identifiers"],
     "funders": ["name"],
     "awards": ["number", "title", "acronym"],
     "subjects": ["subject", "scheme"],

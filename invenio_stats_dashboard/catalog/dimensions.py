@@ -15,7 +15,7 @@ from . import channels, continents, visitors
 from .breakdowns import CREATOR, SINGLE_FIELDS, Breakdown
 from .documents import QueuedEvent
 from .marks import DRAFT, EXCESS, EXCLUDED, HOSTING, NOT_READ, ROBOT
-from .metrics import DOWNLOADS, RECORDS, Metric
+from .metrics import DOWNLOADS, RECORDS, USAGE_LOGS, Metric
 
 
 @dataclass(frozen=True)
@@ -55,9 +55,8 @@ class Dimension:
     def applies_to(self, log: str) -> bool:
         if log == RECORDS:
             return self.log_field is not None
-        return bool(self.event_fields) and (
-            log == DOWNLOADS or not self.is_of_downloads
-        )
+        logs = (DOWNLOADS,) if self.is_of_downloads else USAGE_LOGS
+        return bool(self.event_fields) and log in logs
 
     def fits(self, metric: Metric) -> bool:
         return self.applies_to(metric.log) and (
@@ -89,6 +88,19 @@ _REASONS = {
     EXCESS: _("More than a person could read"),
     EXCLUDED: _("Excluded by an administrator"),
 }
+
+#: What makes a record open and well described.
+CRITERIA = {
+    "open_files": _("Open files"),
+    "licence": _("A licence"),
+    "doi": _("A DOI"),
+    "orcid": _("An ORCID"),
+    "ror": _("A ROR affiliation"),
+    "funder": _("A funder"),
+    "abstract": _("An abstract"),
+    "related_work": _("A related work"),
+}
+_A_CRITERION = f"One of {', '.join(f'`{name}`' for name in CRITERIA)}."
 
 # fmt: off
 _DIMENSIONS = (
@@ -152,6 +164,8 @@ _DIMENSIONS = (
         choices={"regular": "regular", "machine": "machine"},
         ids={True: "machine", False: "regular", None: "regular"},
     ),
+    Dimension("has", _("Has"), _A_CRITERION, (), "has", choices=CRITERIA, overlaps=True),
+    Dimension("lacks", _("Lacks"), _A_CRITERION, (), "lacks", choices=CRITERIA, overlaps=True),
     Dimension(
         SOURCE, _("Source"), "The name of an import, or `site` for the site's own usage.",
         ("imported_from",), classify=lambda name: name or SITE,

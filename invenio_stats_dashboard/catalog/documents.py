@@ -142,6 +142,10 @@ class MembershipEvent(RecordFields):
     identifiers: NotRequired[list[str]]
     cites: NotRequired[list[str]]
     cited_by: NotRequired[list[str]]
+    has: NotRequired[list[str]]
+    lacks: NotRequired[list[str]]
+    #: On the one version that stands for its work: when the first version was created.
+    work_created: NotRequired[IsoDate | None]
     #: For the whole site only: a key for each text, in the wording that the record gives it.
     wordings: NotRequired[list[str]]
 

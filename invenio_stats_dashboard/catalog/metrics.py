@@ -13,8 +13,10 @@ from invenio_i18n import lazy_gettext as _
 from ..utils import Json
 from .marks import DOUBLE_CLICK, PARENT_REPEAT, RECORD_REPEAT, REPEAT, marked
 
-#: What a metric is counted from: views, downloads, export pages or the membership log.
-VIEWS, DOWNLOADS, METADATA, RECORDS = "view", "download", "metadata", "records"
+#: What a metric is counted from: views, downloads, export pages, the membership log, or the
+#: requests in InvenioRDM's database.
+USAGE_LOGS = VIEWS, DOWNLOADS, METADATA = "view", "download", "metadata"
+RECORDS, REVIEWS = "records", "reviews"
 #: For each metric its figures, by a value of the grouping and an interval's position.
 Figures = dict[str, dict[tuple[str, int], Any]]
 SIZE = "download_size"
@@ -28,7 +30,7 @@ class Metric:
     label: Any
     description: Any
     measure: Literal[
-        "count", "files", "bytes", "sizes", "owners", "works", "citations"
+        "count", "files", "bytes", "sizes", "owners", "works", "citations", "days"
     ] = "count"
     #: A metric of usage passes over the events that match any of these queries.
     unless: tuple[Json, ...] = ()
@@ -38,6 +40,10 @@ class Metric:
     is_stock: bool = False
     #: The columns of a daily series that add up to it, if there are any.
     columns: tuple[str, ...] = ()
+    #: Its figure is an object with these keys.
+    parts: tuple[str, ...] = ()
+    #: It counts each work that is there now once, by when its first version was created.
+    is_by_deposit: bool = False
 
     @property
     def is_additive(self) -> bool:
@@ -101,7 +107,7 @@ _METRICS = (
         SIZE, DOWNLOADS, _("Size of downloads"),
         _("The smallest, largest, total and mean size of the downloads in bytes, their "
           "number, and their sample standard deviation."),
-        "sizes", (_LATER_RANGE,),
+        "sizes", (_LATER_RANGE,), parts=SIZE_PARTS,
     ),
     Metric(
         "left_out_views", VIEWS, _("Views left out"),
@@ -145,6 +151,12 @@ _METRICS = (
         "owners", columns=("uploaders",),
     ),
     Metric(
+        "deposited_works", RECORDS, _("Deposited works"),
+        _("Works that were first deposited in the period, and are still there. Each counts "
+          "once, and is described by its latest public version."),
+        is_by_deposit=True,
+    ),
+    Metric(
         "records", RECORDS, _("Records"),
         _("Published records present at the end of the period. Each version is one record. "
           "Removed and deleted records are left out."),
@@ -180,6 +192,30 @@ _METRICS = (
         _("Works that cite a record which is present at the end of the period. Each work "
           "counts once."),
         "citations", is_stock=True,
+    ),
+    Metric(
+        "submissions", REVIEWS, _("Submissions"),
+        _("Requests made in the period to review a draft, or to include a published record."),
+    ),
+    Metric(
+        "accepted", REVIEWS, lazy_pgettext("metric", "Accepted"),
+        _("Submissions accepted in the period, whenever they were made."),
+    ),
+    Metric(
+        "declined", REVIEWS, lazy_pgettext("metric", "Declined"),
+        _("Submissions declined in the period, whenever they were made."),
+    ),
+    Metric(
+        "waiting", REVIEWS, lazy_pgettext("metric", "Waiting"),
+        _("Submissions that are open at the end of the period. One that was cancelled or "
+          "has expired is no longer open."),
+        is_stock=True,
+    ),
+    Metric(
+        "review_days", REVIEWS, _("Days of waiting"),
+        _("The median of the days from submission to decision, for the decisions of the "
+          "period. A submission that needed no review has waited no time."),
+        "days", parts=("median", "p90"),
     ),
 )
 # fmt: on

@@ -16,7 +16,7 @@ SHORT_METRICS = {
 
 _FIGURES = ("RecordCount", "Uploaders", "DataVolume", "Views", "Downloads", "Traffic")
 _GENERAL = """SingleStatBox StatsChart MultiDisplay StatsMap WorksTable CommunityRanking
-    DateRangeSelector"""
+    Completeness ReviewWait DateRangeSelector"""
 _RANKINGS = {
     "ResourceTypes": "resource_types",
     "Subjects": "subjects",

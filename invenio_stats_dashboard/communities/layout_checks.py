@@ -118,6 +118,7 @@ def _rules(base: str) -> dict[str, _Rule]:
             f"[{names}]",
         ),
         "cumulative": ((lambda v: isinstance(v, bool)), "true, false"),
+        "together": ((lambda v: isinstance(v, bool)), "true, false"),
         "chart_type": _one_of(("bar", "line")),
         "chart_types": _list_of(_one_of(("bar", "line"))),
         "available_views": _list_of(view),

@@ -13,7 +13,7 @@ from ..utils import Json
 _SHOWN = ("label", "title", "date_range_phrase")
 
 
-def layout_for(kind: str, layouts: Any = None) -> Any:
+def layout_for(kind: str, layouts: Any = None, reads_reviews: bool = True) -> Any:
     """Pick the layout for ``global`` or ``community``. It passes unchecked."""
     default = current_app.config["STATS_DASHBOARD_LAYOUT"]
     if not isinstance(layouts := layouts or default, Mapping):
@@ -22,9 +22,12 @@ def layout_for(kind: str, layouts: Any = None) -> Any:
     found = (source.get(key) for source in sources for key in (kind, "global"))
     layout = next(filter(None, found), None)
     tabs = layout.get("tabs") if isinstance(layout, Mapping) else None
-    if kind == "global" or not isinstance(tabs, list | tuple):
+    if not isinstance(tabs, list | tuple):
         return layout
-    kept = [t for t in tabs if not (isinstance(t, Mapping) and t.get("site_only"))]
+    hidden = ["site_only"] * (kind != "global") + ["curators_only"] * (
+        not reads_reviews
+    )
+    kept = [t for t in tabs if not (isinstance(t, Mapping) and any(map(t.get, hidden)))]
     return {**(layout or {}), "tabs": kept}
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
 from flask import current_app, g, has_request_context, request
-from flask_principal import AnonymousIdentity
+from flask_principal import AnonymousIdentity, Need
 from invenio_access.permissions import any_user
 from invenio_base.utils import obj_or_import_string
 from invenio_communities.errors import CommunityDeletedError
@@ -25,6 +25,7 @@ REFUSALS = (
 
 
 T = TypeVar("T")
+_GUEST = "community_stats_guest"
 
 #: Where a request that only reads statistics keeps what it has looked up.
 MEMO = "invenio_stats_dashboard.memo"
@@ -41,6 +42,13 @@ def once_per_request(key: Hashable, compute: Callable[[], T]) -> T:
 def anonymous_identity() -> AnonymousIdentity:
     identity = AnonymousIdentity()
     identity.provides.add(any_user)
+    return identity
+
+
+def guest_identity(scope: str) -> AnonymousIdentity:
+    """An anonymous reader who may also read one community's statistics."""
+    identity = anonymous_identity()
+    identity.provides.add(Need(_GUEST, scope))
     return identity
 
 
@@ -85,8 +93,22 @@ def readable_scope(identity: Any, community_id: Any) -> str:
     if community.deletion_status.is_deleted:
         # This raises, with the tombstone that InvenioRDM's error pages need.
         current_communities.service.read(identity, community.id)
-    require(identity, "read_community", record=community)
+    if not may_read_community(identity, community):
+        raise PermissionDeniedError("read_community")
     return str(community.id)
+
+
+def may_read_community(identity: Any, community: Any) -> bool:
+    is_guest = Need(_GUEST, str(community.id)) in identity.provides
+    return is_guest or is_allowed(identity, "read_community", record=community)
+
+
+def may_read_reviews(identity: Any, community_id: Any) -> bool:
+    community = find_community(community_id)
+    return is_allowed(identity, "read_reviews") or (
+        community is not None
+        and is_allowed(identity, "read_community_reviews", record=community)
+    )
 
 
 def can_read(identity: Any, community_id: Any) -> bool:

@@ -11,16 +11,30 @@ STATS_DASHBOARD_ROUTES = {
     "global": "/stats",
     "community": "/communities/<community_id>/stats",
     "notes": "/stats/notes",
+    "guest_links": "/stats/guest-links",
 }
 """The URL paths of the site's dashboard, of a community's dashboard, and through which
-managers leave notes on charts. You may write ``<pid_value>`` instead of ``<community_id>``."""
+managers leave notes on charts and make guest links. You may write ``<pid_value>`` instead of
+``<community_id>``."""
 
 STATS_DASHBOARD_TEMPLATES = {
     "global": "invenio_stats_dashboard/stats_dashboard.html",
     "community": "invenio_stats_dashboard/community_stats_dashboard.html",
     "macro": "invenio_stats_dashboard/macros/stats_dashboard_macro.html",
+    "standalone": "invenio_stats_dashboard/standalone.html",
 }
-"""The templates of the two dashboards, and the template with the macro that both use."""
+"""The templates of the two dashboards, the template with the macro that both use, and the
+page without the site's header, for embedded views and for guests."""
+
+STATS_DASHBOARD_SHARING = {
+    "embed": True,
+    "frame_ancestors": ["*"],
+    "badges": True,
+    "guest_links": True,
+}
+"""The ways in which figures may be shown elsewhere. Set ``embed``, ``badges`` or
+``guest_links`` to ``False`` to switch one off. ``frame_ancestors`` lists the sites that may
+embed a dashboard, such as ``["https://*.example.edu"]``."""
 
 _UI_DEFAULTS = {
     "title": _("Statistics"),

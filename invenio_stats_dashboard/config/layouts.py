@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from flask_babel import lazy_pgettext
 from invenio_i18n import lazy_gettext as _
 
 Entry = dict[str, Any]
@@ -142,8 +143,46 @@ _AUDIENCE = _tab(
     sites=[_widget("TopReferrersMultiDisplay", 16)],
 )
 
+_OPENNESS = _tab(
+    "openness", _("Openness"), "unlock", shares=[_widget("Completeness", 16)]
+) | {"date_range_phrase": _("Works deposited up to")}
+
+_REVIEW = _tab(
+    "review",
+    lazy_pgettext("tab", "Review"),
+    "inbox",
+    figures=[
+        _widget("SingleStatBox", metric="submissions"),
+        _widget("SingleStatBox", metric="accepted"),
+        _widget("SingleStatBox", metric="declined"),
+        _widget("SingleStatBox", metric="waiting", cumulative=True),
+    ],
+    decisions=[
+        _widget(
+            "StatsChart",
+            16,
+            title=_("Submissions over time"),
+            metrics=["submissions", "accepted", "declined", "waiting"],
+            together=True,
+        )
+    ],
+    waits=[
+        _widget("ReviewWait", 6),
+        _widget(
+            "StatsChart",
+            10,
+            title=_("Median wait over time"),
+            metrics=["review_days"],
+            **_PLAIN,
+        ),
+    ],
+) | {"curators_only": True}
+
 REPOSITORY = {
-    "tabs": [_OVERVIEW, _WORKS, _DEPOSITS, _HOLDINGS, _USAGE, _AUDIENCE, _COMMUNITIES]
+    "tabs": [
+        *(_OVERVIEW, _WORKS, _DEPOSITS, _HOLDINGS, _OPENNESS),
+        *(_USAGE, _AUDIENCE, _REVIEW, _COMMUNITIES),
+    ]
 }
 
 USER = {"tabs": [_OVERVIEW, _WORKS, _USAGE, _AUDIENCE]}

@@ -61,8 +61,9 @@ class _Networks(NamedTuple):
 
 def country_of(address: str | None) -> str | None:
     """Give the two-letter code, or ``None`` if the site has no file that knows it."""
-    parsed = parsed_address(str(address).strip())
-    return _country(_record(current_app.config[_COUNTRY], parsed)) if parsed else None
+    path = current_app.config[_COUNTRY]
+    parsed = path and parsed_address(str(address).strip())
+    return _country(_record(path, parsed)) if parsed else None
 
 
 def is_hosting(address: str | None) -> bool:
@@ -77,6 +78,12 @@ def is_hosting(address: str | None) -> bool:
         or record.get("is_hosting_provider") is True
         or added.hold(parsed, system)
     )
+
+
+def tells_hosting() -> bool:
+    """Say whether the site has named anything by which ``is_hosting`` could be true."""
+    database, added, _ = _hosting_settings(current_app)
+    return bool(database or added.ranges)
 
 
 def check_settings(app: Flask) -> None:

@@ -7,7 +7,6 @@ from typing import Any
 
 from invenio_i18n import get_locale
 
-from ..catalog.metrics import SIZE, SIZE_PARTS
 from ..communities.scopes import find_community
 from ..queries.explore.answer import Answer
 from ..queries.explore.headings import WITH_PID
@@ -83,10 +82,7 @@ def _columns(answer: Answer) -> list[Path]:
         heading = [("id",), ("label",), *([("pid",)] * (question.by.name in WITH_PID))]
     figures: list[Path] = []
     for metric in question.metrics:
-        is_sizes = metric.name == SIZE
-        figures += (
-            [(SIZE, part) for part in SIZE_PARTS] if is_sizes else [(metric.name,)]
-        )
+        figures += [(metric.name, part) for part in metric.parts] or [(metric.name,)]
     earlier = [("previous", *path) for path in dated + figures if question.previous]
     details = DETAILS.get(question.by.name, ()) if question.by else ()
     return dated + heading + figures + earlier + [(name,) for name in details]
@@ -139,6 +135,8 @@ def about(meta: Json) -> Iterator[tuple[str, Any]]:
         elif name in ("overall", "unlisted"):
             figures = (own for own in value.items() if isinstance(own[1], int))
             yield from ((f"{name}_{metric}", figure) for metric, figure in figures)
+        elif name == "reviews":
+            yield "waits_from_creation", value["waits_from_creation"]
         elif name == "metrics":
             yield name, ",".join(value)
         elif name == "warnings":

@@ -11,7 +11,7 @@ from invenio_stats.utils import get_geoip
 
 from ..catalog.marks import HOSTING, ROBOT
 from ..catalog.metrics import METADATA
-from ..catalog.visitors import host_of, network_of, parsed_address
+from ..catalog.visitors import host_of, network_of, networks
 from ..events import addresses, tool_hits, user_agents
 from ..events.fields import EventFields
 from ..utils import spelling
@@ -36,6 +36,7 @@ class Anonymiser:
         self._key = hmac.digest(secret, f"import|{spelling(source)}".encode(), "sha256")
         self._old_hosts = set(map(host_of, old_hosts))
         self._fields = EventFields()
+        self._knows_places = bool(networks()) or addresses.tells_hosting()
         self._kind = lru_cache(_MEMORY)(self._kind_of)
         self._place = lru_cache(_MEMORY)(self._place_of)
         self._country = lru_cache(_MEMORY)(self._country_of)
@@ -58,8 +59,9 @@ class Anonymiser:
         )
         network = ""
         if kind != ROBOT and client.address:
-            network, is_hosting = self._place(client.address)
             country = country or self._country(client.address)
+        if kind != ROBOT and client.address and self._knows_places:
+            network, is_hosting = self._place(client.address)
             if kind == BROWSER and is_hosting and not (client.login or network):
                 kind = HOSTING
         visitor = self._hash(f"{(row.second or 0) // 86400}|{self._who(row, client)}")
@@ -113,9 +115,10 @@ class Anonymiser:
 
     @staticmethod
     def _country_of(address: str) -> str:
-        if not (parsed := parsed_address(address)):
-            return ""
-        return addresses.country_of(address) or get_geoip(str(parsed)) or ""
+        try:
+            return addresses.country_of(address) or get_geoip(address) or ""
+        except ValueError:
+            return ""  # A server may log its visitors' host names.
 
     def _referrer_of(self, text: str) -> str:
         """Keep only the host's name."""

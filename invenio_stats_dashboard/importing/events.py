@@ -26,7 +26,7 @@ from .rows import TOTAL, Outcome, Row
 _WINDOW = 10
 #: Later than a double click, and within the session's hour.
 _LATER_IN_SESSION = 60
-_BATCH = 5000
+_BATCH, _MEMORY = 5000, 100_000
 
 
 @dataclass(slots=True)
@@ -55,9 +55,11 @@ def entries(
     files: dict[UUID, list[File]] = {}
     groups = groupby(rows, lambda own: (own[0].id, (own[2].second or 0) // _WINDOW))
     for some in batches((list(group) for _, group in groups), _BATCH, len):
+        if sum(map(len, files.values())) > _MEMORY:
+            files.clear()
         named = {t.uuid for group in some for t, _, row in group if row.file}
-        if not named <= files.keys():
-            files = {uuid: [] for uuid in named} | load_files(named)
+        if new := named - files.keys():
+            files |= {uuid: [] for uuid in new} | load_files(new)
         found: list[Entry] = []
         for group in some:
             own = [
@@ -147,6 +149,8 @@ class EventMaker:
 
     def __init__(self, source: str, are_invenio_totals: bool) -> None:
         self._enricher = Enricher()
+        #: What all the usage of a page or file from before its record's creation shares.
+        self._early: dict[tuple[str, str], bytes] = {}
         self._of_all: Json = {"imported_from": source}
         if are_invenio_totals:
             self._of_all["is_invenio_total"] = True
@@ -154,19 +158,19 @@ class EventMaker:
     def events(self, batch: Sequence[Entry]) -> Iterator[tuple[Entry, bytes]]:
         """Yield each event as JSON."""
         self._enricher.prepare(entry.target.id for entry in batch)
-        of_all = self._of_all | {"updated_timestamp": now().isoformat()}
-        early: dict[tuple[str, str], bytes] = {}
+        stamp, early = b'"updated_timestamp":%b' % encode(now()), self._early
+        if len(early) > _MEMORY:
+            early.clear()
         for entry in batch:
             row, own = entry.rows[0], _of_the_hit(entry)
-            # All the usage of a page or file from before its record's creation shares the rest.
             is_early = (row.second or 0) + 1 < entry.target.created.timestamp()
             if not (is_early and (rest := early.get((row.kind, entry.item)))):
-                shared = of_all | _of_the_item(entry)
+                shared = self._of_all | _of_the_item(entry)
                 shared |= self._enricher.changes(cast(UsageEvent, shared | own))
                 rest = encode(shared)[1:]
                 if is_early:
                     early[row.kind, entry.item] = rest
-            yield entry, b"%b,%b" % (encode(own)[:-1], rest)
+            yield entry, b"%b,%b,%b" % (encode(own)[:-1], stamp, rest)
 
 
 def _of_the_item(entry: Entry) -> Json:

@@ -40,15 +40,12 @@ def _indices(source: str) -> str:
     return ",".join(_index(source, kind) for kind in usage_log.KINDS)
 
 
-def update() -> int:
+def update(again: bool = False) -> int:
     """Write the figures of each source whose events a run has marked; count the records."""
     written = 0
     for source in sources.read_all():
-        if (
-            source["is_finished"]
-            and not source["is_on_landing_pages"]
-            and _is_counted(source)
-        ):
+        is_due = again or not source["is_on_landing_pages"]
+        if is_due and source["is_finished"] and _is_counted(source):
             require_time()
             written += _write(source["name"])
             sources.save({**source, "is_on_landing_pages": True})

@@ -153,7 +153,7 @@ class _Import:
                     yield identifier, found
 
         self.spool.place(known())
-        for origin, row in self.spool.unknown():
+        for origin, row in self.spool.unknown() if reasons else ():
             self.spool.size -= 1
             self.outcomes.reject(
                 origin, row, Outcome.UNKNOWN_RECORD, reasons[row.identifier]

@@ -21,8 +21,9 @@ class Spool:
     def __init__(self) -> None:
         self._db = sqlite3.connect("")
         self._db.executescript(
-            f"""PRAGMA journal_mode = OFF; PRAGMA cache_size = -65536;
+            f"""PRAGMA journal_mode = OFF; PRAGMA cache_size = -65536; PRAGMA threads = 2;
             CREATE TABLE rows (origin, {_COLUMNS});
+            CREATE INDEX totals ON rows (identifier) WHERE period = '{TOTAL}';
             CREATE TABLE known (identifier PRIMARY KEY, target, day_before) WITHOUT ROWID"""
         )
         self.size = 0
@@ -55,8 +56,7 @@ class Spool:
             )
         self._db.execute(
             "UPDATE rows SET second = (SELECT day_before FROM known WHERE known.identifier "
-            "= rows.identifier) WHERE period = ?",
-            [TOTAL],
+            f"= rows.identifier) WHERE period = '{TOTAL}'"
         )
 
     def unknown(self) -> Iterator[tuple[int, Row]]:
@@ -73,8 +73,8 @@ class Spool:
         }
 
     def with_totals(self) -> list[Target]:
-        query = f"SELECT DISTINCT target FROM {_KNOWN_ROWS} WHERE period = ?"
-        return [self.targets[number] for (number,) in self._db.execute(query, [TOTAL])]
+        query = f"SELECT DISTINCT target FROM {_KNOWN_ROWS} WHERE period = '{TOTAL}'"
+        return [self.targets[number] for (number,) in self._db.execute(query)]
 
     def in_order(self) -> Iterator[tuple[Target, int, Row]]:
         """Yield a year's rows record by record, and a record's by time.

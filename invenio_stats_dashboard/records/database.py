@@ -69,6 +69,13 @@ class Work:
     #: Its id and its DOI, by which all its versions can be cited at once.
     identifiers: Sequence[str]
 
+    def created_if_shown_by(self, version: Version) -> str | None:
+        """Give the work's first day to its latest public version, or else to its latest."""
+        present = [own for own in self.versions if own.deleted is None]
+        public = [own for own in present if not own.description.is_restricted]
+        is_shown = [version.id] == [own.id for own in (public or present)[-1:]]
+        return self.versions[0].created.isoformat() if is_shown else None
+
 
 def as_stored(moment: datetime) -> datetime:
     """InvenioRDM 13 keeps naive UTC times; 14 wants aware ones."""

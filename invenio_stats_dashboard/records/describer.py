@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import orjson
@@ -13,6 +14,7 @@ from ..catalog.breakdowns import Breakdown, Label, Value
 from ..config.statistics import COMMUNITY_STATS_SUBCOUNT_CONFIGS
 from ..settings import breakdowns
 from ..utils import Json
+from .criteria import criteria_of, has_ror
 from .database import File
 from .description import Description, describe
 from .vocabularies import EntriesByName
@@ -41,6 +43,7 @@ class Describer:
         self._vocabularies: Json = {}
         self._labels: dict[Value, Label] = {}
         self._ids_only = for_usage
+        self._has_ror = lru_cache(_MEMORY)(has_ror)
         #: For ``texts.settle``. It is kept here, since it should live as long as a pass.
         self.entry_named = EntriesByName()
 
@@ -65,7 +68,12 @@ class Describer:
         status = RecordAccess.from_dict(access, has_files=has_files).status.value
         data["access"] = {**access, "status": status}
         data["files"] = {"entries": [{"ext": f.type, "size": f.size} for f in files]}
-        return describe(data, self._breakdowns, self._ids_only)
+        found = describe(data, self._breakdowns, self._ids_only)
+        if not self._ids_only:
+            is_open = status == "open" and bool(files)
+            for name, is_met in criteria_of(data, is_open, self._has_ror).items():
+                (found.has if is_met else found.lacks).append(name)
+        return found
 
     def _dereferenced(self, record: Mapping[str, Any]) -> Json:
         copy = RDMRecord(orjson.loads(orjson.dumps(dict(record), default=str)))

@@ -50,6 +50,9 @@ class Description:
     creators: list[str] = field(default_factory=list)
     #: What the depositor has typed, each with its label if that is not the text itself.
     texts: dict[Value, Label | None] = field(default_factory=dict)
+    #: The criteria of openness and completeness that it meets, and those that it does not.
+    has: list[str] = field(default_factory=list)
+    lacks: list[str] = field(default_factory=list)
 
 
 NO_RECORD = Description(False, {})

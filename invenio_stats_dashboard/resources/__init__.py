@@ -6,8 +6,9 @@ from ..catalog import channels
 from ..catalog.visitors import networks
 from ..counter.platform import Platform
 from ..services.harvesters import api_keys
-from . import counter, explore, sushi
+from . import badge, counter, explore, sushi
 from .guard import check_stats_request
+from .guests import admit_guest
 
 
 def init_api(app: Flask) -> None:
@@ -17,6 +18,7 @@ def init_api(app: Flask) -> None:
         channels.table()
         api_keys()
         Platform()
+    app.before_request(admit_guest)
     app.before_request(check_stats_request)
-    for module in (explore, counter, sushi):
+    for module in (explore, badge, counter, sushi):
         app.register_blueprint(module.blueprint)

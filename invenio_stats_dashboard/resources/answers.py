@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ..catalog.metrics import METRICS, SIZE, SIZE_PARTS
+from ..catalog.metrics import METRICS
 from ..catalog.series import SERIES, Series, nest
 from ..utils import Json
 
@@ -41,8 +41,13 @@ def _or_null(schema: Json) -> Json:
 
 
 def _figures() -> Json:
-    sizes = _object(dict.fromkeys(SIZE_PARTS, {"type": ["number", "null"]}))  # noqa: RUF024
-    types = dict.fromkeys(METRICS, _COUNT) | {SIZE: _or_null(sizes)}
+    number = {"type": ["number", "null"]}
+    types = {
+        name: _or_null(_object(dict.fromkeys(own.parts, number)))
+        if own.parts
+        else _COUNT
+        for name, own in METRICS.items()
+    }
     return {
         n: types[n] | {"description": str(m.description)} for n, m in METRICS.items()
     }
@@ -50,7 +55,10 @@ def _figures() -> Json:
 
 def _meta() -> Json:
     days = {"start_date": _TEXT, "end_date": _TEXT}
-    suspect = {"date": _TEXT, "kind": {"enum": ["visitor", "record"]}}
+    suspect = {
+        "date": _TEXT,
+        "kind": {"enum": ["visitor", "record", "country", "referrer"]},
+    }
     hits = {"hits": _INTEGER, "day_hits": _INTEGER, "share": {"type": "number"}}
     spike = _object(suspect | hits, {"id": _TEXT, "exclude": _TEXT})
     return _object(
@@ -75,6 +83,20 @@ def _meta() -> Json:
             | {"description": "Of a breakdown: what is in none of its rows."},
             **dict.fromkeys(["page", "pageSize", "pages"], _INTEGER),
             "sort": _MAYBE_TEXT,
+            "reviews": _object(
+                {
+                    "waits_from_creation": _INTEGER,
+                    "oldest_open": _or_null(
+                        _object(
+                            {
+                                "url": _TEXT,
+                                "since": _TEXT,
+                                "from_creation": {"type": "boolean"},
+                            }
+                        )
+                    ),
+                }
+            ),
             "previous": _object(days),
         },
     )

@@ -7,7 +7,13 @@ from ..errors import InvalidInputError
 from ..exports.explore import MEDIA_TYPES
 from ..proxies import current_explore_service
 from ..queries.explore.schema import KINDS
-from .request_handling import ApiError, as_http_errors, escape_query, private
+from .request_handling import (
+    ApiError,
+    as_http_errors,
+    escape_query,
+    parameters,
+    private,
+)
 
 blueprint = Blueprint("invenio_stats_dashboard_api", __name__, url_prefix="/stats")
 blueprint.url_value_preprocessor(escape_query)
@@ -44,7 +50,7 @@ def _file_format(params: dict[str, list[str]]) -> str | None:
 
 def _answer(kind: str) -> Response:
     """The answer to an explore question, as a page of JSON or as a file."""
-    service, params = current_explore_service, request.args.to_dict(flat=False)
+    service, params = current_explore_service, parameters()
     with as_http_errors():
         if format_ := _file_format(params):
             file = service.export(g.identity, kind, format_, params)

@@ -16,6 +16,7 @@ from ..queries.parameters import Day, Names
 from ..utils import Json
 from . import answers
 from .guard import MAX_QUERIES
+from .guests import HEADER
 
 _SUMMARIES = {
     "aggregate": "One row of figures for a period",
@@ -88,6 +89,16 @@ def _explore_operation(converter: Any, kind: str) -> Json:
     }
 
 
+def _badge_operation(converter: Any) -> Json:
+    parameters = _explore_operation(converter, "aggregate")["parameters"]
+    return {
+        "operationId": "badge",
+        "summary": "One figure as an image; by default, the views of all time",
+        "parameters": [p for p in parameters if p["name"] not in ("format", "compare")],
+        "responses": _responses({"image/svg+xml": {}}),
+    }
+
+
 def _stats_operation(converter: Any) -> Json:
     entries = []
     for name in current_app.config["COMMUNITY_STATS_QUERIES"]:
@@ -129,16 +140,20 @@ def document() -> Json:
         openapi_version="3.1.0",
         plugins=[plugin],
         servers=[{"url": current_app.config["SITE_API_URL"]}],
-        security=[{}, {"token": []}],
+        security=[{}, {"token": []}, {"guest": []}],
     )
     converter: Any = plugin.converter
     converter.add_attribute_function(_own_fields)
     spec.components.security_scheme("token", {"type": "http", "scheme": "bearer"})
+    spec.components.security_scheme(
+        "guest", {"type": "apiKey", "in": "header", "name": HEADER}
+    )
     for name, schema in answers.schemas().items():
         spec.components.schema(name, schema)
     for kind in KINDS:
         spec.path(
             f"/stats/{kind}", operations={"get": _explore_operation(converter, kind)}
         )
+    spec.path("/stats/badge.svg", operations={"get": _badge_operation(converter)})
     spec.path("/stats", operations={"post": _stats_operation(converter)})
     return spec.to_dict()

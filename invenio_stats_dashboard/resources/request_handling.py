@@ -12,6 +12,7 @@ from invenio_pidstore.errors import PIDDeletedError, PIDDoesNotExistError
 from invenio_records_resources.services.errors import PermissionDeniedError
 from invenio_rest.errors import RESTException
 
+from ..communities.guest_links import TOKEN
 from ..counter.request import normalised
 from ..errors import InvalidInputError, LockHeldError
 from ..queries.base import unavailable_on_failure
@@ -38,8 +39,13 @@ def report_slot() -> Iterator[None]:
         yield
 
 
+def parameters() -> dict[str, list[str]]:
+    """Give the query's parameters. A token is none of them, and gets into no answer."""
+    return {name: own for name, own in request.args.lists() if name != TOKEN}
+
+
 def query_parameters() -> dict[str, str]:
-    return normalised(request.args.to_dict(flat=False))
+    return normalised(parameters())
 
 
 def private(response: Response) -> Response:

@@ -34,7 +34,10 @@ def run_pipeline(job: Job) -> RunReport:
             run.aggregate(aggregators.usage)
             # Give the landing pages the imported usage that has now been counted.
             if aggregators.usage:
-                run.step("update-landing-pages", landing_pages.update)
+                run.step(
+                    "update-landing-pages",
+                    lambda: landing_pages.update(job.ignore_bookmark),
+                )
             # Run the aggregators that the site has added.
             run.aggregate(aggregators.added)
 

@@ -156,6 +156,9 @@ def _links(work: Work, version: Version, scope: str) -> Json:
         "cites": version.links.cites if scope == GLOBAL else [],
         "cited_by": version.links.cited_by,
         "wordings": wordings_of(version) if scope == GLOBAL else [],
+        "has": version.description.has,
+        "lacks": version.description.lacks,
+        "work_created": work.created_if_shown_by(version),
     }
 
 

@@ -8,7 +8,9 @@ from . import (
     administration,
     annotations,
     community_settings,
+    guest_links,
     record,
+    standalone,
     subscriptions,
     user,
     widgets,
@@ -26,6 +28,8 @@ def init_ui(app: Flask) -> None:
     widgets.load_entry_points(app)
     administration.register(app)
     annotations.register(app)
+    guest_links.register(app)
+    standalone.register(app)
     subscriptions.register(app)
     for name, module in _PAGES.items():
         if page := app.config["STATS_DASHBOARD_PAGES"][name]:

@@ -25,6 +25,7 @@ from ..proxies import current_community_stats_service as service
 from . import pages
 from .embedding import dashboard_settings
 from .menus import safely
+from .sharing import guest_settings
 
 ENDPOINT = "invenio_stats_dashboard_settings.community"
 
@@ -49,7 +50,8 @@ def community_settings(pid_value: str, community: Any, community_ui: dict) -> An
     preview = json.loads(dashboard_settings(community=community))
     # There may be nothing to show yet, or nothing that this manager may read.
     preview |= {"testData": not preview["firstDay"], "showTitle": False}
-    preview |= dict.fromkeys(("counterUrl", "subscriptionUrl", "notesUrl"))
+    preview |= dict.fromkeys(("counterUrl", "subscriptionUrl", "notesUrl", "share"))
+    guests = guest_settings(str(community.id))
     page = render_community_theme_template(
         current_app.config["STATS_DASHBOARD_PAGES"]["community_settings"]["template"],
         theme=community_ui.get("theme", {}),
@@ -59,6 +61,7 @@ def community_settings(pid_value: str, community: Any, community_ui: dict) -> An
         form=form,
         error=error,
         preview=json.dumps(preview),
+        guests=guests and json.dumps({"guests": guests, "today": preview["today"]}),
         # A site's own template may still show it.
         standard_layout=json.dumps(preview["layout"], indent=2, ensure_ascii=False),
     )

@@ -14,11 +14,13 @@ from jinja2.runtime import Context
 
 from ..catalog.metrics import DOWNLOADS, METADATA, METRICS, RECORDS, SIZE, VIEWS
 from ..communities.layouts import layout_for
-from ..communities.scopes import current_identity
+from ..communities.scopes import current_identity, may_read_reviews
 from ..settings import academic_year_start, breakdowns, dimensions
 from ..utils import Json
-from . import annotations
+from . import annotations, standalone
+from .menus import safely
 from .page_state import ScopeState, if_available, scope_state
+from .sharing import share_settings, standalone_settings
 from .subscriptions import ENDPOINT as SUBSCRIPTION
 
 
@@ -54,6 +56,12 @@ def dashboard_settings(
         and version
         and annotations.service.may_write(current_identity(), scope)
     )
+    is_alone = standalone.is_standalone()
+    token = standalone.guest_token() if is_alone else None
+    is_logged_in = current_user.is_authenticated and not is_alone
+    reads_reviews = is_whole and safely(
+        lambda: may_read_reviews(current_identity(), scope)
+    )
     has_record_pages = config["STATS_DASHBOARD_PAGES"]["record"]
     settings = {
         "community": scope,
@@ -72,7 +80,7 @@ def dashboard_settings(
         "imported": imported,
         "earliestDay": ui.get("earliest_day"),
         "author": ui.get("author"),
-        "layout": layout_for(kind, dashboard_config),
+        "layout": layout_for(kind, dashboard_config, reads_reviews),
         "filters": fixed,
         "variants": choices,
         **dashboard_catalog(),
@@ -85,12 +93,20 @@ def dashboard_settings(
         else None,
         "counterUrl": f"{request.script_root}/api/stats/counter/" if is_whole else None,
         "subscriptionUrl": (
-            _subscription_url(scope, is_own) if is_whole or is_own else None
+            _subscription_url(scope, is_own)
+            if is_logged_in and (is_whole or is_own)
+            else None
         ),
+        "share": share_settings(scope, bool(ui.get("is_restricted")))
+        if is_real and not is_alone
+        else None,
+        "standalone": standalone_settings() if is_alone else None,
         "api": {
             "url": f"{request.script_root}/api/stats",
-            "authenticated": current_user.is_authenticated,
-            "version": version,
+            "authenticated": is_logged_in,
+            "token": token,
+            # A guest's answers are not kept, since the link may be revoked.
+            "version": None if token else version,
             "csrfCookie": config.get("CSRF_COOKIE_NAME", "csrftoken"),
             "csrfHeader": config.get("CSRF_HEADER", "X-CSRFToken"),
         },
@@ -118,8 +134,7 @@ def _identify(community: Any) -> tuple[str, str]:
 
 
 def _subscription_url(scope: str, is_own: bool) -> str | None:
-    is_offered = current_app.config["COMMUNITY_STATS_SUBSCRIPTIONS_ENABLED"]
-    if not (is_offered and current_user.is_authenticated):
+    if not current_app.config["COMMUNITY_STATS_SUBSCRIPTIONS_ENABLED"]:
         return None
     return url_for(SUBSCRIPTION, community_id=scope, owner="me" if is_own else None)
 

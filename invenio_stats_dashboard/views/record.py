@@ -9,6 +9,7 @@ from invenio_app_rdm.records_ui.views.records import (
     record_permission_denied_error,
     record_tombstone_error,
 )
+from invenio_i18n import gettext as _
 from invenio_pidstore.errors import (
     PIDDeletedError,
     PIDDoesNotExistError,
@@ -27,6 +28,7 @@ from ..events import usage_log
 from ..proxies import current_community_stats_service as service
 from ..records import membership_log
 from ..utils import Json, as_day, today
+from . import standalone
 from .menus import may_read_the_site
 from .page_state import if_available
 
@@ -43,11 +45,48 @@ def record_stats(pid_value: str) -> Any:
         # A work's id leads to its latest version, as on the landing page.
         latest = records.read_latest(g.identity, pid_value)
         return redirect(url_for(".stats", pid_value=latest.id))
-    service.resolve_scope(g.identity, GLOBAL)
     template = current_app.config["STATS_DASHBOARD_PAGES"]["record"]["template"]
     data = record.to_dict()
-    first_day = if_available(lambda: _first_day(data))
-    return render_template(template, record=data, first_day=first_day)
+    dashboard = _arguments(data)
+    first_day = dashboard["options"]["earliest_day"]
+    return render_template(
+        template, record=data, first_day=first_day, dashboard=dashboard
+    )
+
+
+def record_embed(pid_value: str) -> Any:
+    """A record's figures, or one widget of them, for a frame on another site."""
+
+    def arguments() -> Json:
+        found = _arguments(records.read(g.identity, pid_value).to_dict())
+        found["options"]["heading_level"] = 1
+        return found
+
+    missing = PIDUnregistered, NoResultFound, RecordDeletedException
+    return standalone.page(arguments, True, *missing)
+
+
+def _arguments(record: Json) -> Json:
+    """Give the macro's arguments, if the reader may see the site's figures."""
+    service.resolve_scope(g.identity, GLOBAL)
+    work, version = {"parent": [record["parent"]["id"]]}, {"pid": [record["id"]]}
+    return {
+        "dashboard_config": {
+            GLOBAL: current_app.config["STATS_DASHBOARD_RECORD_LAYOUT"]
+        },
+        "variants": [
+            {"name": "all", "label": _("All versions"), "filters": work},
+            {"name": "version", "label": _("This version"), "filters": version},
+        ],
+        "options": {
+            "title": _("Statistics"),
+            "subject": record["metadata"]["title"],
+            "show_description": False,
+            "default_range": "all",
+            "earliest_day": if_available(lambda: _first_day(record)),
+            "is_restricted": record["access"]["record"] != "public",
+        },
+    }
 
 
 def _first_day(record: Json) -> date:
@@ -61,6 +100,7 @@ def _first_day(record: Json) -> date:
 def register(app: Flask, route: str) -> None:
     blueprint = Blueprint("invenio_stats_dashboard_record", __name__)
     blueprint.add_url_rule(route, "stats", record_stats)
+    blueprint.add_url_rule(route.rstrip("/") + standalone.EMBED, "embed", record_embed)
     for handler, errors in (
         (not_found_error, (PIDDoesNotExistError, PIDUnregistered, NoResultFound)),
         (record_tombstone_error, (PIDDeletedError, RecordDeletedException)),

@@ -42,6 +42,7 @@ def record_data(
     orcid=None,
     authors=(),
     identifiers=(),
+    description=None,
     restricted=False,
     embargo=None,
 ):
@@ -80,6 +81,7 @@ def record_data(
         "funding": [{"funder": f} for f in _entries(funders, FUNDERS, "name")],
         "formats": list(formats),
         "publisher": publisher,
+        "description": description,
         "identifiers": [{"scheme": s, "identifier": name} for s, name in identifiers],
     }
     access = {

@@ -182,7 +182,8 @@ class Answer:
             ):
                 row[metric.name] = None
             else:
-                nothing = dict(NO_SIZES) if metric.name == SIZE else 0
+                nothing = dict.fromkeys(metric.parts) or 0
+                nothing = dict(NO_SIZES) if metric.name == SIZE else nothing
                 row[metric.name] = own.get((value, position), nothing)
         return row
 

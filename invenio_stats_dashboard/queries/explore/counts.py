@@ -7,9 +7,10 @@ from functools import cached_property
 
 from flask import current_app
 
-from ...catalog.metrics import RECORDS, VIEWS, Figures, Metric
+from ...catalog.metrics import RECORDS, REVIEWS, USAGE_LOGS, VIEWS, Figures, Metric
 from ...catalog.series import GLOBAL, series_of
-from ...communities.scopes import is_allowed
+from ...communities.reviews import Review, reviews_of
+from ...communities.scopes import is_allowed, once_per_request
 from ...events import spikes
 from ...opensearch.client import earliest_day
 from ...opensearch.dsl import where
@@ -24,7 +25,9 @@ from . import precision
 from .filters import Selection
 from .periods import Grid, Span
 from .record_metrics import count_records
+from .review_metrics import about_reviews, count_reviews
 from .schema import Question
+from .stays import WORK_CREATED
 from .usage_metrics import count_usage
 from .viewer import Viewer
 
@@ -45,10 +48,21 @@ class Counts:
         #: The others, by a filter or grouping that does not apply to them.
         self.inapplicable: dict[str, list[str]] = {}
         for metric in question.metrics:
-            if odd := [d.name for d in self.dimensions if not d.fits(metric)]:
+            odd = [d.name for d in self.dimensions if not d.fits(metric)]
+            odd += ["q"] if metric.log == REVIEWS and "q" in question.filters else []
+            if odd:
                 self.inapplicable.setdefault(odd[0], []).append(metric.name)
             else:
                 self.by_log.setdefault(metric.log, []).append(metric)
+
+    @property
+    def has_usage(self) -> bool:
+        return not self.by_log.keys().isdisjoint(USAGE_LOGS)
+
+    @cached_property
+    def reviews(self) -> list[Review]:
+        scope = self.selection.scope
+        return once_per_request(("reviews", scope), lambda: list(reviews_of(scope)))
 
     @cached_property
     def _records_reach(self) -> date | None:
@@ -62,23 +76,29 @@ class Counts:
 
     def reach(self, log_name: str) -> date | None:
         """Give the last day for which a log's metrics are known."""
+        if log_name == REVIEWS:
+            return today()
         return self._records_reach if log_name == RECORDS else self._usage_reach
 
     def is_counted(self, log_name: str, start: datetime) -> bool:
         reach, updated = self.reach(log_name), self.usage.updated
-        if log_name != RECORDS and updated and start > as_moment(updated):
+        if log_name in USAGE_LOGS and updated and start > as_moment(updated):
             return False
         return reach is not None and start.date() <= reach
 
     def first_day(self) -> date | None:
         """Give the first day on which the scope has anything for these metrics."""
         scope, days = self.selection.scope, []
-        if self.by_log.keys() - {RECORDS}:
+        if self.has_usage:
             days.append(optional_day(progress_of(scope)["usage"]["first_day"]))
-        if RECORDS in self.by_log:
-            field = f"start_day.{self.question.basis}"
-            own = [] if scope == GLOBAL else [{"term": {"community_id": scope}}]
+        own = [] if scope == GLOBAL else [{"term": {"community_id": scope}}]
+        for field in {
+            WORK_CREATED if metric.is_by_deposit else f"start_day.{self.question.basis}"
+            for metric in self.by_log.get(RECORDS, ())
+        }:
             days.append(earliest_day(membership_log.alias(), where(*own), field))
+        if REVIEWS in self.by_log:
+            days += (review.submitted.date() for review in self.reviews)
         return min(filter(None, days), default=None)
 
     def count(
@@ -102,6 +122,8 @@ class Counts:
             start, end = grid.span.start, min(grid.span.end, midnight(reach + DAY))
             if name == RECORDS:
                 figures |= count_records(metrics, selection, Span(start, end), grid)
+            elif name == REVIEWS:
+                figures |= count_reviews(self.reviews, grid)
             else:
                 counted = Span(max(start, midnight(earliest_event_day())), end)
                 for is_left_out in {metric.is_left_out for metric in metrics}:
@@ -119,7 +141,14 @@ def about_the_data(counts: Counts, span: Span, viewer: Viewer) -> Json:
             f"On {days} of the period's days, one visitor, one record or a wave of "
             "visitors made an implausible share of the hits. See suspicious_days."
         )
+    reviews = about_reviews(counts.reviews, span) if REVIEWS in counts.by_log else None
+    if reviews and (older := reviews["waits_from_creation"]):
+        warnings.append(
+            f"For {older:,} of the period's decisions the time of submission was not "
+            "recorded, so they count from the request's creation, which may be earlier."
+        )
     return {
+        **({"reviews": reviews} if reviews else {}),
         "usage_through": reach and reach.isoformat(),
         "usage_updated": counts.usage.updated,
         "suspicious_days": suspicious,
@@ -132,7 +161,7 @@ def _warnings(counts: Counts, span: Span) -> Iterator[str]:
         yield f"{name} does not apply to these metrics, which are null: {', '.join(metrics)}."
     if RECORDS in counts.by_log and not counts.reach(RECORDS):
         yield "Records are not yet aggregated."
-    if counts.by_log.keys() - {RECORDS}:
+    if counts.has_usage:
         if not (reach := counts.reach(VIEWS)):
             yield "Usage is not yet aggregated."
         elif reach < min(span.last_day, today()):
@@ -144,7 +173,7 @@ def _warnings(counts: Counts, span: Span) -> Iterator[str]:
 
 
 def _suspicious(counts: Counts, span: Span, viewer: Viewer) -> list[Json]:
-    if not counts.by_log.keys() - {RECORDS}:
+    if not counts.has_usage:
         return []
     by_day = cached(["spikes", counts.usage.stamp], spikes.stored_spikes)
     in_period = spikes.described(by_day, span.first_day, span.last_day)

@@ -3,10 +3,13 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 
+from invenio_records_resources.services.errors import PermissionDeniedError
+
 from ...catalog.breakdowns import FILE_TYPES
 from ...catalog.dimensions import CHANNEL, Dimension
+from ...catalog.metrics import REVIEWS
 from ...catalog.series import GLOBAL
-from ...communities.scopes import readable_scope
+from ...communities.scopes import may_read_reviews, readable_scope
 from ...errors import InvalidInputError, shown
 from ...opensearch.dsl import any_of, either, where
 from ...records import membership_log
@@ -99,8 +102,11 @@ class Selection:
 def guarded_values(
     question: Question, scope: str, viewer: Viewer
 ) -> dict[str, list[str]]:
-    """Resolve the filters on users and communities, or raise the refusal."""
+    """Resolve the filters on users and communities. Refuse what the reader may not ask."""
     found = {}
+    asks_for_reviews = any(metric.log == REVIEWS for metric in question.metrics)
+    if asks_for_reviews and not may_read_reviews(viewer.identity, scope):
+        raise PermissionDeniedError("read_reviews")
     for name in _USERS:
         if typed := question.filters.get(name):
             found[name] = viewer.users(name, typed, scope)

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence, Set
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -24,11 +25,13 @@ _SUMS = {"files": "file_count", "bytes": "data_volume"}
 class Aggregated:
     """Lets OpenSearch group the stays of one scope, or of each community."""
 
-    def __init__(self, selection: Selection, measures: Set[str], owner: str) -> None:
+    def __init__(
+        self, selection: Selection, measures: Set[str], owner: str, start: str = ""
+    ) -> None:
         """``owner`` is the field whose distinct values ``owners`` or ``works`` counts."""
         by, only = selection.by, selection.only
         self._by, self._only = by, set(only)
-        self._start = f"start_time.{selection.basis}"
+        self._start = start or f"start_time.{selection.basis}"
         self._owner = owner if measures & {"owners", "works"} else None
         self._sums = {
             m: {"sum": {"field": f}} for m, f in _SUMS.items() if m in measures
@@ -91,7 +94,8 @@ def count_records(
         ("owner", {"count", "owners", *_SUMS}),
         ("parent_id", {"works"}),
     ):
-        if not (plain := [metric for metric in metrics if metric.measure in wanted]):
+        plain = [m for m in metrics if m.measure in wanted and not m.is_by_deposit]
+        if not plain:
             continue
         measures = {metric.measure for metric in plain}
         source: Listed | Aggregated
@@ -107,7 +111,17 @@ def count_records(
         if metric.measure == "citations":
             citing = Listed(citing_stays(selection))
             figures[metric.name] = _stocks(citing, counted, grid)["owners"]
+        elif metric.is_by_deposit:
+            figures[metric.name] = _flows(_deposited(selection, counted, grid))["count"]
     return figures
+
+
+def _deposited(selection: Selection, span: Span, grid: Grid) -> Iterator[Cell]:
+    """Yield the works that are there now, each by the one version that stands for it."""
+    own = replace(selection.narrowed(stays=stays.still_there(span)), basis="added")
+    if _needs_listing(own, {"count"}):
+        return Listed(stays.read_deposits(own)).entered(span, grid)
+    return Aggregated(own, {"count"}, "", stays.WORK_CREATED).entered(span, grid)
 
 
 def held(selection: Selection, span: Span, only: Collection[str] | None) -> set[str]:

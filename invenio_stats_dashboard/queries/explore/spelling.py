@@ -24,6 +24,8 @@ from . import channels
 
 def described_values(dimension: Dimension, typed: list[str]) -> set[str]:
     """Take a text that spells an id as that id, and any other as a label."""
+    if dimension.choices:
+        return _all_chosen(dimension, typed)
     name, found = str(dimension.labelled_as), set()
     texts = [(orcid(text) or text) if name == CREATOR else text for text in typed]
     if name == FILE_TYPES:
@@ -61,14 +63,7 @@ def _family_name_first(name: str) -> str:
 def visitor_clause(dimension: Dimension, typed: list[str]) -> Json:
     """Match the events of visitors with one of these values."""
     (field,) = dimension.event_fields
-    values: Collection[Any]
-    try:
-        if dimension.choices:
-            values = {_chosen(text, dimension.choices) for text in typed}
-        else:
-            values = {value for text in typed for value in dimension.read_filter(text)}
-    except InvalidInputError as error:
-        raise InvalidInputError(f"{dimension.name}: {error}") from None
+    values: Collection[Any] = _all_chosen(dimension, typed)
     if dimension.name == CHANNEL:
         return channels.clause(values)
     if dimension.name == SOURCE:
@@ -80,6 +75,15 @@ def visitor_clause(dimension: Dimension, typed: list[str]) -> Json:
     clause = any_of(field, [value for value in values if value is not None])
     is_missing = where(unless=[{"exists": {"field": field}}])
     return either(clause, is_missing) if None in values else clause
+
+
+def _all_chosen(dimension: Dimension, typed: list[str]) -> set[str]:
+    try:
+        if dimension.choices:
+            return {_chosen(text, dimension.choices) for text in typed}
+        return {value for text in typed for value in dimension.read_filter(text)}
+    except InvalidInputError as error:
+        raise InvalidInputError(f"{dimension.name}: {error}") from None
 
 
 def _chosen(text: str, choices: Mapping[str, Any]) -> str:

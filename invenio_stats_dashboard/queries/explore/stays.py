@@ -18,6 +18,7 @@ from .periods import Grid, Span
 
 #: From one moment until another, in seconds; the end may be infinite.
 Spell = tuple[float, float]
+WORK_CREATED = "work_created"
 
 
 class Cell(NamedTuple):
@@ -165,3 +166,17 @@ def read_stays(selection: Selection, owner: str) -> Iterator[Stay]:
             ]
             files = [sum(pair[n] for pair in own) for n in (0, 1)]
         yield from (Stay(value, spell, event[owner], *files) for spell in spells)
+
+
+def still_there(span: Span) -> list[Json]:
+    """Match the open stays of the works that were first deposited in a span."""
+    return [
+        span.matching(WORK_CREATED),
+        where(unless=[{"exists": {"field": "end_time"}}]),
+    ]
+
+
+def read_deposits(selection: Selection) -> Iterator[Stay]:
+    for event, value, spells in read_spells(selection, [WORK_CREATED]):
+        if spells:
+            yield Stay(value, (_seconds(event[WORK_CREATED]), inf), None)

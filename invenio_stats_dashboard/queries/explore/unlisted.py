@@ -19,6 +19,7 @@ from .counts import Counts
 from .filters import Selection
 from .grouping import values_of
 from .periods import BEGINNING, Grid, Span
+from .stays import still_there
 
 _ALL = ("", 0)
 
@@ -113,6 +114,8 @@ class Listing:
         if metric.is_stock:
             span = Span(BEGINNING, span.end)
             when = [span.matching(start), where(unless=[span.matching("end_time")])]
+        elif metric.is_by_deposit:
+            when = still_there(span)
         listed = any_of("community_id", self.values)
         query = where(membership_log.IS_ADD, listed, *when, *self.whole.of_stays)
         most = explore_limit("query_matches")

@@ -23,7 +23,12 @@ from invenio_records_permissions.api import permission_filter
 from invenio_records_resources.services.errors import PermissionDeniedError
 from sqlalchemy import select
 
-from ...communities.scopes import find_community, is_allowed, once_per_request
+from ...communities.scopes import (
+    find_community,
+    is_allowed,
+    may_read_community,
+    once_per_request,
+)
 from ...errors import InvalidInputError
 from ...opensearch.client import fetch_all
 from ...opensearch.dsl import where
@@ -60,6 +65,13 @@ def _states(record_ids: list[str]) -> Iterator[tuple[str, dict[str, bool]]]:
     for id_, status, access in db.session.execute(query):
         parts = {p: (access or {}).get(p, "public") != "public" for p in _ACTIONS}
         yield id_, {"deleted": status != RecordDeletionStatusEnum.PUBLISHED, **parts}
+
+
+def public_among(record_ids: list[str]) -> set[str]:
+    """Ask the database alone."""
+    return {
+        id_ for id_, own in _states(record_ids) if not (own["deleted"] or own["record"])
+    }
 
 
 def records_index() -> str:
@@ -157,7 +169,7 @@ class Viewer:
             str(community.id): community
             for community in (cls.get_records(list(uuids)) if uuids else ())
             if not community.deletion_status.is_deleted
-            and is_allowed(self.identity, "read_community", record=community)
+            and may_read_community(self.identity, community)
         }
 
     @cached_property

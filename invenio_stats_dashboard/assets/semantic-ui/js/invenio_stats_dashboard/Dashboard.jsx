@@ -127,7 +127,10 @@ export function Dashboard({ settings, transport, accent, ordinal = 1 }) {
   const [exporters] = useState(() => new Set());
   const [attempt, setAttempt] = useState(0);
   // A second dashboard on the page keeps its state under "d2.", and so on.
-  const { choice, choose, linkTo } = useChoice(ordinal > 1 ? `d${ordinal}.` : "");
+  const { choice, choose, linkTo } = useChoice(
+    ordinal > 1 ? `d${ordinal}.` : "",
+    config.standalone?.isEmbedded
+  );
   const view = useMemo(() => resolveView(choice, config), [choice, config]);
   const dashboard = {
     config,

@@ -6,7 +6,9 @@ import { DateRangeSelector } from "./controls/DateRangeSelector";
 import { MAIN_METRICS } from "./data/metrics";
 import { registeredWidgets } from "./registry";
 import { CommunityRanking } from "./widgets/CommunityRanking";
+import { Completeness } from "./widgets/Completeness";
 import { MultiDisplay } from "./widgets/MultiDisplay";
+import { ReviewWait } from "./widgets/ReviewWait";
 import { SingleStatBox } from "./widgets/SingleStatBox";
 import { StatsChart } from "./widgets/StatsChart";
 import { StatsMap } from "./widgets/StatsMap";
@@ -19,6 +21,8 @@ const BASES = {
   StatsMap,
   WorksTable,
   CommunityRanking,
+  Completeness,
+  ReviewWait,
   DateRangeSelector,
 };
 
@@ -28,6 +32,12 @@ const DEFAULTS = {
   StatsMap: { metrics: USE, title: i18next.t("Where visitors are") },
   WorksTable: { metrics: USE, title: i18next.t("Works") },
   CommunityRanking: { metrics: ["records", ...USE], title: i18next.t("Communities") },
+  Completeness: {
+    metrics: ["deposited_works"],
+    cumulative: true,
+    title: i18next.t("Openness and completeness"),
+  },
+  ReviewWait: { metrics: ["review_days"], title: i18next.t("Waiting time") },
 };
 
 const FIGURES = {

@@ -27,6 +27,14 @@ export function formatValue(value, { bytes = false } = {}) {
   return bytes ? formatBytes(value) : number(value);
 }
 
+export const formatDays = (value) =>
+  number(value, {
+    style: "unit",
+    unit: "day",
+    unitDisplay: "long",
+    maximumFractionDigits: 1,
+  });
+
 export function formatDifference(value, what) {
   const sign = ["−", "", "+"][Math.sign(value) + 1];
   return sign + formatValue(value && Math.abs(value), what);

@@ -5,6 +5,14 @@ import { themeAccent, tint } from "./charts/colors";
 import { Dashboard } from "./Dashboard";
 import { httpTransport } from "./data/transport";
 
+async function mountGuestLinks(element) {
+  const { GuestLinks } = await import("./share/GuestLinks");
+  ReactDOM.render(
+    <GuestLinks settings={JSON.parse(element.dataset.statsGuests)} />,
+    element
+  );
+}
+
 async function mount(element, index) {
   const settings = JSON.parse(
     element.dataset.statsDashboard ?? element.dataset.statsEditor
@@ -37,7 +45,10 @@ async function mount(element, index) {
 
 const elements = () =>
   document.querySelectorAll("[data-stats-dashboard], [data-stats-editor]");
-const mountAll = () => elements().forEach(mount);
+function mountAll() {
+  elements().forEach(mount);
+  document.querySelectorAll("[data-stats-guests]").forEach(mountGuestLinks);
+}
 
 // The site's overrides and other packages' widgets come later in the page.
 if (document.readyState === "loading") {

@@ -41,7 +41,13 @@ function curve({ label, points }, color, symbol, filled, stack) {
       showSymbol: points.length <= FEW_POINTS,
       data: points.map((point) => (point.unfinished ? null : point.value)),
     },
-    { ...base, ...area(0.1), stack: stack && "unfinished", lineStyle: { type: "dashed" }, data: points.map(tail) },
+    {
+      ...base,
+      ...area(0.1),
+      stack: stack && "unfinished",
+      lineStyle: { type: "dashed" },
+      data: points.map(tail),
+    },
   ];
 }
 
@@ -87,7 +93,13 @@ export function timelineOption(chart, { type, beforeLabel }) {
   const series = lines.flatMap((line, i) =>
     type === "bar"
       ? bars(line, color(i), stacks ? "all" : undefined)
-      : curve(line, color(i), SYMBOLS[i % SYMBOLS.length], !split || whole, whole ? "all" : undefined)
+      : curve(
+          line,
+          color(i),
+          SYMBOLS[i % SYMBOLS.length],
+          (!split && lines.length === 1) || whole,
+          whole ? "all" : undefined
+        )
   );
   const strict = strictLine(points);
   const data = [...(strict ? [strict] : []), ...noteLines(points)];
@@ -109,7 +121,10 @@ export function timelineOption(chart, { type, beforeLabel }) {
       value: formatValue(line.points[at].value, what),
     }));
     if (whole) {
-      rows.push({ label: whole.label, value: formatValue(whole.points[at].value, what) });
+      rows.push({
+        label: whole.label,
+        value: formatValue(whole.points[at].value, what),
+      });
     }
     if (before?.[at]) {
       const value = formatValue(before[at].value, what);

@@ -6,6 +6,7 @@ import { USE, metricOptions } from "../data/metrics";
 import { save, xlsxBlob } from "../export/files";
 import { workbookTables } from "../export/tables";
 import { leftOutTable } from "../frame/leftOutWording";
+import { ShareButton } from "../share/ShareButton";
 import { useDashboard } from "../state/context";
 import { fits } from "../state/periods";
 import { CounterDownload } from "./CounterDownload";
@@ -15,6 +16,13 @@ import { FilterMenu } from "./Filters";
 import { ButtonLabel, Select, Switch } from "./inputs";
 import { GRANULARITY_LABELS, describeView, described, optionsOf } from "./labels";
 import { Subscription } from "./Subscription";
+
+/** A workbook gets passed on, and must not pass a secret link on with it. */
+function addressWithoutToken() {
+  const url = new URL(window.location.href);
+  url.searchParams.delete("token");
+  return url.href;
+}
 
 async function saveWorkbook(dashboard) {
   const { config, view, scope, exporters, freshness, caution, strictness } = dashboard;
@@ -29,7 +37,7 @@ async function saveWorkbook(dashboard) {
       ...[...freshness, strictness, caution, dashboard.imported]
         .filter(Boolean)
         .map((text) => [i18next.t("Note"), text]),
-      [i18next.t("Address"), window.location.href],
+      [i18next.t("Address"), addressWithoutToken()],
     ],
   };
   const blob = await xlsxBlob([
@@ -91,12 +99,11 @@ export function Toolbar() {
         {config.subscriptionUrl && !view.fixedFilters.creator && (
           <Subscription url={config.subscriptionUrl} />
         )}
+        {config.share && !view.fixedFilters.owner && <ShareButton />}
         <DownloadMenu
           className="stats-button"
           actions={actions}
-          content={
-            <ButtonLabel icon="share square outline" text={i18next.t("Export")} />
-          }
+          content={<ButtonLabel icon="download" text={i18next.t("Export")} />}
         >
           {(perform) => config.counterUrl && <CounterDownload perform={perform} />}
         </DownloadMenu>

@@ -46,6 +46,16 @@ async function splitLines(scope, params) {
   return { lines: await Promise.all(lines), count };
 }
 
+const metricLines = async (scope, { together, ...params }) => ({
+  lines: await Promise.all(
+    together.map(async (metric) => ({
+      metric,
+      label: measure(metric, params.cumulative).heading,
+      ...(await timeline(scope, { ...params, metric })),
+    }))
+  ),
+});
+
 /** What the lines leave of the whole, so that stacked bars reach the total. */
 function restOf(whole, lines, name) {
   const points = whole.points.map((point, i) => ({
@@ -60,18 +70,20 @@ function restOf(whole, lines, name) {
 /**
  * One line, or with `by` a line for each of that dimension's largest values, or for the
  * given `values`. `stacks` says that the lines are parts of a whole. A single line
- * that includes imported usage is given in parts, by source.
+ * that includes imported usage is given in parts, by source. `together` names metrics
+ * that get a line each.
  */
 export async function loadChart(scope, params) {
   const what = measure(params.metric, params.cumulative);
   if (scope.inapplicable.includes(params.metric)) return { inapplicable: true };
-  const earlier = !params.by && previousScope(scope);
+  const inParts = (params.by && splitLines) || (params.together && metricLines);
+  const earlier = !inParts && previousScope(scope);
   const [written, whole, before, split, imported] = await Promise.all([
     notes(scope),
     timeline(scope, params),
     earlier && timeline(earlier, params),
-    params.by && splitLines(scope, params),
-    !params.by && what.log === "usage" ? importedLines(scope, params) : [],
+    inParts && inParts(scope, params),
+    !inParts && what.log === "usage" ? importedLines(scope, params) : [],
   ]);
   // "All time" begins with the first interval that has anything in it.
   const first = scope.trims ? whole.points.findIndex((point) => point.value) : 0;
@@ -103,7 +115,9 @@ export async function loadChart(scope, params) {
     count: split?.count,
     stacks,
     whole: isBySource ? { label: what.heading, points: shown } : null,
-    addsUp: !params.cumulative && !what.distinct && !what.isStock,
+    addsUp: (params.together ?? [params.metric])
+      .map((own) => measure(own, params.cumulative))
+      .every((own) => !params.cumulative && !own.distinct && !own.isStock),
     points,
     lines: lines.map((line) => ({ ...line, points: trim(line.points) })),
     before: before ? before.points : null,

@@ -42,17 +42,21 @@ export function measure(metric, cumulative = false) {
   const short = SHORT_NAMES[metric];
   const own = catalog[short ? short[cumulative ? 1 : 0] : metric];
   const { label, description, columns } = own;
-  const isToDate = cumulative && own.log !== "records";
+  const log = ["records", "reviews"].includes(own.log) ? own.log : "usage";
+  const isToDate = cumulative && log === "usage";
   const name = isToDate ? i18next.t("{{label}} to date", { label }) : label;
   const ofVersions = ["uploads", "records"].includes(own.name);
   const hasSeries = short || (own.is_stock && cumulative && columns.length > 0);
   return {
     explore: own.name,
     source: own.log,
-    log: own.log === "records" ? "records" : "usage",
+    log,
+    // Of the waits for a review, a widget shows the median.
+    of: (row) =>
+      (own.measure === "days" ? row?.[own.name]?.median : row?.[own.name]) ?? null,
     icon: short?.[2],
     bytes: own.measure === "bytes",
-    distinct: ["owners", "works", "citations"].includes(own.measure),
+    distinct: ["owners", "works", "citations", "days"].includes(own.measure),
     read:
       hasSeries && ((doc) => columns.reduce((sum, column) => sum + at(doc, column), 0)),
     label: name,

@@ -16,10 +16,10 @@ const sum = (values) => values.reduce((a, b) => a + b, 0);
 
 export const SOURCE = "source";
 
-/** Only usage is imported, so choosing a source leaves the figures of records as they are. */
+/** Only usage is imported, so choosing a source leaves the other figures as they are. */
 export const filtersOf = ({ filters }, log) =>
   Object.fromEntries(
-    Object.entries(filters).filter(([by]) => log !== "records" || by !== SOURCE)
+    Object.entries(filters).filter(([by]) => log === "usage" || by !== SOURCE)
   );
 
 const usesSeries = (scope, { read, log }) =>
@@ -72,7 +72,7 @@ async function exploreValues(scope, what, cumulative) {
     explore(scope, "timeseries", what, false, { interval: scope.granularity }),
     running && explore(scope, "aggregate", what, true),
   ]);
-  const values = results.map((row) => row[what.explore]);
+  const values = results.map(what.of);
   let soFar = running && atEnd.results[what.explore] - sum(values);
   return results.map(({ date }, i) => [
     date.slice(0, 10),
@@ -82,6 +82,7 @@ async function exploreValues(scope, what, cumulative) {
 
 /** How far the runs have counted this log, and whether that reaches the range. */
 async function reach(scope, { log, source }) {
+  if (log === "reviews") return { through: scope.today, pending: false };
   const { through, strict_from: strictFrom } = (await progress(scope))[log];
   return {
     through,
@@ -130,7 +131,7 @@ export async function total(scope, { metric, cumulative = false }) {
     return cumulative ? values.pop() ?? null : sum(values);
   };
   const fromExplore = async () =>
-    (await explore(scope, "aggregate", what, cumulative)).results[what.explore];
+    what.of((await explore(scope, "aggregate", what, cumulative)).results);
   const addsUp = cumulative || !what.distinct;
   const [{ through, pending }, value] = await Promise.all([
     reach(scope, what),
@@ -246,6 +247,12 @@ export async function reasons(scope, metrics, cumulative) {
   const what = { log: "usage", explore: metrics.join(",") };
   return (await explore(scope, "breakdown", what, cumulative, { by: "reason" }))
     .results;
+}
+
+/** The waits for a review that ended in the range, with the API's `meta.reviews`. */
+export async function waits(scope) {
+  const { results, meta } = await explore(scope, "aggregate", measure("review_days"));
+  return { ...results.review_days, ...meta.reviews };
 }
 
 /** The range's implausible usage, as { date, kind }. A day can have several. */

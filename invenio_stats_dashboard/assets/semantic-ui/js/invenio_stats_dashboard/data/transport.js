@@ -17,24 +17,34 @@ function cookie(name) {
   return pair && pair.slice(name.length + 1).replace(/^"|"$/g, "");
 }
 
-/** A function that posts labelled queries to the statistics API. */
-export function httpTransport({ url, authenticated, csrfCookie, csrfHeader }) {
+/** How the API is asked: as the reader who is logged in, as a guest, or anonymously. */
+export const asReader = ({ authenticated, token }, headers = {}) => ({
   // InvenioRDM wants a CSRF token with any cookie, so an anonymous reader sends none.
+  credentials: authenticated ? "same-origin" : "omit",
+  headers: {
+    "Accept-Language": document.documentElement.lang,
+    ...(token && { "X-Guest-Token": token }),
+    ...headers,
+  },
+});
+
+/** A function that posts labelled queries to the statistics API. */
+export function httpTransport(api) {
+  const { url, authenticated, csrfCookie, csrfHeader } = api;
   const post = (body, token) =>
     fetch(url, {
       method: "POST",
-      credentials: authenticated ? "same-origin" : "omit",
-      headers: {
+      ...asReader(api, {
         "Accept": "application/json",
-        "Accept-Language": document.documentElement.lang,
         "Content-Type": "application/json",
         ...(authenticated && token && { [csrfHeader]: token }),
-      },
+      }),
       body: JSON.stringify(body),
     });
 
   const transport = async (body) => {
-    const token = cookie(csrfCookie);
+    // A sandboxed frame may not so much as look at cookies.
+    const token = authenticated && cookie(csrfCookie);
     let response = await post(body, token);
     // InvenioRDM hands out a missing or expired token with its refusal.
     if (authenticated && response.status === 400 && cookie(csrfCookie) !== token) {
@@ -48,10 +58,10 @@ export function httpTransport({ url, authenticated, csrfCookie, csrfHeader }) {
     const pairs = Object.entries({ ...params, format: "json" }).flatMap(([name, own]) =>
       [own].flat().map((value) => [name, value])
     );
-    const response = await fetch(`${url}/breakdown?${new URLSearchParams(pairs)}`, {
-      credentials: authenticated ? "same-origin" : "omit",
-      headers: { "Accept-Language": document.documentElement.lang },
-    });
+    const response = await fetch(
+      `${url}/breakdown?${new URLSearchParams(pairs)}`,
+      asReader(api)
+    );
     return (await accepted(response)).json();
   };
   return transport;

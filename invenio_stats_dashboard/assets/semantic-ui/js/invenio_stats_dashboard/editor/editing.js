@@ -90,7 +90,7 @@ export function offeredWidgets() {
   return [
     [i18next.t("Figures"), ofBase("SingleStatBox")],
     [i18next.t("Charts"), [...ofBase("StatsChart"), "StatsMap"]],
-    [i18next.t("Lists"), ["WorksTable", ...ofBase("MultiDisplay")]],
+    [i18next.t("Lists"), ["WorksTable", "Completeness", ...ofBase("MultiDisplay")]],
     [i18next.t("This site’s own"), [...registeredWidgets.keys()]],
   ].filter(([, names]) => names.length);
 }

@@ -1,4 +1,4 @@
-import { accepted } from "../data/transport";
+import { accepted, asReader } from "../data/transport";
 import { add, earlier, endOf, startOf } from "../state/periods";
 import { save } from "./files";
 
@@ -31,10 +31,10 @@ export async function saveCounterReport(config, report, format, months) {
     end_date: months.end.slice(0, 7),
     format,
   });
-  const response = await fetch(`${config.counterUrl}${report}?${params}`, {
-    credentials: "same-origin",
-    headers: { "Accept-Language": document.documentElement.lang },
-  });
+  const response = await fetch(
+    `${config.counterUrl}${report}?${params}`,
+    asReader(config.api)
+  );
   const blob = await (await accepted(response)).blob();
   save(blob, `${config.subject} COUNTER ${report}`, months, format);
 }

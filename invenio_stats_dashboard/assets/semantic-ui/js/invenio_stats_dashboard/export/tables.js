@@ -80,7 +80,7 @@ export function timelineTable(title, chart) {
   };
 }
 
-const detailColumns = () => [
+export const detailColumns = () => [
   i18next.t("Creators"),
   i18next.t("Year"),
   i18next.t("DOI"),
@@ -88,7 +88,7 @@ const detailColumns = () => [
 ];
 
 // As a number, the year would get a thousands separator.
-const details = ({ creators, year, doi, url }) => [
+export const details = ({ creators, year, doi, url }) => [
   creators?.join("; ") || null,
   year ? String(year) : null,
   doi ?? null,

@@ -10,6 +10,7 @@ import { Toolbar } from "../controls/Toolbar";
 import { formatDay, formatRange } from "../format";
 import { useDashboard } from "../state/context";
 import { Cell } from "./Cell";
+import { Embedded } from "./Embedded";
 import { Imported } from "./Imported";
 import { LeftOut } from "./LeftOut";
 
@@ -67,7 +68,7 @@ function Summary() {
           {view.tab.showsBasis && ` · ${BASIS_LABELS[view.basis]}`}
         </span>
       </p>
-      {view.rangeName !== "all" && (
+      {view.rangeName !== "all" && view.tab.compares !== false && (
         <Select
           label={i18next.t("Comparison")}
           value={view.compare}
@@ -130,7 +131,8 @@ function Guidance() {
 function Grid() {
   const { view, isNew } = useDashboard();
   const { tab } = view;
-  if (isNew) return <Guidance />;
+  // A community may have submissions before it has a record.
+  if (isNew && !tab.showsReviews) return <Guidance />;
   return tab.rows.map(({ key, cells }) => (
     <div className="stats-row" key={`${tab.name} ${key}`}>
       {cells.map((cell) => (
@@ -150,6 +152,11 @@ function Layout({ dashboard, menu, toolbar, summary, widgets }) {
         <div className="ui warning message">
           {i18next.t("Test data, not real statistics")}
         </div>
+      )}
+      {config.standalone && (
+        <p className="stats-guest-heading">
+          <b>{config.subject}</b> {config.standalone.site}
+        </p>
       )}
       <div className={`stats-frame ${menu ? "stats-with-menu" : ""}`}>
         <div className="stats-side">
@@ -187,6 +194,7 @@ export function Frame() {
       {element}
     </Overridable>
   );
+  if (dashboard.config.standalone?.isEmbedded) return <Embedded widgets={<Grid />} />;
   return part(
     "Frame",
     <Layout

@@ -46,6 +46,7 @@ function propRules(base, dimensions) {
     by: dimension,
     display_subcounts: [areDimensions, `[${dimension[1]}]`],
     cumulative: oneOf([true, false]),
+    together: oneOf([true, false]),
     chart_type: oneOf(["bar", "line"]),
     chart_types: listOf(oneOf(["bar", "line"])),
     available_views: listOf(oneOf(Object.keys(VIEWS))),
@@ -131,9 +132,9 @@ function readRow(row, dimensions) {
 }
 
 /** Our widgets show usage unless told otherwise, and another package's may. */
-function showsUsage({ props: { metric, metrics } }) {
+function shows(log, { props: { metric, metrics } }) {
   const named = [metric, metrics].flat().filter((m) => metricNames().includes(m));
-  return !named.length || named.some((m) => measure(m).log === "usage");
+  return named.length ? named.some((m) => measure(m).log === log) : log === "usage";
 }
 
 function readTab(tab, index, all, dimensions) {
@@ -156,11 +157,13 @@ function readTab(tab, index, all, dimensions) {
     icon: isText(tab?.icon) ? tab.icon : null,
     phrase: localized(tab?.date_range_phrase),
     showsBasis: Boolean(tab?.date_basis_selector),
-    showsUsage: drawn.some(showsUsage),
+    showsUsage: drawn.some((cell) => shows("usage", cell)),
+    showsReviews: drawn.some((cell) => shows("reviews", cell)),
     // Where the page's switch stands at first, if any widget follows it.
     use: drawn
       .find((cell) => followsPage(cell.props))
       ?.props.metrics.find((m) => USE.includes(m)),
+    compares: !drawn.length || drawn.some((cell) => cell.base !== "Completeness"),
     placesRange: drawn.length < cells.length,
     cumulative: drawn.length > 0 && drawn.every((cell) => cell.props.cumulative),
     rows: rows.map((row, key) => ({ key, cells: row })),

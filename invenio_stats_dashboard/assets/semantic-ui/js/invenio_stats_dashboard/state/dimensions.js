@@ -31,9 +31,16 @@ export const findDimension = (dimensions, name) =>
 const ALWAYS_OFFERED = ["creator", "community", "parent", "channel"];
 
 /** What a reader can split by and filter by, on a page with these settings and fixed filters. */
-export function offeredDimensions({ dimensions, community, imported }, { fixedFilters }) {
+export function offeredDimensions(
+  { dimensions, community, imported },
+  { fixedFilters }
+) {
   const isOfOneWork = Boolean(fixedFilters.parent || fixedFilters.pid);
-  const more = [...ALWAYS_OFFERED, ...(isOfOneWork ? ["file"] : []), ...(imported?.length ? ["source"] : [])];
+  const more = [
+    ...ALWAYS_OFFERED,
+    ...(isOfOneWork ? ["file"] : []),
+    ...(imported?.length ? ["source"] : []),
+  ];
   const others = Object.values(dimensions).filter(({ offered }) => offered);
   return [...more.map((name) => dimensions[name]), ...others].filter(
     (own) =>

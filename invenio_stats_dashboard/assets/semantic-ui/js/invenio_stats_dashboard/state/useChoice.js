@@ -1,8 +1,11 @@
 import { useCallback, useEffect, useState } from "react";
 import { readChoice, writeChoice } from "./view";
 
-/** The reader's choice, kept in the URL. Each change is a step in the history, unless it says `replace`. */
-export function useChoice(prefix) {
+/**
+ * The reader's choice, kept in the URL. Each change is a step in the history, unless it
+ * says `replace`. A frame adds no steps, since they would be the surrounding page's.
+ */
+export function useChoice(prefix, isInFrame = false) {
   const [choice, setChoice] = useState(() =>
     readChoice(window.location.search, prefix)
   );
@@ -28,7 +31,7 @@ export function useChoice(prefix) {
   );
 
   const choose = useCallback(
-    (change, { replace = false } = {}) => {
+    (change, { replace = isInFrame } = {}) => {
       const url = linkTo(change);
       if (url === window.location.pathname + window.location.search) return;
       window.history[replace ? "replaceState" : "pushState"](
@@ -38,7 +41,7 @@ export function useChoice(prefix) {
       );
       setChoice(readChoice(window.location.search, prefix));
     },
-    [linkTo, prefix]
+    [linkTo, prefix, isInFrame]
   );
 
   return { choice, choose, linkTo };

@@ -8,7 +8,18 @@ import { resolveRange } from "./range";
 export const COMPARISONS = ["previous", "year", "none"];
 export const BASES = ["added", "created", "published"];
 
-const KEYS = ["tab", "show", "per", "range", "from", "to", "compare", "basis", "use"];
+const KEYS = [
+  "tab",
+  "show",
+  "per",
+  "range",
+  "from",
+  "to",
+  "compare",
+  "basis",
+  "use",
+  "widget",
+];
 const FILTER = "f.";
 const WIDGET = "w.";
 
@@ -65,7 +76,7 @@ export function resolveView(choice, config) {
   const wanted = per ?? (isUsual ? usual : suitedTo(range, range.preset));
   const coarser = GRANULARITIES.slice(GRANULARITIES.indexOf(wanted));
   const compare =
-    range.rangeName === "all"
+    range.rangeName === "all" || tab?.compares === false
       ? "none"
       : oneOf(COMPARISONS, choice.compare, config.defaultComparison, "none");
   const earlierRange = {
@@ -92,6 +103,8 @@ export function resolveView(choice, config) {
     basis,
     use: oneOf(USE, choice.use, tab?.use, "views"),
     widgets: choice.widgets ?? {},
+    // An embedded view may show just one widget, which goes by its row and its place there.
+    widget: choice.widget,
     filters: Object.fromEntries(filters),
   };
 }

@@ -41,6 +41,8 @@ function splitsFor(config, view, wanted, metric) {
 function withColors(chart, accent, colors) {
   const ids = chart.lines.map(({ id }) => id).filter(Boolean);
   let own = chart.split ? colors(chart.split, ids) : [accent];
+  const metrics = chart.lines.map(({ metric }) => metric).filter(Boolean);
+  if (metrics.length) own = colors("metric", metrics);
   if (chart.whole) {
     own = ids.map((id, i) => (id === SITE ? accent : IMPORTED[i % IMPORTED.length]));
   }
@@ -61,7 +63,7 @@ function Legend({ chart, type, beforeLabel }) {
   return (
     <ul className="stats-legend">
       {lines.map((line) => (
-        <li key={String(line.id)}>
+        <li key={line.metric ?? String(line.id)}>
           {swatch(line.color)}
           <FilterButton by={split} row={line} />
         </li>
@@ -103,6 +105,7 @@ export function StatsChart({
     ? "line"
     : chartTypes[0],
   compared,
+  together = false,
   title = i18next.t("Over time"),
   icon,
   height = 280,
@@ -110,7 +113,8 @@ export function StatsChart({
   const { config, view, scope, accent, colors, choose } = useDashboard();
   const [metric, offered, setMetric] = useMetric(metrics);
   const what = measure(metric, cumulative);
-  const splits = compared ? [] : splitsFor(config, view, displaySubcounts, metric);
+  const splits =
+    compared || together ? [] : splitsFor(config, view, displaySubcounts, metric);
   const [split, setSplit] = useSetting(
     "split",
     "",
@@ -120,6 +124,7 @@ export function StatsChart({
   const stacks =
     !compared && config.dimensions[by]?.overlaps === false && !what.distinct;
   const params = { metric, cumulative, by, stacks, values: compared?.values };
+  if (together) params.together = metrics;
   const answer = useAnswer(loadChart, params);
   const data = stateOf(answer) === "ready" ? answer.data : null;
   const chart = useMemo(
@@ -144,13 +149,13 @@ export function StatsChart({
   const zoom = (point) => point && choose(zoomTo(point, chart.unit));
   const pick = ({ seriesIndex, dataIndex }) =>
     zoom((chart.before && seriesIndex === 0 ? chart.before : chart.points)[dataIndex]);
-  const label = `${title}: ${what.label}`;
+  const label = together ? title : `${title}: ${what.label}`;
   const strictFrom = chart?.points.find((point) => point.strictFrom)?.strictFrom;
   const strictness = strictFrom && strictSentence(strictFrom);
 
   const tools = (
     <>
-      {offered.length > 1 && (
+      {offered.length > 1 && !together && (
         <Select
           label={i18next.t("Metric")}
           value={metric}
@@ -182,7 +187,13 @@ export function StatsChart({
     <Widget
       title={title}
       icon={icon}
-      help={what.help}
+      help={
+        together
+          ? metrics
+              .map((own) => `${measure(own).label}: ${measure(own).help}`)
+              .join(" ")
+          : what.help
+      }
       height={height}
       answer={answer}
       tools={tools}
@@ -227,6 +238,8 @@ StatsChart.propTypes = {
   chart_types: PropTypes.arrayOf(PropTypes.string),
   /** Values of one dimension to draw side by side: { by, values: [{ id, label }] }. */
   compared: PropTypes.object,
+  /** Whether each of the metrics gets a line, in place of a menu. */
+  together: PropTypes.bool,
   title: PropTypes.string,
   icon: PropTypes.string,
   height: size,

@@ -18,7 +18,7 @@ export function TimelineTable({ chart, label, beforeLabel, height, onZoom }) {
           <tr>
             <th scope="col">{i18next.t("Period")}</th>
             {columns.map((column) => (
-              <th scope="col" key={String(column.id)}>
+              <th scope="col" key={column.metric ?? String(column.id)}>
                 {column.label}
               </th>
             ))}
@@ -39,7 +39,7 @@ export function TimelineTable({ chart, label, beforeLabel, height, onZoom }) {
                 <span className="stats-note">{pointStatus(point)}</span>
               </th>
               {columns.map((column) => (
-                <td key={String(column.id)}>
+                <td key={column.metric ?? String(column.id)}>
                   {formatValue(column.points[i]?.value, what)}
                 </td>
               ))}

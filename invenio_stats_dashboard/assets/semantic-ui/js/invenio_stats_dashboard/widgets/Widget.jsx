@@ -113,7 +113,7 @@ function Card({
             {icon && <Icon name={icon} />}
             {title}
           </Heading>
-          {tools && (
+          {(tools || file) && (
             <div className="stats-widget-tools">
               {tools}
               {file && <FileButton run={file.run} />}

@@ -16,6 +16,7 @@ import {
   InnerRows,
   MOST_PRINTED,
   SortHeading,
+  creatorsText,
   useOpenRows,
   useOrder,
   useStatsLink,
@@ -28,17 +29,9 @@ const ORDERS = {
   views: "descending",
   downloads: "descending",
 };
-const CREATORS_SHOWN = 3;
 
 const figures = ({ values }) =>
   USE.map((metric) => <td key={metric}>{formatValue(values[metric])}</td>);
-
-function creatorsText(creators = []) {
-  const names = creators.slice(0, CREATORS_SHOWN).join("; ");
-  return creators.length > CREATORS_SHOWN
-    ? i18next.t("{{names}} and others", { names })
-    : names;
-}
 
 function Row({ row, number = null, open = undefined }) {
   const statsLink = useStatsLink();

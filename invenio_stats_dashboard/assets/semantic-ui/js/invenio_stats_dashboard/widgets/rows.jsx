@@ -13,6 +13,15 @@ import { Failure, Notice, stateOf } from "./states";
 /** Longer tables would stall a browser. They end with the sum of the rest. */
 export const MOST_PRINTED = 5000;
 
+const CREATORS_SHOWN = 3;
+
+export function creatorsText(creators = []) {
+  const names = creators.slice(0, CREATORS_SHOWN).join("; ");
+  return creators.length > CREATORS_SHOWN
+    ? i18next.t("{{names}} and others", { names })
+    : names;
+}
+
 /** The rows that are open: `isOpen(id)` and `toggle(id)`. */
 export function useOpenRows() {
   const [text, set] = useSetting("open");

@@ -1,0 +1,45 @@
+"""``GET /api/stats/badge.svg``."""
+
+from flask import Blueprint, Response, current_app, request, session
+from flask_babel import format_date
+from invenio_i18n import gettext
+
+from ..exports.badge import figure_text, svg
+from ..queries.explore.schema import Question
+from ..services.badges import SECONDS, BadgeService
+from ..utils import today
+from .request_handling import ApiError, as_http_errors, escape_query, parameters
+
+blueprint = Blueprint("invenio_stats_dashboard_badge", __name__, url_prefix="/stats")
+blueprint.url_value_preprocessor(escape_query)
+
+
+@blueprint.get("/badge.svg")
+def badge() -> Response:
+    """One figure as an image, as an anonymous reader would get it."""
+    if not current_app.config["STATS_DASHBOARD_SHARING"]["badges"]:
+        raise ApiError(404, "This site offers no badges.")
+    # InvenioRDM takes the language from "ln".
+    params = {name: own for name, own in parameters().items() if name != "ln"}
+    with as_http_errors():
+        question, value = BadgeService().badge(params)
+    figure = figure_text(value, question.metrics[0].measure == "bytes")
+    response = Response(svg(_label(question), figure), mimetype="image/svg+xml")
+    response.cache_control.public, response.cache_control.max_age = True, SECONDS
+    response.vary.add("Accept-Language")
+    response.add_etag()
+    # An answer that anyone may keep must not carry a cookie.
+    session.modified = False
+    response.make_conditional(request)
+    return response
+
+
+def _label(question: Question) -> str:
+    metric, span = question.metrics[0], question.span
+    last = format_date(span.last_day)
+    if question.period == "all" or metric.is_stock:
+        is_now = span.last_day >= today()
+        when = "" if is_now else gettext("up to %(day)s", day=last)
+    else:
+        when = f"{format_date(span.first_day)} \u2013 {last}"
+    return ", ".join(filter(None, (str(metric.label), when)))

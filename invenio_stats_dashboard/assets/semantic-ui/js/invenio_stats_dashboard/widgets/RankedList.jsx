@@ -113,7 +113,7 @@ export function RankedList({ dimension, data, rows, closing }) {
           <th scope="col">{dimension.label}</th>
           <th scope="col">{data.what.heading}</th>
           <th scope="col" className="stats-share">
-            {i18next.t("Share")}
+            {i18next.t("Percent")}
           </th>
         </tr>
       </thead>

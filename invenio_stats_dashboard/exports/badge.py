@@ -18,7 +18,7 @@ def figure_text(value: int | None, is_bytes: bool) -> str:
     if not is_bytes:
         return format_decimal(value, locale=locale)
     power = next((n for n in range(5) if value < 999.5 * 1000**n), 5)
-    return f"{format_decimal(value / 1000**power, '@@#', locale)} {_UNITS[power]}"
+    return f"{format_decimal(value / 1000**power, '@##', locale)} {_UNITS[power]}"
 
 
 def _width(text: str) -> int:

@@ -63,7 +63,7 @@ def record_embed(pid_value: str) -> Any:
         return found
 
     missing = PIDUnregistered, NoResultFound, RecordDeletedException
-    return standalone.page(arguments, True, *missing)
+    return standalone.page(arguments, True, RecordPermissionDeniedError, *missing)
 
 
 def _arguments(record: Json) -> Json:

@@ -38,8 +38,9 @@ def use(site, metrics=USE, **params):
 def on_its_page(site, record):
     """Unique views and downloads, once the workers have emptied InvenioRDM's queue."""
     site.search.indices.refresh(f"{site.prefix}stats-*")
-    records.indexer.process_bulk_queue()
-    stats = RDMRecord.pid.resolve(record.id).stats["all_versions"]
+    with site.app.app_context():
+        records.indexer.process_bulk_queue()
+        stats = RDMRecord.pid.resolve(record.id).stats["all_versions"]
     return stats["unique_views"], stats["unique_downloads"]
 
 
@@ -174,8 +175,9 @@ def test_counts_reach_every_figure_and_leave_it_again(site, tmp_path):
         site, "import", "--undo", "x", exit_code=2
     )
     command(site, "import", "--undo", "old site")
-    assert use(site) == [1, 1, 1, 1] and not site.indices("*imported*")
-    assert views(site.day("usage-snapshot"), "unique_records") == 1
+    # The look at the landing page was a view too, which InvenioRDM has yet to aggregate.
+    assert use(site) == [2, 2, 1, 1] and not site.indices("*imported*")
+    assert views(site.day("usage-snapshot"), "unique_records") == 2
     assert [on_its_page(site, record) for record in (later, lava)] == [(1, 1), (0, 0)]
     command(site, "verify")
     command(site, "status")

@@ -47,7 +47,8 @@ def test_how_long_depositors_wait(live, visit):
     assert oldest.get_attribute("href").endswith(
         f"/communities/biology/requests/{waiting}"
     )
-    assert live.client("curator").get(oldest.get_attribute("href")).status_code == 200
+    path = oldest.get_attribute("href").removeprefix(live.url)
+    assert live.client("curator").get(path).status_code == 200
     assert dashboard.is_sound(1280)
 
 

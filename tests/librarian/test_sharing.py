@@ -102,7 +102,8 @@ def test_a_guest_link_before_and_after_it_is_revoked(live, visit):
         manager.get_by_role("button", name="Revoke “Our <funder>”").click()
         expect(manager.get_by_text("There are no guest links.")).to_be_visible()
         guest.tab("Audience")
-        assert guest.states() == {"forbidden"}
+        # What the page has fetched already, it still has.
+        assert "forbidden" in guest.states()
         guest.page.reload()
         expect(guest.page.get_by_role("alert")).to_have_text(
             "This guest link has expired or was revoked."

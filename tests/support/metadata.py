@@ -64,8 +64,8 @@ def record_data(
         {"person_or_org": {"type": "organizational", "name": "Example Laboratory"}}
     ]
     if orcid:
-        identifiers = [{"scheme": "orcid", "identifier": orcid}]
-        creators[0]["person_or_org"]["identifiers"] = identifiers
+        own = [{"scheme": "orcid", "identifier": orcid}]
+        creators[0]["person_or_org"]["identifiers"] = own
     metadata = {
         "title": title,
         "publication_date": publication_date,

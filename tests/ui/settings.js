@@ -12,6 +12,7 @@ export const SETTINGS = {
   today: TODAY,
   maxHistoryYears: 15,
   defaultRanges: { month: "12months" },
+  api: { url: "/api/stats", authenticated: true },
   filters: {},
   variants: [],
   ...catalog,

@@ -20,7 +20,7 @@ import { registerWidget } from "./registry";
 // jsdom lays nothing out. The browser tests draw the charts.
 vi.mock("./charts/Chart", () => ({ Chart: () => null }));
 
-const synthetic = syntheticTransport(TODAY);
+const synthetic = syntheticTransport(TODAY, SETTINGS.dimensions);
 
 function show(components, { transport = synthetic, overrides = {}, layout } = {}) {
   const settings = {

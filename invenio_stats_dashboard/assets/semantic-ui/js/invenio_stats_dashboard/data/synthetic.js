@@ -17,6 +17,11 @@ const A_DAY = {
   download_volume: 4e9,
   left_out_views: 60,
   left_out_downloads: 25,
+  deposited_works: 3,
+  submissions: 2,
+  accepted: 1.6,
+  declined: 0.3,
+  waiting: 0.05,
 };
 const RUNNING = {
   records: "uploads",
@@ -39,10 +44,13 @@ export function syntheticTransport(today, dimensions = []) {
     return by === "country" ? COUNTRIES : SHARES.map((_, i) => `${i + 1}`);
   }
 
-  const shareOf = (by, id) =>
-    (by === "reason" ? REASON_SHARES : SHARES)[idsOf(by).indexOf(id)] ?? 0.01;
+  function shareOf(by, id) {
+    if (by === "has") return 1 - shareOf("lacks", id);
+    return (by === "reason" ? REASON_SHARES : SHARES)[idsOf(by).indexOf(id)] ?? 0.01;
+  }
 
   function count(metric, { start, end }, filters) {
+    if (metric === "review_days") return { median: 2.5, p90: 9 };
     const since = metric.startsWith("left_out") ? strictFrom : first;
     const from = RUNNING[metric] ? first : later(start, since);
     const share = Object.entries(filters)
@@ -73,10 +81,13 @@ export function syntheticTransport(today, dimensions = []) {
     const overall = row({ start, end }, params);
     let results = overall;
     if (interval) {
-      results = buckets({ start, end }, interval).map((range) => ({
-        date: range.start,
-        ...row(range, params),
-      }));
+      results = buckets({ start, end }, interval).flatMap((range) =>
+        (by ? idsOf(by) : [undefined]).map((id) => ({
+          date: range.start,
+          id,
+          ...row(range, by ? { ...params, [by]: [id] } : params),
+        }))
+      );
     } else if (by) {
       results = (params[by] ?? idsOf(by)).map((id) => ({
         id,

@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import re
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -33,6 +34,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _OTHER_FILES = {
     b"\xd0\xcf\x11\xe0": "an XLS workbook, or one with a password. Save it as XLSX or CSV",
     b"BZh": "packed with bzip2. Unpack it first",
@@ -149,20 +151,25 @@ class InputFile:
         return self.guessed
 
     def _is_utf_8(self) -> bool:
-        decoder = codecs.getincrementaldecoder("utf-8")()
+        """A stray byte among many sound letters does not make a file one of a code page."""
+        decoder = codecs.getincrementaldecoder("utf-8")("surrogateescape")
+        sound = stray = 0
         with self.opened() as stream:
-            try:
-                for chunk in iter(partial(stream.read, MOST_IN_A_LINE), b""):
-                    if len(chunk) == MOST_IN_A_LINE and not (
-                        b"\n" in chunk or b"\r" in chunk
-                    ):
-                        break  # Reading its lines will refuse it.
-                    decoder.decode(chunk)
-                else:
-                    decoder.decode(b"", final=True)
-            except UnicodeDecodeError:
-                return False
-        return True
+            for chunk in iter(partial(stream.read, MOST_IN_A_LINE), b""):
+                if len(chunk) == MOST_IN_A_LINE and not (
+                    b"\n" in chunk or b"\r" in chunk
+                ):
+                    break  # Reading its lines will refuse it.
+                text = decoder.decode(chunk, final=len(chunk) < MOST_IN_A_LINE)
+                found = len(_STRAY_BYTE.findall(text))
+                stray += found
+                sound += len(text) - len(text.encode("ascii", "ignore")) - found
+        if stray and sound >= 2 * stray:
+            self.reading.note(
+                f"{self.name} was read as UTF-8, but for {stray:,} of its bytes, which became "
+                "\ufffd. If it is in another encoding, give --encoding."
+            )
+        return sound >= 2 * stray
 
     def lines(self, encoding: str | None = None) -> Iterator[str]:
         """A log is taken for UTF-8 unless it is marked, since only its ASCII matters."""

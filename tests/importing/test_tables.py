@@ -103,6 +103,14 @@ def test_the_encoding_can_be_named(tmp_path):
     assert read(path, encoding="cp1250")[0].file == "Přehled.pdf"
 
 
+def test_a_stray_byte_spoils_only_its_own_cell(tmp_path):
+    path = save(
+        tmp_path / "a.csv", "id,downloads,file", "a,1,Přehled_č.pdf", "b,1,b?.pdf"
+    )
+    path.write_bytes(path.read_bytes().replace(b"?", b"\xeb"))
+    assert [row.file for row in read(path)] == ["Přehled_č.pdf", "b\ufffd.pdf"]
+
+
 def workbook(path, **sheet_rows):
     book = Workbook()
     book.active["A1"] = "Notes"

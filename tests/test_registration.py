@@ -32,7 +32,7 @@ def test_each_component_is_added_once_after_the_hosts(config):
         [c.__name__ for c in config[name] if is_ours(c)] for name in COMPONENT_LISTS
     ]
     assert ours == [
-        ["RecordCommunityEventComponent"],
+        ["RecordCommunityEventComponent", "ReviewSubmissionComponent"],
         ["RecordCommunityEventTrackingComponent"],
         ["CommunityAcceptedEventComponent"],
     ]

@@ -71,6 +71,7 @@ def error_heading(name: str) -> str:
         "place-tool-hits": _("Assigning visits by scripts and tools to communities"),
         "migrate-usage-events": _("Migrating old views and downloads"),
         **{own.aggregation: series(key) for key, own in SERIES.items()},
+        "update-landing-pages": _("Adding imported usage to landing pages"),
         "last-run": _("Saving the report of the last run"),
         "aliases": _("Index aliases"),
         "uncounted": _("Views and downloads that are not counted yet"),

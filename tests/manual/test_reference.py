@@ -29,7 +29,9 @@ def test_every_setting_is_described_and_none_is_made_up():
         assert set(re.findall(named, text(page))) <= known, page
 
 
-def test_every_command_line_in_an_example_is_understood():
+def test_every_command_line_in_an_example_is_understood(monkeypatch):
+    # The files that the examples name are the reader's.
+    monkeypatch.setattr(click.Path, "convert", lambda _, value, *__: value)
     lines = [
         line
         for page in written_pages()

@@ -118,15 +118,15 @@ def test_a_form_from_elsewhere_is_refused(site):
 
 
 def test_a_layout_is_the_communitys_alone_until_it_is_emptied(site):
-    def layout(path=STATS):
-        return dashboards(site.client().get(path))[0]["layout"]
+    def layout(path=STATS, user=None):
+        return dashboards(site.client(user).get(path))[0]["layout"]
 
-    standard = layout()
+    standard, with_reviews = layout(), layout(user="curator")
     save(site, layout=json.dumps(LAYOUT))
     assert (layout(), layout("/communities/beta/stats")) == (LAYOUT, standard)
     page = html.fromstring(site.client("curator").get(PAGE).text)
     assert json.loads(page.get_element_by_id("stats-layout").text) == LAYOUT
-    assert json.loads(page.xpath("//@data-stats-editor")[0])["layout"] == standard
+    assert json.loads(page.xpath("//@data-stats-editor")[0])["layout"] == with_reviews
     save(site, layout=" ")
     assert layout() == standard
 

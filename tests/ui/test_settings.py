@@ -61,7 +61,9 @@ def test_the_compiled_german_is_that_of_the_catalogue():
     folder = files("invenio_stats_dashboard") / "translations/de/LC_MESSAGES"
     source = polib.pofile(str(folder / "messages.po")).translated_entries()
     compiled = polib.mofile(str(folder / "messages.mo"))
-    assert {e.msgid: e.msgstr for e in compiled} == {e.msgid: e.msgstr for e in source}
+    assert {(e.msgctxt, e.msgid): e.msgstr for e in compiled} == {
+        (e.msgctxt, e.msgid): e.msgstr for e in source
+    }
 
 
 @pytest.mark.parametrize("day", ["September", "02-29", "13-01", 9])

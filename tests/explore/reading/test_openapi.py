@@ -82,7 +82,10 @@ def test_answers_with_every_metric_fit_their_schema(api, site, kind):
     metrics = ",".join(stat["properties"]["metrics"]["items"]["enum"])
     query = {"metrics": metrics, "date": "2025-03", "compare": "year_over_year"}
     query |= {"by": "resource_types"} if kind == "timeseries" else {}
-    case = api[f"/stats/{kind}"]["GET"].Case(query=query)
+    # Review figures are for those who keep a community.
+    headers = {"Authorization": f"Bearer {site.users['administrator'].token}"}
+    query["community_id"] = "alpha"
+    case = api[f"/stats/{kind}"]["GET"].Case(query=query, headers=headers)
     assert case.call_and_validate(checks=CHECKS).json()["results"]
 
 

@@ -152,7 +152,7 @@ _REVIEW = _tab(
     lazy_pgettext("tab", "Review"),
     "inbox",
     figures=[
-        _widget("SingleStatBox", metric="submissions"),
+        _widget("SingleStatBox", title=_("Received"), metric="submissions"),
         _widget("SingleStatBox", metric="accepted"),
         _widget("SingleStatBox", metric="declined"),
         _widget("SingleStatBox", metric="waiting", cumulative=True),

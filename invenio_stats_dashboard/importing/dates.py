@@ -39,6 +39,8 @@ LANGUAGES = (
 _TIME = re.compile(
     r"(.*?\d)\.?(?:t|,?\s+)(\d\d?:\d\d[\d:.]*\s*(?:[ap]m)?\s*(?:z|utc|gmt|[-+][\d:]+)?)"
 )
+#: Those who write dates with dots begin with the day, unless the table shows otherwise.
+_DOTTED = re.compile(r"\d+\. ?\d+\.")
 _FILLERS = {
     "st",
     "nd",
@@ -116,8 +118,7 @@ def _date(text: str, order: str) -> tuple[date, str]:
         return _from_parts(*numbers)
     if len(numbers) == 2 and len(numbers[1]) == 4:
         return _from_parts(*numbers[::-1])
-    # Those who write dates with dots begin with the day.
-    parts = dict(zip("dmy" if "." in text else order, numbers, strict=True))
+    parts = dict(zip(order, numbers, strict=True))
     return _from_parts(parts["y"], parts["m"], parts["d"])
 
 
@@ -155,6 +156,8 @@ class Dates:
             }
         if not found:
             raise ValueError(f"{shown(cell)} is not a date.")
+        if "dmy" in found and _DOTTED.match(cell):
+            return found["dmy"]
         if len(set(found.values())) > 1:
             days = " or ".join(sorted({str(own.first_day) for own in found.values()}))
             options = " or ".join(f"--date-order {order}" for order in found)

@@ -12,13 +12,14 @@ from uuid import UUID
 from ..catalog.documents import UsageEvent
 from ..catalog.marks import HOSTING
 from ..catalog.metrics import DOWNLOADS, VIEWS
+from ..events import sources
 from ..events.enrichment import Enricher
 from ..opensearch.bulk import encode
 from ..records.database import File, load_files
 from ..utils import Json, batches, now, spelling
 from .clients import BROWSER, MACHINE, NO_OTHER_SITE
 from .files import CODE_PAGES
-from .identifiers import Target, name_of
+from .identifiers import Target
 from .outcomes import Outcomes
 from .rows import TOTAL, Outcome, Row
 
@@ -44,6 +45,7 @@ class Entry:
 
 
 def entries(
+    source: str,
     rows: Iterable[tuple[Target, int, Row]],
     outcomes: Outcomes,
     guessed: Mapping[int, str],
@@ -53,6 +55,7 @@ def entries(
     ``guessed`` has the code page of each origin whose encoding was guessed.
     """
     files: dict[UUID, list[File]] = {}
+    own_key = sources.key_of(source)
     groups = groupby(rows, lambda own: (own[0].id, (own[2].second or 0) // _WINDOW))
     for some in batches((list(group) for _, group in groups), _BATCH, len):
         if sum(map(len, files.values())) > _MEMORY:
@@ -63,14 +66,19 @@ def entries(
         found: list[Entry] = []
         for group in some:
             own = [
-                _entry(target, origin, row, files, guessed.get(origin))
+                _entry(own_key, target, origin, row, files, guessed.get(origin))
                 for target, origin, row in group
             ]
             found += _without_repeats(own, outcomes) if own[1:] else own
+        for entry in found:
+            # A later export has the same id for a hit, though it may mask the address.
+            if hit_id := entry.rows[0].hit_id:
+                entry.id = f"{entry.target.id}-{_digest(f'{own_key}|{hit_id}')}"
         yield found
 
 
 def _entry(
+    source_key: str,
     target: Target,
     origin: int,
     row: Row,
@@ -86,8 +94,8 @@ def _entry(
             name = row.file_id or spelling(row.file)
             item = f"{target.id}_{_digest(name)}"
     if row.period:
-        when = TOTAL if row.period == TOTAL else row.second
-        key = f"{when}|{name_of(row.identifier, ())}|{row.country}|{row.visitor_kind}"
+        when = TOTAL if row.period == TOTAL else f"{row.period} {row.second}"
+        key = f"{source_key}|{when}|{row.country}|{row.visitor_kind}"
     else:
         key = f"{(row.second or 0) // _WINDOW}|{row.visitor}"
     # OpenSearch takes ids in faster if those that come together begin alike.

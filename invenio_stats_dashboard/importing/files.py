@@ -105,7 +105,7 @@ class InputFile:
                 yield io.BufferedReader(_Unpacked(self, raw), 1 << 16)
         except (gzip.BadGzipFile, EOFError, zlib.error) as error:
             raise RefusedFileError(f"{self.name} is damaged: {error}.") from None
-        except OSError as error:
+        except (OSError, UnicodeError) as error:
             raise RefusedFileError(f"{self.name} cannot be read: {error}.") from None
 
     @cached_property

@@ -118,7 +118,9 @@ def resolve(
         paths = [
             (name, f"id/eprint/{name}") for name in own if old and "://" not in name
         ]
-        own += [f"{host}/{path}" for host in old for both in paths for path in both]
+        there = [f"{host}/{path}" for host in old for both in paths for path in both]
+        # Another record may carry the bare number, as a PubMed id for one.
+        own = there + own if identifier.isdecimal() else own + there
         return [mapped[name] for name in own if name in mapped] or own
 
     carriers = _carriers({name for own in identifiers for name in names(own)})

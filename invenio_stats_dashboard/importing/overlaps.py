@@ -1,9 +1,10 @@
 """The days on which an import would add to usage that the figures have already."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 
-from ..events import usage_log
+from ..events import sources, usage_log
 from ..opensearch.client import counts_by_day, groups, refresh
 from ..opensearch.dsl import any_of, by_field, by_time, where
 from ..search_indices import names
@@ -14,6 +15,8 @@ from .landing_pages import IS_OURS
 from .rows import TOTAL
 
 _SOURCE = by_field("imported_from", with_missing=True)
+_PERIOD = by_field("imported_period", with_missing=True)
+_DAY = by_time("timestamp", "day", format="strict_date")
 
 
 def days_of(periods: Iterable[tuple[date, str | None]]) -> set[date]:
@@ -38,10 +41,8 @@ def overlaps(
         found[None] = days.intersection(
             counts_by_day(f"{usage_log.alias()},{figures}", during)
         )
-    period = by_field("imported_period", with_missing=True)
-    by_day = by_time("timestamp", "day", format="strict_date")
     for (name, own, day), _ in groups(
-        usage_log.imported(), where(), _SOURCE, period, by_day
+        usage_log.imported(), where(), _SOURCE, _PERIOD, _DAY
     ):
         first = as_day(day)
         # A total is of all the time before it.
@@ -56,6 +57,14 @@ def overlaps(
         for name, own in found.items()
         if own and (name is None or spelling(name) != spelling(source))
     }
+
+
+def with_mixed_periods(source: str, periods: Collection[tuple[date, str]]) -> set[date]:
+    """Give the import's days that its source would have by two kinds of period."""
+    stored = groups(sources.indices(source), where(), _PERIOD, _DAY)
+    every = {*periods, *((as_day(day), own or "") for (own, day), _ in stored)}
+    kinds = Counter(day for own in every for day in days_of([own]))
+    return {day for day in days_of(periods) if kinds[day] > 1}
 
 
 def _before_creation(targets: Sequence[Target]) -> Iterable[tuple[str | None, date]]:

@@ -25,7 +25,7 @@ from .clients import Anonymiser
 from .events import Entry, EventMaker, entries, reject
 from .identifiers import Target, read_map, resolve
 from .outcomes import Outcomes, keeping_account
-from .overlaps import days_of, overlaps
+from .overlaps import days_of, described, overlaps, with_mixed_periods
 from .readers import host_totals
 from .rows import (
     Outcome,
@@ -162,7 +162,8 @@ class _Import:
     def new_entries(self, title: str, has_events: bool) -> Iterator[list[Entry]]:
         """Yield what the source lacks, in batches."""
         with progress_bar(title, self.spool.size, "rows") as advance:
-            for batch in entries(self.spool.in_order(), self.outcomes, self._guessed):
+            rows = self.spool.in_order()
+            for batch in entries(self.source, rows, self.outcomes, self._guessed):
                 new = self._without_stored(batch) if has_events else batch
                 for entry in new:
                     for row in entry.rows:
@@ -224,6 +225,11 @@ def run_import(
         found = overlaps(
             source, days_of(periods), spool.with_totals(), paths is not None
         )
+        if mixed := with_mixed_periods(source, periods):
+            reading.note(
+                f"{source} would have usage by more than one kind of period, such as months "
+                f"and days, on {described(mixed)}. Usage that is in both will count twice."
+            )
         at_risk = short_days().intersection(day for day, _ in periods)
         report = Report(source, Findings(reading.notes, found, at_risk))
         approve(report.findings)

@@ -375,3 +375,29 @@ def test_the_dataverse_sample(site, tmp_path):
     assert use(site, "metadata_downloads,unique_record_downloads") == [3, 5]
     assert on_its_page(site, found["3QBYB5"]) == (2, 0)
     command(site, "verify")
+
+
+def test_what_counts_once_and_what_adds_up(site, tmp_path):
+    old = [("handle", "20.500.1/7"), ("url", "https://old.example/12345/")]
+    record = site.deposit(identifiers=old)
+    site.deposit(identifiers=[("pmid", "12345")])
+    site.run()
+
+    def take(name, day, source="A"):
+        path = save(tmp_path / "a.csv", "identifier,date,views", f"{name},{day},100")
+        return imported(
+            site, tmp_path, path, "--old-host", "old.example", source=source
+        )
+
+    assert "more than one kind of period" not in take(record.id, "2019-05")
+    assert outcomes(take("12345", "2019-05")) == {"a repeat": 1}
+    take(record.id, "2019-05", source="B")
+    assert "months and days, on 1 day(s): 2019-05-01" in take(
+        "20.500.1/7", "2019-05-01"
+    )
+    # DSpace has masked the address by the second export.
+    for address in ("192.0.2.7", "192.0.2.255"):
+        line = f'u1,2018-01-01T10:00:00Z,2,{record.id},,,view,false,{address},"{BROWSER}",,,'
+        imported(site, tmp_path, save(tmp_path / "b.csv", DSPACE, line), source="C")
+    assert ranking(site, "source", "total_views") == [("A", 200), ("B", 100), ("C", 1)]
+    assert on_its_page(site, record) == (301, 0)

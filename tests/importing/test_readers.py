@@ -18,7 +18,7 @@ from invenio_stats_dashboard.importing.rows import (
 )
 
 from ..support.visits import BROWSER
-from .using import DSPACE, hit, read, sample, save
+from .using import DSPACE, counts, hit, read, sample, save
 
 SEEDS = range(20)
 AGENTS = [BROWSER, "Mozilla/5.0 (KHTML, like Gecko) Ünï", "a=b; c"]
@@ -115,8 +115,8 @@ def counter(random, months, by_item):
     rows = []
     for item, own in by_item.items():
         every = [*map(sum, zip(*own.values(), strict=True))]
-        for name, counts in (("Investigations", every), ("Requests", own["download"])):
-            rows.append([item, f"Total_Item_{name}", sum(counts), *counts])
+        for name, figures in (("Investigations", every), ("Requests", own["download"])):
+            rows.append([item, f"Total_Item_{name}", sum(figures), *figures])
             rows.append([item, f"Unique_Item_{name}", 3, 1, 1, 1])
     random.shuffle(rows)
     header = [
@@ -226,3 +226,15 @@ def test_counters_own_example():
         ("download", "machine"): 10550,
     }
     assert len({row.line for row in rows}) == 260
+
+
+def test_lines_that_have_run_together_are_unreadable(tmp_path):
+    row = (
+        '{},2020-01-01T00:00:00Z,2,item,,,view,false,192.0.2.1,"Mozilla/5.0",,,'.format
+    )
+    path = save(tmp_path / "a.csv", DSPACE, row("u1")[:-7], row("u2"), row("u3"))
+    assert counts(path)[:2] == [(2, "unreadable"), (3, "unreadable")]
+    assert read(path)[2].hit_id == "u3"
+    start = "2025-01-31T00:00:01-0500\t192.0.2.1\t-\t-\t:guest\t/dataset.xhtml"
+    path = save(tmp_path / "a.log", start + start + "\tx" * 13)
+    assert counts(path) == [(1, "unreadable")]

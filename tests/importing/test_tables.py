@@ -111,6 +111,47 @@ def test_a_stray_byte_spoils_only_its_own_cell(tmp_path):
     assert [row.file for row in read(path)] == ["Přehled_č.pdf", "b\ufffd.pdf"]
 
 
+def test_dates_with_dots_begin_with_the_day_unless_the_option_says_otherwise(tmp_path):
+    path = save(tmp_path / "a.csv", "id,date,views", "a,03.04.2020,1")
+    assert counts(path)[0][2] == "2020-04-03"
+    assert counts(path, date_order="mdy")[0][2] == "2020-03-04"
+
+
+def test_a_row_whose_cells_have_moved_keeps_no_count_even_if_it_is_the_first(tmp_path):
+    lines = PLAIN[0], "a,2020-01-01,1,234,5,", "b,2020-01-01,7,,"
+    *moved, sound = read(save(tmp_path / "a.csv", *lines))
+    assert [row.given for row in moved] == [("2020-01-01", "")] * 2 and sound.hits == 7
+
+
+@pytest.mark.parametrize(
+    ("lines", "wanted"),
+    [
+        (
+            ["id,date,metric,count", "a,2020,views,5", "a,2020,unique views,3"],
+            [("a", "view", "2020-01-01", "year", 5), (3, "unreadable")],
+        ),
+        (
+            ["id,2019,Feb 2020,2020", "a,7,2,2"],
+            [
+                ("a", "view", "2019-01-01", "year", 7),
+                ("a", "view", "2020-02-01", "month", 2),
+            ],
+        ),
+        (
+            ["id,month,views", "a,2020-03-01,1"],
+            [("a", "view", "2020-03-01", "month", 1)],
+        ),
+    ],
+)
+def test_each_figure_counts_once_and_for_its_own_period(tmp_path, lines, wanted):
+    assert counts(save(tmp_path / "views.csv", *lines)) == wanted
+
+
+def test_an_encoding_that_does_not_fit_is_refused(tmp_path):
+    with pytest.raises(RefusedFileError, match="cannot be read"):
+        read(save(tmp_path / "a.csv", *PLAIN), encoding="utf-16")
+
+
 def workbook(path, **sheet_rows):
     book = Workbook()
     book.active["A1"] = "Notes"

@@ -37,8 +37,9 @@ def read(file: InputFile) -> Iterator[Row]:
             pick, width = itemgetter(*map(names.index, _NEEDED.split())), len(names)
         elif not text.strip() or text.startswith("#"):
             continue
-        elif len(cells) < width - 1:
-            yield unreadable(line, f"It has {len(cells)} of {width} fields.")
+        elif len(cells) < width - 1 or any(cells[width:]):
+            # A line that was cut short runs into the next, whose address then moves along.
+            yield unreadable(line, f"It has {len(cells)} fields, and not {width}.")
         else:
             own = ["" if cell == "-" else cell for cell in pick([*cells, ""])]
             try:

@@ -26,6 +26,10 @@ def read(sheet: Sheet) -> Iterator[Row]:
     columns = {name: names.index(name) for name in _COLUMNS.split() if name in names}
     dates = Dates(sheet, lambda: sheet.cells_in([columns["time"]]))
     for line, cells in sheet.rows():
+        if breaks := "".join(cells).count("\n"):
+            reason = "A quotation mark is not closed, so that lines have run together."
+            yield from (unreadable(line + n, reason) for n in range(breaks + 1))
+            continue
         own = {name: tidy(cells[column]) for name, column in columns.items()}
         try:
             if any(cells[len(names) :]) or not own["type"].isdecimal():

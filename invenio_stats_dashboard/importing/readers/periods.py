@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from operator import itemgetter
 from typing import NamedTuple
 
 from ...catalog.metrics import DOWNLOADS, VIEWS
@@ -34,7 +35,7 @@ def dated(header: Sequence[str]) -> dict[int, str]:
 
 
 def period_columns(sheet: Sheet) -> list[Column]:
-    """Beside months, a column for a year is their sum, and is passed over."""
+    """Beside its months, a column for a year is their sum, and is passed over."""
     texts = dated(sheet.header)
     dates = Dates(sheet, texts.values)
     # A spreadsheet turns the heading 2020-03 into the first day of March.
@@ -57,11 +58,15 @@ def period_columns(sheet: Sheet) -> list[Column]:
             found = [dates.read(sheet.header_line, text)[:2] for text in texts.values()]
     except ValueError as error:
         raise sheet.refusal(sheet.header_line, str(error)) from None
-    finest = min((period for _, period in found), default=None)
+    # The names sort from the finest to the coarsest.
+    finest = {
+        day.year: period
+        for day, period in sorted(found, key=itemgetter(1), reverse=True)
+    }
     columns = [
         Column(number, first_second(day), period, kind_named(sheet.header[number]))
         for number, (day, period) in zip(texts, found, strict=True)
-        if period == finest
+        if period == finest[day.year]
     ]
     _check(sheet, columns, texts)
     return columns

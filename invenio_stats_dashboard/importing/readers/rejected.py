@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Iterator
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 
 from ...catalog.metrics import DOWNLOADS, METADATA, VIEWS
 from ..dates import Dates
 from ..numbers import Counts
-from ..rows import TOTAL, Outcome, Row, day_of
+from ..rows import TOTAL, Outcome, Row, day_of, first_second
 from ..sheets import Sheet, heading, tidy
 
 COLUMNS = (
@@ -21,11 +21,13 @@ COLUMNS = (
         "visitor",
         "visitor_kind",
         "network",
+        "hit_id",
     ),
 )
 _METRICS = {VIEWS: "views", DOWNLOADS: "downloads", METADATA: "metadata downloads"}
 _KINDS = {metric: kind for kind, metric in _METRICS.items()}
 _LENGTHS = {"day": 10, "month": 7, "year": 4}
+_SECONDS = range(first_second(date.min), first_second(date.max))
 #: The referrer of a hit that had none. An empty cell means that it is not known.
 _DIRECT = "none"
 #: A row with one of these stays out until someone empties the cell.
@@ -36,21 +38,21 @@ def cells_of(origin: str, row: Row, outcome: Outcome, reason: str) -> list[str |
     head: list[str | int] = [origin, row.line, outcome.label, reason]
     if not (row.kind or row.given):
         return head
-    day, hits = row.given or (_date(row), row.hits)
+    day, hits = row.given or (date_text(row.second, row.period), row.hits)
     referrer = _DIRECT if row.referrer == "" else row.referrer or ""
     return [
         *(*head, row.identifier, day, _METRICS.get(row.kind, ""), hits, row.file),
         *(row.country, row.file_id, "" if row.size is None else row.size, referrer),
-        *(row.visitor, row.visitor_kind, row.network),
+        *(row.visitor, row.visitor_kind, row.network, row.hit_id),
     ]
 
 
-def _date(row: Row) -> str:
-    if row.second is None or row.period == TOTAL:
+def date_text(second: int | None, period: str) -> str:
+    if second is None or period == TOTAL or second not in _SECONDS:
         return ""
-    if row.period:
-        return day_of(row.second).isoformat()[: _LENGTHS[row.period]]
-    return f"{datetime.fromtimestamp(row.second, UTC):%Y-%m-%dT%H:%M:%SZ}"
+    if period:
+        return day_of(second).isoformat()[: _LENGTHS[period]]
+    return f"{datetime.fromtimestamp(second, UTC):%Y-%m-%dT%H:%M:%SZ}"
 
 
 def is_header_line(line: str) -> bool:
@@ -78,7 +80,15 @@ def read(sheet: Sheet) -> Iterator[Row]:
             outcome=_SETTLED.get(own["outcome"].lower()),
             reason=own["reason"],
         )
-        texts = ("file", "file_id", "country", "visitor", "visitor_kind", "network")
+        texts = (
+            "file",
+            "file_id",
+            "country",
+            "visitor",
+            "visitor_kind",
+            "network",
+            "hit_id",
+        )
         row = row._replace(**{name: own[name] for name in texts})  # type: ignore[arg-type]
         given = (own["date"], own["count"]) if any(cells[4:]) else None
         try:

@@ -1,14 +1,17 @@
 """A table of counts: a row for each record and date, or a column for each month."""
 
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
 from ...catalog.metrics import DOWNLOADS, VIEWS
+from ...errors import shown
 from ..dates import Dates
 from ..numbers import Counts
-from ..rows import OR, TOTAL, Outcome, Row, no_usage
+from ..rows import OR, TOTAL, Outcome, Row, day_of, no_usage
 from ..sheets import Sheet, heading, tidy
 from .periods import Column, dated, kind_named, period_columns
+from .rejected import date_text
 
 #: Without a column ``identifier``, each of the others that a table has is tried in turn.
 _IDENTIFIERS = ("doi", "handle", "url", "uri", "record", "record id", "eprintid", "id")
@@ -39,6 +42,7 @@ class _Table:
         self.date, self.file, self.country = (
             sheet.column(*own) for own in (_DATE, _FILE, _COUNTRY)
         )
+        self._has_months = self.date == sheet.column("month")
         self.metric = sheet.column("metric")
         counts = {
             k: n for k, own in _COUNTS.items() if (n := sheet.column(*own)) is not None
@@ -75,13 +79,23 @@ class _Table:
         sheet.file.reading.note(f"The figures in {sheet.name} were taken for {kind}s.")
         return kind
 
+    def _period(self, line: int, cell: str) -> tuple[int, str]:
+        """A spreadsheet turns the month 2020-03 into the first day of March."""
+        second, period = self.dates.of_count(line, cell)
+        is_month = self._has_months and period == "day" and day_of(second).day == 1
+        return second, "month" if is_month else period
+
     def rows(self, line: int, cells: list[str], fault: str) -> Iterator[Row]:
         def text(number: int | None) -> str:
             return "" if number is None else tidy(cells[number])
 
         names = OR.join(filter(None, map(text, self.identifiers)))
         row = Row(line, names, file=text(self.file), country=text(self.country))
-        day, own_kind = text(self.date), self.kind or kind_named(text(self.metric))
+        day, metric = text(self.date), text(self.metric)
+        # Unique views would be added to the views.
+        own_kind = self.kind or (
+            None if "unique" in metric.lower() else kind_named(metric)
+        )
         for number, second, period, kind in self.columns:
             kind, cell = kind or own_kind, text(number)
             try:
@@ -91,9 +105,10 @@ class _Table:
                     lacking = "identifier" if kind else "metric views or downloads"
                     raise ValueError(fault or f"It has no {lacking}.")
                 if day:
-                    second, period = self.dates.of_count(line, day)
+                    second, period = self._period(line, day)
             except ValueError as error:
-                given = day if period == TOTAL else self.sheet.header[number], cell
+                # No cell of a row whose cells have moved can be taken for its count.
+                given = day or date_text(second, period), "" if fault else cell
                 yield row._replace(
                     kind=kind or "",
                     outcome=Outcome.UNREADABLE,
@@ -106,7 +121,9 @@ class _Table:
 
 
 def read(sheet: Sheet) -> Iterator[Row]:
-    table, headings, width = _Table(sheet), [*map(heading, sheet.header)], 0
+    table, headings = _Table(sheet), [*map(heading, sheet.header)]
+    # Some programs end every row but the header with a delimiter.
+    width = min((len(cells) for _, cells in islice(sheet.rows(), 1000)), default=0)
     first = table.identifiers[0]
     for line, cells in sheet.rows():
         if heading(cells[first]) == headings[first]:
@@ -115,11 +132,14 @@ def read(sheet: Sheet) -> Iterator[Row]:
             yield no_usage(line, "It repeats the header.")
             continue
         # An unquoted 1,234 takes two cells, and moves the others along.
-        width = width or len(cells)
         is_too_long = "".join(cells[len(headings) :]).strip() or (
             sheet.delimiter == "," and len(cells) > width
         )
-        fault = "It has more cells than the header." if is_too_long else ""
+        fault = (
+            f"It has more cells than the header: {shown(', '.join(cells[1:]))}."
+            if is_too_long
+            else ""
+        )
         yield from [*table.rows(line, cells, fault)] or [
             no_usage(line, "It counts zero.")
         ]

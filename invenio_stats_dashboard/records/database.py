@@ -74,7 +74,9 @@ class Work:
         present = [own for own in self.versions if own.deleted is None]
         public = [own for own in present if not own.description.is_restricted]
         is_shown = [version.id] == [own.id for own in (public or present)[-1:]]
-        return self.versions[0].created.isoformat() if is_shown else None
+        # When a restricted version was deposited is not for the public to know.
+        first = min(self.versions, key=lambda own: own.description.is_restricted)
+        return first.created.isoformat() if is_shown else None
 
 
 def as_stored(moment: datetime) -> datetime:

@@ -25,7 +25,11 @@ def badge() -> Response:
         question, value = BadgeService().badge(params)
     figure = figure_text(value, question.metrics[0].measure == "bytes")
     response = Response(svg(_label(question), figure), mimetype="image/svg+xml")
-    response.cache_control.public, response.cache_control.max_age = True, SECONDS
+    # InvenioRDM's headers name a known reader, whose session may also choose the language.
+    is_known = request.cookies or "Authorization" in request.headers
+    response.headers["Cache-Control"] = (
+        f"{'private' if is_known else 'public'}, max-age={SECONDS}"
+    )
     response.vary.add("Accept-Language")
     response.add_etag()
     # An answer that anyone may keep must not carry a cookie.

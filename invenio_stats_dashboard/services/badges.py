@@ -35,8 +35,11 @@ class BadgeService:
         require_enabled()
         given = {name.strip().lower() for name, value in params.items() if any(value)}
         defaults = {} if "metrics" in given else {"metrics": "unique_views"}
-        defaults |= {} if given & {"period", "date"} else {"period": "all"}
         question = parse_question("aggregate", {**params, **defaults})
+        if "period" not in given and question.period != "custom":
+            question = parse_question(
+                "aggregate", {**params, **defaults, "period": "all"}
+            )
         identity = anonymous_identity()
         scope = readable_scope(identity, question.community_id)
         guarded_values(question, scope, Viewer(identity))

@@ -47,9 +47,9 @@ def page(
     arguments: Callable[[], Json], embedded: bool, *refusals: type[Exception]
 ) -> Any:
     """Draw the macro with these arguments. Making them checks the permission."""
+    request.environ[_IS_EMBEDDED] = embedded and is_offered()
     if embedded and not is_offered():
         return _message(gettext("This site does not offer embedded statistics."), 404)
-    request.environ[_IS_EMBEDDED] = embedded
     token = guest_token()
     try:
         with waiting_at_most(TIMEOUT_SECONDS):

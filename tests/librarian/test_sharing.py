@@ -78,8 +78,12 @@ def test_a_guest_link_before_and_after_it_is_revoked(live, visit):
     try:
         manager = visit(None, "curator").page
         manager.goto("/communities/physics/settings/stats")
-        manager.get_by_label("For whom").fill("Our <funder>")
-        manager.get_by_role("button", name="Make a link").click()
+        for name in ("An old one", "Our <funder>"):
+            manager.get_by_label("For whom").fill(name)
+            manager.get_by_role("button", name="Make a link").click()
+            manager.get_by_role("button", name=f"Revoke “{name}”").wait_for()
+        manager.get_by_role("button", name="Revoke “An old one”").click()
+        expect(manager.get_by_text("An old one")).to_have_count(0)
         link = manager.get_by_label("New guest link").input_value()
         token = link.partition("token=")[2]
 

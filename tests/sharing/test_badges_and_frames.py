@@ -42,7 +42,9 @@ def test_a_badge_has_one_figure_as_an_anonymous_reader_gets_it(world):
     )
     with site.speaking_german():
         assert name_of(badge(site, ln="de")) == "Aufrufe: 4"
-    response = badge(site, "administrator")
+    assert name_of(badge(site, date="2025-12-31")) == "Views: 4"
+    assert badge(site, "administrator").headers["Cache-Control"].startswith("private")
+    response = badge(site)
     assert response.headers["Cache-Control"] == "public, max-age=1800"
     assert "Set-Cookie" not in response.headers
     assert (
@@ -121,5 +123,7 @@ def test_only_an_embedded_view_may_be_framed_and_it_sets_no_cookie(world):
         page = site.client().get("/stats/embed")
         assert page.status_code == badge(site).status_code == 404
         assert "X-Frame-Options" in page.headers
+        guest = site.client().get("/communities/physics/stats/embed?token=a")
+        assert guest.headers["Referrer-Policy"] == "no-referrer"
         offered = dashboards(site.client().get("/stats"))[0]["share"]
         assert not offered["embeds"] and not offered["badge"]

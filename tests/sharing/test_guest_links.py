@@ -70,6 +70,7 @@ def test_a_guest_reads_the_hidden_dashboard_and_its_files(world, token):
         format="csv",
     )
     assert "Ice <cores>" in in_address.text and token not in in_address.text
+    assert "session=" not in str(in_address.headers.getlist("Set-Cookie"))
     query = {"community_id": "physics", "begin_date": "2025-01", "token": token}
     report = site.api("GET", "/stats/counter/ir", query_string=query, buffered=True)
     assert "Ice <cores>" in report.text

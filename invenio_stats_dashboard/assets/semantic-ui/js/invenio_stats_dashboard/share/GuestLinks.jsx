@@ -27,11 +27,12 @@ export function GuestLinks({
   const [expires, setExpires] = useState("");
   const { busy, error, perform } = useChange();
   const field = useRef();
-  const send = (method, body, more = "") =>
+  const send = (method, body, id) =>
     perform(async () => {
-      const answer = await request(guests.url + more, method, body);
+      const answer = await request(guests.url + (id ? `&id=${id}` : ""), method, body);
       setLinks(answer.links);
-      if (method === "GET") return;
+      // The link that was just made is the first, and stays on show if another is revoked.
+      if (method === "GET" || (id && id !== links[0].id)) return;
       setMade(answer.token);
       onToken?.(answer.token);
       setLabel("");
@@ -49,7 +50,7 @@ export function GuestLinks({
   function revoke({ id }) {
     // The button that was pressed is about to go, and would take the focus with it.
     field.current.focus();
-    send("DELETE", undefined, `&id=${id}`);
+    send("DELETE", undefined, id);
   }
 
   return (

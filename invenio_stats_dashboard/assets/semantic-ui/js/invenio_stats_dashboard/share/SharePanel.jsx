@@ -4,6 +4,7 @@ import React, { useState } from "react";
 import { Select, Switch } from "../controls/inputs";
 import { chipText, describeView } from "../controls/labels";
 import { measure, metricOptions } from "../data/metrics";
+import { authorText } from "../state/author";
 import { useDashboard } from "../state/context";
 import { CopyField } from "./CopyField";
 import { GuestLinks } from "./GuestLinks";
@@ -15,6 +16,10 @@ import {
   embedAddress,
   embedCode,
 } from "./snippets";
+
+/** A personal page's subject may be its reader's e-mail address. */
+const publicSubject = ({ author, share, subject }) =>
+  share.isPersonal && author ? author.fullName || authorText(author) : subject;
 
 /** The height of an embedded view's heading and of its link back. */
 const AROUND = 96;
@@ -80,7 +85,7 @@ function Embed({ token = undefined }) {
   const page = token ? config.share.guests.page : config.share.page;
   const more = { tab: view.tab.name, widget: chosen?.value, ln: language(), token };
   const address = embedAddress(dashboard, page, more);
-  const title = `${config.subject}: ${chosen?.label ?? view.tab.label}`;
+  const title = `${publicSubject(config)}: ${chosen?.label ?? view.tab.label}`;
   return (
     <>
       <Select
@@ -134,9 +139,9 @@ function Badge() {
     metricOptions([name], measure(name, true).isStock)
   );
   const image = badgeAddress(dashboard, metric, period, language());
-  const text = `${options.find(({ value }) => value === metric).label}: ${
-    config.subject
-  }`;
+  const text = `${options.find(({ value }) => value === metric).label}: ${publicSubject(
+    config
+  )}`;
   const link = addressOf(dashboard, config.share.page);
   return (
     <>

@@ -66,8 +66,9 @@ const named = (items, name) => items.find((item) => item.name === name) ?? items
 export function resolveView(choice, config) {
   const tab = named(config.tabs, choice.tab);
   const basis = (tab?.showsBasis && oneOf(BASES, choice.basis)) || "added";
-  // A record may be dated long before it arrived.
-  const firstDay = basis === "added" ? config.earliestDay ?? config.firstDay : null;
+  // A record may be dated, or submitted, long before it arrived.
+  const isByArrival = basis === "added" && !tab?.showsReviews;
+  const firstDay = isByArrival ? config.earliestDay ?? config.firstDay : null;
   const per = oneOf(GRANULARITIES, choice.per);
   const usual = oneOf(GRANULARITIES, config.defaultGranularity, "month");
   const fallback = config.defaultRange ?? config.defaultRanges[per ?? usual];

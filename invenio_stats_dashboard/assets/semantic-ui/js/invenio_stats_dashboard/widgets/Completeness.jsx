@@ -66,6 +66,10 @@ export function Completeness({
   const answer = useAnswer(loadCompleteness);
   const [opened, setOpened] = useSetting("lacks");
   const [, criterion, when] = opened.match(/^(\w+)-(all|2\d{3}|19\d\d)$/) ?? [];
+  const isListed =
+    Object.keys(criteria).includes(criterion) &&
+    !answer.data?.inapplicable &&
+    (when === ALL || when <= scope.end);
 
   function share({ own, site }, name, year) {
     const cell = cellOf(own, name, year);
@@ -159,7 +163,7 @@ export function Completeness({
       >
         {draw}
       </Widget>
-      {Object.keys(criteria).includes(criterion) && !answer.data?.inapplicable && (
+      {isListed && (
         <LackingWorks
           criterion={criterion}
           when={when}

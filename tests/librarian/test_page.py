@@ -91,7 +91,7 @@ def test_a_phones_toolbar_has_two_rows(visit):
     tops = dashboard.page.locator(".stats-tools > :not(span)").evaluate_all(
         "all => all.map(control => Math.round(control.getBoundingClientRect().top))"
     )
-    assert (len(tops), len(set(tops))) == (6, 2)
+    assert (len(tops), len(set(tops))) == (7, 2)
     assert dashboard.is_sound(360)
 
 
@@ -135,7 +135,8 @@ def test_a_manager_changes_the_layout_in_a_form(live, visit):
         page.get_by_label("Widget to add").select_option(label="Funders")
         dashboard.press("Add the widget")
         page.get_by_label("Title of “Funders”").fill("Who pays")
-        dashboard.press("Move “For the dean” up", tabs)
+        for _ in ("Review", "Audience"):
+            dashboard.press("Move “For the dean” up", tabs)
         expect(page.locator("#stats-preview h4")).to_have_text(["Who pays"])
         assert dashboard.is_sound(1280)
         page.get_by_role("button", name="Save", exact=True).click()
@@ -143,7 +144,15 @@ def test_a_manager_changes_the_layout_in_a_form(live, visit):
 
         reader = visit(PHYSICS)
         expect(reader.page.locator(".stats-tabs a")).to_have_text(
-            ["Overview", "Works", "Holdings", "Usage", "For the dean", "Audience"]
+            [
+                "Overview",
+                "Works",
+                "Holdings",
+                "Openness",
+                "Usage",
+                "For the dean",
+                "Audience",
+            ]
         )
         expect(reader.page.locator(".stats-value")).to_have_text(["9", "5", "0"])
         expect(

@@ -7,11 +7,11 @@ from typing import Any
 import click
 from invenio_access.permissions import system_identity
 
-from ..catalog.metrics import DOWNLOADS, METADATA, VIEWS
+from ..catalog.metrics import METADATA
 from ..importing.dates import ORDERS
 from ..importing.overlaps import described
 from ..importing.readers import FORMATS, combined
-from ..importing.rows import Outcome
+from ..importing.rows import KIND_NAMES, Outcome
 from ..importing.run import Findings, Report
 from ..proxies import current_import_service as service
 from ..services.imports import HOST_TOTALS, risk_of
@@ -20,7 +20,6 @@ from .options import command, flag, repeated
 from .output import print_table
 from .series import update_figures
 
-_KINDS = {VIEWS: "views", DOWNLOADS: "downloads", METADATA: "metadata downloads"}
 _OUTCOMES = {
     Outcome.IMPORTED: "Imported",
     Outcome.ROBOT: "A robot",
@@ -169,8 +168,8 @@ def _approve(findings: Findings, asks: bool) -> None:
 
 
 def _figures(hits: Json) -> str:
-    shown = [kind for kind in _KINDS if kind != METADATA or hits.get(kind)]
-    *first, last = (f"{hits.get(kind, 0):,} {_KINDS[kind]}" for kind in shown)
+    shown = [kind for kind in KIND_NAMES if kind != METADATA or hits.get(kind)]
+    *first, last = (f"{hits.get(kind, 0):,} {KIND_NAMES[kind]}" for kind in shown)
     return f"{', '.join(first)} and {last}"
 
 
@@ -191,7 +190,7 @@ def _print_sources(found: list[Json]) -> None:
             "Source",
             "From",
             "To",
-            *(label.capitalize() for label in _KINDS.values()),
+            *(label.capitalize() for label in KIND_NAMES.values()),
             "State",
         ),
         (

@@ -24,9 +24,8 @@ def layout_for(kind: str, layouts: Any = None, reads_reviews: bool = True) -> An
     tabs = layout.get("tabs") if isinstance(layout, Mapping) else None
     if not isinstance(tabs, list | tuple):
         return layout
-    hidden = ["site_only"] * (kind != "global") + ["curators_only"] * (
-        not reads_reviews
-    )
+    allowed = {"site_only": kind == "global", "curators_only": reads_reviews}
+    hidden = [key for key, is_allowed in allowed.items() if not is_allowed]
     kept = [t for t in tabs if not (isinstance(t, Mapping) and any(map(t.get, hidden)))]
     return {**(layout or {}), "tabs": kept}
 

@@ -3,22 +3,7 @@
 from unicodedata import east_asian_width
 from xml.sax.saxutils import escape, quoteattr
 
-from babel.numbers import format_decimal
-from flask_babel import get_locale
-from invenio_i18n import gettext
-
-_UNITS = ("B", "kB", "MB", "GB", "TB", "PB")
 _PADDING = 6
-
-
-def figure_text(value: int | None, is_bytes: bool) -> str:
-    if value is None:
-        return str(gettext("not counted yet"))
-    locale = get_locale() or "en"
-    if not is_bytes:
-        return format_decimal(value, locale=locale)
-    power = next((n for n in range(5) if value < 999.5 * 1000**n), 5)
-    return f"{format_decimal(value / 1000**power, '@##', locale)} {_UNITS[power]}"
 
 
 def _width(text: str) -> int:

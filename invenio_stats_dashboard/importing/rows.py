@@ -5,12 +5,14 @@ from datetime import UTC, date, tzinfo
 from enum import IntEnum
 from typing import NamedTuple
 
+from ..catalog.metrics import DOWNLOADS, METADATA, VIEWS
 from ..errors import StatsError
 
 #: Stands between several names that a row has for one record.
 OR = " | "
 #: The period of a count that has no date.
 TOTAL = "total"
+KIND_NAMES = {VIEWS: "views", DOWNLOADS: "downloads", METADATA: "metadata downloads"}
 _EPOCH = date(1970, 1, 1).toordinal()
 
 

@@ -4,9 +4,10 @@ from flask import Blueprint, Response, current_app, request, session
 from flask_babel import format_date
 from invenio_i18n import gettext
 
-from ..exports.badge import figure_text, svg
+from ..exports.badge import svg
 from ..queries.explore.schema import Question
 from ..services.badges import SECONDS, BadgeService
+from ..subscriptions import wording
 from ..utils import today
 from .request_handling import ApiError, as_http_errors, escape_query, parameters
 
@@ -23,7 +24,10 @@ def badge() -> Response:
     params = {name: own for name, own in parameters().items() if name != "ln"}
     with as_http_errors():
         question, value = BadgeService().badge(params)
-    figure = figure_text(value, question.metrics[0].measure == "bytes")
+    is_bytes = question.metrics[0].measure == "bytes"
+    figure = (
+        gettext("not counted yet") if value is None else wording.figure(value, is_bytes)
+    )
     response = Response(svg(_label(question), figure), mimetype="image/svg+xml")
     # InvenioRDM's headers name a known reader, whose session may also choose the language.
     is_known = request.cookies or "Authorization" in request.headers

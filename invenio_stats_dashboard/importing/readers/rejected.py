@@ -4,10 +4,9 @@ import re
 from collections.abc import Iterator
 from datetime import UTC, date, datetime
 
-from ...catalog.metrics import DOWNLOADS, METADATA, VIEWS
 from ..dates import Dates
 from ..numbers import Counts
-from ..rows import TOTAL, Outcome, Row, day_of, first_second
+from ..rows import KIND_NAMES, TOTAL, Outcome, Row, day_of, first_second
 from ..sheets import Sheet, heading, tidy
 
 COLUMNS = (
@@ -24,8 +23,7 @@ COLUMNS = (
         "hit_id",
     ),
 )
-_METRICS = {VIEWS: "views", DOWNLOADS: "downloads", METADATA: "metadata downloads"}
-_KINDS = {metric: kind for kind, metric in _METRICS.items()}
+_KINDS = {metric: kind for kind, metric in KIND_NAMES.items()}
 _LENGTHS = {"day": 10, "month": 7, "year": 4}
 _SECONDS = range(first_second(date.min), first_second(date.max))
 #: The referrer of a hit that had none. An empty cell means that it is not known.
@@ -41,7 +39,7 @@ def cells_of(origin: str, row: Row, outcome: Outcome, reason: str) -> list[str |
     day, hits = row.given or (date_text(row.second, row.period), row.hits)
     referrer = _DIRECT if row.referrer == "" else row.referrer or ""
     return [
-        *(*head, row.identifier, day, _METRICS.get(row.kind, ""), hits, row.file),
+        *(*head, row.identifier, day, KIND_NAMES.get(row.kind, ""), hits, row.file),
         *(row.country, row.file_id, "" if row.size is None else row.size, referrer),
         *(row.visitor, row.visitor_kind, row.network, row.hit_id),
     ]

@@ -38,7 +38,7 @@ def run_and_watch(site, at=None):
     ]
     return (
         {f"{day:%m-%d}" for own in days for day in own},
-        {(c.args[1]["community_id"], c.args[1]["period_start"][5:]) for c in added},
+        {(d["community_id"], d["period_start"][5:]) for c in added for d in c.args[1]},
     )
 
 

@@ -104,10 +104,8 @@ class SeriesAggregator(Aggregator):
         ):
             if (scope := delta["community_id"]) not in (job.scopes or [scope]):
                 continue
-            if not series.is_delta:
-                totals(scope).add(delta)
+            (made,) = [delta] if series.is_delta else totals(scope).add([delta])
             if day >= (job.start or day):
-                made = delta if series.is_delta else totals(scope).document(scope, day)
                 index, id_ = place(series, scope, day, daily_from_year())
                 source = orjson.loads(encode(made)) | stamps
                 yield {"_index": prefixed(index), "_id": id_, "_source": source}

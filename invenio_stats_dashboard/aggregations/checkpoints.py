@@ -1,10 +1,14 @@
 """Stored running totals, from which a scope's snapshots go on."""
 
+import base64
 import uuid
+import zlib
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
+from itertools import groupby
 
+import numpy as np
 from flask import current_app
 
 from ..catalog.series import Series
@@ -14,17 +18,41 @@ from ..opensearch.client import fields_of_all
 from ..opensearch.dsl import any_of, where
 from ..search_indices import names
 from ..search_indices.names import prefixed
-from ..utils import DAY, Json, as_day
+from ..utils import DAY, Json, as_day, batches
 
 _FIELDS = ("community_id", "day", "parts", "bytes", "replayed")
 #: A checkpoint is kept for good once the deltas since the last such one have this many
 #: bytes in all, and this many for each value. Checkpoints then cost a fraction of the deltas,
 #: and so does the replay up to any day.
 LEAST_BYTES, _BYTES_A_VALUE = 1 << 20, 600
+#: With this, a part stays under the 1 MiB that nginx allows a request by default.
+_PART_BYTES = 500_000
 
 
 def is_worth_keeping(replayed: int, totals: RunningTotals) -> bool:
-    return replayed >= LEAST_BYTES + _BYTES_A_VALUE * totals.size
+    values = sum(len(own.ids) for own in totals.tallies.values())
+    return replayed >= LEAST_BYTES + _BYTES_A_VALUE * values
+
+
+def dump(totals: RunningTotals) -> Iterator[Json]:
+    values = [(name, id_) for name, own in totals.tallies.items() for id_ in own.ids]
+    rows = np.concatenate([own.rows for own in totals.tallies.values()], dtype="<i8")
+    held = np.flatnonzero(rows.any(axis=1)).tolist() or [0]
+    for some in batches(
+        held, _PART_BYTES, lambda at: len(values[at][1].encode()) + 100
+    ):
+        by_name = groupby(map(values.__getitem__, some), lambda value: value[0])
+        ids = [[name, [id_ for _, id_ in own]] for name, own in by_name]
+        packed = zlib.compress(rows[some].tobytes(), 1)
+        yield {"ids": ids, "rows": base64.b64encode(packed).decode()}
+
+
+def load(totals: RunningTotals, part: Json) -> None:
+    rows = np.frombuffer(zlib.decompress(base64.b64decode(part["rows"])), "<i8")
+    rows = rows.reshape(sum(len(ids) for _, ids in part["ids"]), -1)
+    for name, ids in part["ids"]:
+        totals.tallies[name].add({"ids": ids, "rows": rows[: len(ids)]})
+        rows = rows[len(ids) :]
 
 
 class Checkpoints:
@@ -60,7 +88,7 @@ class Checkpoints:
         return as_day(parts[0]["day"]) + DAY, parts[0]["replayed"]
 
     def save(self, scope: str, day: date, totals: RunningTotals, replayed: int) -> None:
-        name, parts = uuid.uuid4().hex, list(map(encode, totals.dump()))
+        name, parts = uuid.uuid4().hex, list(map(encode, dump(totals)))
         head = {"series": self._series.key, "community_id": scope, "day": day}
         head |= {"parts": len(parts), "replayed": replayed}
         for number, part in enumerate(parts):

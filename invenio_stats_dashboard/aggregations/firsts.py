@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from ..counting.distinct import Numbers
+from ..counting.distinct import Numbers, unique
 from ..counting.firsts import FIRST, FirstFinder, Merged
 from ..counting.hit_table import HitTable
 from ..counting.usage_deltas import DELTAS
@@ -86,5 +86,5 @@ def _save_action(index: str, work: str, firsts: np.ndarray) -> bytes:
     if not len(firsts):
         return action("delete", index, digest(work))
     packed = base64.b64encode(firsts.tobytes()).decode()
-    body = {"work": work, "days": sorted(set(firsts["day"].tolist())), "firsts": packed}
+    body = {"work": work, "days": unique(firsts["day"]), "firsts": packed}
     return action("index", index, digest(work), body)

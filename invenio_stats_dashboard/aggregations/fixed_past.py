@@ -3,16 +3,16 @@
 import base64
 import io
 import zlib
-from collections import defaultdict
 from datetime import date
 
 import numpy as np
 import orjson
 
-from ..catalog.series import USAGE, USAGE_DISTINCT, Series, Subcount
+from ..catalog.series import USAGE, USAGE_DISTINCT, Series
 from ..counting.distinct import Numbers, fingerprint
 from ..counting.firsts import COLUMN_HASHES
 from ..counting.numbering import NameTable
+from ..counting.running_totals import RunningTotals
 from ..errors import StatsError
 from ..events import usage_log
 from ..events.completeness import short_days
@@ -91,15 +91,12 @@ class Opening:
         self._names = NameTable(scopes, map(tuple, values))
         cells, rows, _ = (np.load(self._rest) for _ in range(3))
         self._scopes, self._values = np.divmod(cells, 1 << 32)
-        self._rows = rows[:, [USAGE.index(column) for column in USAGE_DISTINCT]]
+        self._rows = rows * np.isin(USAGE, USAGE_DISTINCT)
 
-    def firsts(self, scope: str) -> dict[str, Subcount]:
-        found: dict[str, Subcount] = defaultdict(lambda: {"ids": [], "rows": []})
+    def add_firsts(self, scope: str, totals: RunningTotals) -> None:
         for cell in np.flatnonzero(self._scopes == self._names.scopes[scope]):
             name, id_ = self._names.values.names[self._values[cell]]
-            found[name]["ids"].append(id_)
-            found[name]["rows"].append(self._rows[cell])
-        return found
+            totals.tallies[name].add({"ids": [id_], "rows": [self._rows[cell]]})
 
     def read_keys(self) -> Numbers:
         """Give the keys of its firsts, sorted. This can be asked once."""

@@ -14,8 +14,8 @@ from ..runtime.sharing import shareable
 from ..runtime.short_tasks import is_time_up
 from ..search_indices.names import prefixed
 from ..settings import breakdowns, top_limit
-from ..utils import DAY, Json, as_day
-from .checkpoints import Checkpoints, is_worth_keeping
+from ..utils import DAY, Json, as_day, batches
+from . import checkpoints
 from .fixed_past import Opening
 from .lost_lock import recounting_if_lost
 from .writer import SeriesWriter
@@ -51,13 +51,13 @@ class SnapshotWriter:
         require_capacity()
         series, last = SERIES[share["key"]], as_day(share["last"])
         self._changed = changed = {s: as_day(day) for s, day in share["firsts"].items()}
-        self._checkpoints = checkpoints = Checkpoints(series, changed)
+        self._checkpoints = stored = checkpoints.Checkpoints(series, changed)
         self._opening = share["opening"] and cache(partial(Opening, share["opening"]))
         kept = as_day(share["opening"]) + DAY if self._opening else date.min
         self._firsts = {scope: max(day, kept) for scope, day in changed.items()}
         listed, undone = self._deltas_to_add(series, last), dict(changed)
-        parts = chain.from_iterable(checkpoints.latest[s] for s in listed if listed[s])
-        self._parts = sources_in_order(checkpoints.index, list(parts))
+        parts = chain.from_iterable(stored.latest[s] for s in listed if listed[s])
+        self._parts = sources_in_order(stored.index, list(parts))
         self._deltas = sources_in_order(
             prefixed(series.deltas.alias), chain(*listed.values())
         )
@@ -72,7 +72,7 @@ class SnapshotWriter:
                 if is_time_up():
                     break
             writer.finish(undone)
-            checkpoints.flush()
+            stored.flush()
         return writer.written, undone
 
     def _deltas_to_add(self, series: Series, last: date) -> dict[str, list[Json]]:
@@ -82,33 +82,35 @@ class SnapshotWriter:
         query = _from_days(series.deltas, firsts, last)
         listed: dict[str, list[Json]] = {scope: [] for scope in firsts}
         for hit in sorted(fields_of_all(index, query, "bytes"), key=lambda h: h["_id"]):
-            hit["day"] = date.fromisoformat(hit["_id"][-10:])
-            listed[hit["_id"][:-11]].append(hit)
+            day = date.fromisoformat(hit["_id"][-10:])
+            listed[hit["_id"][:-11]].append({"bytes": 50_000, **hit, "day": day})
         return listed
 
     def _write(
         self, scope: str, listed: list[Json], writer: SeriesWriter
     ) -> date | None:
         """Write one scope; if the time is up before its end, give the day to go on from."""
-        totals, checkpoints = fresh_totals(writer.series), self._checkpoints
-        start, replayed = checkpoints.start_of(scope)
-        closed = [hit["day"] for hit in listed if hit["day"] < self._today]
-        deltas = islice(self._deltas, len(listed))
-        first = next(deltas)
-        for part in islice(self._parts, len(checkpoints.latest[scope])):
-            totals.load(part, None if closed else first)
+        totals, stored = fresh_totals(writer.series), self._checkpoints
+        start, replayed = stored.start_of(scope)
+        for part in islice(self._parts, len(stored.latest[scope])):
+            checkpoints.load(totals, part)
         if self._opening and start == date.min:
-            totals.add_firsts(self._opening().firsts(scope))
-        for hit, delta in zip(listed, chain([first], deltas), strict=True):
-            totals.add(delta)
-            if (day := hit["day"]) >= self._firsts[scope]:
-                writer.put(day, totals.document(scope, day))
+            self._opening().add_firsts(scope, totals)
+        closed = [hit for hit in listed if hit["day"] < self._today]
+        # Days are added a few dozen at a time, and today's apart, since it is not over.
+        parts = batches(closed, checkpoints.LEAST_BYTES, lambda h: h["bytes"] + 16_000)
+        for hits in filter(None, [*parts, listed[len(closed) :]]):
+            deltas = list(islice(self._deltas, len(hits)))
+            for hit, snapshot in zip(hits, totals.add(deltas), strict=True):
+                if (day := hit["day"]) >= self._firsts[scope]:
+                    writer.put(day, snapshot)
             if day < self._today:
-                replayed += hit.get("bytes", 50_000)
-                replayed *= not is_worth_keeping(replayed, totals)
-                is_cut = day < closed[-1] and is_time_up()
-                if is_cut or day == closed[-1] or not replayed:
-                    checkpoints.save(scope, day, totals, replayed)
+                replayed += sum(hit["bytes"] for hit in hits)
+                replayed *= not checkpoints.is_worth_keeping(replayed, totals)
+                is_last = hits[-1] is closed[-1]
+                is_cut = not is_last and is_time_up()
+                if is_cut or is_last or not replayed:
+                    stored.save(scope, day, totals, replayed)
                 if is_cut:
                     return max(day + DAY, self._changed[scope])
         return None

@@ -49,6 +49,13 @@ def run_starts(ordered: Numbers) -> Numbers:
     return np.flatnonzero(is_start)
 
 
+def add_rows(table: Numbers, places: Numbers, rows: Numbers) -> None:
+    """Add each row to the table's at its place. ``np.add.at`` is quick only on a flat array."""
+    width = rows.shape[1]
+    flat = places[:, None] * width + np.arange(width)
+    np.add.at(table.reshape(-1), flat.ravel(), rows.ravel())
+
+
 def contains(ordered: Numbers, wanted: Numbers) -> NDArray[np.bool_]:
     if not len(ordered):
         return np.zeros(len(wanted), bool)

@@ -1,11 +1,12 @@
 """From stored documents to the figures and lists of a longer period."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
 
-from ..catalog.series import USAGE_DISTINCT, Series, Subcount
+from ..catalog.series import USAGE, USAGE_DISTINCT, Series, Subcount
 from ..utils import Json
 from .distinct import Numbers, unique, unpack
 from .numbering import Numbering
@@ -13,6 +14,19 @@ from .numbering import Numbering
 Row = list[Any]
 #: An id and its row.
 Item = tuple[str, Row]
+_USED = [USAGE.index(f"{kind}.total_events") for kind in ("view", "download")]
+
+
+@cache
+def _weights(series: Series) -> Numbers:
+    rankings = series.rankings.values()
+    return np.array([[c in own for own in rankings] for c in series.items], np.int64)
+
+
+def scores(series: Series, rows: Numbers) -> Numbers:
+    """Give a column for each ranking, in which only a value that was used scores at all."""
+    found: Numbers = rows @ _weights(series)
+    return found + (rows[..., _USED] > 0) if series.family == "usage" else found
 
 
 class Tally:
@@ -22,16 +36,25 @@ class Tally:
         self._ids: Numbering[str] = Numbering()
         self._rows: Numbers = np.zeros((0, width), np.int64)
 
-    def add(self, subcount: Subcount) -> None:
-        places = [self._ids[id_] for id_ in subcount["ids"]]
-        if len(self._ids) > len(self._rows):
-            self._rows = np.pad(self._rows, ((0, len(self._ids)), (0, 0)))
-        if places:
-            self._rows[places] += np.array(subcount["rows"], np.int64)
-
     @property
     def ids(self) -> list[str]:
         return self._ids.names
+
+    @property
+    def rows(self) -> Numbers:
+        return self._rows[: len(self._ids)]
+
+    def places(self, ids: Iterable[str]) -> Numbers:
+        """Give the values' places in ``rows``, which gains a row for each new one."""
+        found = np.fromiter(map(self._ids.__getitem__, ids), np.int64)
+        if len(self._ids) > len(self._rows):
+            spare = np.zeros((len(self._ids), self._rows.shape[1]), np.int64)
+            self._rows = np.concatenate([self._rows, spare])
+        return found
+
+    def add(self, subcount: Subcount) -> None:
+        if len(places := self.places(subcount["ids"])):
+            self._rows[places] += np.asarray(subcount["rows"], np.int64)
 
     def drop(self, ids: Collection[str]) -> None:
         kept = [place for place, id_ in enumerate(self.ids) if id_ not in ids]
@@ -39,18 +62,13 @@ class Tally:
 
     def ranked(self, series: Series, ranking: str, limit: int | None) -> list[Item]:
         """List the largest items by one of the series' rankings, ties by id."""
-        ids, rows = self._ids.names, self._rows[: len(self._ids)]
-        scores = rows[:, [series.items.index(c) for c in series.rankings[ranking]]].sum(
-            1
-        )
-        places = np.arange(len(ids))
-        if ranking:
-            # A value that was never downloaded has no place among the downloaded.
-            used = series.items.index(f"{ranking.removeprefix('by_')}.total_events")
-            places = np.flatnonzero(rows[:, used])
+        ids, rows = self.ids, self.rows
+        own = scores(series, rows)[:, list(series.rankings).index(ranking)]
+        # A value that was never downloaded has no place among the downloaded.
+        places = np.flatnonzero(own) if ranking else np.arange(len(ids))
         if limit is not None and len(places) > limit > 0:
-            places = places[scores[places] >= np.sort(scores[places])[-limit]]
-        score_of = scores.tolist()
+            places = places[own[places] >= np.sort(own[places])[-limit]]
+        score_of = own.tolist()
         best = sorted(places.tolist(), key=lambda p: (-score_of[p], ids[p]))[:limit]
         return [(ids[place], rows[place].tolist()) for place in best]
 

@@ -1,11 +1,9 @@
 """One scope's snapshots, as the running sums of its deltas."""
 
-import base64
-import zlib
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from datetime import date
-from itertools import chain, compress, groupby
+from functools import cache
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -18,176 +16,122 @@ from ..catalog.series import (
     document,
     row_of,
 )
-from ..utils import Json, batches
-from .distinct import Numbers
+from ..utils import as_day
+from .distinct import Numbers, add_rows, unique
 from .record_deltas import OWNER
+from .rollup import Tally, scores
 
-_DISTINCT = [USAGE.index(column) for column in USAGE_DISTINCT]
-_USED = [USAGE.index(f"{kind}.total_events") for kind in ("view", "download")]
-#: With this, a part of a dump stays under the 1 MiB that nginx allows a request by default.
-_PART_BYTES = 500_000
-#: Ids by the name of their breakdown.
-Ids = Mapping[str, Sequence[str]]
+_NO_VALUES = Subcount(ids=[], rows=[])
 
 
 class RunningTotals:
-    """Every value's figures from the first day on, and which of them a snapshot lists."""
+    """Every value's figures from the first day on. The totals are under no name and id."""
 
     def __init__(self, series: Series, keep_all: Collection[str], limit: int) -> None:
         """Snapshots list every value of the breakdowns in ``keep_all``."""
-        self._series, self._keep_all, self._limit = series, {"", *keep_all}, limit
-        self._is_usage = series.family == "usage"
-        self._weights = np.array(
-            [[c in own for own in series.rankings.values()] for c in series.items], int
+        self._series, self._keep_all, self._limit = series, keep_all, limit
+        self.tallies: dict[str, Tally] = defaultdict(lambda: Tally(len(series.items)))
+
+    def add(self, deltas: Sequence[SeriesDocument]) -> Iterator[SeriesDocument]:
+        """Take in some deltas, in order, and give the snapshot after each."""
+        series = self._series
+        parts = list(zip(*(_parts(series.deltas, own) for own in deltas), strict=True))
+        names = sorted(set(self.tallies).union(*parts[0]))
+        lists = [self._take(name, parts) for name in names]
+        for delta, *found in zip(deltas, *lists, strict=True):
+            listed = dict(zip(names, found, strict=True))
+            totals = listed.pop("") + (listed.pop(OWNER) if OWNER in listed else [])
+            subcounts = {name: own for name, own in listed.items() if own["ids"]}
+            day = as_day(delta["period_start"])  # type: ignore[typeddict-item]
+            yield document(series, delta["community_id"], day, totals, subcounts)
+
+    def _take(self, name: str, parts: list[Sequence[Mapping[str, Subcount]]]) -> list:
+        """Add one breakdown's changes, and give what each day's snapshot has of it."""
+        series, tally, count = self._series, self.tallies[name], len(parts[0])
+        stacked = (
+            _stacked(tally, [own.get(name, _NO_VALUES) for own in by_day], into)
+            for by_day, into in zip(parts, _columns(series), strict=False)
         )
-        self.size = self._owners = 0
-        self._rows = np.zeros((64, len(series.items)), np.int64)
-        #: By breakdown: each id's row, the best scores under each ranking, and their ids.
-        self._places: dict[str, dict[str, int]] = defaultdict(dict)
-        self._tops: dict[str, list[dict[str, int]]] = defaultdict(
-            lambda: [{} for _ in series.rankings]
+        days, places, gains = map(np.concatenate, zip(*stacked, strict=True))
+        is_ranked = name not in ("", OWNER)
+        limit = len(tally.ids) if name in self._keep_all else self._limit
+        chosen = (
+            _contenders(series, tally, places, gains, limit)
+            if is_ranked
+            else unique(places)
         )
-        self._listed: dict[str, tuple[list[str], Numbers]] = {}
-        self._find({"": [""]})
-
-    def add(self, delta: SeriesDocument) -> None:
-        deltas, width = self._series.deltas, len(self._series.items)
-        totals = row_of(deltas.totals, delta)[: len(deltas.items)]
-        subcounts = {"": Subcount(ids=[""], rows=[totals]), **_subcounts(delta)}
-        ids, rows = _unpacked(subcounts, len(deltas.items))
-        if self._is_usage:
-            rows[:, _DISTINCT] = 0
-        self._take(ids, rows if self._is_usage else rows[:, :width] - rows[:, width:])
-        self.add_firsts(delta.get("firsts", {}))
-
-    def add_firsts(self, firsts: Mapping[str, Subcount]) -> None:
-        if firsts:
-            ids, rows = _unpacked(firsts, len(_DISTINCT))
-            places = self._find(ids)
-            self._rows[places[:, None], _DISTINCT] += rows
-
-    def _find(self, ids: Ids) -> Numbers:
-        """Give the values' rows, adding rows for new ones."""
-        found: list[int] = []
-        for name, own in ids.items():
-            places = self._places[name]
-            if new := [id_ for id_ in own if id_ not in places]:
-                places.update(
-                    zip(new, range(self.size, self.size + len(new)), strict=True)
-                )
-                self.size += len(new)
-            found += map(places.__getitem__, own)
-        if self.size > len(self._rows):
-            self._rows = np.pad(
-                self._rows, ((0, self.size * 3 // 2 - len(self._rows)), (0, 0))
-            )
-        return np.array(found, np.int64)
-
-    def _scores(self, rows: Numbers) -> Numbers:
-        """Give a column for each ranking. A value that scores 0 has no place in it."""
-        scores: Numbers = rows @ self._weights
-        return scores + (rows[:, _USED] > 0) if self._is_usage else scores
-
-    def _take(self, ids: Ids, gains: Numbers) -> None:
-        places = self._find(ids)
-        self._rows[places] = rows = self._rows[places] + gains
-        scores, end = self._scores(rows).T.tolist(), 0
-        has_losses = not self._is_usage and bool(self._scores(gains).min(initial=0) < 0)
-        for name, own in ids.items():
-            part = slice(end, end := end + len(own))
-            if name == OWNER:
-                before = self._scores(rows[part] - gains[part])
-                self._owners += sum(map(bool, scores[0][part])) - int(
-                    (before > 0).sum()
-                )
-            elif name:
-                self._rank(name, own, [column[part] for column in scores], has_losses)
-
-    def _rank(
-        self, name: str, ids: Sequence[str], scores: list[list[int]], has_losses: bool
-    ) -> None:
-        """Only a value that has gained can enter a list, unless a listed one has lost."""
-        limit, has_changed = self.size if name in self._keep_all else self._limit, False
-        for top, own in zip(self._tops[name], scores, strict=True):
-            pairs = zip(ids, own, strict=True)
-            if has_losses and any(
-                top.get(i, 0) > s for i, s in zip(ids, own, strict=True)
-            ):
-                places = self._places[name]
-                every = self._scores(self._rows[list(places.values())])
-                pairs = zip(places, every[:, 0].tolist(), strict=True)
-                top.clear()
-                has_changed, least = True, int(_least(every, limit)[0])
-            else:
-                least = min(top.values()) if top and len(top) >= limit else 1
-            size = len(top)
-            top.update([pair for pair in pairs if pair[1] >= least])
-            has_changed |= len(top) != size
-            if len(top) > limit:
-                for _, id_ in sorted([(-s, id_) for id_, s in top.items()])[limit:]:
-                    del top[id_]
-        if has_changed:
-            listed = sorted(set().union(*self._tops[name]))
-            rows = map(self._places[name].__getitem__, listed)
-            self._listed[name] = listed, np.fromiter(rows, np.int64, len(listed))
-
-    def document(self, scope: str, day: date) -> SeriesDocument:
-        totals = self._rows[0].tolist() + ([] if self._is_usage else [self._owners])
-        subcounts = {
-            name: Subcount(ids=ids, rows=self._rows.take(places, 0))
-            for name, (ids, places) in sorted(self._listed.items())
-            if ids
-        }
-        return document(self._series, scope, day, totals, subcounts)
-
-    def dump(self) -> Iterator[Json]:
-        """Yield everything that ``load`` needs to go on from here, in parts."""
-        is_held = self._rows.any(axis=1).tolist()
-        values = (
-            (name, id_, place)
-            for name, places in self._places.items()
-            for id_, place in places.items()
-            if is_held[place] or not name
-        )
-        for some in batches(values, _PART_BYTES, lambda v: len(v[1].encode()) + 100):
-            rows = self._rows[[place for *_, place in some]].astype("<i8").tobytes()
-            ids = [[n, [v[1] for v in own]] for n, own in groupby(some, lambda v: v[0])]
-            yield {
-                "ids": ids,
-                "rows": base64.b64encode(zlib.compress(rows, 1)).decode(),
-            }
-
-    def load(self, part: Json, only_for: SeriesDocument | None = None) -> None:
-        """Take in a part of a dump; to add just one delta, keep only what that can list."""
-        ids = dict(part["ids"])
-        packed = zlib.decompress(base64.b64decode(part["rows"]))
-        rows = np.frombuffer(packed, "<i8").reshape(-1, len(self._series.items))
-        is_kept, end = np.ones(len(rows), bool), 0
-        for name, own in ids.items():
-            at = slice(end, end := end + len(own))
-            if only_for and len(own) > self._limit and name not in self._keep_all:
-                changing = set(_subcounts(only_for).get(name, {"ids": ()})["ids"])
-                is_kept[at] = np.fromiter(
-                    map(changing.__contains__, own), bool, len(own)
-                )
-                others = self._scores(rows[at]) * ~is_kept[at, None]
-                is_kept[at] |= (others >= _least(others, self._limit)).any(axis=1)
-                ids[name] = list(compress(own, is_kept[at].tolist()))
-                self._owners += (len(own) - len(ids[name])) * (name == OWNER)
-        self._take(ids, rows[is_kept])
+        columns = np.full(len(tally.ids), -1)
+        columns[chosen] = np.arange(len(chosen))
+        at = np.flatnonzero(columns[places] >= 0)
+        rows = np.zeros((count, len(chosen), gains.shape[1]), np.int64)
+        add_rows(rows, days[at] * len(chosen) + columns[places[at]], gains[at])
+        rows[0] += tally.rows[chosen]
+        rows = rows.cumsum(axis=0)
+        add_rows(tally.rows, places, gains)
+        if is_ranked:
+            return _lists(series, [tally.ids[p] for p in chosen.tolist()], rows, limit)
+        if not name:
+            return list(rows[:, 0].tolist())
+        # The owners who have records at the end, less those who had none yet on each day.
+        active = np.count_nonzero(scores(series, rows), axis=1)
+        at_end = np.count_nonzero(scores(series, tally.rows))
+        return list((at_end - active[-1] + active).tolist())
 
 
-def _subcounts(delta: SeriesDocument) -> Mapping[str, Subcount]:
-    owners = {OWNER: delta["owners"]} if "owners" in delta else {}
-    return delta["subcounts"] | owners
+def _parts(deltas: Series, delta: SeriesDocument) -> list[Mapping[str, Subcount]]:
+    totals = Subcount(
+        ids=[""], rows=[row_of(deltas.totals, delta)[: len(deltas.items)]]
+    )
+    changes = {"": totals, **delta["subcounts"]}
+    if deltas.family == "usage":
+        return [changes, delta.get("firsts", {})]
+    return [changes | {OWNER: delta.get("owners", _NO_VALUES)}]
 
 
-def _unpacked(subcounts: Mapping[str, Subcount], width: int) -> tuple[Ids, Numbers]:
-    rows = chain.from_iterable(own["rows"] for own in subcounts.values())
+@cache
+def _columns(series: Series) -> list[Numbers]:
+    """Give for each of a delta's parts the matrix that turns its rows into a snapshot's."""
+    same = np.eye(len(series.items), dtype=np.int64)
+    if series.family == "records":
+        return [np.concatenate([same, -same])]
+    is_distinct = np.isin(USAGE, USAGE_DISTINCT)
+    return [same * ~is_distinct, same[is_distinct]]
+
+
+def _stacked(
+    tally: Tally, by_day: list[Subcount], into: Numbers
+) -> tuple[Numbers, ...]:
+    """Give a day, a place in the tally and a gain for each row of some days."""
+    days = np.arange(len(by_day)).repeat([len(own["ids"]) for own in by_day])
+    places = tally.places(chain.from_iterable(own["ids"] for own in by_day))
+    rows = chain.from_iterable(own["rows"] for own in by_day)
     numbers = np.fromiter(chain.from_iterable(rows), np.int64)
-    return {n: own["ids"] for n, own in subcounts.items()}, numbers.reshape(-1, width)
+    return days, places, numbers.reshape(-1, len(into)) @ into
 
 
-def _least(scores: Numbers, limit: int) -> Numbers:
-    """Give for each ranking the lowest score that can be among so many of the best."""
-    return np.sort(scores, axis=0)[-min(max(limit, 1), len(scores))].clip(1)
+def _contenders(
+    series: Series, tally: Tally, places: Numbers, gains: Numbers, limit: int
+) -> Numbers:
+    """Give in order of their ids the values that these gains may bring into a list."""
+    chosen = np.arange(len(tally.ids))
+    if len(chosen) > limit:
+        lowest, changes = scores(series, tally.rows), scores(series, gains)
+        highest = lowest.copy()
+        add_rows(lowest, places, np.minimum(changes, 0))
+        add_rows(highest, places, np.maximum(changes, 0))
+        least = np.partition(lowest, -limit, axis=0)[-limit]
+        chosen = np.flatnonzero((highest >= np.maximum(least, 1)).any(axis=1))
+    return np.array(sorted(chosen.tolist(), key=tally.ids.__getitem__), np.int64)
+
+
+def _lists(series: Series, ids: list[str], rows: Numbers, limit: int) -> list[Subcount]:
+    """List each day's largest values under any ranking. Among equals, the first id wins."""
+    own = scores(series, rows)
+    is_listed = (own > 0) & (limit > 0)
+    if len(ids) > limit:
+        keys = own * len(ids) - np.arange(len(ids))[:, None]
+        is_listed &= keys >= np.partition(keys, -limit, axis=1)[:, -limit, None]
+    days, columns = is_listed.any(axis=2).nonzero()
+    bounds = days.searchsorted(np.arange(len(rows) + 1)).tolist()
+    listed, rows = np.array(ids, object)[columns].tolist(), rows[days, columns]
+    return [{"ids": listed[a:b], "rows": rows[a:b]} for a, b in pairwise(bounds)]

@@ -101,7 +101,7 @@ class UsageReader:
         needed = ["community_ids", *(b.event_field for b in fields.of_record)]
         self._needed = {*needed, "is_restricted"}
         self._description = itemgetter(*needed, "is_restricted")
-        self._numbered: dict[bytes, _Numbered] = {}
+        self._numbered: dict[int, _Numbered] = {}
 
     def read(
         self, days: Sequence[date], tell: Correct
@@ -157,8 +157,8 @@ class UsageReader:
     def _hits(self, page: list[Json], tell: Correct) -> Iterator[Hit]:
         if len(self._numbered) >= _MEMORY:
             self._numbered.clear()
-        # Most events share their description with an earlier one; its text is the key.
-        keys = [orjson.dumps(self._description(stored["_source"])) for stored in page]
+        # Most events share their description with an earlier one; its hash is the key.
+        keys = [hash(orjson.dumps(self._description(own["_source"]))) for own in page]
         pairs = list(zip(keys, page, strict=True))
         new = {key: own["_source"] for key, own in pairs if key not in self._numbered}
         self._ids.prepare(

@@ -276,7 +276,7 @@ def sources_in_order(index: str, listed: Iterable[Json]) -> Iterator[Any]:
             raise SearchEngineError(f"{index} changed while it was being read.")
         return [sources[id_] for id_ in ids]
 
-    parts = batches(listed, 1 << 20, lambda hit: hit.get("bytes", 50_000) + 1500)
+    parts = batches(listed, 1 << 20, lambda hit: hit["bytes"] + 1500)
     return chain.from_iterable(ahead(fetch([h["_id"] for h in own]) for own in parts))
 
 

@@ -7,6 +7,7 @@ from operator import getitem
 
 import orjson
 
+from invenio_stats_dashboard.aggregations import checkpoints
 from invenio_stats_dashboard.catalog.series import nest, series_of
 from invenio_stats_dashboard.counting.firsts import FirstFinder
 from invenio_stats_dashboard.counting.hit_table import HitTable
@@ -102,19 +103,17 @@ class UsageCounter:
 def summed(series, deltas, limit, breaks=()):
     """Give one scope's snapshots by day. A break is a dump and a reload."""
     totals, snapshots = RunningTotals(series, ALL, limit), {}
-    for day in sorted(deltas):
-        totals.add(deltas[day])
-        snapshots[day] = as_stored(totals.document(deltas[day]["community_id"], day))
-        if day in breaks:
-            totals = reloaded(totals, series, limit)
+    for _, days in groupby(sorted(deltas), lambda d: sum(b < d for b in breaks)):
+        days = list(days)
+        made = totals.add([deltas[day] for day in days])
+        snapshots |= zip(days, map(as_stored, made), strict=True)
+        parts, totals = (
+            list(checkpoints.dump(totals)),
+            RunningTotals(series, ALL, limit),
+        )
+        for part in as_stored(parts)[::-1]:
+            checkpoints.load(totals, part)
     return snapshots
-
-
-def reloaded(totals, series, limit, only_for=None):
-    other = RunningTotals(series, ALL, limit)
-    for part in as_stored(list(totals.dump()))[::-1]:
-        other.load(part, only_for)
-    return other
 
 
 def count_usage(model, breaks=(), **how):

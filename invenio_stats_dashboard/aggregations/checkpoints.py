@@ -48,8 +48,8 @@ def dump(totals: RunningTotals) -> Iterator[Json]:
 
 
 def load(totals: RunningTotals, part: Json) -> None:
-    rows = np.frombuffer(zlib.decompress(base64.b64decode(part["rows"])), "<i8")
-    rows = rows.reshape(sum(len(ids) for _, ids in part["ids"]), -1)
+    numbers = np.frombuffer(zlib.decompress(base64.b64decode(part["rows"])), "<i8")
+    rows = numbers.reshape(sum(len(ids) for _, ids in part["ids"]), -1)
     for name, ids in part["ids"]:
         totals.tallies[name].add({"ids": ids, "rows": rows[: len(ids)]})
         rows = rows[len(ids) :]

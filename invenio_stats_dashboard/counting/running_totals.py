@@ -42,7 +42,7 @@ class RunningTotals:
             listed = dict(zip(names, found, strict=True))
             totals = listed.pop("") + (listed.pop(OWNER) if OWNER in listed else [])
             subcounts = {name: own for name, own in listed.items() if own["ids"]}
-            day = as_day(delta["period_start"])  # type: ignore[typeddict-item]
+            day = as_day(delta["period_start"])
             yield document(series, delta["community_id"], day, totals, subcounts)
 
     def _take(self, name: str, parts: list[Sequence[Mapping[str, Subcount]]]) -> list:

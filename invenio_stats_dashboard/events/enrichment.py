@@ -8,6 +8,8 @@ from itertools import chain
 from typing import Any, NamedTuple
 from uuid import UUID
 
+import orjson
+
 from ..catalog.documents import MembershipEvent, UsageEvent
 from ..catalog.marks import NOT_READ
 from ..catalog.series import GLOBAL
@@ -31,24 +33,29 @@ from .fields import EventFields, is_invenio_time, value_of
 
 #: Records remembered at a time.
 _MEMORY = 50_000
-#: Most records have the same few types, languages and licences.
-_shared_list = lru_cache(10_000)(list[str])
+_OPEN = Description(False, {})
 _OF_DOWNLOADS = {"file_id", "file_key", "bucket_id"}
 _END_OF_TIME = datetime.max.replace(tzinfo=UTC)
 _INVENIO_TIME = "%Y-%m-%dT%H:%M:%S"
 
 
 class _Known(NamedTuple):
-    description: Description
+    is_restricted: bool
+    #: Its values as JSON, which takes a tenth of the memory.
+    values: bytearray
     buckets: Buckets
     #: An event's time is in whole seconds, so one in the second of a change is after
     #: it. These beginnings are rounded down likewise.
     created: datetime
     spans: dict[str, list[Span]]
     #: The second of its last change, as InvenioRDM writes an event's time. Plain events
-    #: after it all take the same fields, which are kept here by the name of the file.
+    #: after it all take the same fields, which are kept here as JSON once one has asked.
     steady_after: str
-    steady: dict[Any, Json]
+    steady: bytearray
+
+    @property
+    def description(self) -> Description:
+        return Description(self.is_restricted, orjson.loads(self.values))
 
 
 def _second(value: datetime | str) -> datetime:
@@ -121,10 +128,11 @@ class Enricher:
             created = _second(event["record_created_date"])
             changes = chain.from_iterable(chain.from_iterable(spans[record].values()))
             last = max([created, *filter(None, changes)]).strftime(_INVENIO_TIME)
-            values = {n: _shared_list(tuple(ids)) for n, ids in event["values"].items()}
-            facts = Description(event["is_restricted"], values)
+            facts = event["is_restricted"], bytearray(orjson.dumps(event["values"]))
             own = buckets.get(record, Buckets())
-            self._known[record] = _Known(facts, own, created, spans[record], last, {})
+            self._known[record] = _Known(
+                *facts, own, created, spans[record], last, bytearray()
+            )
         self._drafts |= drafts_among(set(record_ids).difference(parents))
 
     def changes(self, event: UsageEvent) -> Json:
@@ -146,17 +154,20 @@ class Enricher:
             and "imported_from" not in event
         ):
             return upgraded | self._changes(event, known)
-        if file_key not in known.steady:
-            known.steady[file_key] = self._changes(event, known)
-        referrer_host = self.fields.referrer_host(event.get("referrer"))
-        return {**known.steady[file_key], "referrer_host": referrer_host}
+        if not known.steady:
+            known.steady.extend(orjson.dumps(self._changes({"timestamp": time}, known)))
+        found: Json = orjson.loads(known.steady)
+        if file_key and (types := self.fields.file_types) and not known.is_restricted:
+            found[types.event_field] = value_of(types, event, _OPEN)
+        found["referrer_host"] = self.fields.referrer_host(event.get("referrer"))
+        return found
 
     def _upgraded(self, event: UsageEvent, known: _Known | None) -> Json:
         """Correct what format 1 got wrong: referrers, and file types by MIME type."""
         right: Json = {
             "referrer_host": self.fields.referrer_host(event.get("referrer"))
         }
-        if known and not known.description.is_restricted:
+        if known and not known.is_restricted:
             right |= self._by_bucket(event, known)
             if types := self.fields.file_types:
                 own_types = value_of(types, event, known.description)
@@ -182,7 +193,7 @@ class Enricher:
 
     def _changes(self, event: UsageEvent, known: _Known) -> Json:
         wanted = self.fields.describing(event, known.description)
-        if event.get("is_restricted") == known.description.is_restricted:
+        if event.get("is_restricted") == known.is_restricted:
             wanted = _lacking(event, wanted)
         moment = _second(event["timestamp"])
         is_early = moment < known.created

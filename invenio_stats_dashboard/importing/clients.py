@@ -49,42 +49,29 @@ class Anonymiser:
         # The letter keeps a spreadsheet from taking it for a number.
         return f"v{hashed.hexdigest()}"
 
-    def __call__(self, row: Row) -> Row:
-        country = row.country and country_code(row.country)
-        referrer = row.referrer and self._referrer(row.referrer)
+    def apply(self, row: Row) -> None:
+        row.country = row.country and country_code(row.country)
+        row.referrer = row.referrer and self._referrer(row.referrer)
         if not (client := row.client):
-            return row._replace(country=country, referrer=referrer)
-        kind = (
-            ROBOT if client.is_robot else self._kind(client.agent, row.kind == METADATA)
+            return
+        row.client = None
+        row.visitor = self._hash(
+            f"{(row.second or 0) // 86400}|{self._who(row, client)}"
         )
-        network = ""
-        if kind != ROBOT and client.address:
-            country = country or self._country(client.address)
-        if kind != ROBOT and client.address and self._knows_places:
-            network, is_hosting = self._place(client.address)
-            if kind == BROWSER and is_hosting and not (client.login or network):
-                kind = HOSTING
-        visitor = self._hash(f"{(row.second or 0) // 86400}|{self._who(row, client)}")
-        kind = LOGIN if kind == BROWSER and client.login else kind
-        row = Row._make(
-            (
-                *row[:9],
-                country,
-                referrer,
-                visitor,
-                kind,
-                network,
-                *row[14:16],
-                None,
-                *row[17:],
-            )
-        )
-        if kind == ROBOT:
-            reason = (
+        kind = self._kind(client.agent, row.kind == METADATA)
+        if client.is_robot or kind == ROBOT:
+            row.outcome = Outcome.ROBOT
+            row.reason = (
                 "It is a crawler's, or that of a tool which InvenioRDM does not count."
             )
-            return row._replace(outcome=Outcome.ROBOT, reason=reason, visitor_kind="")
-        return row
+            return
+        if client.address:
+            row.country = row.country or self._country(client.address)
+        if client.address and self._knows_places:
+            row.network, is_hosting = self._place(client.address)
+            if kind == BROWSER and is_hosting and not (client.login or row.network):
+                kind = HOSTING
+        row.visitor_kind = LOGIN if kind == BROWSER and client.login else kind
 
     @staticmethod
     def _who(row: Row, client: Client) -> str:

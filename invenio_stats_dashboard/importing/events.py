@@ -1,13 +1,11 @@
 """Turns rows into events. Their ids come from what they say, so none is stored twice."""
 
 import hashlib
-import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from functools import lru_cache
-from itertools import groupby
 from typing import Any, cast
-from uuid import UUID
 
 from ..catalog.documents import UsageEvent
 from ..catalog.marks import HOSTING
@@ -22,12 +20,12 @@ from .files import CODE_PAGES
 from .identifiers import Target
 from .outcomes import Outcomes
 from .rows import TOTAL, Outcome, Row
+from .spool import WINDOW, YEAR
 
-#: InvenioRDM keeps one event for a visitor's hits on a page or file within such a window.
-_WINDOW = 10
 #: Later than a double click, and within the session's hour.
 _LATER_IN_SESSION = 60
 _BATCH, _MEMORY = 5000, 100_000
+_EPOCH = datetime(1970, 1, 1)
 
 
 @dataclass(slots=True)
@@ -46,7 +44,7 @@ class Entry:
 
 def entries(
     source: str,
-    rows: Iterable[tuple[Target, int, Row]],
+    windows: Iterable[tuple[Target, list[tuple[int, Row]]]],
     outcomes: Outcomes,
     guessed: Mapping[int, str],
 ) -> Iterator[list[Entry]]:
@@ -54,27 +52,31 @@ def entries(
 
     ``guessed`` has the code page of each origin whose encoding was guessed.
     """
-    files: dict[UUID, list[File]] = {}
-    own_key = sources.key_of(source)
-    groups = groupby(rows, lambda own: (own[0].id, (own[2].second or 0) // _WINDOW))
-    for some in batches((list(group) for _, group in groups), _BATCH, len):
+    files: dict[str, list[File]] = {}
+    key = sources.key_of(source)
+    for some in batches(windows, _BATCH, lambda window: len(window[1])):
         if sum(map(len, files.values())) > _MEMORY:
             files.clear()
-        named = {t.uuid for group in some for t, _, row in group if row.file}
-        if new := named - files.keys():
-            files |= {uuid: [] for uuid in new} | load_files(new)
+        if new := {
+            t for t, rows in some if t.id not in files and any(r.file for _, r in rows)
+        }:
+            loaded = load_files([target.uuid for target in new])
+            files |= {target.id: loaded.get(target.uuid, []) for target in new}
         found: list[Entry] = []
-        for group in some:
-            own = [
-                _entry(own_key, target, origin, row, files, guessed.get(origin))
-                for target, origin, row in group
-            ]
-            found += _without_repeats(own, outcomes) if own[1:] else own
+        for target, rows in some:
+            own = [_entry(key, target, at, row, files, guessed) for at, row in rows]
+            found += _without_repeats(own, outcomes) if len(own) > 1 else own
         for entry in found:
             # A later export has the same id for a hit, though it may mask the address.
-            if hit_id := entry.rows[0].hit_id:
-                entry.id = f"{entry.target.id}-{_digest(f'{own_key}|{hit_id}')}"
+            if (row := entry.rows[0]).hit_id:
+                entry.id = _event_id(entry.target, row, f"{key}|{row.hit_id}")
         yield found
+
+
+def _event_id(target: Target, row: Row, text: str) -> str:
+    """OpenSearch takes ids in much faster if they rise, as these do in the order of writing."""
+    year = 0 if row.period == TOTAL else (row.second or 0) // YEAR
+    return f"{year}:{target.id}:{_digest(text)}"
 
 
 def _entry(
@@ -82,12 +84,13 @@ def _entry(
     target: Target,
     origin: int,
     row: Row,
-    files: Mapping[UUID, list[File]],
-    code_page: str | None,
+    files: Mapping[str, list[File]],
+    guessed: Mapping[int, str],
 ) -> Entry:
     file, name, item = None, "", f"ui_{target.id}"
     if row.kind != VIEWS:
-        if row.file and (file := _file_named(row.file, files[target.uuid], code_page)):
+        code_page = guessed.get(origin)
+        if row.file and (file := _file_named(row.file, files[target.id], code_page)):
             # The event's id goes by the file's name, which stays when the file is replaced.
             name, item = _names_of(file)
         else:
@@ -97,9 +100,8 @@ def _entry(
         when = TOTAL if row.period == TOTAL else f"{row.period} {row.second}"
         key = f"{source_key}|{when}|{row.country}|{row.visitor_kind}"
     else:
-        key = f"{(row.second or 0) // _WINDOW}|{row.visitor}"
-    # OpenSearch takes ids in faster if those that come together begin alike.
-    id_ = f"{target.id}-{_digest(f'{row.kind}|{name}|{key}')}{'r' * row.is_in_session}"
+        key = f"{(row.second or 0) // WINDOW}|{row.visitor}"
+    id_ = _event_id(target, row, f"{row.kind}|{name}|{key}") + "r" * row.is_in_session
     return Entry(id_, target, origin, [row], row.hits, item, file)
 
 
@@ -199,7 +201,7 @@ def _of_the_hit(entry: Entry) -> Json:
     second = (row.second or 0) + _LATER_IN_SESSION * row.is_in_session
     host = None if row.referrer in (None, "", NO_OTHER_SITE) else row.referrer
     event: Json = {
-        "timestamp": time.strftime("%Y-%m-%dT%H:%M:%S", time.gmtime(second)),
+        "timestamp": (_EPOCH + timedelta(0, second)).isoformat(),
         "country": row.country or None,
         # A hit counts as direct only if it is known to have had no referrer.
         "referrer": f"https://{host}/"

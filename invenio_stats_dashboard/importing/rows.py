@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 from datetime import UTC, date, tzinfo
 from enum import IntEnum
-from typing import NamedTuple
 
 from ..catalog.metrics import DOWNLOADS, METADATA, VIEWS
 from ..errors import StatsError
@@ -31,7 +30,8 @@ class Outcome(IntEnum):
         return self.name.lower().replace("_", " ")
 
 
-class Client(NamedTuple):
+@dataclass(slots=True)
+class Client:
     """Who made a hit. This is never stored; None means that the source does not say."""
 
     address: str | None
@@ -41,7 +41,8 @@ class Client(NamedTuple):
     is_robot: bool = False
 
 
-class Row(NamedTuple):
+@dataclass(slots=True)
+class Row:
     """One hit, or one count of hits of one kind."""
 
     line: int
@@ -80,9 +81,6 @@ class Row(NamedTuple):
     given: tuple[str, str] | None = None
     #: Of a row that was rejected before: the file that it first came from.
     origin: str = ""
-
-
-KEPT_FIELDS = Row._fields[: Row._fields.index("client")]
 
 
 def unreadable(line: int, reason: str) -> Row:

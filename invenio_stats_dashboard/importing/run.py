@@ -102,7 +102,7 @@ class _Import:
     ) -> Iterator[None]:
         """Spool the rows that may be imported. Yield now and then."""
         origins: dict[str, int] = {}
-        for some in batches(rows, 5000):
+        for some in batches(rows, 500):
             kept = []
             for row in some:
                 if (origin := origins.get(row.origin)) is None:
@@ -110,7 +110,10 @@ class _Import:
                         row.origin or name
                     )
                     self._guessed |= {origin: code_page} if code_page else {}
-                row = self._checked(self.anonymiser(row)) if row.kind else row
+                if row.kind:
+                    self.anonymiser.apply(row)
+                    if not row.outcome and (fault := self._fault(row)):
+                        row.outcome, row.reason = Outcome.UNREADABLE, fault
                 if row.outcome:
                     self.outcomes.reject(origin, row, row.outcome, row.reason)
                 else:
@@ -123,22 +126,16 @@ class _Import:
                 )
             yield
 
-    def _checked(self, row: Row) -> Row:
-        if row.outcome:
-            return row
+    def _fault(self, row: Row) -> str | None:
         if not row.identifier:
-            reason = "It names no record."
-        elif (
-            max(len(row.identifier), len(row.file), len(row.network)) > _MOST_CHARACTERS
-        ):
-            reason = f"A name in it has over {_MOST_CHARACTERS:,} characters."
-        elif row.second is None or row.second in self._seconds:
-            return row
-        elif row.second < self._seconds.start:
-            reason = "It is from before COMMUNITY_STATS_EARLIEST_EVENT_DATE."
-        else:
-            reason = "Its date is in the future."
-        return row._replace(outcome=Outcome.UNREADABLE, reason=reason)
+            return "It names no record."
+        if max(len(row.identifier), len(row.file), len(row.network)) > _MOST_CHARACTERS:
+            return f"A name in it has over {_MOST_CHARACTERS:,} characters."
+        if row.second is None or row.second in self._seconds:
+            return None
+        if row.second < self._seconds.start:
+            return "It is from before COMMUNITY_STATS_EARLIEST_EVENT_DATE."
+        return "Its date is in the future."
 
     def find_records(self, mapped: Mapping[str, str]) -> None:
         reasons = {}
@@ -153,8 +150,7 @@ class _Import:
                     yield identifier, found
 
         self.spool.place(known())
-        for origin, row in self.spool.unknown() if reasons else ():
-            self.spool.size -= 1
+        for origin, row in self.spool.take_unknown() if reasons else ():
             self.outcomes.reject(
                 origin, row, Outcome.UNKNOWN_RECORD, reasons[row.identifier]
             )

@@ -1,18 +1,22 @@
 """Holds an import's rows on disk, without their clients, between reading and writing."""
 
+import marshal
 import sqlite3
 from collections.abc import Iterable, Iterator
+from dataclasses import fields
 from datetime import date
+from itertools import groupby, takewhile
+from operator import attrgetter, itemgetter
 
+from ..counting.numbering import Numbering
 from ..utils import DAY
 from .identifiers import Target
-from .rows import KEPT_FIELDS, TOTAL, Row, day_of, first_second
+from .rows import TOTAL, Row, day_of, first_second
 
-_COLUMNS = ", ".join(KEPT_FIELDS)
-_KEPT = len(KEPT_FIELDS)
-_NOT_KEPT = Row(0)[_KEPT:]
-_KNOWN_ROWS = "rows JOIN known USING (identifier)"
-_YEAR = 365 * 86400
+_kept = attrgetter(*takewhile("client".__ne__, (own.name for own in fields(Row))))
+YEAR = 365 * 86400
+#: InvenioRDM keeps one event for a visitor's hits on a page or file within so many seconds.
+WINDOW = 10
 
 
 class Spool:
@@ -22,14 +26,13 @@ class Spool:
         self._db = sqlite3.connect("")
         self._db.executescript(
             f"""PRAGMA journal_mode = OFF; PRAGMA cache_size = -65536; PRAGMA threads = 2;
-            CREATE TABLE rows (origin, {_COLUMNS});
+            CREATE TABLE rows (identifier, second, period, origin, row);
             CREATE INDEX totals ON rows (identifier) WHERE period = '{TOTAL}';
-            CREATE TABLE known (identifier PRIMARY KEY, target, day_before) WITHOUT ROWID"""
+            CREATE TABLE known (identifier INTEGER PRIMARY KEY, target, day_before)"""
         )
         self.size = 0
-        self.identifiers: set[str] = set()
-        self.targets: list[Target] = []
-        self._numbers: dict[Target, int] = {}
+        self.identifiers: Numbering[str] = Numbering()
+        self._targets: list[Target] = []
 
     def close(self) -> None:
         self._db.close()
@@ -37,55 +40,58 @@ class Spool:
     def add(self, rows: list[tuple[int, Row]]) -> None:
         """Take rows, each after the number of its origin."""
         self.size += len(rows)
-        self.identifiers.update(row.identifier for _, row in rows)
+        numbers, pack = self.identifiers, marshal.dumps
         self._db.executemany(
-            f"INSERT INTO rows VALUES (?{', ?' * _KEPT})",
-            [(origin, *row[:_KEPT]) for origin, row in rows],
+            "INSERT INTO rows VALUES (?, ?, ?, ?, ?)",
+            [
+                (numbers[row.identifier], row.second, row.period, at, pack(_kept(row)))
+                for at, row in rows
+            ],
         )
 
     def place(self, found: Iterable[tuple[str, Target]]) -> None:
         """Give identifiers their records, and totals the day before those were created."""
-        for identifier, target in found:
-            if (number := self._numbers.setdefault(target, len(self.targets))) == len(
-                self.targets
-            ):
-                self.targets.append(target)
+        targets: Numbering[Target] = Numbering()
+        for identifier, target in sorted(found, key=lambda pair: pair[1].id):
             day_before = first_second(target.created.date() - DAY)
-            self._db.execute(
-                "INSERT INTO known VALUES (?, ?, ?)", (identifier, number, day_before)
-            )
+            known = self.identifiers[identifier], targets[target], day_before
+            self._db.execute("INSERT INTO known VALUES (?, ?, ?)", known)
+        self._targets = targets.names
         self._db.execute(
             "UPDATE rows SET second = (SELECT day_before FROM known WHERE known.identifier "
             f"= rows.identifier) WHERE period = '{TOTAL}'"
         )
 
-    def unknown(self) -> Iterator[tuple[int, Row]]:
-        query = (
-            "SELECT * FROM rows WHERE identifier NOT IN (SELECT identifier FROM known)"
-        )
-        return ((own[0], Row(*own[1:])) for own in self._db.execute(query))
+    def take_unknown(self) -> Iterator[tuple[int, Row]]:
+        unknown = "FROM rows WHERE identifier NOT IN (SELECT identifier FROM known)"
+        for origin, packed in self._db.execute(f"SELECT origin, row {unknown}"):
+            yield origin, Row(*marshal.loads(packed))
+        self.size -= self._db.execute(f"DELETE {unknown}").rowcount
 
     def periods(self) -> set[tuple[date, str]]:
-        """Give the first day and the period of the rows that have a record."""
-        query = f"SELECT DISTINCT second / 86400, period FROM {_KNOWN_ROWS}"
-        return {
-            (day_of(day * 86400), period) for day, period in self._db.execute(query)
-        }
+        """Give the rows' first days, each with its period."""
+        found = self._db.execute("SELECT DISTINCT second / 86400, period FROM rows")
+        return {(day_of(day * 86400), period) for day, period in found}
 
     def with_totals(self) -> list[Target]:
-        query = f"SELECT DISTINCT target FROM {_KNOWN_ROWS} WHERE period = '{TOTAL}'"
-        return [self.targets[number] for (number,) in self._db.execute(query)]
+        query = "SELECT DISTINCT target FROM rows JOIN known USING (identifier)"
+        found = self._db.execute(f"{query} WHERE period = '{TOTAL}'")
+        return [self._targets[number] for (number,) in found]
 
-    def in_order(self) -> Iterator[tuple[Target, int, Row]]:
-        """Yield a year's rows record by record, and a record's by time.
+    def in_order(self) -> Iterator[tuple[Target, list[tuple[int, Row]]]]:
+        """Yield a year's rows record by record, and a record's window by window.
 
         Each record is then looked up once for a year, and a day's events still lie close.
         """
         found = self._db.execute(
-            f"SELECT target, origin, {_COLUMNS} FROM {_KNOWN_ROWS} "
-            f"ORDER BY second / {_YEAR}, target, second, rows.rowid"
+            f"SELECT target, second / {WINDOW}, second, origin, row "
+            "FROM rows JOIN known USING (identifier) "
+            f"ORDER BY second / {YEAR}, target, second, rows.rowid"
         )
-        return (
-            (self.targets[own[0]], own[1], Row._make(own[2:] + _NOT_KEPT))
-            for own in found
-        )
+        for (target, _), window in groupby(found, itemgetter(0, 1)):
+            rows = []
+            for _, _, second, origin, packed in window:
+                row = Row(*marshal.loads(packed))
+                row.second = second
+                rows.append((origin, row))
+            yield self._targets[target], rows

@@ -86,7 +86,10 @@ def test_a_log_gives_back_its_hits(tmp_path, write):
     for seed in SEEDS:
         found = list(hits(Random(seed)))
         rows = read(save(tmp_path / "log", *write(found)), paths="eprints")
-        got = [(r.kind, r.identifier, r.second, *r.client[:2]) for r in rows]
+        got = [
+            (r.kind, r.identifier, r.second, r.client.address, r.client.agent)
+            for r in rows
+        ]
         assert got == [(k, i, m.timestamp(), *who) for k, i, m, *who in found], seed
 
 

@@ -80,8 +80,8 @@ def read(file: InputFile) -> Iterator[Row]:
             if text.strip():
                 yield unreadable(line, "It is not a line of a combined log.")
             continue
-        address, user, hour, minute, second, zone, *rest = found.groups()
-        request, status, size, referrer, agent = rest
+        address, user, hour, minute, second, zone = found.group(1, 2, 3, 4, 5, 6)
+        request, status, size, referrer, agent = found.group(7, 8, 9, 10, 11)
         if (start := _hour(hour, zone, file.reading.timezone)) is None:
             yield unreadable(line, "Its time does not exist.")
         elif status not in ("200", "304") or not (path := _PATH.match(request)):
@@ -89,17 +89,13 @@ def read(file: InputFile) -> Iterator[Row]:
         elif not (hit := target(path[1])):
             yield no_usage(line, "It is no record's page or file.")
         else:
-            yield Row(
-                line,
-                *hit[:2],
-                start + 60 * int(minute) + int(second),
-                file=hit[2],
-                size=int(size) if hit[1] == DOWNLOADS and size != "-" else None,
-                referrer="" if referrer == "-" else referrer,
-                client=Client(
-                    address, "" if agent == "-" else agent, user.strip('-"') or None
-                ),
-            )
+            row = Row(line, hit[0], hit[1], start + 60 * int(minute) + int(second))
+            row.file, row.referrer = hit[2], "" if referrer == "-" else referrer
+            if row.kind == DOWNLOADS and size != "-":
+                row.size = int(size)
+            login = user.strip('-"') or None
+            row.client = Client(address, "" if agent == "-" else agent, login)
+            yield row
 
 
 @lru_cache(maxsize=1000)

@@ -1,6 +1,7 @@
 """A COUNTER Item Report of Release 5 or 5.1, as a table."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ...catalog.metrics import DOWNLOADS, VIEWS
 from ..numbers import Counts
@@ -50,10 +51,10 @@ def read(sheet: Sheet) -> Iterator[Row]:
         if not any(figures):
             yield no_usage(row.line, "It counts zero.")
         for month, hits in zip(months, figures, strict=True):
-            own = row._replace(second=month.second, period=month.period, hits=hits)
+            own = replace(row, second=month.second, period=month.period, hits=hits)
             if hits < 0:
                 reason = "The item has more requests than investigations."
-                yield own._replace(outcome=Outcome.UNREADABLE, reason=reason)
+                yield replace(own, outcome=Outcome.UNREADABLE, reason=reason)
             elif hits:
                 yield own
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
 from operator import itemgetter
 
@@ -68,14 +69,14 @@ def _row(
     if download := _DOWNLOAD.search(url):
         # The log has where a file is stored, and not its name.
         known = int(size) if size.isdecimal() and len(size) < 16 else None
-        return row._replace(
-            kind=DOWNLOADS, file_id=stored_as or download[1], size=known
+        return replace(
+            row, kind=DOWNLOADS, file_id=stored_as or download[1], size=known
         )
     if export := _EXPORT.search(url):
-        return row._replace(kind=METADATA, file_id=export[1] or "")
+        return replace(row, kind=METADATA, file_id=export[1] or "")
     if _API.search(url):
         reason = "A view through the API does not count."
-        return row._replace(outcome=Outcome.NO_USAGE, reason=reason)
+        return replace(row, outcome=Outcome.NO_USAGE, reason=reason)
     return (
         row if _PAGE.search(url) else no_usage(line, "It is no record's page or file.")
     )

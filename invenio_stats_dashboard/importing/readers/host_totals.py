@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from itertools import count
 
@@ -49,7 +50,7 @@ def read() -> Iterator[Row]:
                 row = Row(0, record, kind, first_second(first), period, file=file or "")
                 if lost := _lost(row, own, left.get((record, file))):
                     line = next(lines)
-                    yield from (part._replace(line=line) for part in lost)
+                    yield from (replace(part, line=line) for part in lost)
 
 
 def _lost(row: Row, figures: Json, events: Json | None) -> list[Row]:
@@ -63,7 +64,7 @@ def _lost(row: Row, figures: Json, events: Json | None) -> list[Row]:
         return []
     # The others are counted as repeats within the sessions of these, so there must be one.
     unique = min(max(unique, 1), hits)
-    found = [row._replace(hits=unique, size=volume if volume > 0 else None)]
+    found = [replace(row, hits=unique, size=volume if volume > 0 else None)]
     if hits > unique:
-        found.append(row._replace(hits=hits - unique, is_in_session=True))
+        found.append(replace(row, hits=hits - unique, is_in_session=True))
     return found

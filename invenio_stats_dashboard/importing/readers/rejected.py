@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import UTC, date, datetime
 
 from ..dates import Dates
@@ -87,7 +88,7 @@ def read(sheet: Sheet) -> Iterator[Row]:
             "network",
             "hit_id",
         )
-        row = row._replace(**{name: own[name] for name in texts})  # type: ignore[arg-type]
+        row = replace(row, **{name: own[name] for name in texts})  # type: ignore[arg-type]
         given = (own["date"], own["count"]) if any(cells[4:]) else None
         try:
             if not row.outcome:
@@ -97,14 +98,14 @@ def read(sheet: Sheet) -> Iterator[Row]:
                 continue
         except ValueError as error:
             reason = str(error) if given else row.reason
-            row = row._replace(outcome=Outcome.UNREADABLE, reason=reason)
-        yield row._replace(given=given)
+            row = replace(row, outcome=Outcome.UNREADABLE, reason=reason)
+        yield replace(row, given=given)
 
 
 def _mended(row: Row, line: int, day: str, hits: int, dates: Dates) -> Row:
     if not (row.identifier and row.kind and hits):
         raise ValueError("It needs an identifier, a metric and a count.")
     if row.visitor:
-        return row._replace(second=dates.of_hit(line, day))
+        return replace(row, second=dates.of_hit(line, day))
     second, period = dates.of_count(line, day) if day else (None, TOTAL)
-    return row._replace(second=second, period=period, hits=hits)
+    return replace(row, second=second, period=period, hits=hits)

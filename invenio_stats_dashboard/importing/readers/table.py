@@ -1,6 +1,7 @@
 """A table of counts: a row for each record and date, or a column for each month."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
@@ -109,7 +110,8 @@ class _Table:
             except ValueError as error:
                 # No cell of a row whose cells have moved can be taken for its count.
                 given = day or date_text(second, period), "" if fault else cell
-                yield row._replace(
+                yield replace(
+                    row,
                     kind=kind or "",
                     outcome=Outcome.UNREADABLE,
                     reason=str(error),
@@ -117,7 +119,7 @@ class _Table:
                 )
             else:
                 moment = None if period == TOTAL else second
-                yield row._replace(kind=kind, second=moment, period=period, hits=hits)
+                yield replace(row, kind=kind, second=moment, period=period, hits=hits)
 
 
 def read(sheet: Sheet) -> Iterator[Row]:

@@ -26,10 +26,11 @@ IDLE = Size(records=3000, communities=2000, events=10_000)
 def _costs(bench: Bench, name: str, size: Size) -> growth.Costs:
     with bench.trial(name, size) as trial:
         trial.store_events()
-        return growth.costs(trial, trial.set_up())
+        return growth.costs(trial, trial.set_up())[0]
 
 
 def reference(bench: Bench) -> None:
+    """Time the smaller site before the larger and after it, since a machine's speed drifts."""
     table, tenth = bench.table, _costs(bench, "2,000 records", TENTH)
     with bench.trial("20,000 records", REFERENCE) as trial:
         trial.store_events()
@@ -49,22 +50,22 @@ def reference(bench: Bench) -> None:
         size = events.bytes_on_disk()
         figures = f"{size / 1e6:,.0f} MB / {plain_bytes / 1e6:,.0f} MB"
         table.target("Enriched events / plain ones", figures, size / plain_bytes, 1.5)
-        costs = growth.costs(trial, set_up)
-        growth.compare(table, "20,000 records / 2,000", costs, tenth)
+        costs, tab = growth.costs(trial, set_up)
         _size_on_disk(trial)
-        _reading(trial, costs.reading)
+        _reading(trial, tab)
         _idle_run(trial)
         _awkward_changes(trial)
+    again = _costs(bench, "2,000 records", TENTH)
+    growth.compare(table, "20,000 records / 2,000", costs, tenth, again)
 
 
 def peak(bench: Bench) -> None:
-    tenth = _costs(bench, "25,000 records", PEAK.scaled(0.1))
     with bench.trial("250,000 records", PEAK) as trial:
         trial.store_events()
-        costs = growth.costs(trial, trial.set_up())
-        growth.compare(bench.table, "250,000 records / 25,000", costs, tenth)
+        growth.report_set_up(trial, trial.set_up())
+        hourly = trial.runs_after(changes.an_hour)
+        bench.table.other(f"An hourly run with {trial.name}", hourly)
         _size_on_disk(trial)
-        _busy_day(trial)
 
 
 def _size_on_disk(trial: Trial) -> None:

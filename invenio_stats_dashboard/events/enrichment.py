@@ -32,7 +32,7 @@ from ..utils import Json, as_moment, batches
 from .fields import EventFields, is_invenio_time, value_of
 
 #: Records remembered at a time.
-_MEMORY = 50_000
+_MEMORY = 100_000
 _OPEN = Description(False, {})
 _OF_DOWNLOADS = {"file_id", "file_key", "bucket_id"}
 _END_OF_TIME = datetime.max.replace(tzinfo=UTC)

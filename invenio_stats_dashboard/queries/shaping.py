@@ -13,9 +13,10 @@ from ..catalog.breakdowns import Breakdown, Value
 from ..catalog.series import Series, dates, nest
 from ..counting.rollup import Item, Period, without_distinct
 from ..errors import InvalidInputError
+from ..events import sources
 from ..opensearch.state import Progress
-from ..utils import Json, buckets
-from . import stored
+from ..utils import DAY, Json, buckets, midnight
+from . import precision, stored
 from .public_values import headings, taken_down
 
 
@@ -125,6 +126,7 @@ class SeriesAnswer:
         else:
             periods = stored.snapshots(series, request.scope, ready, names)
         shaped, figures, size = None, {}, 0
+        imported = sources.spans(request.scope) if series.family == "usage" else []
         for bucket, period in zip(ready, periods, strict=True):
             if period is not shaped:
                 totals = period.sums
@@ -134,7 +136,12 @@ class SeriesAnswer:
                 shaped = period
                 figures = {**nest(series.totals, totals), "subcounts": subcounts}
             self.spend(size)
-            yield self._head(series, bucket, period.updated or updated) | figures
+            made = self._head(series, bucket, period.updated or updated) | figures
+            start = midnight(bucket[0]) if series.is_delta else None
+            end = midnight(bucket[1] + DAY)
+            if any(precision.is_finer(own, start, end) for own in imported):
+                made["imprecise"] = True
+            yield made
 
     def _subcounts(self, series: Series, period: Period) -> tuple[Json, int]:
         before = len(self._unlabelled)

@@ -144,9 +144,8 @@ def _series(series: Series) -> Json:
         **_counts(series.totals),
         "subcounts": {"type": "object", "additionalProperties": items},
     }
-    return _list(
-        _object(always, {"pending": {"const": True}, "partial": {"const": True}})
-    )
+    flags = {name: {"const": True} for name in ("pending", "partial", "imprecise")}
+    return _list(_object(always, flags))
 
 
 def schemas() -> dict[str, Json]:

@@ -10,7 +10,7 @@ import orjson
 import pytest
 
 from invenio_stats_dashboard import tasks
-from invenio_stats_dashboard.aggregations import record_aggregators, stages
+from invenio_stats_dashboard.aggregations import checkpoints, record_aggregators, stages
 from invenio_stats_dashboard.errors import InterruptedRunError
 from invenio_stats_dashboard.events import indexer
 from invenio_stats_dashboard.events.migration import copying
@@ -90,6 +90,7 @@ def world(site):
         patch.object(selection, "BATCH", 3),
         patch.object(copying, "_VERIFIED_BATCHES", 3),
         patch.object(record_aggregators, "WINDOW_MOVES", 20),
+        patch.object(checkpoints, "LEAST_BYTES", 60_000),
         patch.multiple(stages, _WINDOW_DAYS=12, _SCOPES=3),
     ):
         world = World(site, 1)

@@ -140,6 +140,20 @@ def test_counts_reach_every_figure_and_leave_it_again(site, tmp_path):
     assert warned(
         "timeseries", date="2019-06-03,2019-06-03", interval="hour", **of_physics
     ) == ["day"]
+    may_2020 = {"date": "2020-05-10,2020-05-20", **of_physics}
+    assert warned("aggregate", **may_2020) == []
+    assert warned("aggregate", compare="year_over_year", **may_2020) == ["month"]
+
+    def imprecise(stat, first, last, granularity):
+        found = site.read(stat, physics, first, last, granularity=granularity)
+        return [own.get("imprecise", False) for own in found]
+
+    assert imprecise("usage-delta", "2019-04-30", "2019-05-01", "day") == [False, True]
+    assert imprecise("usage-delta", "2019-05-01", "2019-05-31", "month") == [False]
+    assert imprecise("usage-snapshot", "2019-05-30", "2019-05-31", "day") == [
+        True,
+        False,
+    ]
 
     report = platform_report(site, tmp_path, "2019-05", "2025-02")
     assert report["Report_Items"] == []

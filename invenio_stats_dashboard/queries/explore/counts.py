@@ -7,11 +7,12 @@ from functools import cached_property
 
 from flask import current_app
 
+from ...catalog.dimensions import SOURCE
 from ...catalog.metrics import RECORDS, REVIEWS, USAGE_LOGS, VIEWS, Figures, Metric
 from ...catalog.series import GLOBAL, series_of
 from ...communities.reviews import Review, reviews_of
 from ...communities.scopes import is_allowed, once_per_request
-from ...events import spikes
+from ...events import sources, spikes
 from ...opensearch.client import earliest_day
 from ...opensearch.dsl import where
 from ...opensearch.state import read_progress
@@ -19,9 +20,9 @@ from ...records import membership_log
 from ...records.backfill import is_complete
 from ...runtime.cache import cached
 from ...settings import dimensions, earliest_event_day
-from ...utils import DAY, Json, as_moment, midnight, optional_day, today
+from ...utils import DAY, Json, as_moment, midnight, optional_day, spelling, today
+from .. import precision
 from ..progress import progress_of
-from . import precision
 from .filters import Selection
 from .periods import Grid, Span
 from .record_metrics import count_records
@@ -166,10 +167,22 @@ def _warnings(counts: Counts, span: Span) -> Iterator[str]:
             yield "Usage is not yet aggregated."
         elif reach < min(span.last_day, today()):
             yield f"Usage is aggregated only through {reach}."
-        yield from precision.warnings(counts.question, counts.selection.scope, span)
+        yield from _on_imports(counts.question, counts.selection.scope, span)
     for dimension in counts.dimensions:
         if dimension.needs and not current_app.config[dimension.needs[0]]:
             yield "{1} ({0}).".format(*dimension.needs)
+
+
+def _on_imports(question: Question, scope: str, span: Span) -> Iterator[str]:
+    wanted = set(map(spelling, question.filters.get(SOURCE, ())))
+    start = None if question.period == "all" else span.start
+    asked = [(start, span.end), *filter(None, [question.previous])]
+    for own in sources.spans(scope):
+        is_wanted = not wanted or spelling(own["source"]) in wanted
+        if is_wanted and any(
+            precision.is_finer(own, *s, question.interval) for s in asked
+        ):
+            yield precision.warning(own)
 
 
 def _suspicious(counts: Counts, span: Span, viewer: Viewer) -> list[Json]:

@@ -74,8 +74,9 @@ def entries(
 
 
 def _event_id(target: Target, row: Row, text: str) -> str:
-    """OpenSearch takes ids in much faster if they rise, as these do in the order of writing."""
-    year = 0 if row.period == TOTAL else (row.second or 0) // YEAR
+    """OpenSearch takes ids in faster if they rise, as most do in the order of writing."""
+    # A total, or a hit with an id of its own, is the same whatever time it is given.
+    year = 0 if row.period == TOTAL or row.hit_id else (row.second or 0) // YEAR
     return f"{year}:{target.id}:{_digest(text)}"
 
 

@@ -76,6 +76,16 @@ def test_works_go_by_their_latest_public_version(site):
     command(site, "verify")
 
 
+def test_a_work_is_dated_by_its_first_public_version(site):
+    hidden = site.deposit(restricted=True, at="2023-05-01")
+    site.new_version(hidden, restricted=False, at="2024-06-01")
+    site.run(at="2025-03-01")
+    assert series(site, WORKS, interval="year") == [
+        ("2024-06-01", 1),
+        ("2025-01-01", 0),
+    ]
+
+
 def test_a_ror_affiliation_is_one_whose_entry_has_a_ror_id(site):
     service = current_service_registry.get("affiliations")
     identifiers = [{"scheme": "ror", "identifier": "01ggx4157"}]

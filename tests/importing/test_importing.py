@@ -333,6 +333,24 @@ def test_dspaces_export_and_the_days_that_overlap(site, tmp_path):
     )
 
 
+def test_a_hit_is_known_by_its_own_id_whatever_else_differs(site, tmp_path):
+    record = site.deposit()
+    mapped = save(tmp_path / "map.csv", "old,record", f"item,{record.id}")
+
+    def export(address):
+        # Half an hour into one of the years of 365 days by which events are ordered.
+        line = f'u1,2024-12-18 00:30:00,2,item,,,view,false,{address},"{BROWSER}",,,'
+        return save(tmp_path / "export.csv", DSPACE, line)
+
+    unknown = imported(site, tmp_path, export("192.0.2.1"))
+    assert outcomes(unknown) == {"an unknown record": 1}
+    mended = imported(site, tmp_path, tmp_path / "rejected.csv", "--map", mapped)
+    assert outcomes(mended) == {"imported": 1}
+    options = "--map", mapped, "--timezone", "Europe/Berlin"
+    masked = imported(site, tmp_path, export("192.0.2.255"), *options)
+    assert outcomes(masked) == {"a repeat": 1}
+
+
 def test_an_import_that_was_cut_short_is_finished_by_the_same_command(site, tmp_path):
     record = site.deposit()
     lines = [hit("/7/", f"10:{n:02}:00", f"192.0.2.{n}") for n in range(60)]

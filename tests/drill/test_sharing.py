@@ -161,7 +161,11 @@ class TestTasksOfOneRun:
         site.run()
         site.store(site.plain_view(record, f"2025-03-0{day}") for day in range(2, 8))
         site.clock.set("2025-03-07 18:00")
-        with patch.object(stages, "_WINDOW_DAYS", 2):
+        # So a task counts two days, or sums one day of one scope.
+        with (
+            patch.object(stages, "_WINDOW_DAYS", 2),
+            patch.object(checkpoints, "LEAST_BYTES", 1),
+        ):
             yield record
 
     def views_by_day(self, site, scope="global"):

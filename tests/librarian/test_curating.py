@@ -30,6 +30,11 @@ def test_which_works_lack_a_funder(visit):
     assert dashboard.is_sound(1280)
     assert visit(f"{PHYSICS}?tab=openness", width=360).is_sound(360)
 
+    dashboard.press("0%", dashboard.page.get_by_role("row", name="A funder"))
+    expect(lacking.get_by_role("link")).to_have_count(2)
+    dashboard.open(f"{dashboard.page.url}&from=2023-01-01&to=2023-12-31")
+    assert dashboard.states() == {"ready"} and not lacking.count()
+
 
 def test_how_long_depositors_wait(live, visit):
     now, biology = live.clock.now, live.records["biology"]

@@ -7,6 +7,8 @@ from threading import Thread
 import pytest
 from playwright.sync_api import expect
 
+from .world import AUTHOR, ORCID, log_in_by_orcid
+
 PHYSICS = "/communities/physics/stats"
 
 
@@ -71,6 +73,19 @@ def test_a_dashboard_and_a_badge_on_another_site(live, visit, other_site, tmp_pa
     (tmp_path / "whole.html").write_text(whole)
     page.goto(f"{other_site}whole.html")
     assert page.frame_locator("iframe").locator(".stats-dashboard").count() == 0
+
+
+def test_an_author_without_a_name_is_shared_by_orcid_and_not_by_login(live, visit):
+    log_in_by_orcid(live, name="")
+    try:
+        own = visit("/me/stats", AUTHOR)
+        own.press("Share")
+        (markdown,) = shared(own, "Badge", "Markdown")
+        assert markdown.startswith(f"[![Views: ORCID {ORCID}](")
+        (code,) = shared(own, "Embed", "Code to embed")
+        assert f'title="ORCID {ORCID}: Overview"' in code and AUTHOR not in code
+    finally:
+        log_in_by_orcid(live, None)
 
 
 def test_a_guest_link_before_and_after_it_is_revoked(live, visit):

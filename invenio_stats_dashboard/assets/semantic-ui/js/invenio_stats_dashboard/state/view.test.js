@@ -51,6 +51,13 @@ test("the date basis holds only on a tab that shows its control", () => {
   expect(viewOf("?basis=published&tab=two").basis).toBe("published");
 });
 
+test("all time starts with the first record, but submissions may be older", () => {
+  const tabs = [{ name: "one" }, { name: "review", showsReviews: true }];
+  const more = { tabs, firstDay: "2023-10-01" };
+  expect(viewOf("?range=all", more).start).toBe("2023-10-01");
+  expect(viewOf("?range=all&tab=review", more).start).toBe("2011-01-01");
+});
+
 test("the address cannot widen a fixed filter", () => {
   const view = viewOf("?f.pid=other&f.country=DE", { filters: { pid: ["mine"] } });
   expect(view.filters).toEqual({ country: ["DE"] });

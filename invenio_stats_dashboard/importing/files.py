@@ -34,7 +34,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+#: A byte that UTF-8 could not decode, or half a character, which UTF-7 lets through.
+_STRAY = re.compile("[\ud800-\udfff]")
 _OTHER_FILES = {
     b"\xd0\xcf\x11\xe0": "an XLS workbook, or one with a password. Save it as XLSX or CSV",
     b"BZh": "packed with bzip2. Unpack it first",
@@ -161,7 +162,7 @@ class InputFile:
                 ):
                     break  # Reading its lines will refuse it.
                 text = decoder.decode(chunk, final=len(chunk) < MOST_IN_A_LINE)
-                found = len(_STRAY_BYTE.findall(text))
+                found = len(_STRAY.findall(text))
                 stray += found
                 sound += len(text) - len(text.encode("ascii", "ignore")) - found
         if stray and sound >= 2 * stray:
@@ -183,4 +184,4 @@ class InputFile:
                         f"{self.name}, line {number}, has over {MOST_IN_A_LINE:,} "
                         "characters."
                     )
-                yield line
+                yield line if line.isascii() else _STRAY.sub("\ufffd", line)

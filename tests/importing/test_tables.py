@@ -111,6 +111,11 @@ def test_a_stray_byte_spoils_only_its_own_cell(tmp_path):
     assert [row.file for row in read(path)] == ["Přehled_č.pdf", "b\ufffd.pdf"]
 
 
+def test_half_a_character_spoils_only_its_own_cell(tmp_path):
+    path = save(tmp_path / "a.csv", "id,downloads,file", "a,1,b+2AA-.pdf")
+    assert [row.file for row in read(path, encoding="utf-7")] == ["b\ufffd.pdf"]
+
+
 def test_dates_with_dots_begin_with_the_day_unless_the_option_says_otherwise(tmp_path):
     path = save(tmp_path / "a.csv", "id,date,views", "a,03.04.2020,1")
     assert counts(path)[0][2] == "2020-04-03"

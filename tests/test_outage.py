@@ -107,6 +107,7 @@ def test_hooks_raise_nothing_and_the_next_run_makes_everything_right(site, relay
         assert (views(snapshot), downloads(snapshot)) == counts
 
 
+@pytest.mark.slow
 def test_a_run_cut_off_at_any_of_its_bulk_writes_is_made_good_by_the_next(site, relay):
     record = site.deposit()
     site.run()

@@ -142,6 +142,7 @@ def test_a_dead_process_is_reported_and_its_reused_number_left_alone(
     assert ended(folder)[0] == "finished"
 
 
+@pytest.mark.slow
 def test_a_mistake_is_reported_by_the_starting_command(run):
     assert "no community" in run(f"{START} --community-id nowhere", expect=1)
     assert "nowhere" in run(f"processes status {NAME}", expect=1)

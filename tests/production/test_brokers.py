@@ -126,6 +126,7 @@ def test_nor_however_often_the_indexer_dies(site, quorum):
     assert len(site.documents(VIEWS)) == 3
 
 
+@pytest.mark.slow
 def test_queued_events_outlast_a_restart_of_rabbitmq(site):
     record = site.deposit()
     with own_rabbitmq() as rabbitmq, events_through(site, rabbitmq.url) as pool:

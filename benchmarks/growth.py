@@ -25,6 +25,14 @@ def report_set_up(trial: Trial, set_up: dict[str, Measurement]) -> None:
         trial.bench.table.other(f"The {name} of {trial.name}", f"{figures}, {serial}")
 
 
+def first_tab(trial: Trial) -> dict[str, float]:
+    workload = trial.workload
+    reading.index_records([record.uuid for record in workload.records[:200]])
+    first = reading.first_day(trial.now.date())
+    views = sum(n for day, n in workload.unique_views.items() if day >= first)
+    return dict(trial.time(reading.first_tab, views).result)
+
+
 def costs(
     trial: Trial, set_up: dict[str, Measurement]
 ) -> tuple[Costs, dict[str, float]]:
@@ -39,12 +47,8 @@ def costs(
     steps = set_up.values()
     found["time of the whole set-up"] = sum(step.seconds for step in steps), 11
     found["memory of the whole set-up"] = max(step.own_megabytes for step in steps), 2
-    workload = trial.workload
-    reading.index_records([record.uuid for record in workload.records[:200]])
-    first = reading.first_day(trial.now.date())
-    views = sum(n for day, n in workload.unique_views.items() if day >= first)
-    tab = trial.time(reading.first_tab, views).result
-    name = workload.popular(1, before=trial.now)[0].values["creators"][0]
+    tab = first_tab(trial)
+    name = trial.workload.popular(1, before=trial.now)[0].values["creators"][0]
     creator = trial.time(reading.by_creator, name).result["creator"]
     found["time of the first tab with no cache"] = tab["uncached"], 3
     found["time of a filter by a creator's name"] = creator, 3

@@ -65,6 +65,11 @@ def peak(bench: Bench) -> None:
         growth.report_set_up(trial, trial.set_up())
         hourly = trial.runs_after(changes.an_hour)
         bench.table.other(f"An hourly run with {trial.name}", hourly)
+        tab = growth.first_tab(trial)
+        bench.table.other(
+            f"First tab with {trial.name}: with no cache, after a run, warm",
+            ", ".join(shown(tab[state]) for state in ("uncached", "cold", "warm")),
+        )
         _size_on_disk(trial)
 
 

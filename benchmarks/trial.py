@@ -14,7 +14,7 @@ from . import events, work
 from .measure import Measurement, measure
 from .rows import Rows
 from .site import empty_site
-from .table import Table
+from .table import Table, shown
 from .workload import Record, Size, Workload
 
 HOUR = timedelta(hours=1)
@@ -68,10 +68,9 @@ class Trial:
     def time(self, step: Callable, *args: Any, **settings: Any) -> Measurement:
         """Time work of ours, whose memory counts towards the peak."""
         found = measure(self.bench.servers, step, *args, at=self.now, settings=settings)
-        table = self.bench.table
-        table.peak = max(
-            table.peak, (found.peak_megabytes, f"{step.__name__}, {self.name}")
-        )
+        table, name = self.bench.table, f"{step.__name__}, {self.name}"
+        say(f"{name}: {shown(found.seconds)}, {found.own_megabytes:.0f} MB more")
+        table.peak = max(table.peak, (found.peak_megabytes, name))
         return found
 
     def run(self, **settings: Any) -> Measurement:

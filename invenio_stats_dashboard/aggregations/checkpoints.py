@@ -30,14 +30,13 @@ _PART_BYTES = 500_000
 
 
 def is_worth_keeping(replayed: int, totals: RunningTotals) -> bool:
-    values = sum(len(own.ids) for own in totals.tallies.values())
-    return replayed >= LEAST_BYTES + _BYTES_A_VALUE * values
+    return replayed >= LEAST_BYTES + _BYTES_A_VALUE * len(totals.ids)
 
 
 def dump(totals: RunningTotals) -> Iterator[Json]:
-    values = [(name, id_) for name, own in totals.tallies.items() for id_ in own.ids]
-    rows = np.concatenate([own.rows for own in totals.tallies.values()], dtype="<i8")
+    values, rows = totals.ids, totals.rows.astype("<i8", copy=False)
     held = np.flatnonzero(rows.any(axis=1)).tolist() or [0]
+    held.sort(key=lambda at: values[at][0])
     for some in batches(
         held, _PART_BYTES, lambda at: len(values[at][1].encode()) + 100
     ):
@@ -49,10 +48,8 @@ def dump(totals: RunningTotals) -> Iterator[Json]:
 
 def load(totals: RunningTotals, part: Json) -> None:
     numbers = np.frombuffer(zlib.decompress(base64.b64decode(part["rows"])), "<i8")
-    rows = numbers.reshape(sum(len(ids) for _, ids in part["ids"]), -1)
-    for name, ids in part["ids"]:
-        totals.tallies[name].add({"ids": ids, "rows": rows[: len(ids)]})
-        rows = rows[len(ids) :]
+    values = [(name, id_) for name, ids in part["ids"] for id_ in ids]
+    totals.increase(values, numbers.reshape(len(values), -1))
 
 
 class Checkpoints:

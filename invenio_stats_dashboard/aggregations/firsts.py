@@ -16,7 +16,7 @@ from ..events.completeness import short_days
 from ..events.recounts import note_days
 from ..opensearch import state
 from ..opensearch.bulk import BulkWriter, action, write
-from ..opensearch.client import aggregate, each_hit, get_many, refresh
+from ..opensearch.client import aggregate, ahead, each_hit, get_many, refresh
 from ..opensearch.dsl import any_of, where
 from ..search_indices import names
 from ..search_indices.names import prefixed
@@ -54,8 +54,8 @@ def replace(
     finder = FirstFinder(table, days, fixed_days, known)
     again, spared, notes = set[date](), set[date](), []
     with BulkWriter() as bulk:
-        for some, hits in finder.groups():
-            merged = finder.merge(hits, read(table, some))
+        for hits, stored in ahead((h, read(table, w)) for w, h in finder.groups()):
+            merged = finder.merge(hits, stored)
             if merged.bereft:
                 merged.displaced.update(_heirs(merged, works.names, fixed_days()))
             notes += note_days(merged.displaced.difference(days, again))

@@ -94,9 +94,8 @@ class Opening:
         self._rows = rows * np.isin(USAGE, USAGE_DISTINCT)
 
     def add_firsts(self, scope: str, totals: RunningTotals) -> None:
-        for cell in np.flatnonzero(self._scopes == self._names.scopes[scope]):
-            name, id_ = self._names.values.names[self._values[cell]]
-            totals.tallies[name].add({"ids": [id_], "rows": [self._rows[cell]]})
+        own, values = self._scopes == self._names.scopes[scope], self._names.values
+        totals.increase((values.names[n] for n in self._values[own]), self._rows[own])
 
     def read_keys(self) -> Numbers:
         """Give the keys of its firsts, sorted. This can be asked once."""

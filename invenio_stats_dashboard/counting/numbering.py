@@ -1,11 +1,14 @@
 """Numbers for the names that usage is counted under, so that arrays can hold them."""
 
+from collections import defaultdict
 from collections.abc import Hashable, Iterable
+from itertools import pairwise
 from typing import Generic, TypeVar
 
 import numpy as np
 
-from .distinct import Numbers, fingerprints
+from ..catalog.series import Subcount
+from .distinct import Numbers, fingerprints, run_starts
 
 T = TypeVar("T", bound=Hashable)
 
@@ -39,6 +42,21 @@ class ValueOrder:
         )
         #: The rank of each of the name table's numbers.
         self.ranks = np.argsort(ordered)
+
+    def subcounts(
+        self, keys: Numbers, ranks: Numbers, rows: Numbers
+    ) -> dict[int, dict[str, Subcount]]:
+        """Cut rows, which are sorted by key and rank, into each key's subcounts."""
+        breakdowns, ids = self.breakdown_at[ranks], self.ids[ranks].tolist()
+        starts = run_starts(keys * len(self.breakdowns) + breakdowns)
+        runs = pairwise([*starts.tolist(), len(ids)])
+        found: dict[int, dict[str, Subcount]] = defaultdict(dict)
+        for key, number, (start, end) in zip(
+            keys[starts].tolist(), breakdowns[starts].tolist(), runs, strict=True
+        ):
+            name = self.breakdowns.names[number]
+            found[key][name] = {"ids": ids[start:end], "rows": rows[start:end]}
+        return found
 
 
 class NameTable:

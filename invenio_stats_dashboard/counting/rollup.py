@@ -2,14 +2,15 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from functools import cache
-from typing import Any
+from typing import Any, Generic
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ..catalog.series import USAGE, USAGE_DISTINCT, Series, Subcount
+from ..catalog.series import USAGE, USAGE_DISTINCT, Series
 from ..utils import Json
 from .distinct import Numbers, unique, unpack
-from .numbering import Numbering
+from .numbering import Numbering, T
 
 Row = list[Any]
 #: An id and its row.
@@ -29,22 +30,22 @@ def scores(series: Series, rows: Numbers) -> Numbers:
     return found + (rows[..., _USED] > 0) if series.family == "usage" else found
 
 
-class Tally:
-    """One breakdown's rows, added up over days."""
+class Sums(Generic[T]):
+    """A row of numbers for each id that has been met."""
 
     def __init__(self, width: int) -> None:
-        self._ids: Numbering[str] = Numbering()
+        self._ids: Numbering[T] = Numbering()
         self._rows: Numbers = np.zeros((0, width), np.int64)
 
     @property
-    def ids(self) -> list[str]:
+    def ids(self) -> list[T]:
         return self._ids.names
 
     @property
     def rows(self) -> Numbers:
         return self._rows[: len(self._ids)]
 
-    def places(self, ids: Iterable[str]) -> Numbers:
+    def places(self, ids: Iterable[T]) -> Numbers:
         """Give the values' places in ``rows``, which gains a row for each new one."""
         found = np.fromiter(map(self._ids.__getitem__, ids), np.int64)
         if len(self._ids) > len(self._rows):
@@ -52,9 +53,13 @@ class Tally:
             self._rows = np.concatenate([self._rows, spare])
         return found
 
-    def add(self, subcount: Subcount) -> None:
-        if len(places := self.places(subcount["ids"])):
-            self._rows[places] += np.asarray(subcount["rows"], np.int64)
+    def increase(self, ids: Iterable[T], rows: ArrayLike) -> None:
+        if len(places := self.places(ids)):
+            self._rows[places] += np.asarray(rows, np.int64)
+
+
+class Tally(Sums[str]):
+    """One breakdown's rows, added up over days."""
 
     def drop(self, ids: Collection[str]) -> None:
         kept = [place for place, id_ in enumerate(self.ids) if id_ not in ids]
@@ -103,7 +108,7 @@ class Period:
         self.updated = max(self.updated or "", updated)
         for name, subcount in source.get("subcounts", {}).items():
             if name in self.tallies:
-                self.tallies[name].add(subcount)
+                self.tallies[name].increase(subcount["ids"], subcount["rows"])
         for sets, packed in zip(self._sets, source.get("distinct", ()), strict=False):
             sets.append(unpack(packed))
             if len(sets) > 32:

@@ -1,12 +1,13 @@
 """One scope's snapshots, as the running sums of its deltas."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from functools import cache
-from itertools import chain, pairwise
+from itertools import chain, product, starmap
+from struct import Struct
+from typing import cast
 
 import numpy as np
 
+from ..catalog.breakdowns import Value
 from ..catalog.series import (
     USAGE,
     USAGE_DISTINCT,
@@ -16,122 +17,117 @@ from ..catalog.series import (
     document,
     row_of,
 )
-from ..utils import as_day
-from .distinct import Numbers, add_rows, unique
+from ..utils import Json, as_day
+from .distinct import Numbers, add_rows
+from .numbering import Numbering, ValueOrder
 from .record_deltas import OWNER
-from .rollup import Tally, scores
+from .rollup import Sums, scores
 
-_NO_VALUES = Subcount(ids=[], rows=[])
+_IS_DISTINCT = np.isin(USAGE, USAGE_DISTINCT)
+#: For each row of some days' subcounts: the day's number, its value's place, and the row.
+_Rows = tuple[Numbers, Numbers, Numbers]
 
 
-class RunningTotals:
+class RunningTotals(Sums[Value]):
     """Every value's figures from the first day on. The totals are under no name and id."""
 
     def __init__(self, series: Series, keep_all: Collection[str], limit: int) -> None:
         """Snapshots list every value of the breakdowns in ``keep_all``."""
-        self._series, self._keep_all, self._limit = series, keep_all, limit
-        self.tallies: dict[str, Tally] = defaultdict(lambda: Tally(len(series.items)))
+        super().__init__(len(series.items))
+        self._series, self._limit = series, limit
+        self._limits = {**dict.fromkeys(keep_all, 1 << 40), "": 0, OWNER: 0}
+        self._breakdowns = Numbering(["", OWNER])
+        self._breakdown_at: Numbers = np.zeros(0, np.int64)
 
     def add(self, deltas: Sequence[SeriesDocument]) -> Iterator[SeriesDocument]:
         """Take in some deltas, in order, and give the snapshot after each."""
-        series = self._series
-        parts = list(zip(*(_parts(series.deltas, own) for own in deltas), strict=True))
-        names = sorted(set(self.tallies).union(*parts[0]))
-        lists = [self._take(name, parts) for name in names]
-        for delta, *found in zip(deltas, *lists, strict=True):
-            listed = dict(zip(names, found, strict=True))
-            totals = listed.pop("") + (listed.pop(OWNER) if OWNER in listed else [])
-            subcounts = {name: own for name, own in listed.items() if own["ids"]}
-            day = as_day(delta["period_start"])
-            yield document(series, delta["community_id"], day, totals, subcounts)
-
-    def _take(self, name: str, parts: list[Sequence[Mapping[str, Subcount]]]) -> list:
-        """Add one breakdown's changes, and give what each day's snapshot has of it."""
-        series, tally, count = self._series, self.tallies[name], len(parts[0])
-        stacked = (
-            _stacked(tally, [own.get(name, _NO_VALUES) for own in by_day], into)
-            for by_day, into in zip(parts, _columns(series), strict=False)
-        )
-        days, places, gains = map(np.concatenate, zip(*stacked, strict=True))
-        is_ranked = name not in ("", OWNER)
-        limit = len(tally.ids) if name in self._keep_all else self._limit
-        chosen = (
-            _contenders(series, tally, places, gains, limit)
-            if is_ranked
-            else unique(places)
-        )
-        columns = np.full(len(tally.ids), -1)
-        columns[chosen] = np.arange(len(chosen))
+        series, (days, places, gains) = self._series, self._gains(deltas)
+        new = [self._breakdowns[n] for n, _ in self.ids[len(self._breakdown_at) :]]
+        self._breakdown_at = np.append(self._breakdown_at, np.array(new, np.int64))
+        chosen = self._contenders(places, gains)
+        order = ValueOrder([self.ids[place] for place in chosen.tolist()])
+        columns = np.full(len(self.ids), -1)
+        columns[chosen], chosen = order.ranks, chosen[np.argsort(order.ranks)]
+        # The figures by day and chosen value. The first value is that of the totals.
+        rows = np.zeros((len(deltas), len(chosen), gains.shape[1]), np.int64)
         at = np.flatnonzero(columns[places] >= 0)
-        rows = np.zeros((count, len(chosen), gains.shape[1]), np.int64)
         add_rows(rows, days[at] * len(chosen) + columns[places[at]], gains[at])
-        rows[0] += tally.rows[chosen]
+        rows[0] += self.rows[chosen]
         rows = rows.cumsum(axis=0)
-        add_rows(tally.rows, places, gains)
-        if is_ranked:
-            return _lists(series, [tally.ids[p] for p in chosen.tolist()], rows, limit)
-        if not name:
-            return list(rows[:, 0].tolist())
-        # The owners who have records at the end, less those who had none yet on each day.
-        active = np.count_nonzero(scores(series, rows), axis=1)
-        at_end = np.count_nonzero(scores(series, tally.rows))
-        return list((at_end - active[-1] + active).tolist())
+        add_rows(self.rows, places, gains)
+        own, totals = scores(series, rows), rows[:, 0]
+        if series.family == "records":
+            totals = np.column_stack([totals, self._uploaders(own, chosen)])
+        # Among equals, the first id wins.
+        keys = own * len(chosen) + np.arange(len(chosen))[::-1, None]
+        is_listed = (own > 0) & self._reaches_list(keys, keys, chosen)
+        days, ranks = is_listed.any(axis=2).nonzero()
+        lists = order.subcounts(days, ranks, rows[days, ranks])
+        for number, row in enumerate(totals.tolist()):
+            delta = cast(Json, deltas[number])
+            scope, day = delta["community_id"], as_day(delta["period_start"])
+            yield document(series, scope, day, row, lists.get(number, {}))
 
+    def _gains(self, deltas: Sequence[SeriesDocument]) -> _Rows:
+        """Give what the deltas add to the snapshots' columns."""
+        width, totals = len(self._series.deltas.items), self._series.deltas.totals
+        changes = [
+            {
+                "": Subcount(ids=[""], rows=[row_of(totals, delta)[:width]]),
+                OWNER: delta.get("owners") or Subcount(ids=[], rows=[]),
+                **delta["subcounts"],
+            }
+            for delta in deltas
+        ]
+        days, places, rows = self._stacked(changes, width)
+        if self._series.family == "records":
+            return days, places, np.subtract(*np.hsplit(rows, 2))
+        more = self._stacked([d.get("firsts", {}) for d in deltas], len(USAGE_DISTINCT))
+        gains = np.zeros((len(rows) + len(more[2]), width), np.int64)
+        gains[: len(rows)] = rows * ~_IS_DISTINCT
+        gains[len(rows) :, _IS_DISTINCT] = more[2]
+        return np.append(days, more[0]), np.append(places, more[1]), gains
 
-def _parts(deltas: Series, delta: SeriesDocument) -> list[Mapping[str, Subcount]]:
-    totals = Subcount(
-        ids=[""], rows=[row_of(deltas.totals, delta)[: len(deltas.items)]]
-    )
-    changes = {"": totals, **delta["subcounts"]}
-    if deltas.family == "usage":
-        return [changes, delta.get("firsts", {})]
-    return [changes | {OWNER: delta.get("owners", _NO_VALUES)}]
+    def _stacked(self, by_day: Sequence[Mapping[str, Subcount]], width: int) -> _Rows:
+        sizes = [sum(len(own["ids"]) for own in day.values()) for day in by_day]
+        named = [pair for day in by_day for pair in day.items()]
+        values = chain.from_iterable(product([n], own["ids"]) for n, own in named)
+        rows = chain.from_iterable(own["rows"] for _, own in named)
+        # This takes half the time of numpy's own ways from lists to an array.
+        packed = b"".join(starmap(Struct(f"{width}q").pack, rows))
+        numbers = np.frombuffer(packed, np.int64).reshape(-1, width)
+        return np.arange(len(sizes)).repeat(sizes), self.places(values), numbers
 
-
-@cache
-def _columns(series: Series) -> list[Numbers]:
-    """Give for each of a delta's parts the matrix that turns its rows into a snapshot's."""
-    same = np.eye(len(series.items), dtype=np.int64)
-    if series.family == "records":
-        return [np.concatenate([same, -same])]
-    is_distinct = np.isin(USAGE, USAGE_DISTINCT)
-    return [same * ~is_distinct, same[is_distinct]]
-
-
-def _stacked(
-    tally: Tally, by_day: list[Subcount], into: Numbers
-) -> tuple[Numbers, ...]:
-    """Give a day, a place in the tally and a gain for each row of some days."""
-    days = np.arange(len(by_day)).repeat([len(own["ids"]) for own in by_day])
-    places = tally.places(chain.from_iterable(own["ids"] for own in by_day))
-    rows = chain.from_iterable(own["rows"] for own in by_day)
-    numbers = np.fromiter(chain.from_iterable(rows), np.int64)
-    return days, places, numbers.reshape(-1, len(into)) @ into
-
-
-def _contenders(
-    series: Series, tally: Tally, places: Numbers, gains: Numbers, limit: int
-) -> Numbers:
-    """Give in order of their ids the values that these gains may bring into a list."""
-    chosen = np.arange(len(tally.ids))
-    if len(chosen) > limit:
-        lowest, changes = scores(series, tally.rows), scores(series, gains)
+    def _contenders(self, places: Numbers, gains: Numbers) -> Numbers:
+        """Give the values that these gains may bring into a list, the totals and owners too."""
+        lowest, changes = scores(self._series, self.rows), scores(self._series, gains)
         highest = lowest.copy()
         add_rows(lowest, places, np.minimum(changes, 0))
         add_rows(highest, places, np.maximum(changes, 0))
-        least = np.partition(lowest, -limit, axis=0)[-limit]
-        chosen = np.flatnonzero((highest >= np.maximum(least, 1)).any(axis=1))
-    return np.array(sorted(chosen.tolist(), key=tally.ids.__getitem__), np.int64)
+        may = self._reaches_list(highest, lowest, np.arange(len(lowest)))
+        is_chosen = (may & (highest > 0)).any(axis=1)
+        is_chosen[places[self._breakdown_at[places] <= self._breakdowns[OWNER]]] = True
+        return np.flatnonzero(is_chosen)
 
+    def _reaches_list(
+        self, own: Numbers, rivals: Numbers, places: Numbers
+    ) -> np.ndarray:
+        """Say of each score whether it is among the largest rivals of its breakdown.
 
-def _lists(series: Series, ids: list[str], rows: Numbers, limit: int) -> list[Subcount]:
-    """List each day's largest values under any ranking. Among equals, the first id wins."""
-    own = scores(series, rows)
-    is_listed = (own > 0) & (limit > 0)
-    if len(ids) > limit:
-        keys = own * len(ids) - np.arange(len(ids))[:, None]
-        is_listed &= keys >= np.partition(keys, -limit, axis=1)[:, -limit, None]
-    days, columns = is_listed.any(axis=2).nonzero()
-    bounds = days.searchsorted(np.arange(len(rows) + 1)).tolist()
-    listed, rows = np.array(ids, object)[columns].tolist(), rows[days, columns]
-    return [{"ids": listed[a:b], "rows": rows[a:b]} for a, b in pairwise(bounds)]
+        The last axis has the rankings, and the one before it the values at these places.
+        """
+        at = self._breakdown_at[places]
+        limits = np.array([self._limits.get(n, self._limit) for n in self._breakdowns])
+        sizes = np.bincount(at, minlength=len(limits))
+        last_listed = sizes.cumsum() - np.minimum(sizes, np.maximum(limits, 1))
+        # One sort serves all breakdowns, once each has a range of numbers to itself.
+        offsets = at[:, None] * (np.ptp(rivals) + 1)
+        least = np.sort(rivals + offsets, axis=-2)[..., last_listed[at], :]
+        return np.asarray((own + offsets >= least) & (limits[at, None] > 0))
+
+    def _uploaders(self, chosen_scores: Numbers, chosen: Numbers) -> Numbers:
+        """Count the owners who have records at the end, less those who had none on each day."""
+        is_owner = self._breakdown_at == self._breakdowns[OWNER]
+        active = np.count_nonzero(chosen_scores[:, is_owner[chosen], 0], axis=1)
+        at_end = np.count_nonzero(scores(self._series, self.rows[is_owner]))
+        return np.asarray(at_end - active[-1] + active)

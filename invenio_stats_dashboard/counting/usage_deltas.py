@@ -6,18 +6,10 @@ count by cell.
 
 from collections.abc import Iterator
 from datetime import date
-from itertools import pairwise
 
 import numpy as np
 
-from ..catalog.series import (
-    USAGE,
-    USAGE_DISTINCT,
-    SeriesDocument,
-    Subcount,
-    document,
-    series_of,
-)
+from ..catalog.series import USAGE, USAGE_DISTINCT, SeriesDocument, document, series_of
 from .distinct import Numbers, pack, run_starts, unique
 from .hit_table import HitTable
 from .numbering import ValueOrder
@@ -84,9 +76,9 @@ def _of_day(
     bits = range(len(USAGE_DISTINCT))
     new = np.stack([count(cell_of[flags & 1 << bit > 0]) for bit in bits], axis=1)
     at = unique(cell_of)
-    firsts = _by_scope(scopes[at], ranks[at], order, new[at])
+    firsts = order.subcounts(scopes[at], ranks[at], new[at])
     starts = run_starts(scopes).tolist()
-    by_scope = _by_scope(scopes, ranks, order, rows).items()
+    by_scope = order.subcounts(scopes, ranks, rows).items()
     for cell, (scope, subcounts) in zip(starts, by_scope, strict=True):
         distinct = [
             pack(met[slice(*np.searchsorted(own, (cell, cell + 1)))])
@@ -106,19 +98,3 @@ def _number(keys: Numbers) -> tuple[Numbers, Numbers]:
     positions = np.empty(distinct[-1] + 1, np.int64)
     positions[distinct] = np.arange(len(distinct))
     return distinct, positions[keys]
-
-
-def _by_scope(
-    scopes: Numbers, ranks: Numbers, order: ValueOrder, rows: Numbers
-) -> dict[int, dict[str, Subcount]]:
-    """Cut sorted cells into each scope's subcounts. Its totals are under no name."""
-    breakdowns = order.breakdown_at[ranks]
-    starts = run_starts(scopes << _SHIFT | breakdowns)
-    ids = order.ids[ranks].tolist()
-    scope_at, breakdown_at = scopes[starts].tolist(), breakdowns[starts].tolist()
-    found: dict[int, dict[str, Subcount]] = {}
-    for group, (start, end) in enumerate(pairwise([*starts.tolist(), len(ids)])):
-        own = found.setdefault(scope_at[group], {})
-        name = order.breakdowns.names[breakdown_at[group]]
-        own[name] = {"ids": ids[start:end], "rows": rows[start:end]}
-    return found

@@ -27,7 +27,7 @@ from ..records.describer import Describer
 from ..records.description import NO_RECORD, Description
 from ..records.history import Span, event_id, spans_of
 from ..records.selection import Selection
-from ..records.sync import Syncer
+from ..records.sync import BATCH, Syncer
 from ..utils import Json, as_moment, batches
 from .fields import EventFields, is_invenio_time, value_of
 
@@ -87,7 +87,7 @@ class Enricher:
         wanted = set(record_ids)
         if len(self._known) > _MEMORY:
             self._known = {id_: k for id_, k in self._known.items() if id_ in wanted}
-        for missing in batches(sorted(wanted.difference(self._known)), 1000):
+        for missing in batches(sorted(wanted.difference(self._known)), BATCH):
             self._look_up(missing)
 
     @cached_property

@@ -37,6 +37,8 @@ Correct = Callable[[str, str, Json], None]
 _MEMORY = 60_000
 #: Days are read together while their events fill no more than so many pages.
 _PAGES = 4
+#: The most events to ask for at once. Parsed, each takes several kilobytes.
+PAGE = 2000
 
 
 def is_well_formed(event: UsageEvent) -> bool:
@@ -120,12 +122,11 @@ class UsageReader:
     ) -> Generator[tuple[str, list[Json], list[date]], None, None]:
         """Yield each page with its kind, and now and then the days that have been read."""
         sizes = usage_log.events_by_day(usage_log.among(days)) if days[1:] else {}
+        size = min(page_size(), PAGE)
         for some in batches(days, _PAGES * page_size(), lambda day: sizes.get(day, 0)):
             body = {"query": where(usage_log.among(some), unless=[self._too_new])}
             for kind in usage_log.ALL_KINDS:
-                for page in scroll(
-                    usage_log.indices(kind), body, min(page_size(), 2000)
-                ):
+                for page in scroll(usage_log.indices(kind), body, size):
                     yield kind, page, []
             yield "", [], some
 

@@ -60,6 +60,18 @@ def known(values: Iterable[Value]) -> dict[Value, Known]:
     return {value: Known(*map(found.get, pair)) for value, pair in keys.items()}
 
 
+def respelled(values: Iterable[Value]) -> dict[Value, str]:
+    """Give the id of each typed text that counts under another than its own."""
+    keys = {value: text_key(value) for value in values}
+    texts = get_many(index(), list(set(keys.values())), _source="id")
+    others = {
+        value: texts[key]["id"]
+        for value, key in keys.items()
+        if key in texts and texts[key]["id"] != value[1]
+    }
+    return {v: others[v] for v, own in known(others).items() if not own.is_vocabulary}
+
+
 def ids_spelled(name: str, spellings: list[str]) -> set[str]:
     """Find a breakdown's values that have, or have had, one of these ids or labels."""
     query = where({"term": {"breakdown": name}}, {"terms": {"spellings": spellings}})

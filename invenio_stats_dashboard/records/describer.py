@@ -20,7 +20,7 @@ from .description import Description, describe
 from .vocabularies import EntriesByName
 
 #: Labels remembered at a time, and the vocabularies' whole entries, which are far larger.
-_MEMORY, _ENTRIES = 100_000, 3000
+_MEMORY, _ENTRIES = 100_000, 8000
 
 
 class Describer:

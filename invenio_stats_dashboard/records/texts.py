@@ -81,9 +81,7 @@ class CountingIds:
         if len(self._ids) > _MEMORY:
             self._ids = {}
         new = {v for v in values if v[0] in self._typed and v not in self._ids}
-        for value, known in labels.known(new).items():
-            text = None if known.is_vocabulary else known.text
-            self._ids[value] = text["id"] if text else value[1]
+        self._ids |= {value: value[1] for value in new} | labels.respelled(new)
 
     def of(self, name: str, id_: str) -> str:
         return self._ids.get((name, id_), id_)

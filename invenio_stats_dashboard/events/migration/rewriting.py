@@ -15,7 +15,7 @@ from ...utils import Json, today
 from .. import usage_log
 from ..enrichment import Enricher
 from ..fields import is_invenio_time
-from ..reader import bare_hit, is_well_formed
+from ..reader import PAGE, bare_hit, is_well_formed
 from .indices import UNDATED, among
 
 _DIGEST_BYTES = 16
@@ -79,7 +79,7 @@ class Rewriter:
     def pages(self, index: str, days: list[str]) -> Iterator[list[tuple[str, Json]]]:
         """Yield these days' hits, each with the day on which OpenSearch has it."""
         first, last = str(earliest_event_day()), str(usage_log.LAST_DAY)
-        for page in pages(index, {"query": among(days)}, self.batch_size):
+        for page in pages(index, {"query": among(days)}, min(self.batch_size, PAGE)):
             found = _days(index, page)
             yield [
                 (day if first <= day <= last else UNDATED, hit)

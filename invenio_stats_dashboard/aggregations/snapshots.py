@@ -8,7 +8,7 @@ from ..catalog.series import SERIES, Series
 from ..counting.running_totals import RunningTotals
 from ..opensearch.bulk import BulkWriter
 from ..opensearch.capacity import require_capacity
-from ..opensearch.client import fields_of_all, sources_in_order
+from ..opensearch.client import ahead, fields_of_all, sources_in_order
 from ..opensearch.dsl import any_of, either, on_days, where
 from ..runtime.sharing import shareable
 from ..runtime.short_tasks import is_time_up
@@ -57,10 +57,9 @@ class SnapshotWriter:
         self._firsts = {scope: max(day, kept) for scope, day in changed.items()}
         listed, undone = self._deltas_to_add(series, last), dict(changed)
         parts = chain.from_iterable(stored.latest[s] for s in listed if listed[s])
-        self._parts = sources_in_order(stored.index, list(parts))
-        self._deltas = sources_in_order(
-            prefixed(series.deltas.alias), chain(*listed.values())
-        )
+        self._parts = chain.from_iterable(sources_in_order(stored.index, list(parts)))
+        pages = sources_in_order(prefixed(series.deltas.alias), chain(*listed.values()))
+        self._deltas = chain.from_iterable(ahead(pages))
         with recounting_if_lost(), BulkWriter() as bulk:
             due = _from_days(series, self._firsts, last)
             writer = SeriesWriter(series, bulk, self._began, due)

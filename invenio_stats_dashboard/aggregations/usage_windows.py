@@ -22,7 +22,7 @@ from .stages import Counted
 from .writer import write_deltas
 
 #: The most pages of events in a window.
-WINDOW_PAGES = 40
+WINDOW_PAGES = 60
 
 
 @shareable

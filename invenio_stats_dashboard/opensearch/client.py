@@ -8,7 +8,6 @@ from contextlib import AbstractContextManager, closing, suppress
 from contextvars import ContextVar
 from datetime import date
 from functools import lru_cache, partial
-from itertools import chain
 from typing import Any, cast
 from urllib.parse import unquote
 
@@ -266,18 +265,18 @@ def fields_of_all(index: str, query: Json, *fields: str) -> Iterator[Json]:
         yield hit | {name: own[0] for name, own in hit.pop("fields", {}).items()}
 
 
-def sources_in_order(index: str, listed: Iterable[Json]) -> Iterator[Any]:
-    """Yield the sources of listed hits, fetching a megabyte of ``bytes`` at a time."""
-
-    def fetch(ids: list[str]) -> list[Any]:
+def sources_in_order(
+    index: str, listed: Iterable[Json]
+) -> Generator[list[Any], None, None]:
+    """Yield the sources of listed hits, in pages of a megabyte of ``bytes``."""
+    for part in batches(listed, 1 << 20, lambda hit: hit["bytes"] + 1500):
+        ids = [hit["_id"] for hit in part]
         found = search(index, {"query": {"ids": {"values": ids}}, "size": len(ids)})
         sources = {hit["_id"]: hit["_source"] for hit in found["hits"]["hits"]}
         if len(sources) < len(ids):
             raise SearchEngineError(f"{index} changed while it was being read.")
-        return [sources[id_] for id_ in ids]
-
-    parts = batches(listed, 1 << 20, lambda hit: hit["bytes"] + 1500)
-    return chain.from_iterable(ahead(fetch([h["_id"] for h in own]) for own in parts))
+        yield [sources[id_] for id_ in ids]
+        del found, sources
 
 
 def get_many(index: str, ids: list[str], **params: Any) -> dict[str, Any]:

@@ -6,7 +6,8 @@ copies at most this many batches in total. It also generates the community event
 most this many batches of 250 works."""
 
 STATS_DASHBOARD_REINDEXING_BATCH_SIZE = 5000
-"""The number of events that the migration reads or writes in one request, up to 10,000."""
+"""The number of events in a batch of the migration, up to 10,000. It writes at most so many
+in one request, and reads at most 2,000."""
 
 STATS_DASHBOARD_REINDEXING_MAX_MEMORY_PERCENT = 85
 """Long work stops if an OpenSearch node uses more than this percentage of its heap memory

@@ -51,7 +51,9 @@ COMMUNITY_STATS_EARLIEST_EVENT_DATE = "2000-01-01"
 """A view or download before this date is not counted, and ``status`` reports it."""
 
 COMMUNITY_STATS_PAGE_SIZE = 5000
-"""The number of events that one request to OpenSearch reads, up to 10,000."""
+"""The most documents that one request to OpenSearch reads, up to 10,000. Views and
+downloads are read at most 2,000 at a time. A run counts up to 60 times this many together, so
+a lower number saves memory."""
 
 COMMUNITY_STATS_MAX_ANSWER_SIZE = 200_000
 """The largest answer that the series API gives to one request. The size is the number of
